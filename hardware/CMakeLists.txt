@@ -1,0 +1,1 @@
+stochata_folder(hardware USES rng models)

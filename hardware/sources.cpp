@@ -1,0 +1,37 @@
+#include <stochata/hardware/sources.hpp>
+
+#include <fmt/core.h>
+
+#include <stochata/rng/generators.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+std::vector<SourceEntry> all_sources() {
+  std::vector<SourceEntry> entries = generator_sources();
+  return entries;
+}
+
+}  // namespace
+
+std::vector<std::string> source_names() {
+  std::vector<std::string> names;
+  for (const SourceEntry& entry : all_sources()) names.push_back(entry.name);
+  return names;
+}
+
+std::shared_ptr<const DrawSource> make_source(std::string_view specification) {
+  SourceOptions options(specification);
+  for (const SourceEntry& entry : all_sources()) {
+    if (entry.name != options.name()) continue;
+    auto source = entry.make(options);
+    options.reject_unknown();
+    return source;
+  }
+  const auto names = source_names();
+  options.fail(fmt::format("no such source; did you mean {}? The sources are {}", nearest_name(options.name(), names),
+                           listed(names)));
+}
+
+}  // namespace stochata

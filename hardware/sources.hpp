@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stochata/rng/draw_source.hpp>
+
+namespace stochata {
+
+/// The names of all draw sources: generators, then devices.
+std::vector<std::string> source_names();
+
+/// The source that `name` or `name:option=value,...` describes. Throws InputError.
+std::shared_ptr<const DrawSource> make_source(std::string_view specification);
+
+}  // namespace stochata

@@ -1,0 +1,1 @@
+stochata_folder(models USES rng)

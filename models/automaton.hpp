@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include <stochata/models/parameter.hpp>
+
+namespace stochata {
+
+using State = std::uint8_t;
+
+/// Stages count as states. The one byte value left over pads arrays of states.
+constexpr std::size_t max_states = 255;
+
+enum class Measure { probability, rate };
+
+struct Transition {
+  std::string name;  ///< unique; labels its column of flows
+  State from = 0;
+  State to = 0;           ///< may equal `from`
+  std::vector<State> by;  ///< the states whose contacts drive it; none if it is spontaneous
+  Measure measure = Measure::probability;
+  Quantity value;
+  std::vector<Quantity> value_by_kind;  ///< if not empty, replaces `value`: one for each kind of agent
+
+  /// The stay in `from` is this many stages, each left at this multiple of the value. At most one way out of a state
+  /// has stages, and it is spontaneous; the state's other ways out apply in every stage.
+  std::uint32_t stages = 1;
+
+  const Quantity& value_for(std::uint32_t kind) const { return value_by_kind.empty() ? value : value_by_kind[kind]; }
+};
+
+struct Automaton {
+  std::vector<std::string> states;
+  std::vector<Transition> transitions;
+  std::vector<double> infectiousness;  ///< scales the weight of a contact in each state; empty means 1 for all
+};
+
+}  // namespace stochata

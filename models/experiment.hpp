@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <stochata/models/automaton.hpp>
+#include <stochata/models/intervention.hpp>
+#include <stochata/models/population.hpp>
+
+namespace stochata {
+
+/// How agents differ. Agents of one kind have the same traits and transition values.
+struct Traits {
+  Partition kinds;
+  std::vector<double> susceptibility;  ///< for each kind, scales the weight of its contacts; empty means 1
+  std::vector<double> infectiousness;  ///< for each kind, scales its weight as a contact; empty means 1
+};
+
+/// Puts agents in a state at the start: those listed, and `count` more at random from `among`.
+struct Placement {
+  State state = 0;
+  std::vector<Agent> agents;
+  std::uint64_t count = 0;
+  Subset among;
+};
+
+/// Listed agents are placed first, then counts within subsets, then counts among everyone, without replacement.
+/// The rest start in state 0.
+struct Initial {
+  std::vector<Placement> placements;
+  bool fixed = false;  ///< the same agents in every replicate
+};
+
+struct Recording {
+  std::uint32_t every = 1;  ///< steps between rows; the first and last are always recorded
+  bool agents = false;
+  bool transmissions = false;
+  bool first_entry = false;
+  std::optional<Partition> groups;  ///< also count the states within each of these
+};
+
+/// Everything that decides a trajectory, apart from the draw source. The engine trusts it to be valid.
+struct Experiment {
+  Automaton automaton;
+  std::vector<Parameter> parameters;
+  std::shared_ptr<const Population> population;
+  Traits traits;
+  Initial initial;
+  std::vector<Intervention> interventions;
+  std::uint32_t steps = 0;
+  double dt = 1;
+  std::uint64_t seed = 0;
+  std::uint64_t setup_seed = 0;
+  Recording recording;
+
+  std::uint64_t rows() const { return (std::uint64_t{steps} + recording.every - 1) / recording.every + 1; }
+  std::uint32_t step_of_row(std::uint64_t row) const { return std::min<std::uint64_t>(row * recording.every, steps); }
+};
+
+/// A column of flows.
+struct Flow {
+  std::string name;
+  State from = 0;
+  State to = 0;
+  bool by_contact = false;
+};
+
+/// The automaton's transitions, then the interventions' moves.
+std::vector<Flow> flows_of(const Experiment& experiment);
+
+/// The parameters during a step (from 0), by their schedules and before any intervention.
+std::vector<double> scheduled_values(const Experiment& experiment, std::uint32_t step);
+
+/// The number of the first step that starts at or after `time`, forgiving the rounding in a time such as 3 × 0.1.
+std::uint64_t first_step_from(double time, double dt);
+
+}  // namespace stochata

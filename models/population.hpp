@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include <stochata/models/lattice.hpp>
+#include <stochata/models/network.hpp>
+#include <stochata/models/parameter.hpp>
+#include <stochata/models/partition.hpp>
+
+namespace stochata {
+
+constexpr std::uint64_t max_agents = 4'000'000'000;
+
+/// Everyone meets everyone. For a member of group i, each other member of group j is a contact of weight
+/// matrix[i × groups + j] / (size of j − [i = j]). With one group this is the well-mixed population.
+struct Mixing {
+  Partition groups;
+  std::vector<double> matrix = {1};
+};
+
+/// Contacts that change from step to step. Step s (from 0) uses frame s, or s mod `period` when looping.
+struct TemporalNetwork {
+  struct Contact {
+    Agent target = 0;  ///< who can be infected
+    Agent source = 0;
+    double weight = 0;
+  };
+
+  std::uint64_t period = 0;  ///< frames from the first to the last, empty ones included
+  bool loop = false;
+  std::vector<std::uint64_t> frames;   ///< the numbers of the frames that have contacts, rising
+  std::vector<std::uint64_t> offsets;  ///< where each of those starts in `contacts`, and where the last ends
+  std::vector<Contact> contacts;       ///< by frame, target and source; an undirected one appears both ways
+
+  std::span<const Contact> at_step(std::uint64_t step) const {
+    if (loop && period > 0) step %= period;
+    const std::size_t i = std::lower_bound(frames.begin(), frames.end(), step) - frames.begin();
+    if (i == frames.size() || frames[i] != step) return {};
+    return {contacts.data() + offsets[i], contacts.data() + offsets[i + 1]};
+  }
+};
+
+/// One way in which agents meet. An agent's contacts are those of all layers, each scaled by its layer's weight.
+struct Layer {
+  std::string name;
+  std::variant<Mixing, Lattice, Network, TemporalNetwork> contacts;
+  Quantity weight = {.constant = 1};
+};
+
+struct Population {
+  Agent agents = 0;
+  std::vector<Layer> layers;
+  std::vector<std::string> ids;  ///< from the user's files; empty means 0, 1, 2, ...
+};
+
+}  // namespace stochata

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+
+#include <stochata/rng/philox.hpp>
+
+namespace stochata {
+
+/// Every use of Philox under a user's seed has its own low byte in counter word 3, so no two uses share a block.
+/// The values are part of the stream: add to the end, and never reorder.
+enum class Purpose : std::uint8_t {
+  leading_bytes,
+  trailing_bits,
+  dither,
+  network,
+  initial_states,
+  moves,
+  infectors,
+  arms,
+  ap_symbols,
+  ap_tables,
+  ap_rounding,
+  generator_seeds,
+  device_seeds,
+  resampling,
+  ap_design,
+};
+
+/// `detail` tells apart the streams of one purpose, and has 24 bits.
+constexpr PhiloxCounter address(Purpose purpose, std::uint32_t replicate, std::uint32_t step, std::uint32_t index,
+                                std::uint32_t detail = 0) {
+  return {index, step, replicate, static_cast<std::uint32_t>(purpose) | detail << 8};
+}
+
+}  // namespace stochata

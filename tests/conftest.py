@@ -1,0 +1,58 @@
+"""Fixtures for the tests that use the product from outside, through its command line."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+class Stochata:
+    """The built program, run in a scratch folder."""
+
+    binary = Path(os.environ.get("STOCHATA_BINARY", ROOT / "build" / "stochata"))
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def __call__(self, *args, status=0, env=None, **options):
+        options.setdefault("text", True)
+        options.setdefault("timeout", 600)
+        command = [self.binary, *map(str, args)]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, env=os.environ | (env or {}), **options)
+        assert done.returncode == status, done.stderr
+        return done
+
+    def json(self, *args, **options):
+        return json.loads(self(*args, "--json", **options).stdout)
+
+    def refuses(self, *args):
+        """Expects the exit status of bad input, and returns the message."""
+        return self(*args, status=2).stderr
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+
+@pytest.fixture
+def stochata(tmp_path):
+    return Stochata(tmp_path)
+
+
+@pytest.fixture
+def root():
+    return ROOT
+
+
+@pytest.fixture
+def data():
+    """The folder of public data sets, which the repository does not carry."""
+    folder = Path(os.environ.get("STOCHATA_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public data sets are absent; STOCHATA_DATA names their folder")
+    return folder
