@@ -1,0 +1,80 @@
+// Figures as standalone SVG: colour-blind-safe, and told apart in grey by dashes and marker shapes.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace stochata {
+
+struct PlotAxis {
+  std::string label;
+  bool log = false;                     ///< values that are not positive are left out
+  std::optional<double> least, most;    ///< by default, those of the data
+  std::vector<std::string> categories;  ///< if given, these name the positions 0, 1, 2, ...
+};
+
+/// Values that are not finite leave gaps.
+struct Series {
+  enum class Mark {
+    line,    ///< `low` and `high` are a band
+    points,  ///< `low` and `high` are error bars
+    line_and_points,
+    bars,  ///< a histogram's outline: `x` holds the edges, one more than `y`
+  };
+
+  std::string label;  ///< for the legend, which leaves out series that have none
+  std::vector<double> x, y;
+  std::vector<double> low, high;  ///< empty, or beside `y`
+  Mark mark = Mark::line;
+  std::optional<std::size_t> style;  ///< picks colour, dashes and marker; by default the series' position
+  bool black = false;                ///< for data or theory drawn over simulations
+};
+
+/// A shaded range of y, or a line where its ends are equal.
+struct Guide {
+  double low = 0, high = 0;
+};
+
+struct Plot {
+  std::string title;
+  PlotAxis x, y;
+  std::vector<Series> series;
+  std::vector<Guide> guides;
+  double width = 440, height = 300;  ///< in pixels; a legend adds to the height
+};
+
+std::string to_svg(const Plot& plot);
+
+/// Several plots as one figure, in rows of `columns`.
+std::string to_svg(const std::vector<Plot>& panels, std::size_t columns);
+
+/// Estimates with their intervals, one to a row.
+struct Forest {
+  struct Row {
+    std::string label;
+    double estimate = 0, low = 0, high = 0;
+    bool marked = false;  ///< drawn to stand out
+  };
+
+  std::string title;
+  PlotAxis x;
+  std::vector<Row> rows;
+  std::vector<Guide> guides;  ///< ranges of x
+  double width = 440;
+};
+
+std::string to_svg(const Forest& forest);
+
+/// A picture of cells that each belong to one of some named classes.
+struct Mosaic {
+  std::string title;
+  std::size_t width = 0, height = 0;
+  std::vector<unsigned char> cells;  ///< row by row
+  std::vector<std::string> classes;
+};
+
+std::string to_svg(const Mosaic& mosaic);
+
+}  // namespace stochata
