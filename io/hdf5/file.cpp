@@ -1,0 +1,159 @@
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include <stochata/io/hdf5/library.hpp>
+#include <stochata/rng/draw_source.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata::hdf5 {
+namespace {
+
+void start_library() {
+  // After a failed write the library cannot close the file, and its own clean-up at exit would crash on it.
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+/// The most specific message on the library's stack of errors.
+std::string library_message() {
+  std::string message;
+  const auto keep = [](unsigned /*depth*/, const H5E_error2_t* error, void* kept) -> herr_t {
+    if (error->desc != nullptr) *static_cast<std::string*>(kept) = error->desc;
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_DOWNWARD, keep, &message);
+  return message;
+}
+
+Handle access_properties(const std::shared_ptr<const Handle::Origin>& origin) {
+  start_library();
+  Handle access(H5Pcreate(H5P_FILE_ACCESS), origin);
+  // Our files never change once they have their name, and cluster file systems often have no locks.
+  access.check(H5Pset_file_locking(access.id(), false, true));
+
+  // Left to itself, the cache of chunk indices grows with the file.
+  H5AC_cache_config_t cache{.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+  access.check(H5Pget_mdc_config(access.id(), &cache));
+  cache.initial_size = cache.min_size = cache.max_size = 256 << 10;
+  access.check(H5Pset_mdc_config(access.id(), &cache));
+  return access;
+}
+
+void check_readable(const std::string& path) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0) {
+    throw InputError(fmt::format("cannot read \"{}\": {}", path, std::strerror(errno)));
+  }
+  if (!S_ISREG(status.st_mode) || H5Fis_hdf5(path.c_str()) <= 0) {
+    throw InputError(fmt::format("{} is not an HDF5 file; give one that run, compare or sweep wrote with -o", path));
+  }
+}
+
+Group open_root(const std::string& path) {
+  const Handle access = access_properties(std::make_shared<Handle::Origin>(Handle::Origin{path}));
+  check_readable(path);
+  constexpr std::size_t cache_slots = 1009, cache_bytes = 2 << 20;
+  access.check(H5Pset_cache(access.id(), 0, cache_slots, cache_bytes, 0));
+  const Handle file = access.own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id()));
+  Group root(file.own(H5Gopen2(file.id(), "/", H5P_DEFAULT)));
+  bool ours = false;
+  try {
+    ours = root.text("format").starts_with("stochata");
+  } catch (const InputError&) {
+    ours = false;  // the attribute is absent, or of another type
+  }
+  if (!ours) throw InputError(fmt::format("{} is an HDF5 file, but not one that Stochata wrote", path));
+  return root;
+}
+
+}  // namespace
+
+Handle::Handle(std::int64_t id, std::shared_ptr<const Origin> origin) : origin_(std::move(origin)) {
+  id_.reset(new std::int64_t(check(id)), [](const std::int64_t* owned) {
+    if (H5Iis_valid(*owned) > 0) H5Idec_ref(*owned);
+    delete owned;
+  });
+}
+
+std::int64_t Handle::check(std::int64_t status) const {
+  if (status >= 0) return status;
+  const int error = errno;
+  const std::string message = library_message();
+  if (origin_->output == nullptr) damaged(message.starts_with("truncated") ? "it is cut short" : message);
+  if (error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO) origin_->output->fail(error);
+  throw std::runtime_error(fmt::format("cannot write \"{}\": {}", path(), message));
+}
+
+void Handle::damaged(const std::string& problem) const {
+  throw InputError(fmt::format("{} is damaged: {}. Copy it again, or repeat the run that made it", path(), problem));
+}
+
+Writer::Writer(const std::string& path, const std::string& format, int format_version,
+               const std::vector<std::string>& keep)
+    : output_(path, keep) {
+  const Handle access = access_properties(std::make_shared<Handle::Origin>(Handle::Origin{path, &output_}));
+  // The default driver insists on resolving the path, which a nameless draft does not have.
+  access.check(H5Pset_fapl_stdio(access.id()));
+  access.check(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V18, H5F_LIBVER_V18));
+  access.check(H5Pset_fclose_degree(access.id(), H5F_CLOSE_STRONG));
+  const Handle creation = ordered_group_properties(access, H5P_FILE_CREATE);
+  file_ = access.own(H5Fcreate(output_.draft_path().c_str(), H5F_ACC_TRUNC, creation.id(), access.id()));
+  root_ = Group(file_.own(H5Gopen2(file_.id(), "/", H5P_DEFAULT)));
+  root_.set_text("format", format);
+  root_.set_integer("format_version", format_version);
+  root_.set_integer("stream_version", stream_version);
+  root_.set_text("version", STOCHATA_VERSION);
+}
+
+Writer::~Writer() = default;
+
+void Writer::commit() {
+  file_.check(H5Fflush(file_.id(), H5F_SCOPE_GLOBAL));
+  // A second attempt at closing crashes the library, so no handle may own the file when the first is made.
+  const hid_t file = file_.id();
+  file_.check(H5Iinc_ref(file));
+  file_ = file_.own(H5Screate(H5S_NULL));
+  file_.check(H5Fclose(file));
+  output_.commit();
+}
+
+std::string format_of(const std::string& path) { return open_root(path).text("format"); }
+
+Group open(const std::string& path, const std::string& format, int newest_version) {
+  Group root = open_root(path);
+  if (const std::string found = root.text("format"); found != format) {
+    throw InputError(fmt::format(
+        "{} has the format {:?}, but this command reads {:?}; `stochata report` reads them all", path, found, format));
+  }
+  if (const std::int64_t version = root.integer("format_version"); version > newest_version) {
+    throw InputError(
+        fmt::format("{} has version {} of the format {}, but Stochata {} reads up to version {}; "
+                    "use a newer Stochata",
+                    path, version, format, STOCHATA_VERSION, newest_version));
+  }
+  return root;
+}
+
+}  // namespace stochata::hdf5
+
+namespace stochata {
+
+void write_provenance(const hdf5::Group& root, const Scenario& scenario) {
+  root.set_text("title", scenario.title);
+  root.set_text("seed", std::to_string(scenario.experiment.seed));
+  root.set_text("rng", scenario.rng);
+  root.set_text("scenario", scenario.resolved);
+  hdf5::Names paths, checksums;
+  for (const InputFile& input : scenario.inputs) {
+    paths.push_back(input.path);
+    checksums.push_back(input.sha256);
+  }
+  root.set_texts("input_files", paths);
+  root.set_texts("input_sha256", checksums);
+}
+
+}  // namespace stochata
