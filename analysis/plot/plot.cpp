@@ -1,0 +1,242 @@
+#include <stochata/analysis/plot.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <stochata/analysis/plot/canvas.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr double margin = 14;
+constexpr std::string_view shade = "#e9e9e9";
+
+bool has_line(const Series& series) { return series.mark != Series::Mark::points; }
+bool has_points(const Series& series) {
+  return series.mark == Series::Mark::points || series.mark == Series::Mark::line_and_points;
+}
+
+/// Draws series between two scales.
+struct Panel {
+  Canvas& canvas;
+  const Scale &x, &y;
+
+  std::string point(char command, double at, double value) const {
+    return fmt::format("{}{:.1f} {:.1f}", command, x.place(at), y.place(value));
+  }
+  bool has_range(const Series& series, std::size_t i) const {
+    return i < series.low.size() && x.shows(series.x[i]) && !std::isnan(series.low[i]) && !std::isnan(series.high[i]);
+  }
+  bool has_value(const Series& series, std::size_t i) const {
+    return i < series.y.size() && x.shows(series.x[i]) && y.shows(series.y[i]);
+  }
+
+  void band(const Series& series, const Pen& pen) const {
+    std::string path;
+    for (std::size_t first = 0, end = 0; first < series.low.size(); first = ++end) {
+      for (; has_range(series, end); ++end) path += point(end == first ? 'M' : 'L', series.x[end], series.high[end]);
+      for (std::size_t i = end; i-- > first;) path += point('L', series.x[i], series.low[i]);
+    }
+    canvas.fill(path, pen.colour, 0.18);
+  }
+
+  void curve(const Series& series, const Pen& pen) const {
+    std::string path;
+    for (std::size_t i = 0; i < series.y.size(); ++i) {
+      if (!has_value(series, i)) continue;
+      const bool joined = i > 0 && has_value(series, i - 1);
+      path += point(joined ? 'L' : 'M', series.x[i], series.y[i]);
+      const bool alone = !joined && !has_value(series, i + 1);
+      if (alone && !has_points(series)) canvas.marker(x.place(series.x[i]), y.place(series.y[i]), pen);
+    }
+    canvas.stroke(path, pen);
+  }
+
+  void points(const Series& series, const Pen& pen) const {
+    for (std::size_t i = 0; i < series.y.size(); ++i) {
+      const double at = x.place(series.x[i]);
+      if (has_range(series, i)) canvas.line({at, y.place(series.low[i]), at, y.place(series.high[i])}, pen.colour, 1.3);
+      if (has_value(series, i)) canvas.marker(at, y.place(series.y[i]), pen);
+    }
+  }
+
+  void bars(const Series& series, const Pen& pen) const {
+    if (series.y.empty()) return;
+    std::string path = point('M', series.x[0], 0);
+    for (std::size_t i = 0; i < series.y.size(); ++i) {
+      const double height = std::isnan(series.y[i]) ? 0 : series.y[i];
+      path += point('L', series.x[i], height) + point('L', series.x[i + 1], height);
+    }
+    path += point('L', series.x.back(), 0);
+    canvas.fill(path, pen.colour, 0.18);
+    canvas.stroke(path, pen);
+  }
+};
+
+Pen pen_for(const Plot& plot, const Series& series) {
+  return series.black ? black_pen : pen_of(series.style.value_or(&series - plot.series.data()));
+}
+
+void draw_series(const Plot& plot, const Panel& panel) {
+  for (const Series& series : plot.series) {
+    if (series.mark == Series::Mark::line) panel.band(series, pen_for(plot, series));
+  }
+  for (const Series& series : plot.series) {
+    const Pen pen = pen_for(plot, series);
+    if (series.mark == Series::Mark::bars) {
+      panel.bars(series, pen);
+    } else if (has_line(series)) {
+      panel.curve(series, pen);
+    }
+    if (has_points(series)) panel.points(series, pen);
+  }
+}
+
+enum class Direction { horizontal, vertical };
+
+/// The shaded ranges, or else the lines, which go over the grid.
+void draw_guides(Canvas& canvas, const std::vector<Guide>& guides, const Scale& scale, const Box& box,
+                 Direction direction, bool lines) {
+  for (const Guide& guide : guides) {
+    if (std::isnan(guide.low) || std::isnan(guide.high) || (guide.low == guide.high) != lines) continue;
+    const double from = scale.place(guide.low), to = scale.place(guide.high);
+    const Box extent =
+        direction == Direction::horizontal ? Box{box.left, from, box.right, to} : Box{from, box.top, to, box.bottom};
+    canvas.begin_clip(box);
+    if (lines) canvas.line(extent, "#444444");
+    if (!lines) canvas.rectangle(extent, shade);
+    canvas.end_clip();
+  }
+}
+
+void add_ends(std::vector<double>& values, const std::vector<Guide>& guides) {
+  for (const Guide& guide : guides) values.insert(values.end(), {guide.low, guide.high});
+}
+
+Canvas draw(const Plot& plot) {
+  std::vector<double> xs, ys;
+  std::vector<LegendEntry> legend;
+  for (const Series& series : plot.series) {
+    xs.insert(xs.end(), series.x.begin(), series.x.end());
+    for (const auto* values : {&series.y, &series.low, &series.high})
+      ys.insert(ys.end(), values->begin(), values->end());
+    if (!series.label.empty())
+      legend.push_back({series.label, pen_for(plot, series), has_line(series), has_points(series)});
+  }
+  add_ends(ys, plot.guides);
+  Scale x(plot.x, xs, std::max(2, static_cast<int>(plot.width / 85)));
+  Scale y(plot.y, ys, std::max(2, static_cast<int>(plot.height / 60)));
+
+  Canvas canvas(plot.width, plot.title);
+  double labels = 0;
+  for (const Scale::Tick& tick : y.ticks()) labels = std::max(labels, text_width(fitted(tick.label, plot.width / 3)));
+  const Box box = {labels + margin + (plot.y.label.empty() ? 0 : line_height), canvas.height(), plot.width - margin,
+                   canvas.height() + std::max(40.0, plot.height - 72)};
+  x.lay(box.left, box.right);
+  y.lay(box.bottom, box.top);
+
+  draw_guides(canvas, plot.guides, y, box, Direction::horizontal, false);
+  for (const Scale::Tick& tick : y.ticks()) {
+    const double at = y.place(tick.value);
+    canvas.line({box.left, at, box.right, at}, "#e6e6e6");
+    canvas.text(box.left - 6, at + 4.5, fitted(tick.label, plot.width / 3), "end");
+  }
+  canvas.text(-(box.top + box.bottom) / 2, line_height, fitted(plot.y.label, box.bottom - box.top + 50), "middle",
+              R"svg( transform="rotate(-90)")svg");
+  canvas.axis_below(box, x, plot.x.label);
+  draw_guides(canvas, plot.guides, y, box, Direction::horizontal, true);
+  constexpr double overhang = 4;  // lets a marker on the edge be whole
+  canvas.begin_clip({box.left - overhang, box.top - overhang, box.right + overhang, box.bottom + overhang});
+  draw_series(plot, {canvas, x, y});
+  canvas.end_clip();
+  canvas.legend(legend);
+  return canvas;
+}
+
+/// An end that lies beyond the axis is drawn as an arrow.
+void draw_interval(Canvas& canvas, const Forest::Row& row, const Scale& x, const Box& box, double y) {
+  const Pen pen = pen_of(row.marked ? 1 : 0);
+  const auto inside = [&](double value) { return std::clamp(x.place(value), box.left, box.right); };
+  if (!std::isnan(row.low) && !std::isnan(row.high)) {
+    canvas.line({inside(row.low), y, inside(row.high), y}, pen.colour, 2);
+    if (x.place(row.low) < box.left) canvas.fill(fmt::format("M{:.1f} {:.1f}l7-4v8z", box.left - 3, y), pen.colour, 1);
+    if (x.place(row.high) > box.right) {
+      canvas.fill(fmt::format("M{:.1f} {:.1f}l-7-4v8z", box.right + 3, y), pen.colour, 1);
+    }
+  }
+  if (x.shows(row.estimate)) canvas.marker(inside(row.estimate), y, pen, !row.marked);
+}
+
+}  // namespace
+
+std::string to_svg(const Plot& plot) { return draw(plot).svg(plot.title); }
+
+std::string to_svg(const std::vector<Plot>& panels, std::size_t columns) {
+  columns = std::max<std::size_t>(1, std::min(columns, panels.size()));
+  double width = 0, top = 0;
+  for (const Plot& panel : panels) width = std::max(width, panel.width);
+  Canvas canvas(width * static_cast<double>(columns), "");
+  std::string titles;
+  for (std::size_t i = 0; i < panels.size(); ++i) {
+    if (i > 0 && i % columns == 0) top = canvas.height();
+    canvas.paste(draw(panels[i]), width * static_cast<double>(i % columns), top);
+    titles += (i > 0 ? "; " : "") + panels[i].title;
+  }
+  return canvas.svg(titles);
+}
+
+std::string to_svg(const Forest& forest) {
+  constexpr double pitch = 19;
+  const double room = forest.width * 0.45;
+  std::vector<double> values;
+  double labels = 0;
+  for (const Forest::Row& row : forest.rows) {
+    values.insert(values.end(), {row.estimate, row.low, row.high});
+    labels = std::max(labels, text_width(fitted(row.label, room)));
+  }
+  add_ends(values, forest.guides);
+  Scale x(forest.x, values, 4);
+  Canvas canvas(forest.width, forest.title);
+  const Box box = {labels + margin + 4, canvas.height(), forest.width - margin,
+                   canvas.height() + pitch * static_cast<double>(std::max<std::size_t>(forest.rows.size(), 1))};
+  x.lay(box.left, box.right);
+  draw_guides(canvas, forest.guides, x, box, Direction::vertical, false);
+  canvas.axis_below(box, x, forest.x.label);
+  draw_guides(canvas, forest.guides, x, box, Direction::vertical, true);
+  double y = box.top + pitch / 2;
+  for (const Forest::Row& row : forest.rows) {
+    canvas.text(box.left - 8, y + 4.5, fitted(row.label, room), "end", row.marked ? R"( font-weight="bold")" : "");
+    draw_interval(canvas, row, x, box, y);
+    y += pitch;
+  }
+  return canvas.svg(forest.title);
+}
+
+std::string to_svg(const Mosaic& mosaic) {
+  constexpr double width = 260, inset = 8;
+  const double cell =
+      (width - 2 * inset) / static_cast<double>(std::max({mosaic.width, mosaic.height, std::size_t{1}}));
+  std::vector<std::string> paths(mosaic.classes.size());
+  for (std::size_t row = 0; row < mosaic.height; ++row) {
+    const unsigned char* const cells = &mosaic.cells[row * mosaic.width];
+    for (std::size_t first = 0, end = 0; first < mosaic.width; first = end) {
+      while (end < mosaic.width && cells[end] == cells[first]) ++end;
+      if (cells[first] < paths.size()) paths[cells[first]] += fmt::format("M{} {}.5h{}", first, row, end - first);
+    }
+  }
+  Canvas canvas(width, mosaic.title);
+  std::vector<LegendEntry> legend;
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    // The first class is the background, and is pale so that the others stand out from it in grey too.
+    const Pen pen = i == 0 ? Pen{"#dce9f2"} : i == 2 ? Pen{"#00543d"} : pen_of(i);
+    canvas.runs(paths[i], pen.colour, inset, canvas.height(), cell);
+    if (!paths[i].empty()) legend.push_back({.label = mosaic.classes[i], .pen = pen, .patch = true});
+  }
+  canvas.grow(cell * static_cast<double>(mosaic.height) + 4);
+  canvas.legend(legend);
+  return canvas.svg(mosaic.title);
+}
+
+}  // namespace stochata
