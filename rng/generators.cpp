@@ -1,9 +1,14 @@
 #include <stochata/rng/generators.hpp>
 
-#include <stochata/rng/philox_source.hpp>
+#include <stochata/rng/catalogue.hpp>
 
 namespace stochata {
 
-std::vector<SourceEntry> generator_sources() { return {{"philox4x32", make_philox_source}}; }
+std::vector<SourceEntry> generator_sources() {
+  std::vector<SourceEntry> entries;
+  for (const GeneratorEntry& generator : generator_catalogue())
+    entries.push_back({generator.name, generator.make_source});
+  return entries;
+}
 
 }  // namespace stochata

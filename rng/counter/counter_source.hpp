@@ -1,0 +1,87 @@
+// The top bytes of consecutive agents' words are the bytes of consecutive blocks. An agent's other 24 bits come from
+// a block of its own, computed only when the top byte leaves its decision open.
+#pragma once
+
+#include <stochata/rng/counter/counter_generator.hpp>
+#include <stochata/rng/draw_source.hpp>
+#include <stochata/rng/purpose.hpp>
+
+namespace stochata {
+
+/// Writes the low 32 bits of word 0 of each block.
+template <class Cipher>
+void first_words(const Cipher& cipher, const typename Cipher::Counter& counter, std::span<const std::uint16_t> offsets,
+                 std::uint32_t* words) {
+  if constexpr (std::is_same_v<Cipher, Philox4x32Cipher>) {
+    philox_gather(cipher.key, counter, offsets, words);
+  } else {
+    constexpr std::size_t batch = 64;
+    typename Cipher::Word blocks[batch][Cipher::block_words];
+    for (std::size_t done = 0; done < offsets.size(); done += batch) {
+      const std::size_t count = std::min(batch, offsets.size() - done);
+      cipher.encrypt(counter, {count, &offsets[done]}, blocks);
+      for (std::size_t i = 0; i < count; ++i) *words++ = static_cast<std::uint32_t>(blocks[i][0]);
+    }
+  }
+}
+
+template <class Cipher>
+class CounterDraws final : public Draws {
+ public:
+  CounterDraws(std::uint64_t seed, std::uint32_t replicate)
+      : cipher_(key_from_seed<Cipher>(seed)), replicate_(replicate) {}
+
+  void fill(const Block& block, std::span<std::uint32_t> words) override {
+    static constexpr auto everyone = [] {
+      std::array<std::uint16_t, block_agents> offsets{};
+      for (std::size_t i = 0; i < block_agents; ++i) offsets[i] = i;
+      return offsets;
+    }();
+    std::uint8_t bytes[block_agents];
+    write_leading(block, bytes);
+    complete(block, bytes, std::span(everyone).first(block.size()), words.data());
+  }
+
+  void leading_bytes(const Block& block, DrawBuffer& /*buffer*/, std::uint8_t* bytes) override {
+    write_leading(block, bytes);
+  }
+
+  void complete_words(const Block& block, DrawBuffer& /*buffer*/, const std::uint8_t* bytes,
+                      std::span<const std::uint16_t> offsets, std::uint32_t* words) override {
+    complete(block, bytes, offsets, words);
+  }
+
+ private:
+  typename Cipher::Counter counter(Purpose purpose, const Block& block, std::uint32_t index) const {
+    const PhiloxCounter words = address(purpose, replicate_, block.step, index);
+    return {words[0], words[1], words[2], words[3]};
+  }
+
+  void write_leading(const Block& block, std::uint8_t* bytes) const {
+    constexpr std::size_t agents = Cipher::block_bytes;
+    cipher_.encrypt(counter(Purpose::leading_bytes, block, block.first_agent() / agents),
+                    {(block.size() + agents - 1) / agents}, bytes);
+  }
+
+  void complete(const Block& block, const std::uint8_t* bytes, std::span<const std::uint16_t> offsets,
+                std::uint32_t* words) const {
+    first_words(cipher_, counter(Purpose::trailing_bits, block, block.first_agent()), offsets, words);
+    for (std::size_t i = 0; i < offsets.size(); ++i) {
+      words[i] = std::uint32_t{bytes[offsets[i]]} << 24 | (words[i] & 0xFFFFFF);
+    }
+  }
+
+  Cipher cipher_;
+  std::uint32_t replicate_;
+};
+
+template <class Cipher>
+class CounterSource final : public DrawSource {
+ public:
+  Access access() const override { return Access::addressed; }
+  std::unique_ptr<Draws> start(const RunShape& shape, std::uint32_t replicate) const override {
+    return std::make_unique<CounterDraws<Cipher>>(shape.seed, replicate);
+  }
+};
+
+}  // namespace stochata
