@@ -31,6 +31,9 @@ struct EnsembleOptions {
 void run_ensemble(const Experiment& experiment, const DrawSource& source, const EnsembleOptions& options,
                   const ObserverFactory& observe);
 
+/// What a source is told of the experiment in one arm.
+RunShape run_shape(const Experiment& experiment, std::uint32_t arm = 0);
+
 /// Call before a run. Returns warnings for the user, and throws InputError if the source cannot serve the run or
 /// one replicate does not fit in memory.
 std::vector<std::string> review_run(const Experiment& experiment, const DrawSource& source, std::uint32_t replicates);

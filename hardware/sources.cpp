@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <stochata/hardware/ap_source.hpp>
 #include <stochata/rng/generators.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -10,6 +11,7 @@ namespace {
 
 std::vector<SourceEntry> all_sources() {
   std::vector<SourceEntry> entries = generator_sources();
+  entries.push_back({"ap", make_ap_source});
   return entries;
 }
 

@@ -4,10 +4,11 @@ find_package(nlohmann_json REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 
 stochata_folder(io USES hardware engine)
 target_link_libraries(
   stochata_io PRIVATE hdf5::hdf5 hdf5::hdf5_hl LibArchive::LibArchive nlohmann_json::nlohmann_json pugixml::pugixml
-                      tomlplusplus::tomlplusplus ZLIB::ZLIB OpenSSL::Crypto TBB::tbb)
+                      tomlplusplus::tomlplusplus ZLIB::ZLIB ${DEFLATE_LIBRARY} OpenSSL::Crypto TBB::tbb)
 target_compile_definitions(stochata_io PRIVATE STOCHATA_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,175 @@
+#include <stochata/engine/band_kernels.hpp>
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stochata/engine/band_kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include <stochata/engine/byte_lookup-inl.hpp>
+
+HWY_BEFORE_NAMESPACE();
+namespace stochata::HWY_NAMESPACE {
+
+template <class Table>
+std::uint64_t apply_with(const Band& band, const AgentBytes agents, State* HWY_RESTRICT next,
+                         std::uint64_t* HWY_RESTRICT open) {
+  const Bytes d;
+  const unsigned pieces = pieces_for(agents.level_count);
+  const Table first(band.first, pieces), opening(band.open, pieces), last(band.last, pieces);
+  const ByteVector from = hn::Set(d, band.from), to = hn::Set(d, band.to);
+  std::uint64_t moved = 0;
+  for (std::size_t chunk = 0; chunk < agents.chunks; ++chunk) {
+    std::uint64_t open_bits = 0;
+    for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
+      const std::size_t i = chunk * chunk_agents + lane;
+      const ByteVector byte = hn::Load(d, agents.leading + i), level = hn::Load(d, agents.levels + i);
+      const ByteMask here = hn::Eq(hn::Load(d, agents.states + i), from), below = hn::Lt(byte, opening(level));
+      const ByteMask moves = hn::AndNot(hn::Lt(byte, first(level)), hn::And(here, below));
+      hn::Store(hn::IfThenElse(moves, to, hn::Load(d, next + i)), d, next + i);
+      moved += hn::CountTrue(d, moves);
+      open_bits |= bits_of(hn::AndNot(hn::Or(below, hn::Gt(byte, last(level))), here)) << lane;
+    }
+    open[chunk] |= open_bits;
+  }
+  return moved;
+}
+
+std::uint64_t apply(const Band& band, const AgentBytes& agents, State* next, std::uint64_t* open) {
+  if (!band.levelled) return apply_with<Constant>(band, agents, next, open);
+  if (agents.level_count <= 16) return apply_with<Lookup<1>>(band, agents, next, open);
+  if (agents.level_count <= 32) return apply_with<Lookup<2>>(band, agents, next, open);
+  return apply_with<Lookup<0>>(band, agents, next, open);
+}
+
+/// `test` gives the mask of the vector that starts at an agent.
+template <class Test>
+HWY_INLINE std::uint64_t chunk_bits(std::size_t chunk, const Test& test) {
+  std::uint64_t bits = 0;
+  for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
+    bits |= bits_of(test(chunk * chunk_agents + lane)) << lane;
+  }
+  return bits;
+}
+
+void within_band(const Band& band, const AgentBytes& given, std::uint64_t* HWY_RESTRICT marks) {
+  const Bytes d;
+  const AgentBytes agents = given;
+  const Lookup<0> last(band.last, pieces_for(agents.level_count));
+  const ByteVector from = hn::Set(d, band.from);
+  for (std::size_t chunk = 0; chunk < agents.chunks; ++chunk) {
+    marks[chunk] |= chunk_bits(chunk, [&](std::size_t i) HWY_ATTR {
+      const ByteMask above = hn::Gt(hn::Load(d, agents.leading + i), last(hn::Load(d, agents.levels + i)));
+      return hn::AndNot(above, hn::Eq(hn::Load(d, agents.states + i), from));
+    });
+  }
+}
+
+void in_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
+               std::uint64_t* HWY_RESTRICT marks) {
+  const Bytes d;
+  const Lookup<0> flag(table.data(), pieces_for(state_count));
+  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+    marks[chunk] = chunk_bits(chunk, [&](std::size_t i) HWY_ATTR {
+      const ByteVector state = hn::Load(d, states + i);
+      return hn::And(hn::Ne(flag(state), hn::Zero(d)), hn::Ne(state, hn::Set(d, no_state)));
+    });
+  }
+}
+
+void changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks) {
+  const Bytes d;
+  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+    marks[chunk] = chunk_bits(
+        chunk, [&](std::size_t i) HWY_ATTR { return hn::Ne(hn::Load(d, before + i), hn::Load(d, after + i)); });
+  }
+}
+
+/// How many bits a word has cannot be predicted. So `Burst` offsets are written whatever it has, and those too many
+/// are overwritten by the next word's.
+template <int Burst>
+HWY_INLINE std::size_t list_in_bursts(const std::uint64_t* marks, std::size_t chunks, std::uint16_t* offsets) {
+  constexpr std::uint64_t top_bit = std::uint64_t{1} << 63;
+  std::size_t count = 0;
+  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+    std::uint64_t rest = marks[chunk];
+    std::uint16_t* to = offsets + count;
+    count += hwy::PopCount(rest);
+    do {
+#pragma GCC unroll 16
+      for (int i = 0; i < Burst; ++i, rest &= rest - 1) {
+        *to++ = chunk * chunk_agents + hwy::Num0BitsBelowLS1Bit_Nonzero64(rest | top_bit);
+      }
+    } while (rest != 0);
+  }
+  return count;
+}
+
+std::size_t list(const std::uint64_t* marks, std::size_t chunks, std::uint16_t* offsets) {
+  std::size_t total = 0;
+  for (std::size_t chunk = 0; chunk < chunks; ++chunk) total += hwy::PopCount(marks[chunk]);
+  if (total == 0) return 0;
+  if (4 * total <= 3 * chunks) return list_in_bursts<2>(marks, chunks, offsets);
+  return total <= 3 * chunks ? list_in_bursts<4>(marks, chunks, offsets) : list_in_bursts<10>(marks, chunks, offsets);
+}
+
+std::uint64_t differences(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b) {
+  std::uint64_t count = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) count += hwy::PopCount(a[i] ^ b[i]);
+  return count;
+}
+
+std::uint8_t highest(const std::uint8_t* bytes, std::size_t chunks) {
+  const Bytes d;
+  ByteVector most = hn::Zero(d);
+  for (std::size_t i = 0; i < chunks * chunk_agents; i += vector_bytes) most = hn::Max(most, hn::Load(d, bytes + i));
+  unsigned bound = 15;
+  while (!hn::AllFalse(d, hn::Gt(most, hn::Set(d, bound)))) bound += 16;
+  return bound;
+}
+
+}  // namespace stochata::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace stochata {
+
+HWY_EXPORT(apply);
+HWY_EXPORT(within_band);
+HWY_EXPORT(in_states);
+HWY_EXPORT(changes);
+HWY_EXPORT(list);
+HWY_EXPORT(differences);
+HWY_EXPORT(highest);
+
+std::uint64_t apply_band(const Band& band, const AgentBytes& agents, State* next, std::uint64_t* open) {
+  return HWY_DYNAMIC_DISPATCH(apply)(band, agents, next, open);
+}
+
+void mark_within_band(const Band& band, const AgentBytes& agents, std::uint64_t* marks) {
+  HWY_DYNAMIC_DISPATCH(within_band)(band, agents, marks);
+}
+
+void mark_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
+                 std::uint64_t* marks) {
+  HWY_DYNAMIC_DISPATCH(in_states)(table, state_count, states, chunks, marks);
+}
+
+void mark_changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks) {
+  HWY_DYNAMIC_DISPATCH(changes)(before, after, chunks, marks);
+}
+
+std::size_t list_bits(const std::uint64_t* marks, std::size_t chunks, std::uint16_t* offsets) {
+  return HWY_DYNAMIC_DISPATCH(list)(marks, chunks, offsets);
+}
+
+std::uint64_t count_differences(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b) {
+  return HWY_DYNAMIC_DISPATCH(differences)(a, b);
+}
+
+unsigned level_bound(const std::uint8_t* levels, std::size_t chunks) {
+  return HWY_DYNAMIC_DISPATCH(highest)(levels, chunks) + 1;
+}
+
+}  // namespace stochata
+#endif

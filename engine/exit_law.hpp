@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <stochata/engine/plan.hpp>
+
+namespace stochata {
+
+/// Each transition's force under the present parameters: its probability if that is literal, or else its hazard in a
+/// step (for each unit of exposure, if contacts drive it).
+class Forces {
+ public:
+  explicit Forces(const Experiment& experiment);
+
+  /// Returns whether the parameters differ from the last ones.
+  bool update(std::span<const double> parameters);
+
+  double of_kind(std::uint32_t transition, std::uint32_t kind) const {
+    const std::vector<double>& by_kind = forces_[transition];
+    return by_kind[by_kind.size() == 1 ? 0 : kind];
+  }
+  Interval of_all(std::uint32_t transition) const { return ranges_[transition]; }
+
+ private:
+  const Experiment& experiment_;
+  std::vector<double> parameters_;
+  std::vector<std::vector<double>> forces_;
+  std::vector<Interval> ranges_;
+};
+
+/// For each way out of a state, the probability of leaving by it or by an earlier one.
+///
+/// That rises with the forces of those exits, taken from `earlier`, and falls with the forces that compete with them,
+/// taken from `rivals`. With the same forces in both it is exact; with lower bounds in one and upper bounds in the
+/// other it is a bound.
+void cumulate(std::span<const Exit> exits, const double* earlier, const double* rivals, double* cumulative);
+
+}  // namespace stochata

@@ -1,0 +1,16 @@
+// Choosing agents outside the steps: those who start in each state, and those whom an intervention moves.
+#pragma once
+
+#include <cstdint>
+
+#include <stochata/engine/census.hpp>
+#include <stochata/rng/setup_random.hpp>
+
+namespace stochata {
+
+void place_initial_agents(const Plan& plan, SetupRandom random, Census& census);
+
+/// Returns the number moved. `time` is the first number of steps done at which a row shows them moved.
+std::uint64_t move_agents(const Plan& plan, const Move& move, SetupRandom random, std::uint32_t time, Census& census);
+
+}  // namespace stochata

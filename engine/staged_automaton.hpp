@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <stochata/models/automaton.hpp>
+
+namespace stochata {
+
+/// A way out of one stage.
+struct Exit {
+  State from = 0;
+  State to = 0;
+  std::uint32_t transition = 0;
+  bool reported = true;                  ///< false from one stage to the next
+  bool literal = false;                  ///< a plain probability, where the others are hazards
+  std::optional<std::uint32_t> channel;  ///< if driven by contacts
+};
+
+/// An automaton in which every stage is a state; the engine's states are these. A state's first stage keeps the
+/// state's number, and later stages follow all the first ones.
+struct StagedAutomaton {
+  explicit StagedAutomaton(const Automaton& automaton);
+
+  std::vector<State> reported;            ///< the user's state for each stage
+  std::vector<Exit> exits;                ///< by stage, then in the order of the transitions
+  std::vector<std::uint32_t> first_exit;  ///< for each stage, and one more
+
+  /// A channel is a distinct `by`: the weight of a contact in each stage.
+  std::vector<std::vector<double>> channels;
+
+  std::size_t states() const { return reported.size(); }
+  std::span<const Exit> exits_of(State state) const {
+    return {exits.data() + first_exit[state], exits.data() + first_exit[state + 1]};
+  }
+  bool driven_by_contacts(State state) const;
+  bool infectious(State state) const;
+};
+
+}  // namespace stochata

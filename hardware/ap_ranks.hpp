@@ -1,0 +1,20 @@
+// The kernels of the source `ap`.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include <stochata/rng/philox.hpp>
+
+namespace stochata {
+
+/// For each of `owners`, draws the first `rows` places of a random permutation of 0 to 255, and writes them as row ×
+/// owner. Word 0 of the counter is the first owner's number, a multiple of 16; bits 8 to 15 of word 3 take the row.
+/// A row does not depend on how many follow it.
+void draw_ranks(PhiloxKey key, PhiloxCounter counter, std::size_t owners, unsigned rows, std::uint8_t* ranks);
+
+/// Copies the ranks of the agents that are in `state`.
+void select_ranks(std::span<const std::uint8_t> states, std::uint8_t state, const std::uint8_t* ranks,
+                  std::uint8_t* out);
+
+}  // namespace stochata
