@@ -1,0 +1,106 @@
+// Trajectories of the chain on counts: each cell's agents are shared among their exits by a multinomial draw.
+#include <mutex>
+
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <stochata/analysis/exact.hpp>
+#include <stochata/analysis/exact/count_laws.hpp>
+#include <stochata/analysis/exact/timeline.hpp>
+#include <stochata/analysis/exact/transfers.hpp>
+
+namespace stochata {
+namespace {
+
+/// Keeps these streams apart from those of the comparison's resampling, which shares their purpose.
+constexpr std::uint32_t stream_detail = 0xE8AC70;
+
+std::uint64_t draw_binomial(std::uint64_t trials, double success, double failure, SetupRandom& random) {
+  const double uniform = random.uniform();
+  if (trials == 1) return uniform * (success + failure) < success;
+  return binomial_law(trials, success, failure, 0x1p-53).quantile(uniform);
+}
+
+void draw_step(const Dynamics& dynamics, StepLaws& laws, CellCounts& counts, std::span<std::uint64_t> flows,
+               SetupRandom& random) {
+  const std::size_t stages = dynamics.stages.size();
+  CellCounts next(counts.size());
+  for (std::size_t c = 0, cell = 0; c < dynamics.classes.count(); ++c) {
+    for (std::uint32_t stage = 0; stage < stages; ++stage, ++cell) {
+      auto remaining = static_cast<std::uint64_t>(counts[cell]);
+      if (remaining == 0) continue;
+      const AgentLaw& law = laws.of(c, stage);
+      for (auto exit = law.exits.begin(); exit != law.exits.end() && remaining > 0; ++exit) {
+        double elsewhere = law.stay;
+        for (auto later = exit + 1; later != law.exits.end(); ++later) elsewhere += later->probability;
+        const std::uint64_t leaving = draw_binomial(remaining, exit->probability, elsewhere, random);
+        remaining -= leaving;
+        next[c * stages + exit->stage] += leaving;
+        if (exit->completes) flows[exit->transition] += leaving;
+      }
+      next[cell] += remaining;
+    }
+  }
+  counts = std::move(next);
+}
+
+struct Drawing {
+  const Dynamics& dynamics;
+  Start start;
+  std::vector<Transfer> moves;
+  std::vector<std::size_t> move_column;  ///< of flows, for each intervention
+
+  void draw(SetupRandom random, std::uint32_t* recorded, std::span<std::uint64_t> flows) const {
+    const Experiment& experiment = dynamics.experiment;
+    const std::size_t columns = flows.size() / experiment.rows();
+    CellCounts counts = start.counts;
+    for (const Transfer& placement : start.transfers) transfer_at_random(placement, counts, random);
+    counts.resize(dynamics.cells());
+
+    StepLaws laws(dynamics);
+    Timeline timeline(experiment);
+    std::vector<double> totals = dynamics.state_counts(counts);
+    std::uint32_t step = 0;
+    for (std::uint64_t row = 0; row < experiment.rows(); ++row) {
+      const auto row_flows = flows.subspan(row * columns, columns);
+      for (; step < experiment.step_of_row(row); ++step) {
+        timeline.begin(step, totals);
+        for (const std::size_t i : timeline.moves()) {
+          row_flows[move_column[i]] += transfer_at_random(moves[i], counts, random);
+        }
+        laws.prepare(counts, timeline.parameters(), step);
+        draw_step(dynamics, laws, counts, row_flows, random);
+        totals = dynamics.state_counts(counts);
+      }
+      for (const double total : totals) *recorded++ = static_cast<std::uint32_t>(total);
+    }
+  }
+};
+
+}  // namespace
+
+Trajectories draw_exact_trajectories(const Experiment& experiment, const EnsembleOptions& options) {
+  const Dynamics dynamics(experiment);
+  Drawing drawing{dynamics, start_of(dynamics), transfers_of_interventions(dynamics)};
+  std::size_t columns = experiment.automaton.transitions.size();
+  for (const Intervention& each : experiment.interventions) drawing.move_column.push_back(each.move ? columns++ : 0);
+
+  Trajectories all{options.replicates, experiment.rows(), experiment.automaton.states.size(), columns};
+  all.counts.resize(all.replicates * all.rows * all.states);
+  all.flows.resize(all.replicates * all.rows * columns);
+  std::mutex progress_lock;
+  std::size_t done = 0;
+  tbb::task_arena(options.threads ? static_cast<int>(options.threads) : tbb::task_arena::automatic).execute([&] {
+    tbb::parallel_for(std::size_t{0}, all.replicates, [&](std::size_t r) {
+      drawing.draw({experiment.seed, Purpose::resampling, static_cast<std::uint32_t>(options.first_replicate + r),
+                    options.arm, stream_detail},
+                   &all.counts[r * all.rows * all.states],
+                   std::span(all.flows).subspan(r * all.rows * columns, all.rows * columns));
+      const std::scoped_lock lock(progress_lock);
+      if (options.progress) options.progress(static_cast<double>(++done) / all.replicates);
+    });
+  });
+  return all;
+}
+
+}  // namespace stochata

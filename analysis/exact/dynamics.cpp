@@ -1,0 +1,80 @@
+#include <stochata/analysis/exact/dynamics.hpp>
+
+#include <algorithm>
+#include <numeric>
+
+namespace stochata {
+
+Dynamics::Dynamics(const Experiment& of)
+    : experiment(of), stages(of.automaton), classes(of, agents_interact(of.automaton)) {
+  if (agents_interact(of.automaton)) contacts.emplace(*of.population, classes);
+}
+
+std::vector<double> Dynamics::state_counts(const CellCounts& counts) const {
+  std::vector<double> totals(experiment.automaton.states.size());
+  for (std::size_t cell = 0; cell < cells();) {
+    for (const State state : stages.state_of) totals[state] += counts[cell++];
+  }
+  return totals;
+}
+
+StepLaws::StepLaws(const Dynamics& dynamics)
+    : dynamics_(dynamics), contact_weight_(dynamics.experiment.automaton.transitions.size()) {
+  const Automaton& automaton = dynamics.experiment.automaton;
+  for (std::uint32_t stage = 0; stage < dynamics.stages.size(); ++stage) {
+    laws_.push_back({exits_of(automaton, dynamics.stages, stage)});
+  }
+  for (std::uint32_t t = 0; t < automaton.transitions.size(); ++t) {
+    const std::vector<State>& by = automaton.transitions[t].by;
+    if (by.empty()) continue;
+    Driver& driver = drivers_.emplace_back(Driver{.transition = t});
+    driver.class_load.resize(dynamics.classes.count());
+    for (const State state : dynamics.stages.state_of) {
+      driver.stage_load.push_back(std::ranges::count(by, state) ? factor(automaton.infectiousness, state) : 0);
+    }
+  }
+}
+
+void StepLaws::prepare(const CellCounts& counts, std::span<const double> parameters, std::uint32_t step) {
+  parameters_ = parameters;
+  for (Driver& driver : drivers_) {
+    for (std::size_t c = 0; c < driver.class_load.size(); ++c) {
+      driver.class_load[c] =
+          factor(dynamics_.experiment.traits.infectiousness, dynamics_.kind(c)) *
+          std::inner_product(driver.stage_load.begin(), driver.stage_load.end(), &counts[c * laws_.size()], 0.0);
+    }
+    dynamics_.contacts->gather(driver.class_load, parameters, step, driver.sums);
+  }
+}
+
+const AgentLaw& StepLaws::of(std::uint32_t c, std::uint32_t stage) {
+  const Experiment& experiment = dynamics_.experiment;
+  const std::uint32_t kind = dynamics_.kind(c);
+  for (const Driver& driver : drivers_) {
+    if (experiment.automaton.transitions[driver.transition].from != dynamics_.stages.state_of[stage]) continue;
+    // In the mean field a lone agent is spread over its stages, and all of that load is its own.
+    const double own = dynamics_.classes.size(c) == 1
+                           ? driver.class_load[c]
+                           : factor(experiment.traits.infectiousness, kind) * driver.stage_load[stage];
+    contact_weight_[driver.transition] =
+        factor(experiment.traits.susceptibility, kind) * dynamics_.contacts->met_by(c, own, driver.sums);
+  }
+  weigh_exits(experiment.automaton, {parameters_, experiment.dt, kind, contact_weight_}, laws_[stage]);
+  return laws_[stage];
+}
+
+CellCounts StepLaws::expected(const CellCounts& counts) {
+  CellCounts next(counts.size());
+  for (std::size_t c = 0, cell = 0; c < dynamics_.classes.count(); ++c) {
+    for (std::uint32_t stage = 0; stage < laws_.size(); ++stage, ++cell) {
+      // Dropping what has all but vanished keeps denormal numbers, which are slow, out of a long decay.
+      if (counts[cell] < 1e-200) continue;
+      const AgentLaw& law = of(c, stage);
+      next[cell] += counts[cell] * law.stay;
+      for (const Exit& exit : law.exits) next[c * laws_.size() + exit.stage] += counts[cell] * exit.probability;
+    }
+  }
+  return next;
+}
+
+}  // namespace stochata

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+namespace stochata {
+
+/// Writes the product of a square matrix, which has no negative entry, with the first vector into the second.
+using MatrixProduct = std::function<void(const std::vector<double>&, std::vector<double>&)>;
+
+struct Eigenvalue {
+  double value = 0;
+  bool converged = true;
+};
+
+/// The spectral radius, from at most about `most_products` products.
+Eigenvalue leading_eigenvalue(const MatrixProduct& multiply, std::size_t size, int most_products);
+
+}  // namespace stochata

@@ -1,0 +1,55 @@
+#include <stochata/analysis/exact/timeline.hpp>
+
+#include <algorithm>
+
+namespace stochata {
+namespace {
+
+bool holds(const Trigger& trigger, std::span<const double> state_counts) {
+  double agents = 0;
+  for (const State state : trigger.states) agents += state_counts[state];
+  return trigger.above ? agents > trigger.threshold : agents < trigger.threshold;
+}
+
+bool contacts_change(const Population& population, std::uint32_t step) {
+  return std::ranges::any_of(population.layers, [&](const Layer& layer) {
+    const auto* temporal = std::get_if<TemporalNetwork>(&layer.contacts);
+    return temporal && temporal->at_step(step).data() != temporal->at_step(step - 1).data();
+  });
+}
+
+}  // namespace
+
+Timeline::Timeline(const Experiment& experiment)
+    : experiment_(experiment), statuses_(experiment.interventions.size()) {}
+
+void Timeline::begin(std::uint32_t step, std::span<const double> state_counts) {
+  moves_.clear();
+  for (std::size_t i = 0; i < statuses_.size(); ++i) {
+    const Intervention& each = experiment_.interventions[i];
+    auto& [since, used] = statuses_[i];
+    const bool over = each.until && step >= *each.until;
+    if (since && (over || (each.duration && step - *since >= *each.duration) ||
+                  (each.release && holds(*each.release, state_counts)))) {
+      since.reset();
+      std::erase(in_force_, i);
+    }
+    if (!since && !over && (!used || each.repeat) &&
+        (each.when ? step >= each.at && holds(*each.when, state_counts) : step == each.at)) {
+      since = step;
+      used = true;
+      in_force_.push_back(i);
+    }
+    if (since && each.move && (step == *since || (each.every && (step - *since) % *each.every == 0)))
+      moves_.push_back(i);
+  }
+
+  std::vector<double> values = scheduled_values(experiment_, step);
+  for (const std::size_t i : in_force_) {
+    for (const auto& [parameter, value] : experiment_.interventions[i].set) values[parameter] = value;
+  }
+  changed_ = step == 0 || values != parameters_ || contacts_change(*experiment_.population, step);
+  parameters_ = std::move(values);
+}
+
+}  // namespace stochata

@@ -1,0 +1,164 @@
+#include <stochata/analysis/exact/transfers.hpp>
+
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <stochata/analysis/exact/count_laws.hpp>
+#include <stochata/engine/ensemble.hpp>
+#include <stochata/hardware/sources.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+double available(const Transfer& transfer, const CellCounts& counts) {
+  double sum = 0;
+  for (const auto& [from, to] : transfer.routes) sum += counts[from];
+  return sum;
+}
+
+std::uint64_t number_taken(const Transfer& transfer, std::uint64_t pool) {
+  return transfer.count ? std::min(*transfer.count, pool) : std::llround(transfer.fraction * pool);
+}
+
+void shift(CellCounts& counts, std::pair<std::size_t, std::size_t> route, double agents) {
+  counts[route.first] -= agents;
+  counts[route.second] += agents;
+}
+
+/// Which agents a fixed start holds is set-up, not dynamics, so the engine is asked.
+CellCounts fixed_counts(const Dynamics& dynamics) {
+  struct FirstRow : Observer {
+    FirstRow(const Dynamics& of, CellCounts& into) : dynamics(of), counts(into) {}
+    void record(const Row& row) override {
+      for (Agent agent = 0; row.index == 0 && agent < row.agents.size(); ++agent) {
+        const std::size_t c = dynamics.classes.class_of(agent);
+        ++counts[c * dynamics.stages.size() + dynamics.stages.first[row.agents[agent]]];
+      }
+    }
+    const Dynamics& dynamics;
+    CellCounts& counts;
+  };
+  Experiment opening = dynamics.experiment;
+  opening.steps = 1;
+  opening.recording = {.agents = true};
+  CellCounts counts(dynamics.cells());
+  run_ensemble(opening, *make_source("philox4x32"), {},
+               [&](std::uint32_t /*replicate*/) { return std::make_unique<FirstRow>(dynamics, counts); });
+  return counts;
+}
+
+/// Walks the tree of outcomes: one level for each route of each transfer.
+struct OutcomeWalk {
+  CellCounts counts;
+  const WeightedCounts& visit;
+
+  void begin(std::span<const Transfer> transfers, double probability) {
+    if (transfers.empty()) return visit(counts, probability);
+    const auto pool = static_cast<std::uint64_t>(available(transfers[0], counts));
+    const std::uint64_t wanted = number_taken(transfers[0], pool);
+    if (wanted < pool) return take(transfers, 0, pool, wanted, probability);
+    // Taking all leaves nothing to chance, and there may be too many routes for a level each.
+    OutcomeWalk rest{counts, visit};
+    for (const auto& route : transfers[0].routes) shift(rest.counts, route, counts[route.first]);
+    rest.begin(transfers.subspan(1), probability);
+  }
+
+  void take(std::span<const Transfer> transfers, std::size_t next, std::uint64_t pool, std::uint64_t wanted,
+            double probability) {
+    if (wanted == 0) return begin(transfers.subspan(1), probability);
+    const auto route = transfers[0].routes[next];
+    const auto here = static_cast<std::uint64_t>(counts[route.first]);
+    const CountLaw law = hypergeometric_law(here, pool - here, wanted);
+    for (std::uint64_t taken = law.first; taken < law.first + law.probabilities.size(); ++taken) {
+      shift(counts, route, taken);
+      take(transfers, next + 1, pool - here, wanted - taken, probability * law.probability(taken));
+      shift(counts, route, -static_cast<double>(taken));
+    }
+  }
+};
+
+Transfer transfer_of(const Dynamics& dynamics, const Move& move) {
+  if (move.choice != Move::Choice::random) {
+    throw InputError(fmt::format(
+        "the move \"{}\" chooses agents by degree, which exact does not handle; choose them at random, or use run",
+        move.name));
+  }
+  const StageNumbers& stages = dynamics.stages;
+  Transfer transfer{.count = move.count, .fraction = move.fraction};
+  for (std::size_t c = 0; c < dynamics.classes.count(); ++c) {
+    if (!move.among.contains(dynamics.classes.member(c))) continue;
+    for (std::uint32_t stage = stages.first[move.from]; stage < stages.first[move.from + 1]; ++stage) {
+      transfer.routes.emplace_back(c * stages.size() + stage, c * stages.size() + stages.first[move.to]);
+    }
+  }
+  return transfer;
+}
+
+}  // namespace
+
+std::vector<Transfer> transfers_of_interventions(const Dynamics& dynamics) {
+  std::vector<Transfer> transfers;
+  transfers.reserve(dynamics.experiment.interventions.size());
+  for (const Intervention& each : dynamics.experiment.interventions) {
+    transfers.push_back(each.move ? transfer_of(dynamics, *each.move) : Transfer{});
+  }
+  return transfers;
+}
+
+Start start_of(const Dynamics& dynamics) {
+  const Initial& initial = dynamics.experiment.initial;
+  const AgentClasses& classes = dynamics.classes;
+  const auto route = [&](std::size_t c, State state) {
+    return std::pair(dynamics.cells() + c, c * dynamics.stages.size() + dynamics.stages.first[state]);
+  };
+  Start start{CellCounts(dynamics.cells())};
+  const auto add_transfer = [&](const Subset& among, State state, std::uint64_t count) {
+    Transfer& transfer = start.transfers.emplace_back(Transfer{.count = count});
+    for (std::uint32_t c = 0; c < classes.count(); ++c) {
+      if (among.contains(classes.member(c))) transfer.routes.push_back(route(c, state));
+    }
+  };
+
+  for (std::uint32_t c = 0; c < classes.count(); ++c) start.counts.push_back(classes.size(c));
+  for (const Placement& placement : initial.placements) {
+    for (const Agent agent : placement.agents) shift(start.counts, route(classes.class_of(agent), placement.state), 1);
+  }
+  for (const bool within_subset : {true, false}) {
+    for (const Placement& placement : initial.placements) {
+      if (placement.count == 0 || (placement.among.partition != nullptr) != within_subset) continue;
+      add_transfer(placement.among, placement.state, placement.count);
+      if (initial.fixed && start.transfers.back().routes.size() > 1) return {fixed_counts(dynamics)};
+    }
+  }
+  add_transfer({}, 0, max_agents);
+  return start;
+}
+
+void transfer_expected(const Transfer& transfer, CellCounts& counts) {
+  const double pool = available(transfer, counts);
+  if (pool <= 0) return;
+  const double share = transfer.count ? std::min(1.0, *transfer.count / pool) : transfer.fraction;
+  for (const auto& route : transfer.routes) shift(counts, route, share * counts[route.first]);
+}
+
+std::uint64_t transfer_at_random(const Transfer& transfer, CellCounts& counts, SetupRandom& random) {
+  auto pool = static_cast<std::uint64_t>(available(transfer, counts));
+  const std::uint64_t total = number_taken(transfer, pool);
+  std::uint64_t wanted = total;
+  for (auto route = transfer.routes.begin(); wanted > 0; ++route) {
+    const auto here = static_cast<std::uint64_t>(counts[route->first]);
+    pool -= here;
+    const std::uint64_t taken = hypergeometric_law(here, pool, wanted).quantile(random.uniform());
+    shift(counts, *route, taken);
+    wanted -= taken;
+  }
+  return total;
+}
+
+void for_each_outcome(std::span<const Transfer> transfers, CellCounts counts, const WeightedCounts& visit) {
+  OutcomeWalk{std::move(counts), visit}.begin(transfers, 1);
+}
+
+}  // namespace stochata
