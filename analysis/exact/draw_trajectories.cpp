@@ -1,13 +1,12 @@
 // Trajectories of the chain on counts: each cell's agents are shared among their exits by a multinomial draw.
 #include <mutex>
 
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <stochata/analysis/exact.hpp>
 #include <stochata/analysis/exact/count_laws.hpp>
 #include <stochata/analysis/exact/timeline.hpp>
 #include <stochata/analysis/exact/transfers.hpp>
+#include <stochata/engine/parallel.hpp>
+#include <stochata/models/memory.hpp>
 
 namespace stochata {
 namespace {
@@ -86,12 +85,14 @@ Trajectories draw_exact_trajectories(const Experiment& experiment, const Ensembl
   for (const Intervention& each : experiment.interventions) drawing.move_column.push_back(each.move ? columns++ : 0);
 
   Trajectories all{options.replicates, experiment.rows(), experiment.automaton.states.size(), columns};
+  require_memory(static_cast<double>(all.replicates) * all.rows * (4 * all.states + 8 * columns),
+                 "keeping the trajectories drawn from the exact chain");
   all.counts.resize(all.replicates * all.rows * all.states);
   all.flows.resize(all.replicates * all.rows * columns);
   std::mutex progress_lock;
   std::size_t done = 0;
-  tbb::task_arena(options.threads ? static_cast<int>(options.threads) : tbb::task_arena::automatic).execute([&] {
-    tbb::parallel_for(std::size_t{0}, all.replicates, [&](std::size_t r) {
+  with_threads(options.threads, [&] {
+    parallel_for(all.replicates, [&](std::size_t r) {
       drawing.draw({experiment.seed, Purpose::resampling, static_cast<std::uint32_t>(options.first_replicate + r),
                     options.arm, stream_detail},
                    &all.counts[r * all.rows * all.states],
