@@ -81,7 +81,8 @@ CountLaw sum_law(const CountLaw& a, const CountLaw& b) {
 void trim(CountLaw& law) {
   std::vector<double>& all = law.probabilities;
   const auto matters = [](double probability) { return probability >= negligible_probability; };
-  const auto begin = std::ranges::find_if(all, matters), end = std::find_if(all.rbegin(), all.rend(), matters).base();
+  const auto end = std::find_if(all.rbegin(), all.rend(), matters).base();
+  const auto begin = std::find_if(all.begin(), end, matters);
   law.first += begin - all.begin();
   all = std::vector<double>(begin, end);
 }
