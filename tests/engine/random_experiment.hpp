@@ -1,0 +1,192 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <stochata/models/experiment.hpp>
+#include <stochata/rng/setup_random.hpp>
+
+namespace stochata {
+
+/// Makes up a valid experiment that may use anything the engine offers, with the awkward values well represented.
+class RandomExperiment {
+ public:
+  explicit RandomExperiment(std::uint32_t number) : random_(2024, Purpose::resampling, number) {}
+
+  Experiment make(Agent least_agents, Agent most_agents) {
+    plain_ = chance(0.5);
+    const std::uint32_t width = chance(0.5) ? 16 + below(150) : 1 + below(20);
+    const std::uint32_t height = std::max<Agent>(1, (least_agents + below(most_agents - least_agents + 1)) / width);
+    agents_ = width * height;
+    lattice_ = {width, height, chance(0.5) ? 4 : 8, chance(0.5)};
+
+    experiment_ = {
+        .steps = 3 + below(10), .dt = one_of({1.0, 0.5}), .seed = random_.word(), .setup_seed = random_.word()};
+    experiment_.parameters = {{.name = "p", .value = 0.1}, {.name = "weight", .value = one_of({1.0, 0.3})}};
+    if (chance(0.2)) experiment_.parameters[0].schedule = {{1, 0}, {3, 0.1}};
+    experiment_.parameters[0].interpolate = chance(0.5);
+    if (!plain_ && chance(0.6)) make_traits();
+    make_automaton();
+    make_population();
+    for (std::uint32_t state = 1; state < std::min(states_, 20U); ++state) {
+      const auto count = static_cast<std::uint64_t>(agents_ * one_of({0.01, 0.2, 0.9}) / states_) + 1;
+      experiment_.initial.placements.push_back({.state = State(state), .count = count});
+    }
+    while (chance(0.35)) make_intervention();
+    experiment_.recording = {
+        .every = one_of({1U, 1U, 3U}), .agents = true, .transmissions = chance(0.2), .first_entry = chance(0.2)};
+    if (chance(0.3)) experiment_.recording.groups = partition();
+    return experiment_;
+  }
+
+  std::uint32_t below(std::uint32_t bound) { return random_.below(bound); }
+
+ private:
+  bool chance(double p) { return random_.uniform() < p; }
+  template <class T>
+  T one_of(std::initializer_list<T> values) {
+    return values.begin()[below(values.size())];
+  }
+
+  Partition partition() {
+    Partition made{.parts = 1 + below(4)};
+    if (chance(0.6)) {
+      for (std::uint32_t part = 1; part < made.parts; ++part) made.ends.push_back(below(agents_ + 1));
+      made.ends.push_back(agents_);
+      std::sort(made.ends.begin(), made.ends.end());
+    } else {
+      for (Agent agent = 0; agent < agents_; ++agent) made.member.push_back(below(made.parts));
+    }
+    return made;
+  }
+
+  std::vector<double> factors(std::size_t count) {
+    std::vector<double> made(count);
+    for (double& factor : made) factor = one_of({0.0, 0.25, 1.0, 1.0, 1.75});
+    return made;
+  }
+
+  void make_traits() {
+    Traits& traits = experiment_.traits;
+    traits.kinds = partition();
+    if (chance(0.5)) traits.susceptibility = factors(traits.kinds.parts);
+    if (chance(0.5)) traits.infectiousness = factors(traits.kinds.parts);
+  }
+
+  /// A literal probability is at most `room`.
+  Quantity value(const Transition& transition, double room) {
+    if (transition.by.empty() && transition.measure == Measure::probability) {
+      return {.constant = room * one_of({0.0, 1e-11, 0.25, 1.0, random_.uniform()}) / transition.stages};
+    }
+    if (chance(0.3)) return {.parameter = 0};
+    return {.constant = one_of({0.0, 1e-11, 0.003, 0.03, 0.1, 0.5, 1.0, random_.uniform()})};
+  }
+
+  void make_automaton() {
+    Automaton& automaton = experiment_.automaton;
+    states_ = chance(0.1) ? one_of({17U, 40U, 255U}) : 2 + below(4);
+    for (std::size_t state = 0; state < states_; ++state) {
+      automaton.states.push_back(std::to_string(state));
+      const std::uint32_t ways = one_of({0U, 1U, 1U, 1U, 1U, 2U, 2U, 3U, 12U});
+      for (std::uint32_t way = 0; way < ways; ++way) {
+        Transition transition{.from = State(state), .to = State(below(states_))};
+        transition.measure = chance(0.5) ? Measure::rate : Measure::probability;
+        if (chance(state == 0 ? 0.8 : 0.25)) transition.by = {State(1 + below(std::min(states_ - 1, 19U)))};
+        if (!transition.by.empty() && chance(0.3)) transition.by.push_back(below(states_));
+        if (transition.by.empty() && way == 0 && states_ < 50 && chance(0.15)) transition.stages = 2 + below(3);
+        transition.value = value(transition, 1.0 / ways);
+        if (experiment_.traits.kinds.parts > 1 && chance(0.5)) {
+          transition.value_by_kind.resize(experiment_.traits.kinds.parts);
+          for (Quantity& quantity : transition.value_by_kind) quantity = value(transition, 1.0 / ways);
+        }
+        automaton.transitions.push_back(transition);
+      }
+    }
+    if (chance(0.2)) automaton.infectiousness = factors(states_);
+  }
+
+  /// (target, source) and weight, for about `count` pairs; with `hub`, agent 0 also meets most of the others.
+  std::map<std::pair<Agent, Agent>, double> pairs(std::size_t count, bool directed, bool hub) {
+    std::map<std::pair<Agent, Agent>, double> made;
+    for (std::size_t i = 0; i < count + (hub ? agents_ : 0); ++i) {
+      const Agent target = i < count ? below(agents_) : 0, source = below(agents_);
+      if (target == source) continue;
+      const double weight = made[{target, source}] = one_of({0.0, 0.125, 1.0, 1.0, 7.0});
+      if (!directed) made[{source, target}] = weight;
+    }
+    return made;
+  }
+
+  Network network() {
+    Network made{.offsets = LargeVector<std::uint64_t>(agents_ + 1), .directed = chance(0.3)};
+    const bool weighted = !plain_ && chance(0.5);
+    const std::size_t degree = agents_ < 1000 ? one_of({0U, 1U, 5U, 40U}) : one_of({1U, 2U});
+    for (const auto& [pair, weight] : pairs(degree * agents_, made.directed, chance(0.3))) {
+      ++made.offsets[pair.first + 1];
+      made.contacts.push_back(pair.second);
+      if (weighted) made.weights.push_back(weight);
+    }
+    for (Agent agent = 0; agent < agents_; ++agent) made.offsets[agent + 1] += made.offsets[agent];
+    return made;
+  }
+
+  TemporalNetwork temporal() {
+    TemporalNetwork made{.period = 4, .loop = chance(0.5), .frames = {0, 1, 3}, .offsets = {0}};
+    for (std::size_t frame = 0; frame < made.frames.size(); ++frame) {
+      for (const auto& [pair, weight] : pairs(60, chance(0.3), false)) {
+        made.contacts.push_back({pair.first, pair.second, weight});
+      }
+      made.offsets.push_back(made.contacts.size());
+    }
+    return made;
+  }
+
+  void make_population() {
+    Population population{.agents = agents_};
+    do {
+      Layer& layer = population.layers.emplace_back();
+      const std::uint32_t kind = below(plain_ ? 4 : 5);
+      if (kind == 0) {
+        Mixing mixing;
+        if (chance(0.6)) mixing.groups = partition();
+        mixing.matrix = factors(mixing.groups.parts * mixing.groups.parts);
+        layer.contacts = mixing;
+      } else if (kind == 1) {
+        layer.contacts = lattice_;
+      } else if (kind == 4) {
+        layer.contacts = temporal();
+      } else {
+        layer.contacts = network();
+      }
+      if (chance(0.4)) layer.weight = {.parameter = 1};
+    } while (!plain_ && chance(0.4));
+    experiment_.population = std::make_shared<Population>(std::move(population));
+  }
+
+  void make_intervention() {
+    Intervention intervention{.at = below(4)};
+    if (chance(0.5)) intervention.until = intervention.at + 1 + below(6);
+    if (chance(0.3)) intervention.when = {.states = {1}, .above = chance(0.5), .threshold = agents_ * 0.1};
+    if (chance(0.5)) {
+      intervention.set = {{below(2), one_of({0.0, 0.02, 1.0})}};
+    } else {
+      Move move{.from = State(below(2)), .to = State(below(states_)), .fraction = one_of({0.05, 0.6, 1.0})};
+      move.choice = one_of({Move::Choice::random, Move::Choice::highest_degree, Move::Choice::lowest_degree});
+      if (chance(0.4)) move.among = {std::make_shared<Partition>(partition()), {chance(0.5), true, false, chance(0.5)}};
+      intervention.move = move;
+      if (chance(0.3)) intervention.every = 2;
+    }
+    experiment_.interventions.push_back(intervention);
+  }
+
+  SetupRandom random_;
+  Experiment experiment_;
+  bool plain_ = false;  ///< one unweighted layer of agents alike, which the fastest paths serve
+  Agent agents_ = 0;
+  std::uint32_t states_ = 0;
+  Lattice lattice_;
+};
+
+}  // namespace stochata

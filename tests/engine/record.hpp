@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include <stochata/engine/ensemble.hpp>
+
+namespace stochata {
+
+/// All that an observer is shown of one replicate, row after row.
+struct Record {
+  std::vector<std::uint64_t> counts, flows, group_counts;
+  std::vector<State> agents;
+  std::vector<Transmission> transmissions;
+  std::vector<std::uint32_t> first_entry;
+
+  bool operator==(const Record&) const = default;
+};
+
+class Recorder final : public Observer {
+ public:
+  explicit Recorder(Record& into) : into_(into) {}
+
+  void record(const Row& row) override {
+    const auto append = [](auto& all, auto more) { all.insert(all.end(), more.begin(), more.end()); };
+    append(into_.counts, row.counts);
+    append(into_.flows, row.flows);
+    append(into_.group_counts, row.group_counts);
+    append(into_.agents, row.agents);
+    append(into_.transmissions, row.transmissions);
+  }
+  void finish(std::span<const std::uint32_t> entry) override { into_.first_entry.assign(entry.begin(), entry.end()); }
+
+ private:
+  Record& into_;
+};
+
+inline std::vector<Record> record(const Experiment& experiment, const DrawSource& source,
+                                  const EnsembleOptions& options) {
+  std::vector<Record> records(options.replicates);
+  run_ensemble(experiment, source, options, [&](std::uint32_t replicate) {
+    return std::make_unique<Recorder>(records[replicate - options.first_replicate]);
+  });
+  return records;
+}
+
+}  // namespace stochata
