@@ -9,6 +9,7 @@
 
 #include <stochata/hardware/figure.hpp>
 #include <stochata/models/experiment.hpp>
+#include <stochata/rng/source_options.hpp>
 
 namespace stochata {
 
@@ -39,6 +40,9 @@ std::string source_of_device(std::string_view device);
 
 /// The device that a source specification belongs to, if any.
 std::optional<std::string> device_of_source(std::string_view specification);
+
+/// The options of a source. Throws InputError if they are not valid, or if the source is not the device's.
+SourceOptions options_on_device(std::string_view device, std::string_view specification);
 
 /// `specification` is one of the device's draw sources with its options, such as `ap:reconfigure=100,share=512`.
 /// Throws InputError if it is not, or if the experiment does not fit.
