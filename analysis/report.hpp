@@ -5,11 +5,15 @@
 namespace stochata {
 
 struct Comparison;
+struct Results;
+struct Sweep;
 
 /// One self-contained HTML page from a file that `run`, `compare` or `sweep` wrote. Throws InputError.
 std::string report_of_file(const std::string& path);
 
-/// The same page as for the comparison's file. Write it with an OutputFile made before the comparison ran.
+/// The same pages, from memory.
+std::string report_of(const Results& results);
 std::string report_of(const Comparison& comparison);
+std::string report_of(const Sweep& sweep);
 
 }  // namespace stochata

@@ -195,7 +195,12 @@ class Writer {
   /// Groups and datasets of the file must not be used afterwards.
   void commit();
 
+  /// Also returns the root of what was written, even if another writer replaces the file at once.
+  Group commit_and_open();
+
  private:
+  void close();
+
   OutputFile output_;
   Handle file_;
   Group root_;
@@ -214,5 +219,8 @@ namespace stochata {
 /// Sets the attributes that say where results came from: `title`, `seed` (as text), `rng`, `scenario`, `input_files`
 /// and `input_sha256`.
 void write_provenance(const hdf5::Group& root, const Scenario& scenario);
+
+/// One of our files and the inputs that it records: what an output made from it must not replace.
+std::vector<std::string> files_behind(const std::string& path);
 
 }  // namespace stochata

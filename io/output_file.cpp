@@ -164,6 +164,8 @@ std::vector<std::string> files_read(const std::string& scenario_path, const Scen
   return paths;
 }
 
+std::string full_path(const std::string& path) { return followed(path); }
+
 bool same_file(const std::string& a, const std::string& b) {
   std::error_code error;
   return fs::equivalent(a, b, error) || followed(a) == followed(b);

@@ -51,6 +51,9 @@ class OutputFile {
 /// The scenario file and the files that it reads: what an output must not replace.
 std::vector<std::string> files_read(const std::string& scenario_path, const Scenario& scenario);
 
+/// The absolute path, with symbolic links followed.
+std::string full_path(const std::string& path);
+
 /// Whether two paths lead to one file, which need not exist yet.
 bool same_file(const std::string& a, const std::string& b);
 

@@ -13,8 +13,6 @@ struct Pen {
   std::size_t marker = 0;
 };
 
-constexpr Pen black_pen = {"#000000", "none"};
-
 Pen pen_of(std::size_t style);
 
 struct Box {

@@ -76,7 +76,8 @@ struct Panel {
 };
 
 Pen pen_for(const Plot& plot, const Series& series) {
-  return series.black ? black_pen : pen_of(series.style.value_or(&series - plot.series.data()));
+  if (series.black) return {"#000000", "none", series.style.value_or(0)};
+  return pen_of(series.style.value_or(&series - plot.series.data()));
 }
 
 void draw_series(const Plot& plot, const Panel& panel) {

@@ -1,5 +1,5 @@
 #include <fmt/core.h>
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <algorithm>
 #include <array>
@@ -129,12 +129,13 @@ void Dataset::set_text(const std::string& attribute, const std::string& value) c
 }
 
 std::vector<std::byte> deflate(std::span<const std::byte> chunk) {
-  uLongf size = compressBound(chunk.size());
-  std::vector<std::byte> deflated(size);
-  const int status = compress2(reinterpret_cast<Bytef*>(deflated.data()), &size,
-                               reinterpret_cast<const Bytef*>(chunk.data()), chunk.size(), Z_BEST_SPEED);
-  if (status != Z_OK) throw std::bad_alloc();
-  deflated.resize(size);
+  // The format is zlib's, which every reader has; this library makes it in half the time.
+  const std::unique_ptr<libdeflate_compressor, decltype(&libdeflate_free_compressor)> compressor(
+      libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+  if (!compressor) throw std::bad_alloc();
+  std::vector<std::byte> deflated(libdeflate_zlib_compress_bound(compressor.get(), chunk.size()));
+  deflated.resize(
+      libdeflate_zlib_compress(compressor.get(), chunk.data(), chunk.size(), deflated.data(), deflated.size()));
   return deflated;
 }
 

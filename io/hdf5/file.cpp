@@ -53,13 +53,17 @@ void check_readable(const std::string& path) {
   }
 }
 
-Group open_root(const std::string& path) {
-  const Handle access = access_properties(std::make_shared<Handle::Origin>(Handle::Origin{path}));
-  check_readable(path);
+Group read_only_root(const std::string& path, const Handle& access) {
   constexpr std::size_t cache_slots = 1009, cache_bytes = 2 << 20;
   access.check(H5Pset_cache(access.id(), 0, cache_slots, cache_bytes, 0));
   const Handle file = access.own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id()));
-  Group root(file.own(H5Gopen2(file.id(), "/", H5P_DEFAULT)));
+  return Group(file.own(H5Gopen2(file.id(), "/", H5P_DEFAULT)));
+}
+
+Group open_root(const std::string& path) {
+  const Handle access = access_properties(std::make_shared<Handle::Origin>(Handle::Origin{path}));
+  check_readable(path);
+  Group root = read_only_root(path, access);
   bool ours = false;
   try {
     ours = root.text("format").starts_with("stochata");
@@ -111,14 +115,27 @@ Writer::Writer(const std::string& path, const std::string& format, int format_ve
 
 Writer::~Writer() = default;
 
-void Writer::commit() {
+void Writer::close() {
   file_.check(H5Fflush(file_.id(), H5F_SCOPE_GLOBAL));
   // A second attempt at closing crashes the library, so no handle may own the file when the first is made.
   const hid_t file = file_.id();
   file_.check(H5Iinc_ref(file));
   file_ = file_.own(H5Screate(H5S_NULL));
   file_.check(H5Fclose(file));
+}
+
+void Writer::commit() {
+  close();
   output_.commit();
+}
+
+Group Writer::commit_and_open() {
+  close();
+  const Handle access = access_properties(std::make_shared<Handle::Origin>(Handle::Origin{output_.path()}));
+  access.check(H5Pset_fapl_stdio(access.id()));
+  Group root = read_only_root(output_.draft_path(), access);
+  output_.commit();
+  return root;
 }
 
 std::string format_of(const std::string& path) { return open_root(path).text("format"); }
@@ -154,6 +171,14 @@ void write_provenance(const hdf5::Group& root, const Scenario& scenario) {
   }
   root.set_texts("input_files", paths);
   root.set_texts("input_sha256", checksums);
+}
+
+std::vector<std::string> files_behind(const std::string& path) {
+  const hdf5::Group root = hdf5::open_root(path);
+  std::vector<std::string> paths = root.texts("input_files");
+  for (const std::string& scenario : root.texts("scenario_file")) paths.push_back(scenario);
+  paths.push_back(path);
+  return paths;
 }
 
 }  // namespace stochata

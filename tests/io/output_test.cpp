@@ -10,17 +10,12 @@
 #include <stochata/io/plain_text.hpp>
 #include <stochata/rng/input_error.hpp>
 
+#include "support/scratch_folder.hpp"
+
 namespace stochata {
 namespace {
 
 namespace fs = std::filesystem;
-
-struct Folder {
-  std::string path = fs::temp_directory_path() / "stochata-XXXXXX";
-  Folder() { REQUIRE(mkdtemp(path.data()) != nullptr); }
-  ~Folder() { fs::remove_all(path); }
-  auto files() const { return std::distance(fs::directory_iterator(path), fs::directory_iterator()); }
-};
 
 void put(const std::string& path, const std::string& text, OutputFile::Draft draft = OutputFile::Draft::named) {
   OutputFile file(path, {}, draft);
@@ -38,7 +33,7 @@ std::string content(const std::string& path) {
 
 TEST_CASE("an output file is replaced whole or not at all") {
   for (const auto draft : {OutputFile::Draft::nameless_if_possible, OutputFile::Draft::named}) {
-    const Folder folder;
+    const ScratchFolder folder;
     const std::string path = folder.path + "/out";
     put(path, "old", draft);
 
@@ -65,7 +60,7 @@ TEST_CASE("an output file is replaced whole or not at all") {
 }
 
 TEST_CASE("an output file follows links, keeps permissions and spares inputs") {
-  const Folder folder;
+  const ScratchFolder folder;
   const std::string path = folder.path + "/out", link = folder.path + "/link";
   fs::create_symlink("out", link);
   put(link, "first");
@@ -82,7 +77,7 @@ TEST_CASE("an output file follows links, keeps permissions and spares inputs") {
 }
 
 TEST_CASE("labelled arrays come back as they were written") {
-  const Folder folder;
+  const ScratchFolder folder;
   const std::string path = folder.path + "/out.h5";
   const std::vector<double> values = {1, 2, 3, 4, 5, 6};
   hdf5::Writer writer(path, "stochata-test", 2);

@@ -1,0 +1,150 @@
+#include <stochata/analysis/report/page.hpp>
+
+#include <fmt/core.h>
+
+#include <cctype>
+#include <utility>
+
+#include <stochata/io/plain_text.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr std::string_view style = R"(
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 0; }
+main { max-width: 62rem; margin: 0 auto; padding: 1rem 1rem 3rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.7rem; line-height: 1.2; margin: 1rem 0 .3rem; }
+h2 { font-size: 1.25rem; margin: 2.2rem 0 .4rem; border-bottom: 1px solid #ccc; }
+h3 { font-size: 1.05rem; margin: 1.5rem 0 .3rem; }
+p { margin: .5rem 0; max-width: 48rem; }
+.facts { color: #555; margin-bottom: 1rem; }
+.notice { border-left: 6px solid #666; background: #f4f4f4; padding: .4rem .9rem; margin: .6rem 0; }
+.notice p { margin: .2rem 0; max-width: none; }
+.word { text-transform: uppercase; font-size: .8rem; letter-spacing: .05em; border: 1.5px solid; border-radius: 3px;
+        padding: 0 .4em; margin-right: .6em; white-space: nowrap; }
+.notice.differs { border-color: #D55E00; background: #fcefe6; }
+.notice.equivalent { border-color: #0072B2; background: #e8f2f9; }
+.notice.warning { border-color: #E69F00; background: #fdf6e5; }
+.grid { display: grid; gap: 1rem 1.5rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 21rem), 1fr));
+        margin: 1rem 0; }
+.grid:has(.cells) { grid-template-columns: repeat(auto-fill, minmax(min(45%, 13rem), 1fr)); }
+figure { margin: 0; }
+figure > svg { display: block; width: 100%; height: auto; }
+figcaption { text-align: right; font-size: .8rem; }
+a { color: #005a8e; }
+.table { overflow-x: auto; margin: 1rem 0; }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+caption, summary { text-align: left; font-weight: 600; font-size: .95rem; padding-bottom: .3rem; }
+summary { cursor: pointer; margin-top: .6rem; }
+th, td { text-align: left; padding: .25rem 1.1rem .25rem 0; border-bottom: 1px solid #ddd; vertical-align: top; }
+thead th { border-color: #444; vertical-align: bottom; }
+td { white-space: nowrap; }
+pre { background: #f4f4f4; padding: .7rem; white-space: pre-wrap; font-size: .85rem; }
+@media print {
+  body { font-size: 10pt; print-color-adjust: exact; }
+  main { padding: 0; }
+  a[download] { display: none; }
+  .grid { grid-template-columns: 1fr 1fr; gap: .4rem; }
+  .grid:has(.cells) { grid-template-columns: repeat(4, 1fr); }
+  figure, tr, .notice { break-inside: avoid; }
+  h2, h3, h2 + p, caption, summary { break-after: avoid; }
+  .table { overflow: visible; }
+  table, pre { font-size: 8pt; }
+  th, td { white-space: normal; padding-right: .5rem; }
+  details::details-content { content-visibility: visible; }
+}
+)";
+
+/// A link that saves text as a file, with no script.
+std::string download_link(std::string_view type, std::string_view content, std::string_view name,
+                          std::string_view label) {
+  std::string address;
+  for (const unsigned char byte : content) {
+    const bool plain = std::isalnum(byte) != 0 || std::string_view(" .,-=/:()").find(byte) != std::string_view::npos;
+    address += plain ? std::string(1, static_cast<char>(byte)) : fmt::format("%{:02X}", byte);
+  }
+  return fmt::format(R"(<a download="{}" href="data:{};charset=utf-8,{}">{}</a>)", name, type, address, label);
+}
+
+std::string file_stem(std::string_view title) {
+  std::string stem;
+  for (const unsigned char letter : title.substr(0, 60)) {
+    if (std::isalnum(letter) != 0) {
+      stem += static_cast<char>(std::tolower(letter));
+    } else if (!stem.ends_with('-')) {
+      stem += '-';
+    }
+  }
+  return stem;
+}
+
+}  // namespace
+
+Page::Page(std::string_view title, std::string_view facts) {
+  html_ = fmt::format(R"(<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{0}</title><style>{1}</style></head>
+<body><main><h1>{0}</h1><p class="facts">{2}</p>
+)",
+                      markup_text(title.empty() ? "Stochata report" : title), style, markup_text(facts));
+}
+
+void Page::add(std::string_view html) {
+  const std::size_t figures = std::exchange(figures_in_grid_, 0);
+  if (figures > 0) html_ += "</div>\n";
+  if (figures > most_figures_in_grid) {
+    paragraph(
+        fmt::format("{} more figures are left out; the HDF5 file holds their data.", figures - most_figures_in_grid));
+  }
+  (html_ += html) += '\n';
+}
+
+void Page::notice(std::string_view verdict, std::string_view subject, std::string_view text) {
+  const std::string word = verdict.empty() ? "" : fmt::format(R"(<span class="word">{}</span> )", markup_text(verdict));
+  const std::string lead = fmt::format("<strong>{}{}</strong>", word, markup_text(subject));
+  add(fmt::format(R"(<div class="notice {}"><p>{}{}{}</p></div>)", markup_text(verdict), lead,
+                  subject.empty() ? "" : "</p><p>", markup_text(text)));
+}
+
+void Page::section(std::string_view heading, std::string_view introduction) {
+  add(fmt::format("<h2>{}</h2>", markup_text(heading)));
+  if (!introduction.empty()) paragraph(introduction);
+}
+
+void Page::subsection(std::string_view heading) { add(fmt::format("<h3>{}</h3>", markup_text(heading))); }
+
+void Page::paragraph(std::string_view text) { add(fmt::format("<p>{}</p>", markup_text(text))); }
+
+void Page::table(std::string_view caption, const Rows& rows, bool folded) {
+  const std::string title = markup_text(caption);
+  std::string html = folded ? fmt::format(R"(<details><summary>{}</summary><div class="table"><table>)", title)
+                            : fmt::format(R"(<div class="table"><table><caption>{}</caption>)", title);
+  html += "<thead><tr>";
+  for (const std::string& cell : rows[0]) html += fmt::format(R"(<th scope="col">{}</th>)", markup_text(cell));
+  html += "</tr></thead><tbody>\n";
+  for (std::size_t row = 1; row < rows.size(); ++row) {
+    html += fmt::format(R"(<tr><th scope="row">{}</th>)", markup_text(rows[row][0]));
+    for (std::size_t i = 1; i < rows[row].size(); ++i) html += fmt::format("<td>{}</td>", markup_text(rows[row][i]));
+    html += "</tr>\n";
+  }
+  add(html + "</tbody></table></div>" + (folded ? "</details>" : ""));
+}
+
+void Page::add_figure(const std::string& svg, std::string_view title) {
+  if (figures_in_grid_ == 1) html_ += R"(<div class="grid">)";
+  const std::string name = fmt::format("{}-{}.svg", ++figures_, file_stem(title));
+  html_ += fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", svg,
+                       download_link("image/svg+xml", svg, name, "Save as SVG"));
+}
+
+std::string Page::finish(std::string_view command, std::string_view scenario) {
+  section("Reproduce it");
+  add(fmt::format(R"(<pre id="command">{}</pre>)", markup_text(command)));
+  add(fmt::format("<details><summary>The scenario, with its seed and every override</summary><pre>{}</pre>{}</details>",
+                  markup_text(scenario), download_link("application/toml", scenario, "scenario.toml", "Save as TOML")));
+  return html_ + "</main></body></html>\n";
+}
+
+}  // namespace stochata

@@ -1,0 +1,208 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <stochata/analysis/report.hpp>
+#include <stochata/analysis/report/histogram.hpp>
+#include <stochata/analysis/report/page.hpp>
+#include <stochata/analysis/results/summary_tables.hpp>
+#include <stochata/io/plain_text.hpp>
+
+namespace stochata {
+namespace {
+
+/// More than a figure has pixels for.
+constexpr std::uint64_t drawn_times = 401;
+
+/// As many as have colours of their own.
+constexpr std::size_t most_curves = 7;
+
+/// The infectious states, or all if the automaton has none.
+std::vector<std::size_t> states_of_interest(const Results& results) {
+  std::vector<std::size_t> states(results.states.size());
+  std::iota(states.begin(), states.end(), std::size_t{0});
+  if (std::ranges::count(results.infectious, true) > 0) {
+    std::erase_if(states, [&](std::size_t state) { return !results.infectious[state]; });
+  }
+  return states;
+}
+
+std::string headline(const Results& results, const RunOutcomes& outcomes) {
+  const std::size_t state = std::ranges::max(states_of_interest(results), {},
+                                             [&](std::size_t i) { return outcomes.peak[i].statistics().mean; });
+  return fmt::format("{}{} peaks at {} of {} agents, at time {}, and ends at {}.",
+                     results.replicates > 1 ? "On average, " : "", results.states[state],
+                     readable(outcomes.peak[state].statistics().mean), results.agents,
+                     readable(outcomes.peak_step[state].statistics(results.clock.dt()).mean, 3),
+                     readable(outcomes.final[state].statistics().mean));
+}
+
+Series banded(const std::string& label, const Curves& curves, std::size_t column, std::size_t style, double unit = 1) {
+  Series series = {.label = label, .x = curves.times, .style = style};
+  for (const Statistics& at : curves.columns[column]) {
+    series.y.push_back(unit * at.mean);
+    series.low.push_back(unit * at.low());
+    series.high.push_back(unit * at.high());
+  }
+  return series;
+}
+
+Plot over_time(std::string title, std::string quantity) {
+  return {
+      .title = std::move(title), .x = {.label = "time", .least = 0}, .y = {.label = std::move(quantity), .least = 0}};
+}
+
+void add_curves(Page& page, const Results& results, const Curves& curves) {
+  page.section("Counts over time", results.replicates > 1
+                                       ? "Lines are means. Bands hold the central 95% of the replicates at each time."
+                                       : "The one replicate.");
+  for (std::size_t first = 0; first < results.states.size(); first += most_curves) {
+    Plot plot = over_time(results.states.size() > most_curves ? "States from " + results.states[first] : "All states",
+                          "agents");
+    for (std::size_t state = first; state < std::min(first + most_curves, results.states.size()); ++state) {
+      plot.series.push_back(banded(results.states[state], curves, state, state));
+    }
+    page.figure(plot);
+  }
+  for (std::size_t state = 0; state < results.states.size(); ++state) {
+    Plot plot = over_time(results.states[state], "agents");
+    plot.series.push_back(banded("simulated", curves, state, state));
+    for (const Observations& data : results.observations) {
+      if (data.state != state) continue;
+      plot.title = results.states[state] + ", simulated and observed";
+      plot.series.push_back({.label = data.label.empty() ? "observed" : data.label,
+                             .x = data.times,
+                             .y = data.values,
+                             .mark = Series::Mark::points,
+                             .style = plot.series.size() - 1,
+                             .black = true});
+    }
+    if (plot.series.size() > 1 || results.infectious[state]) page.figure(plot);
+  }
+}
+
+void add_histogram(Page& page, const std::string& title, const std::string& quantity, const Tally& tally,
+                   double unit = 1) {
+  WeightedValues sample;
+  for (const auto& [value, times] : tally.sorted()) {
+    sample.values.push_back(unit * static_cast<double>(value));
+    sample.weights.push_back(static_cast<double>(times));
+  }
+  if (const auto plot = histogram(title, quantity, {sample})) page.figure(*plot);
+}
+
+void add_outcomes(Page& page, const Results& results, const RunSummary& summary) {
+  page.section("Outcomes");
+  for (const SummaryTable& table : summary_tables(results, summary)) page.table(table.title, table.rows);
+  const RunOutcomes& outcomes = summary.outcomes;
+  for (std::size_t i = 0; i < results.transitions.size(); ++i) {
+    const Flow& flow = results.transitions[i];
+    if (flow.by_contact) add_histogram(page, "Total of " + flow.name, "moves", outcomes.total[i]);
+  }
+  for (const std::size_t state : states_of_interest(results)) {
+    const std::string& name = results.states[state];
+    add_histogram(page, "Peak of " + name, "agents", outcomes.peak[state]);
+    add_histogram(page, "Time of the peak of " + name, "time", outcomes.peak_step[state], results.clock.dt());
+    add_histogram(page, "Final count of " + name, "agents", outcomes.final[state]);
+  }
+}
+
+void add_groups(Page& page, const Results& results) {
+  constexpr std::uint64_t most_points = 20'000;
+  const std::size_t groups = results.groups.size(), states = results.states.size();
+  const Curves curves =
+      curves_of(results, *results.group_counts, std::clamp<std::uint64_t>(most_points / groups, 2, drawn_times));
+  page.section("Groups", "The mean share of each group that is in the state.");
+  for (const std::size_t state : states_of_interest(results)) {
+    for (std::size_t first = 0; first < groups; first += most_curves) {
+      Plot plot = over_time(results.states[state] + " by group", "% of the group");
+      for (std::size_t group = first; group < std::min(first + most_curves, groups); ++group) {
+        const double percent = 100 / static_cast<double>(results.group_sizes[group]);
+        Series& series = plot.series.emplace_back(
+            banded(results.groups[group], curves, group * states + state, group - first, percent));
+        series.low = series.high = {};
+      }
+      page.figure(plot);
+    }
+  }
+}
+
+void add_transmissions(Page& page, const Results& results, const TransmissionSummary& summary) {
+  page.section(
+      "Who infected whom",
+      "The reproduction number is the mean number of agents infected by a case, by the time of that case's own "
+      "infection, over all replicates. Near the end of the run it is too low, since some cases are still "
+      "infectious. A generation interval is the time from a source's infection to its target's.");
+  Plot plot = over_time("Reproduction number", "infections per case");
+  plot.x.label = "time of infection";
+  plot.guides = {{1, 1}};
+  Series& series = plot.series.emplace_back();
+  for (const Cohort& cohort : summary.cohorts) {
+    series.x.push_back(cohort.time);
+    series.y.push_back(cohort.reproduction_number());
+  }
+  plot.height = 250;
+  page.figure(plot);
+  add_histogram(page, "Generation intervals", "time", summary.generation_steps, results.clock.dt());
+}
+
+void add_risks(Page& page, const Results& results) {
+  if (results.replicates < 2) return;
+  page.section("Risk by agent", "For each agent, the share of the replicates in which it was ever in the state.");
+  const std::vector<Risk> risks = risks_of(results);
+  for (const std::size_t state : states_of_interest(results)) {
+    Tally entered;
+    const auto replicates = static_cast<double>(results.replicates);
+    for (std::size_t i = state; i < risks.size(); i += results.states.size()) {
+      entered.add(std::llround(risks[i].probability * replicates));
+    }
+    add_histogram(page, "Agents by their risk of " + results.states[state], "probability", entered, 1 / replicates);
+  }
+}
+
+/// A large lattice is sampled at evenly spaced cells.
+Mosaic snapshot(const Results& results, std::uint64_t row) {
+  constexpr std::uint64_t most_cells = 160;
+  const std::uint64_t width = results.lattice->width, height = results.lattice->height;
+  const std::uint64_t stride = (std::max(width, height) - 1) / most_cells + 1;
+  Mosaic mosaic = {.title = "Time " + readable(results.time_of(row), 10),
+                   .width = (width - 1) / stride + 1,
+                   .height = (height - 1) / stride + 1,
+                   .classes = results.states};
+  for (std::uint64_t y = 0; y < height; y += stride) {
+    const std::vector<State> line = results.agent_state->read<State>({0, row, y * width}, {1, 1, width});
+    for (std::uint64_t x = 0; x < width; x += stride) mosaic.cells.push_back(line[x]);
+  }
+  return mosaic;
+}
+
+void add_snapshots(Page& page, const Results& results) {
+  if (!results.agent_state) {
+    page.section("The lattice", "For snapshots, run it again with --set output.agents=true.");
+    return;
+  }
+  page.section("The lattice", fmt::format("Replicate {}, {} by {} agents.", results.first_replicate,
+                                          results.lattice->width, results.lattice->height));
+  const std::uint64_t gaps = std::min<std::uint64_t>(results.rows - 1, 7);
+  for (std::uint64_t i = 0; i <= gaps; ++i) page.figure(snapshot(results, i == 0 ? 0 : i * (results.rows - 1) / gaps));
+}
+
+}  // namespace
+
+std::string report_of(const Results& results) {
+  const RunSummary summary = summarise(results, drawn_times);
+  Page page(results.title, run_facts(results));
+  page.notice("", "", headline(results, summary.outcomes));
+  for (const std::string& warning : results.warnings) page.notice("warning", "", warning);
+  add_curves(page, results, summary.curves);
+  if (results.lattice) add_snapshots(page, results);
+  add_outcomes(page, results, summary);
+  if (results.group_counts) add_groups(page, results);
+  if (summary.transmissions) add_transmissions(page, results, *summary.transmissions);
+  if (results.first_entry) add_risks(page, results);
+  return page.finish(results.command + " -o results.h5", results.scenario);
+}
+
+}  // namespace stochata

@@ -1,0 +1,227 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include <stochata/analysis/report.hpp>
+#include <stochata/analysis/report/page.hpp>
+#include <stochata/analysis/report/study_wording.hpp>
+#include <stochata/analysis/sweep.hpp>
+#include <stochata/io/plain_text.hpp>
+
+namespace stochata {
+namespace {
+
+/// Whether values are all positive and span enough for a logarithmic axis to show them better.
+bool suits_log(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  if (values.size() < 2) return false;
+  std::ranges::sort(values);
+  const double span = values.back() / values.front();
+  // Evenly spaced values, such as 1 to 100, have their median near the middle and stay linear.
+  const bool crowded = values[(values.size() - 1) / 2] < 0.3 * values.back();
+  return values.front() > 0 && span >= 20 && crowded;
+}
+
+/// How the grid is shown: one axis runs along x, one gives the lines of a panel, and the rest give the panels.
+struct Layout {
+  struct Line {
+    std::string label;
+    std::vector<std::size_t> points;  ///< in rising x
+  };
+  struct Panel {
+    std::string settings;
+    std::vector<Line> lines;
+  };
+
+  PlotAxis x;
+  std::vector<double> position;  ///< of each point along x
+  std::vector<Panel> panels;
+};
+
+template <class Item>
+Item& find_or_add(std::vector<Item>& items, std::string Item::* field, const std::string& name) {
+  const auto found = std::ranges::find(items, name, field);
+  return found != items.end() ? *found : items.emplace_back(Item{name});
+}
+
+Layout lay_out(const Sweep& sweep) {
+  constexpr std::size_t most_lines = 7;
+  const std::vector<GridAxis>& axes = sweep.axes;
+  const auto fitness = [](const GridAxis& axis) { return std::pair(axis.numbers.size() > 1, axis.labels.size()); };
+  const std::size_t along = std::ranges::max_element(axes, {}, fitness) - axes.begin();
+  std::size_t across = along;
+  for (std::size_t i = 0; i < axes.size(); ++i) {
+    if (i != along && axes[i].labels.size() > 1) across = i;
+  }
+  const GridAxis& x = axes[along];
+  const bool numeric = !x.numbers.empty() && std::ranges::all_of(x.numbers, [](double v) { return std::isfinite(v); });
+  Layout layout = {.x = {.label = x.key, .log = suits_log(x.numbers)}};
+  if (!numeric) layout.x.categories = x.labels;
+
+  for (std::size_t point = 0; point < sweep.points.size(); ++point) {
+    const std::vector<std::size_t> place = grid_place(axes, point);
+    const auto setting = [&](std::size_t axis) { return axes[axis].key + " = " + axes[axis].labels[place[axis]]; };
+    std::string settings;
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+      if (i != along && i != across && axes[i].labels.size() > 1) settings += ", " + setting(i);
+    }
+    if (across != along && axes[across].labels.size() > most_lines) {
+      settings += fmt::format(", part {}", place[across] / most_lines + 1);
+    }
+    Layout::Panel& panel = find_or_add(layout.panels, &Layout::Panel::settings, settings);
+    find_or_add(panel.lines, &Layout::Line::label, across == along ? "" : setting(across)).points.push_back(point);
+    layout.position.push_back(numeric ? x.numbers[place[along]] : static_cast<double>(place[along]));
+  }
+  for (Layout::Panel& panel : layout.panels) {
+    for (Layout::Line& line : panel.lines)
+      std::ranges::sort(line.points, {}, [&](auto i) { return layout.position[i]; });
+  }
+  return layout;
+}
+
+/// Adds `blank` once for each panel, filled with what `measure` finds at each point.
+void add_panels(Page& page, const Sweep& sweep, const Layout& layout, const Plot& blank,
+                const std::function<Effect(const SweepPoint&)>& measure) {
+  for (const Layout::Panel& panel : layout.panels) {
+    Plot plot = blank;
+    plot.title += panel.settings;
+    plot.x = layout.x;
+    std::vector<double> estimates;
+    for (const Layout::Line& line : panel.lines) {
+      Series& series = plot.series.emplace_back(Series{.label = line.label, .mark = Series::Mark::line_and_points});
+      double offset = 0;
+      if (!layout.x.categories.empty()) {  // no line joins categories, and their points stand side by side
+        series.mark = Series::Mark::points;
+        offset = 0.5 * (static_cast<double>(plot.series.size()) - 0.5) / static_cast<double>(panel.lines.size()) - 0.25;
+      }
+      for (const std::size_t point : line.points)
+        append(series, layout.position[point] + offset, measure(sweep.points[point]));
+      estimates.insert(estimates.end(), series.y.begin(), series.y.end());
+    }
+    plot.y.log = plot.y.log || (plot.guides.empty() && suits_log(estimates));
+    if (std::ranges::any_of(estimates, [](double value) { return std::isfinite(value); })) page.figure(plot);
+  }
+}
+
+/// Of a point's outcomes, the effect that lies furthest from no difference.
+Effect largest_effect(const SweepPoint& point, Effect (*effect_of)(const OutcomeEffects&)) {
+  Effect largest;
+  double size = -1;
+  if (!point.finding) return largest;
+  for (const OutcomeEffects& outcome : point.finding->outcomes) {
+    const Effect effect = effect_of(outcome);
+    const double departure = std::abs(effect.none == 1 ? std::log(effect.estimate) : effect.estimate);
+    if (!outcome.constant && std::isfinite(departure) && departure > size) {
+      size = departure;
+      largest = effect;
+    }
+  }
+  return largest;
+}
+
+Effect largest_ratio(const SweepPoint& point) {
+  return largest_effect(point, [](const OutcomeEffects& outcome) { return outcome.variance_ratio; });
+}
+
+Effect largest_difference(const SweepPoint& point) { return largest_effect(point, standardised_difference); }
+
+void add_verdicts(Page& page, const Sweep& sweep) {
+  for (const Cheapest& cheapest : sweep.cheapest) {
+    page.notice(cheapest.point ? "equivalent" : "", cheapest.scenario, cheapest.sentence);
+  }
+  for (const Verdict verdict : {Verdict::differs, Verdict::inconclusive, Verdict::equivalent}) {
+    constexpr std::size_t most_named = 6;
+    std::size_t count = 0;
+    std::string names;
+    for (const SweepPoint& point : sweep.points) {
+      if (!point.finding || point.finding->verdict != verdict) continue;
+      if (++count <= most_named) names += (count > 1 ? "; " : "") + point.arm.label;
+    }
+    if (count > most_named) names += fmt::format("; and {} more", count - most_named);
+    if (count > 0) page.notice(name_of(verdict), fmt::format("{} of {} points", count, sweep.points.size()), names);
+  }
+}
+
+void add_effects(Page& page, const Sweep& sweep, const Layout& layout) {
+  const Margins& margins = sweep.record.margins;
+  page.section("Effects against " + sweep.reference, verdict_key(sweep.record));
+  page.paragraph(
+      "Each point shows the outcome that departs furthest from the reference, with its interval. Grey marks "
+      "the margin.");
+  add_panels(page, sweep, layout,
+             {.title = "Largest variance ratio",
+              .y = {.label = "point over reference", .log = true},
+              .guides = ratio_guides(margins)},
+             largest_ratio);
+  add_panels(page, sweep, layout,
+             {.title = "Largest mean difference", .y = {"standard deviations"}, .guides = difference_guides(margins)},
+             largest_difference);
+  if (sweep.device.empty()) return;
+  add_panels(page, sweep, layout, {.title = "Cost on " + sweep.device, .y = {sweep.cost_unit}},
+             [](const SweepPoint& point) { return Effect{point.cost, {undefined, undefined}}; });
+}
+
+void add_outcomes(Page& page, const Sweep& sweep, const Layout& layout) {
+  page.section("Outcomes",
+               "Points are means, and bars hold the central 95% of the replicates. Outcomes that never "
+               "vary are left out.");
+  std::vector<OutcomeSample> seen;
+  std::vector<std::string> varying;
+  for (const SweepPoint& point : sweep.points) {
+    for (const OutcomeSample& outcome : point.arm.outcomes) {
+      Spread& first = find_or_add(seen, &OutcomeSample::name, outcome.name).spread;
+      if (std::isnan(first.mean)) first = outcome.spread;
+      const bool varies = outcome.spread.deviation > 0 || outcome.spread.mean != first.mean;
+      if (varies && std::ranges::find(varying, outcome.name) == varying.end()) varying.push_back(outcome.name);
+    }
+  }
+  for (const std::string& name : varying) {
+    add_panels(page, sweep, layout, {.title = name, .height = 260}, [&](const SweepPoint& point) {
+      const auto found = std::ranges::find(point.arm.outcomes, name, &OutcomeSample::name);
+      if (found == point.arm.outcomes.end()) return Effect{};
+      return Effect{found->spread.mean, {found->spread.low, found->spread.high}};
+    });
+  }
+}
+
+Page::Rows point_rows(const Sweep& sweep) {
+  Page::Rows rows(1);
+  for (const GridAxis& axis : sweep.axes) rows[0].push_back(axis.key);
+  rows[0].insert(rows[0].end(), {"verdict", "largest variance ratio", "largest mean difference (s.d.)"});
+  if (!sweep.device.empty()) rows[0].push_back("cost (" + sweep.cost_unit + ")");
+  for (std::size_t i = 0; i < sweep.points.size(); ++i) {
+    const SweepPoint& point = sweep.points[i];
+    const std::vector<std::size_t> place = grid_place(sweep.axes, i);
+    std::vector<std::string>& row = rows.emplace_back();
+    for (std::size_t axis = 0; axis < place.size(); ++axis) row.push_back(sweep.axes[axis].labels[place[axis]]);
+    row.insert(row.end(), {std::string(point.finding ? name_of(point.finding->verdict) : "-"),
+                           with_interval(largest_ratio(point)), with_interval(largest_difference(point))});
+    if (!sweep.device.empty()) row.push_back(readable(point.cost, 3));
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::string report_of(const Sweep& sweep) {
+  const StudyRecord& record = sweep.record;
+  std::string keys;
+  for (const GridAxis& axis : sweep.axes) keys += (keys.empty() ? " over " : ", ") + axis.key;
+  Page page(record.title, fmt::format("A sweep of {} points{}; {}", sweep.points.size(), keys, study_facts(record)));
+  add_verdicts(page, sweep);
+  for (const std::string& warning : record.warnings) page.notice("warning", "", warning);
+  if (!sweep.axes.empty()) {
+    const Layout layout = lay_out(sweep);
+    if (!sweep.reference.empty()) {
+      add_effects(page, sweep, layout);
+      constexpr std::size_t most_unfolded = 30;
+      page.table("Every point", point_rows(sweep), sweep.points.size() > most_unfolded);
+    }
+    add_outcomes(page, sweep, layout);
+  }
+  return page.finish(record.command, record.scenario);
+}
+
+}  // namespace stochata

@@ -1,0 +1,204 @@
+#include <stochata/analysis/results/csv_export.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include <stochata/analysis/results/summary.hpp>
+#include <stochata/io/plain_text.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+using Fields = std::vector<std::string>;
+
+/// Gathers lines of numbers and of text that is already a field.
+class Csv {
+ public:
+  explicit Csv(const std::function<void(std::string_view)>& write) : write_(write) {}
+
+  template <class... Values>
+  void line(const Values&... values) {
+    (add(values), ...);
+    text_.back() = '\n';
+    if (text_.size() > 1 << 16) flush();
+  }
+
+  void flush() {
+    write_(text_);
+    text_.clear();
+  }
+
+ private:
+  void add(std::string_view field) { (text_ += field) += ','; }
+
+  template <class Number>
+    requires std::is_arithmetic_v<Number>
+  void add(Number number) {
+    if constexpr (std::is_floating_point_v<Number>) {
+      if (std::isnan(number)) return add("");
+      // Whole numbers are the rule, and are quicker and plainer as such: 100000, not 1e+05.
+      if (std::abs(number) < 1e15 && number == std::trunc(number)) return add(static_cast<std::int64_t>(number));
+    }
+    std::array<char, 32> digits{};
+    add(std::string_view(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr));
+  }
+
+  const std::function<void(std::string_view)>& write_;
+  std::string text_;
+};
+
+Fields fields(Fields labels) {
+  for (std::string& label : labels) label = csv_field(label);
+  return labels;
+}
+
+/// Agents without ids go by their positions, which need no list.
+class AgentFields {
+ public:
+  explicit AgentFields(const Results& results) {
+    const hdf5::Dataset axis = results.root.dataset("agent", {results.agents});
+    if (axis.holds_text()) ids_ = fields(axis.read_labels());
+  }
+  std::string operator[](std::uint64_t agent) const { return ids_.empty() ? std::to_string(agent) : ids_[agent]; }
+
+ private:
+  Fields ids_;
+};
+
+void export_columns(const Results& results, const hdf5::Dataset& array, const Fields& columns, Csv& csv) {
+  for_each_row<std::int64_t>(array, [&](std::uint64_t replicate, std::uint64_t row, auto values) {
+    const double time = results.time_of(row);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      csv.line(results.first_replicate + replicate, time, columns[i], values[i]);
+    }
+  });
+}
+
+void export_counts(const Results& results, Csv& csv) {
+  export_columns(results, results.counts, fields(results.states), csv);
+}
+
+void export_flows(const Results& results, Csv& csv) {
+  export_columns(results, results.flows, fields(results.transition_names()), csv);
+}
+
+void export_groups(const Results& results, Csv& csv) {
+  Fields columns;
+  for (const std::string& group : results.groups) {
+    for (const std::string& state : results.states) columns.push_back(csv_field(group) + ',' + csv_field(state));
+  }
+  export_columns(results, *results.group_counts, columns, csv);
+}
+
+void export_summary(const Results& results, Csv& csv) {
+  const Fields states = fields(results.states);
+  scan_over_time(results, results.counts, 1, [&](std::uint64_t row, std::span<const Statistics> columns) {
+    for (std::size_t state = 0; state < states.size(); ++state) {
+      const auto& [mean, deviation, least, most, q] = columns[state];
+      csv.line(results.time_of(row), states[state], mean, deviation, least, q[0], q[1], q[2], q[3], q[4], most);
+    }
+  });
+}
+
+void export_agents(const Results& results, Csv& csv) {
+  const Fields states = fields(results.states);
+  const AgentFields agents(results);
+  for_each_row<State>(*results.agent_state, [&](std::uint64_t replicate, std::uint64_t row, auto values) {
+    for (std::size_t agent = 0; agent < values.size(); ++agent) {
+      if (values[agent] >= states.size()) results.root.damaged("an agent is in a state that it does not list");
+      csv.line(results.first_replicate + replicate, results.time_of(row), agents[agent], states[values[agent]]);
+    }
+  });
+}
+
+void export_transmissions(const Results& results, Csv& csv) {
+  const Fields transitions = fields(results.transition_names()), layers = fields(results.root.read_labels("layer"));
+  const AgentFields agents(results);
+  for_each_transmission(results, [&](std::uint32_t replicate, const Transmission& event) {
+    csv.line(replicate, results.clock(event.step), agents[event.source], agents[event.target],
+             transitions[event.transition], layers[event.layer]);
+  });
+}
+
+void export_reproduction(const Results& results, Csv& csv) {
+  constexpr std::uint64_t most_cohorts = 100'001;
+  for (const Cohort& cohort : summarise_transmissions(results, most_cohorts).cohorts) {
+    csv.line(cohort.time, cohort.infections, cohort.secondary, cohort.reproduction_number());
+  }
+}
+
+void export_generations(const Results& results, Csv& csv) {
+  for (const auto& [steps, times] : summarise_transmissions(results, 2).generation_steps.sorted()) {
+    csv.line(results.clock(steps), times);
+  }
+}
+
+void export_first_entry(const Results& results, Csv& csv) {
+  const Fields states = fields(results.states);
+  const AgentFields agents(results);
+  for_each_row<double>(*results.first_entry, [&](std::uint64_t replicate, std::uint64_t agent, auto times) {
+    for (std::size_t state = 0; state < times.size(); ++state) {
+      csv.line(results.first_replicate + replicate, agents[agent], states[state], times[state]);
+    }
+  });
+}
+
+void export_risk(const Results& results, Csv& csv) {
+  const Fields states = fields(results.states);
+  const AgentFields agents(results);
+  const std::vector<Risk> risks = risks_of(results);
+  for (std::size_t i = 0; i < risks.size(); ++i) {
+    csv.line(agents[i / states.size()], states[i % states.size()], risks[i].probability, risks[i].mean_time);
+  }
+}
+
+struct Table {
+  const char *name, *heading;
+  void (*write)(const Results&, Csv&);
+  const char *needs = "counts", *setting = "";  ///< a member of the file, and the setting that records it
+};
+
+constexpr std::array tables = {
+    Table{"counts", "replicate,time,state,count", export_counts},
+    Table{"flows", "replicate,time,transition,count", export_flows},
+    Table{"summary", "time,state,mean,sd,min,q025,q25,median,q75,q975,max", export_summary},
+    Table{"groups", "replicate,time,group,state,count", export_groups, "group_counts", "output.groups=true"},
+    Table{"agents", "replicate,time,agent,state", export_agents, "agent_state", "output.agents=true"},
+    Table{"transmissions", "replicate,time,source,target,transition,layer", export_transmissions, "transmissions",
+          "output.transmissions=true"},
+    Table{"reproduction", "time,infections,secondary,reproduction_number", export_reproduction, "transmissions",
+          "output.transmissions=true"},
+    Table{"generations", "interval,count", export_generations, "transmissions", "output.transmissions=true"},
+    Table{"first-entry", "replicate,agent,state,time", export_first_entry, "first_entry", "output.first_entry=true"},
+    Table{"risk", "agent,state,probability,mean_time", export_risk, "first_entry", "output.first_entry=true"},
+};
+
+}  // namespace
+
+std::vector<std::string> export_tables() {
+  std::vector<std::string> names(tables.size());
+  std::ranges::transform(tables, names.begin(), &Table::name);
+  return names;
+}
+
+void export_csv(const Results& results, std::string_view table, const std::function<void(std::string_view)>& write) {
+  const auto* const found = std::ranges::find(tables, table, &Table::name);
+  if (found == tables.end()) {
+    throw InputError(fmt::format("there is no table {:?}; the tables are {}", table, listed(export_tables())));
+  }
+  if (!results.root.has(found->needs)) {
+    throw InputError(fmt::format("the table {} needs /{}, which this run did not record; run it again with --set {}",
+                                 table, found->needs, found->setting));
+  }
+  Csv csv(write);
+  csv.line(found->heading);
+  found->write(results, csv);
+  csv.flush();
+}
+
+}  // namespace stochata

@@ -1,0 +1,56 @@
+// Statistics over the replicates of a results file, in memory that grows with neither replicates nor steps.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <stochata/analysis/results/tally.hpp>
+#include <stochata/analysis/results/transmission_summary.hpp>
+#include <stochata/io/json.hpp>
+#include <stochata/io/results.hpp>
+
+namespace stochata {
+
+/// Calls `visit(row, columns)` for every `stride`-th row of counts or group counts, and for the last.
+void scan_over_time(const Results& results, const hdf5::Dataset& counts, std::uint64_t stride,
+                    const std::function<void(std::uint64_t, std::span<const Statistics>)>& visit);
+
+struct Curves {
+  std::vector<double> times;
+  std::vector<std::vector<Statistics>> columns;  ///< column × time
+};
+
+/// At no more than `most_times` (2 or more) evenly spaced times, the first and last among them.
+Curves curves_of(const Results& results, const hdf5::Dataset& counts, std::uint64_t most_times);
+
+/// Each replicate's outcomes, among its recorded rows.
+struct RunOutcomes {
+  std::vector<Tally> final, peak;  ///< by state
+  std::vector<Tally> peak_step;    ///< the first at which the peak was reached
+  std::vector<Tally> total;        ///< by transition
+};
+
+struct RunSummary {
+  Curves curves;
+  RunOutcomes outcomes;
+  std::vector<Statistics> group_final;  ///< group × state, if groups were recorded
+  std::vector<Tally> ever_entered;      ///< agents by state, if first entries were recorded
+  std::optional<TransmissionSummary> transmissions;
+};
+
+RunSummary summarise(const Results& results, std::uint64_t most_times);
+
+Json to_json(const Results& results, const RunSummary& summary);
+
+/// Agent × state, from the times of first entry.
+struct Risk {
+  double probability = 0;
+  double mean_time = 0;  ///< among the replicates in which it entered; NaN if there are none
+};
+
+std::vector<Risk> risks_of(const Results& results);
+
+}  // namespace stochata

@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include <stochata/analysis/results/summary.hpp>
+
+namespace stochata {
+namespace {
+
+std::string level_name(std::size_t level) { return fmt::format("{}", quantile_levels[level]); }
+
+Json to_json(const Statistics& statistics) {
+  Json json;
+  json["mean"] = statistics.mean;
+  json["sd"] = statistics.deviation;
+  json["min"] = statistics.least;
+  json["max"] = statistics.most;
+  for (std::size_t level = 0; level < quantile_levels.size(); ++level) {
+    json["quantiles"][level_name(level)] = statistics.quantiles[level];
+  }
+  return json;
+}
+
+Json by_name(const std::vector<std::string>& names, const std::function<Json(std::size_t)>& value) {
+  Json::Object members;
+  for (std::size_t i = 0; i < names.size(); ++i) members.emplace_back(names[i], value(i));
+  return members;
+}
+
+Json by_name(const std::vector<std::string>& names, const std::vector<Tally>& tallies, double unit = 1) {
+  return by_name(names, [&](std::size_t i) { return to_json(tallies[i].statistics(unit)); });
+}
+
+template <class Items, class Field>
+Json list_of(const Items& items, const Field& field) {
+  Json::Array list;
+  for (const auto& item : items) list.emplace_back(std::invoke(field, item));
+  return list;
+}
+
+Json to_json(const TransmissionSummary& summary, const StepClock& clock) {
+  Json json;
+  json["events"] = summary.events;
+  json["undated"] = summary.undated;
+  json["by_layer"] = by_name(summary.layers, [&](std::size_t layer) { return summary.by_layer[layer]; });
+  json["time"] = list_of(summary.cohorts, &Cohort::time);
+  json["infections"] = list_of(summary.cohorts, &Cohort::infections);
+  json["reproduction_number"] = list_of(summary.cohorts, &Cohort::reproduction_number);
+  json["generation_interval"] = to_json(summary.generation_steps.statistics(clock.dt()));
+  return json;
+}
+
+}  // namespace
+
+Json to_json(const Results& results, const RunSummary& summary) {
+  const std::vector<std::string>& states = results.states;
+  const auto over_time = [&](const std::function<double(const Statistics&)>& field) {
+    return by_name(states, [&](std::size_t state) { return list_of(summary.curves.columns[state], field); });
+  };
+  Json json;
+  json["title"] = results.title;
+  json["agents"] = results.agents;
+  json["replicates"] = results.replicates;
+  json["steps"] = results.steps;
+  json["seed"] = results.seed;
+  json["rng"] = results.rng;
+  json["warnings"] = results.warnings;
+  json["states"] = states;
+  json["final"] = by_name(states, summary.outcomes.final);
+  json["peak"] = by_name(states, summary.outcomes.peak);
+  json["peak_time"] = by_name(states, summary.outcomes.peak_step, results.clock.dt());
+  json["total"] = by_name(results.transition_names(), summary.outcomes.total);
+  json["time"] = summary.curves.times;
+  json["mean"] = over_time(&Statistics::mean);
+  json["sd"] = over_time(&Statistics::deviation);
+  for (std::size_t level = 0; level < quantile_levels.size(); ++level) {
+    json["quantiles"][level_name(level)] = over_time([&](const Statistics& at) { return at.quantiles[level]; });
+  }
+  if (results.group_counts) {
+    json["groups"] = by_name(results.groups, [&](std::size_t group) {
+      const auto final = [&](std::size_t state) { return to_json(summary.group_final[group * states.size() + state]); };
+      return Json::Object{{"size", results.group_sizes[group]}, {"final", by_name(states, final)}};
+    });
+  }
+  if (results.first_entry) json["ever_entered"] = by_name(states, summary.ever_entered);
+  if (summary.transmissions) json["transmissions"] = to_json(*summary.transmissions, results.clock);
+  return json;
+}
+
+}  // namespace stochata

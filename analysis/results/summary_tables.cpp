@@ -1,0 +1,112 @@
+#include <stochata/analysis/results/summary_tables.hpp>
+
+#include <fmt/core.h>
+
+#include <stochata/io/plain_text.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr int time_digits = 10;
+
+/// The mean and the central 95%, where they differ.
+std::string ranged(const Statistics& statistics) {
+  if (!(statistics.least < statistics.most)) return readable(statistics.mean, time_digits);
+  return fmt::format("{} ({} to {})", readable(statistics.mean), readable(statistics.low(), 3),
+                     readable(statistics.high(), 3));
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string titled(const Results& results, std::string_view what) {
+  return fmt::format("{}{}", what, results.replicates > 1 ? ": mean (central 95% of replicates)" : "");
+}
+
+std::vector<std::string> heading(std::vector<std::string> first, const std::vector<std::string>& rest) {
+  first.insert(first.end(), rest.begin(), rest.end());
+  return first;
+}
+
+SummaryTable state_table(const Results& results, const RunSummary& summary) {
+  const RunOutcomes& outcomes = summary.outcomes;
+  SummaryTable table = {titled(results, "Agents by state"), {{"state", "final", "peak", "time of peak"}}};
+  if (results.first_entry) table.rows[0].emplace_back("ever entered");
+  for (std::size_t state = 0; state < results.states.size(); ++state) {
+    table.rows.push_back({results.states[state], ranged(outcomes.final[state].statistics()),
+                          ranged(outcomes.peak[state].statistics()),
+                          ranged(outcomes.peak_step[state].statistics(results.clock.dt()))});
+    if (results.first_entry) table.rows.back().push_back(ranged(summary.ever_entered[state].statistics()));
+  }
+  return table;
+}
+
+SummaryTable transition_table(const Results& results, const RunSummary& summary) {
+  SummaryTable table = {titled(results, "Moves over the run"), {{"transition", "from", "to", "total"}}};
+  for (std::size_t i = 0; i < results.transitions.size(); ++i) {
+    const Flow& flow = results.transitions[i];
+    table.rows.push_back({flow.name, results.states[flow.from], results.states[flow.to],
+                          ranged(summary.outcomes.total[i].statistics())});
+  }
+  return table;
+}
+
+SummaryTable group_table(const Results& results, const RunSummary& summary) {
+  SummaryTable table = {titled(results, "Final counts by group"), {heading({"group", "size"}, results.states)}};
+  const Statistics* final = summary.group_final.data();
+  for (std::size_t group = 0; group < results.groups.size(); ++group) {
+    table.rows.push_back({results.groups[group], std::to_string(results.group_sizes[group])});
+    for (std::size_t state = 0; state < results.states.size(); ++state) table.rows.back().push_back(ranged(*final++));
+  }
+  return table;
+}
+
+SummaryTable transmission_table(const Results& results, const TransmissionSummary& summary) {
+  SummaryTable table = {"Who infected whom, over all replicates",
+                        {{"measure", "value"}, {"transmissions", std::to_string(summary.events)}}};
+  for (std::size_t layer = 0; summary.layers.size() > 1 && layer < summary.layers.size(); ++layer) {
+    table.rows.push_back({"in layer " + summary.layers[layer], std::to_string(summary.by_layer[layer])});
+  }
+  if (summary.undated > 0) table.rows.push_back({"from imported or initial cases", std::to_string(summary.undated)});
+  if (summary.cohorts[0].infections > 0) {
+    table.rows.push_back({"infections per initial case", readable(summary.cohorts[0].reproduction_number(), 3)});
+  }
+  table.rows.push_back(
+      {"generation interval: mean (95%)", ranged(summary.generation_steps.statistics(results.clock.dt()))});
+  return table;
+}
+
+}  // namespace
+
+std::string run_facts(const Results& results) {
+  const std::string of_dt = results.clock.dt() == 1 ? "" : " of " + readable(results.clock.dt(), time_digits);
+  return fmt::format("{}, {}{}, {}, seed {}, {}", counted(results.agents, "agent"), counted(results.steps, "step"),
+                     of_dt, counted(results.replicates, "replicate"), results.seed, results.rng);
+}
+
+std::vector<SummaryTable> summary_tables(const Results& results, const RunSummary& summary) {
+  std::vector<SummaryTable> tables = {state_table(results, summary)};
+  if (!results.transitions.empty()) tables.push_back(transition_table(results, summary));
+  if (results.group_counts) tables.push_back(group_table(results, summary));
+  if (summary.transmissions) tables.push_back(transmission_table(results, *summary.transmissions));
+  return tables;
+}
+
+std::vector<SummaryTable> tables_over_time(const Results& results, const RunSummary& summary) {
+  SummaryTable counts = {titled(results, "Counts over time"), {heading({"time"}, results.states)}};
+  for (std::size_t i = 0; i < summary.curves.times.size(); ++i) {
+    counts.rows.push_back({readable(summary.curves.times[i], time_digits)});
+    for (const auto& column : summary.curves.columns) counts.rows.back().push_back(ranged(column[i]));
+  }
+  if (!summary.transmissions) return {counts};
+  SummaryTable cohorts = {"Reproduction number, by time of infection (too low near the end of the run)",
+                          {{"infected up to", "infections", "reproduction number"}}};
+  for (const Cohort& cohort : summary.transmissions->cohorts) {
+    cohorts.rows.push_back({readable(cohort.time, time_digits), std::to_string(cohort.infections),
+                            readable(cohort.reproduction_number(), 3)});
+  }
+  return {counts, cohorts};
+}
+
+}  // namespace stochata

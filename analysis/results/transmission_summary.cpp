@@ -1,0 +1,106 @@
+#include <stochata/analysis/results/transmission_summary.hpp>
+
+#include <algorithm>
+#include <optional>
+
+namespace stochata {
+namespace {
+
+using StateSet = std::vector<bool>;
+
+/// Adds the states that moves without contact join to the set, forwards or backwards, short of susceptible ones.
+StateSet closure(StateSet states, const std::vector<Flow>& flows, State Flow::* from, State Flow::* to) {
+  StateSet susceptible(states.size());
+  for (const Flow& flow : flows) {
+    if (flow.by_contact) susceptible[flow.from] = true;
+  }
+  for (bool grew = true; grew;) {
+    grew = false;
+    for (const Flow& flow : flows) {
+      if (flow.by_contact || !states[flow.*from] || states[flow.*to] || susceptible[flow.*to]) continue;
+      states[flow.*to] = grew = true;
+    }
+  }
+  return states;
+}
+
+/// The infectious states, and those on the way to one after infection: E and I, but neither S nor R.
+StateSet infected_states(const Results& results) {
+  StateSet entered(results.states.size());
+  for (const Flow& flow : results.transitions) {
+    if (flow.by_contact) entered[flow.to] = true;
+  }
+  const StateSet after = closure(entered, results.transitions, &Flow::from, &Flow::to);
+  const StateSet before = closure(results.infectious, results.transitions, &Flow::to, &Flow::from);
+  StateSet infected = results.infectious;
+  for (std::size_t state = 0; state < infected.size(); ++state) {
+    if (after[state] && before[state]) infected[state] = true;
+  }
+  return infected;
+}
+
+/// The agents who start infected, in all replicates. Nothing if anyone was also infected without contact, for then a
+/// source that the table does not explain may be either kind.
+std::optional<std::uint64_t> initial_cases(const Results& results) {
+  const StateSet infected = infected_states(results);
+  std::vector<std::size_t> imports;
+  for (std::size_t i = 0; i < results.transitions.size(); ++i) {
+    const Flow& flow = results.transitions[i];
+    if (!flow.by_contact && !infected[flow.from] && infected[flow.to]) imports.push_back(i);
+  }
+  bool imported = false;
+  if (!imports.empty()) {
+    for_each_row<std::int64_t>(results.flows, [&](std::uint64_t /*replicate*/, std::uint64_t /*row*/, auto moves) {
+      for (const std::size_t i : imports) imported = imported || moves[i] > 0;
+    });
+  }
+  if (imported) return std::nullopt;
+  std::uint64_t cases = 0;
+  for_each_row<std::int64_t>(results.counts, [&](std::uint64_t /*replicate*/, std::uint64_t row, auto counts) {
+    for (std::size_t state = 0; row == 0 && state < counts.size(); ++state)
+      cases += infected[state] ? counts[state] : 0;
+  });
+  return cases;
+}
+
+/// An agent's last two infections in one replicate, as steps; 0 for none. An agent can infect and be infected in
+/// the same step, and then it is the earlier infection that counts.
+struct History {
+  std::uint32_t replicate = 0, latest = 0, earlier = 0;
+};
+
+}  // namespace
+
+TransmissionSummary summarise_transmissions(const Results& results, std::uint64_t most_cohorts) {
+  const std::uint64_t spans = std::min(most_cohorts, results.steps + 2) - 1;
+  const std::uint64_t span = std::max<std::uint64_t>(1, (results.steps + spans - 1) / spans);
+  const auto cohort_of = [&](std::uint64_t step) { return (step + span - 1) / span; };
+  TransmissionSummary summary = {.layers = results.root.read_labels("layer")};
+  summary.by_layer.resize(summary.layers.size());
+  for (std::uint64_t i = 0; i <= cohort_of(results.steps); ++i) {
+    summary.cohorts.push_back({results.clock(std::min(i * span, results.steps))});
+  }
+  const std::optional<std::uint64_t> initial = initial_cases(results);
+  summary.cohorts[0].infections = initial.value_or(0);
+
+  std::vector<History> histories(results.agents);
+  for_each_transmission(results, [&](std::uint32_t replicate, const Transmission& event) {
+    History &source = histories[event.source], &target = histories[event.target];
+    if (source.replicate != replicate) source = {replicate};
+    if (target.replicate != replicate) target = {replicate};
+    const std::uint32_t infected = source.latest < event.step ? source.latest : source.earlier;
+    if (infected > 0 || initial) {
+      ++summary.cohorts[cohort_of(infected)].secondary;
+      summary.generation_steps.add(event.step - infected);
+    } else {
+      ++summary.undated;
+    }
+    target = {replicate, event.step, target.latest};
+    ++summary.cohorts[cohort_of(event.step)].infections;
+    ++summary.by_layer[event.layer];
+    ++summary.events;
+  });
+  return summary;
+}
+
+}  // namespace stochata

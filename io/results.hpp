@@ -1,0 +1,120 @@
+// The results file of a run. docs/results.md describes its layout.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <stochata/engine/observer.hpp>
+#include <stochata/io/hdf5.hpp>
+#include <stochata/io/scenario.hpp>
+
+namespace stochata {
+
+constexpr const char* results_format = "stochata-results";
+constexpr int results_format_version = 1;
+
+/// Turns steps into times as they are written in decimal: 3 steps of 0.1 end at 0.3, so users can select by time.
+class StepClock {
+ public:
+  StepClock() = default;
+  explicit StepClock(double dt);
+  double operator()(std::uint64_t steps) const { return static_cast<double>(steps) * ticks_ / ticks_per_unit_; }
+  double dt() const { return ticks_ / ticks_per_unit_; }
+
+ private:
+  double ticks_ = 1, ticks_per_unit_ = 1;
+};
+
+/// An open results file. Its labels are in memory, and its arrays, whose shapes fit them, are read on demand.
+struct Results {
+  std::string title, seed, rng, scenario;
+  std::string command;  ///< repeats the run, given an output
+  std::vector<std::string> warnings;
+  std::uint64_t agents = 0, steps = 0, every = 1, first_replicate = 0, replicates = 0, rows = 0;
+  StepClock clock;
+
+  std::vector<std::string> states;
+  std::vector<bool> infectious;  ///< for each state, whether it drives a transition by contact
+  std::vector<Flow> transitions;
+  std::vector<std::string> groups;
+  std::vector<std::uint64_t> group_sizes;
+  std::optional<Lattice> lattice;  ///< only its width and height
+  std::vector<Observations> observations;
+
+  hdf5::Group root;
+  hdf5::Dataset counts, flows;
+  std::optional<hdf5::Dataset> group_counts, agent_state, first_entry;
+  std::optional<hdf5::Group> transmissions;
+
+  std::vector<std::string> transition_names() const;
+  double time_of(std::uint64_t row) const { return clock(std::min(row * every, steps)); }
+};
+
+/// Both throw InputError.
+Results read_results(const std::string& path);
+Results read_results(const hdf5::Group& root);
+
+/// Calls `visit(replicate, row, values)` for each row of an array of replicate × row × ..., in order, reading a
+/// bounded block at a time. `replicate` is a position in the file.
+template <class T, class Visit>
+void for_each_row(const hdf5::Dataset& array, const Visit& visit) {
+  constexpr std::uint64_t block_values = 1 << 16;
+  const hdf5::Extent shape = array.shape();
+  const std::uint64_t width = hdf5::elements({shape.begin() + 2, shape.end()});
+  if (width == 0) return;
+  const std::uint64_t rows = std::max<std::uint64_t>(1, block_values / width);
+  const std::uint64_t replicates = std::max<std::uint64_t>(1, rows / shape[1]);
+  hdf5::Extent start(shape.size()), count = shape;
+  for (; start[0] < shape[0]; start[0] += replicates) {
+    for (start[1] = 0; start[1] < shape[1]; start[1] += rows) {
+      count[0] = std::min(replicates, shape[0] - start[0]);
+      count[1] = std::min(rows, shape[1] - start[1]);
+      const std::vector<T> block = array.read<T>(start, count);
+      const T* values = block.data();
+      for (std::uint64_t replicate = start[0]; replicate < start[0] + count[0]; ++replicate) {
+        for (std::uint64_t row = start[1]; row < start[1] + count[1]; ++row, values += width) {
+          visit(replicate, row, std::span(values, width));
+        }
+      }
+    }
+  }
+}
+
+/// Calls `visit` for each recorded transmission in order, with its replicate's number. Its indices are in range.
+void for_each_transmission(const Results& results,
+                           const std::function<void(std::uint32_t replicate, const Transmission&)>& visit);
+
+/// Streams replicates into a results file, which replaces `path` on `commit`.
+class ResultsWriter {
+ public:
+  struct Options {
+    std::uint32_t first_replicate = 0;
+    std::uint32_t replicates = 1;
+    std::string command;
+    std::vector<std::string> warnings;
+    std::string scenario_path;  ///< it and the scenario's inputs are never replaced
+  };
+
+  /// Throws InputError if the file cannot be written.
+  ResultsWriter(const std::string& path, const Scenario& scenario, const Options& options);
+  ResultsWriter(const ResultsWriter&) = delete;
+  ResultsWriter& operator=(const ResultsWriter&) = delete;
+  ~ResultsWriter();
+
+  /// Every replicate of the range must be observed once, whether it comes from the engine or from another file.
+  ObserverFactory observers();
+
+  Results commit();
+
+ private:
+  struct File;
+  class Recorder;
+  std::unique_ptr<File> file_;
+};
+
+}  // namespace stochata

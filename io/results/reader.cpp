@@ -1,0 +1,133 @@
+#include <algorithm>
+#include <cmath>
+
+#include <stochata/io/results.hpp>
+
+namespace stochata {
+namespace {
+
+std::uint64_t length(const hdf5::Group& group, const std::string& axis) {
+  const hdf5::Extent shape = group.dataset(axis).shape();
+  if (shape.size() != 1) group.damaged("its axis " + axis + " is not a list");
+  return shape[0];
+}
+
+State state_named(const Results& results, const std::string& name) {
+  const auto found = std::ranges::find(results.states, name);
+  if (found == results.states.end()) results.root.damaged("it refers to a state that it does not list");
+  return found - results.states.begin();
+}
+
+void read_settings(Results& results) {
+  const hdf5::Group& root = results.root;
+  results.title = root.text("title");
+  results.seed = root.text("seed");
+  results.rng = root.text("rng");
+  results.scenario = root.text("scenario");
+  results.command = root.text("command");
+  results.warnings = root.texts("warnings");
+  results.agents = root.integer("agents");
+  results.steps = root.integer("steps");
+  results.every = root.integer("every");
+  results.clock = StepClock(root.number("dt"));
+  results.replicates = length(root, "replicate");
+  results.rows = length(root, "time");
+  const bool sound = results.replicates > 0 && results.every > 0 && results.clock.dt() > 0 &&
+                     results.agents <= max_agents && results.steps <= UINT32_MAX &&
+                     results.rows == (results.steps + results.every - 1) / results.every + 1;
+  if (!sound) root.damaged("its axes do not fit its attributes");
+  results.first_replicate = root.dataset("replicate").read<std::uint64_t>({0}, {1})[0];
+  if (root.has_attribute("lattice_width")) {
+    const Lattice lattice = {static_cast<std::uint32_t>(root.integer("lattice_width")),
+                             static_cast<std::uint32_t>(root.integer("lattice_height"))};
+    if (std::uint64_t{lattice.width} * lattice.height == results.agents) results.lattice = lattice;
+  }
+}
+
+void read_automaton(Results& results) {
+  const hdf5::Group& root = results.root;
+  results.states = root.read_labels("state");
+  if (results.states.empty()) root.damaged("it has no states");
+  const auto infectious = root.dataset("state_infectious", {results.states.size()}).read<std::uint8_t>();
+  results.infectious.assign(infectious.begin(), infectious.end());
+
+  const hdf5::Names names = root.read_labels("transition");
+  const hdf5::Names from = root.dataset("transition_from", {names.size()}).read_labels();
+  const hdf5::Names to = root.dataset("transition_to", {names.size()}).read_labels();
+  const auto by_contact = root.dataset("transition_by_contact", {names.size()}).read<std::uint8_t>();
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    results.transitions.push_back(
+        {names[i], state_named(results, from[i]), state_named(results, to[i]), by_contact[i] != 0});
+  }
+}
+
+void read_observations(Results& results, const hdf5::Group& group) {
+  const hdf5::Extent shape = {length(group, "observation")};
+  const hdf5::Names labels = group.dataset("label", shape).read_labels();
+  const hdf5::Names states = group.dataset("state", shape).read_labels();
+  const std::vector<double> times = group.dataset("time", shape).read<double>();
+  const std::vector<double> values = group.dataset("value", shape).read<double>();
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    if (i == 0 || labels[i] != labels[i - 1] || states[i] != states[i - 1]) {
+      results.observations.push_back({labels[i], state_named(results, states[i])});
+    }
+    results.observations.back().times.push_back(times[i]);
+    results.observations.back().values.push_back(values[i]);
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> Results::transition_names() const {
+  std::vector<std::string> names(transitions.size());
+  std::ranges::transform(transitions, names.begin(), &Flow::name);
+  return names;
+}
+
+Results read_results(const std::string& path) {
+  return read_results(hdf5::open(path, results_format, results_format_version));
+}
+
+Results read_results(const hdf5::Group& root) {
+  Results results{.root = root};
+  read_settings(results);
+  read_automaton(results);
+  const std::uint64_t replicates = results.replicates, rows = results.rows, states = results.states.size();
+  results.counts = root.dataset("counts", {replicates, rows, states});
+  results.flows = root.dataset("flows", {replicates, rows, results.transitions.size()});
+  if (root.has("group_counts")) {
+    results.groups = root.read_labels("group");
+    results.group_sizes = root.dataset("group_size", {results.groups.size()}).read<std::uint64_t>();
+    results.group_counts = root.dataset("group_counts", {replicates, rows, results.groups.size(), states});
+  }
+  if (root.has("agent_state")) results.agent_state = root.dataset("agent_state", {replicates, rows, results.agents});
+  if (root.has("first_entry")) results.first_entry = root.dataset("first_entry", {replicates, results.agents, states});
+  if (root.has("transmissions")) results.transmissions = root.group("transmissions");
+  if (root.has("observations")) read_observations(results, root.group("observations"));
+  return results;
+}
+
+void for_each_transmission(const Results& results,
+                           const std::function<void(std::uint32_t replicate, const Transmission&)>& visit) {
+  constexpr std::uint64_t block = 1 << 15;
+  const hdf5::Group& table = *results.transmissions;
+  const std::uint64_t events = length(table, "event"), layers = length(results.root, "layer");
+  for (std::uint64_t first = 0; first < events; first += block) {
+    const std::uint64_t size = std::min(block, events - first);
+    const auto column = [&](const char* name) {
+      return table.dataset(name, {events}).read<std::uint32_t>({first}, {size});
+    };
+    const auto replicate = column("replicate"), source = column("source"), target = column("target");
+    const auto transition = column("transition"), layer = column("layer");
+    const std::vector<double> time = table.dataset("time", {events}).read<double>({first}, {size});
+    for (std::size_t i = 0; i < size; ++i) {
+      const double step = std::round(time[i] / results.clock.dt());
+      const bool sound = step >= 0 && step <= static_cast<double>(results.steps) && layer[i] < layers &&
+                         std::max(source[i], target[i]) < results.agents && transition[i] < results.transitions.size();
+      if (!sound) table.damaged("a transmission is out of range");
+      visit(replicate[i], {static_cast<std::uint32_t>(step), source[i], target[i], transition[i], layer[i]});
+    }
+  }
+}
+
+}  // namespace stochata
