@@ -24,7 +24,7 @@ struct SweepPoint {
 /// The cheapest equivalent point among those that share a scenario, and so differ only in their source.
 struct Cheapest {
   std::string scenario;  ///< the settings that they share; empty if the scenario is not swept
-  std::optional<std::size_t> point;
+  std::optional<std::uint64_t> point;
   std::string sentence;
 };
 

@@ -1,0 +1,232 @@
+#include <stochata/analysis/compare/contrast.hpp>
+
+#include <fmt/core.h>
+#include <algorithm>
+#include <boost/math/distributions/students_t.hpp>
+#include <cmath>
+#include <span>
+
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+std::string kind_of(const std::string& name) { return name.substr(0, name.find(':')); }
+
+std::optional<std::size_t> place_of(const std::string& name, const std::vector<std::string>& names) {
+  const auto found = std::ranges::find(names, name);
+  return found == names.end() ? std::nullopt : std::optional<std::size_t>(found - names.begin());
+}
+
+/// Pairs of places at which the two lists have the same time, forgiving the rounding in a time such as 3 × 0.1.
+std::vector<std::pair<std::size_t, std::size_t>> shared_times(const std::vector<double>& a,
+                                                              const std::vector<double>& b) {
+  constexpr double rounding = 1e-12;
+  std::vector<std::pair<std::size_t, std::size_t>> shared;
+  for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
+    if (std::abs(a[i] - b[j]) <= rounding * a[i]) {
+      shared.emplace_back(i++, j++);
+    } else {
+      ++(a[i] < b[j] ? i : j);
+    }
+  }
+  return shared;
+}
+
+/// Where a margin in standard deviations or a ratio would measure only a few stray replicates, there is none, and the
+/// margin on the distance decides. A two-valued outcome's variance says nothing that its mean does not.
+void set_margins(Contrast& contrast, const Margins& margins, double deviation, bool variance_matters) {
+  OutcomeEffects& effects = contrast.effects;
+  effects.variance_ratio.margin.low = 0;
+  if (contrast.nearly_constant) return;
+  const double room = std::max(margins.mean * deviation, margins.relative * std::abs(effects.reference_mean));
+  effects.mean_difference.margin = {-room, room};
+  if (variance_matters && !contrast.two_valued)
+    effects.variance_ratio.margin = {1 / margins.variance, margins.variance};
+}
+
+/// A curve is measured against its widest spread, or the thin tail of an epidemic would decide every verdict.
+void set_curve_margins(std::span<Contrast> curve, const Margins& margins) {
+  double widest = 0;
+  for (const Contrast& point : curve) widest = std::max(widest, point.effects.reference_deviation);
+  for (Contrast& point : curve) {
+    const double spread = std::max(point.effects.reference_deviation, point.candidate_deviation);
+    set_margins(point, margins, widest, spread >= widest / 2);
+  }
+}
+
+/// The effect with the gravest verdict, and among those the one furthest from no difference.
+Effect worst_of(const std::vector<Effect>& effects) {
+  const auto concern = [](const Effect& effect) {
+    const auto away = [&](double value) { return std::abs(effect.none == 0 ? value : std::log(value)); };
+    const Verdict verdict = effect.verdict();
+    const bool proven = verdict == Verdict::differs, judged = std::isfinite(effect.margin.high);
+    const double size =
+        proven ? std::min(away(effect.interval.low), away(effect.interval.high)) : away(effect.estimate);
+    return std::tuple(verdict, proven || judged, size);
+  };
+  return *std::ranges::max_element(effects, {}, concern);
+}
+
+void add_curve(Finding& finding, std::span<const Contrast> points) {
+  OutcomeEffects whole{.name = points[0].effects.name, .constant = true};
+  CurveEffects curve{.state = whole.name.substr(curve_name("").size())};
+  double varying = 0, coverage = 0, reference_coverage = 0, mean = 0;
+  whole.distance.estimate = whole.reference_deviation = 0;
+  for (const Contrast& point : points) {
+    const OutcomeEffects& effects = point.effects;
+    curve.mean_difference.push_back(effects.mean_difference);
+    curve.variance_ratio.push_back(effects.variance_ratio);
+    whole.distance.estimate = std::max(whole.distance.estimate, effects.distance.estimate);
+    whole.reference_deviation = std::max(whole.reference_deviation, effects.reference_deviation);
+    mean += effects.reference_mean;
+    if (effects.constant) continue;
+    whole.constant = false;
+    ++varying;
+    coverage += effects.coverage;
+    reference_coverage += effects.reference_coverage;
+  }
+  whole.reference_mean = mean / static_cast<double>(points.size());
+  whole.coverage = whole.constant ? 1 : coverage / varying;
+  whole.reference_coverage = whole.constant ? 1 : reference_coverage / varying;
+  whole.mean_difference = worst_of(curve.mean_difference);
+  whole.variance_ratio = worst_of(curve.variance_ratio);
+  finding.outcomes.push_back(std::move(whole));
+  finding.curves.push_back(std::move(curve));
+}
+
+/// If nothing differs in truth, the replicates at which every interval would probably fit its margin: the estimate
+/// may stray by two standard errors, and the interval reaches `critical` further.
+std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double critical, std::size_t replicates) {
+  // A handful of replicates has a critical value far above the one that many will have.
+  const double reach = std::min(critical, 4.5) + 2;
+  double factor = 1.5;
+  const auto consider = [&](double error, double room) {
+    if (const double needed = std::pow(reach * error / room, 2); std::isfinite(needed))
+      factor = std::max(factor, needed);
+  };
+  for (const Contrast& contrast : contrasts) {
+    consider(contrast.mean_error, contrast.effects.mean_difference.margin.high);
+    consider(contrast.log_ratio_error, std::log(contrast.effects.variance_ratio.margin.high));
+    consider(contrast.distance_error, contrast.effects.distance.margin.high);
+  }
+  const double needed = std::min(factor * static_cast<double>(replicates), 1e18);
+  const double second_digit = std::max(1.0, std::pow(10, std::floor(std::log10(needed)) - 1));
+  return static_cast<std::uint64_t>(std::ceil(needed / second_digit) * second_digit);
+}
+
+}  // namespace
+
+bool Criteria::selects(const std::string& name) const {
+  return outcomes.empty() || place_of(name, outcomes) || place_of(kind_of(name), outcomes);
+}
+
+void Criteria::check(const std::vector<std::string>& offered) const {
+  const auto require = [](bool valid, const char* flag, double value, const char* range) {
+    if (!valid) throw InputError(fmt::format("{} is {}, but must be {}", flag, value, range));
+  };
+  require(confidence >= 0.5 && confidence <= 0.9999, "--confidence", confidence, "from 0.5 to 0.9999, such as 0.95");
+  require(margins.mean >= 0, "--margin-mean", margins.mean, "a number of standard deviations, at least 0");
+  require(margins.relative >= 0, "--margin-relative", margins.relative, "a share of the mean, such as 0.01");
+  require(margins.mean + margins.relative > 0, "--margin-mean", margins.mean, "above 0 without --margin-relative");
+  require(margins.variance > 1, "--margin-variance", margins.variance, "a factor above 1, such as 1.5");
+  require(margins.distance > 0 && margins.distance <= 1, "--margin-distance", margins.distance,
+          "above 0 and at most 1");
+  for (const std::string& wanted : outcomes) {
+    const Criteria one{.outcomes = {wanted}};
+    if (std::ranges::any_of(offered, [&](const std::string& name) { return one.selects(name); })) continue;
+    throw InputError(fmt::format("--outcome {}: this comparison has no such outcome; did you mean {}? It has {}",
+                                 wanted, nearest_name(wanted, offered), listed(offered)));
+  }
+}
+
+std::vector<Column> shared_columns(const Offer& reference, const Offer& candidate, const Criteria& criteria) {
+  std::vector<Column> columns;
+  for (std::size_t i = 0; i < reference.outcomes.size(); ++i) {
+    const std::string& name = reference.outcomes[i];
+    const auto other = place_of(name, candidate.outcomes);
+    if (other && criteria.selects(name)) columns.push_back({name, {i}, {*other}});
+  }
+  const auto times = shared_times(reference.times, candidate.times);
+  for (std::size_t state = 0; state < reference.states.size(); ++state) {
+    const std::string name = curve_name(reference.states[state]);
+    const auto other = place_of(reference.states[state], candidate.states);
+    if (!other || !criteria.selects(name)) continue;
+    for (const auto& [i, j] : times) columns.push_back({name, {state, i}, {*other, j}, reference.times[i]});
+  }
+  if (columns.empty()) throw InputError("the two arms have no outcome in common; give their states the same names");
+  return columns;
+}
+
+std::vector<double> values_of(const Measurements& measurements, const Column& column, Column::Place Column::* side) {
+  const Column::Place& place = column.*side;
+  return column.time ? measurements.counts_at(place.index, place.time) : measurements.values[place.index];
+}
+
+Contrast contrast_of(const std::string& name, const Law& reference, const Law& candidate) {
+  const Interval range{reference.spread.low, reference.spread.high};
+  const Interval usual{reference.spread.median, reference.spread.median};
+  constexpr double nearly_all = 0.95;
+  std::vector<double> values;
+  std::ranges::set_union(reference.values, candidate.values, std::back_inserter(values));
+  const bool varies = reference.variance() > 0 || candidate.variance() > 0;
+  Contrast contrast{
+      .effects = {.name = name,
+                  .mean_difference = {.estimate = candidate.spread.mean - reference.spread.mean},
+                  .variance_ratio = {.estimate = varies ? candidate.variance() / reference.variance() : 1, .none = 1},
+                  .distance = {.estimate = distance(reference, candidate)},
+                  .coverage = candidate.share_within(range),
+                  .reference_coverage = reference.share_within(range),
+                  .reference_mean = reference.spread.mean,
+                  .reference_deviation = reference.spread.deviation,
+                  .constant = values.size() == 1},
+      .candidate_deviation = candidate.spread.deviation,
+      .two_valued = values.size() == 2,
+      .nearly_constant = std::min(reference.share_within(usual), candidate.share_within(usual)) >= nearly_all};
+  if (contrast.effects.constant) contrast.effects.mean_difference.interval = {0, 0};
+  if (!varies) contrast.effects.variance_ratio.interval = {1, 1};
+  return contrast;
+}
+
+Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contrasts, double critical,
+                 std::size_t replicates, const Trial& trial) {
+  const Margins& margins = trial.criteria.margins;
+  Finding finding{.verdict = Verdict::equivalent};
+  std::size_t next = 0;
+  for (; next < columns.size() && !columns[next].time; ++next) {
+    Contrast& contrast = contrasts[next];
+    set_margins(contrast, margins, contrast.effects.reference_deviation, true);
+    contrast.effects.distance.margin = {0, margins.distance};
+    finding.outcomes.push_back(contrast.effects);
+  }
+  for (std::size_t i = next; i < columns.size() && columns[i].name == columns[next].name; ++i) {
+    finding.times.push_back(*columns[i].time);
+  }
+  for (; next < columns.size(); next += finding.times.size()) {
+    const auto curve = std::span(contrasts).subspan(next, finding.times.size());
+    set_curve_margins(curve, margins);
+    add_curve(finding, curve);
+  }
+  for (OutcomeEffects& outcome : finding.outcomes) {
+    outcome.verdict =
+        std::max({outcome.mean_difference.verdict(), outcome.variance_ratio.verdict(), outcome.distance.verdict()});
+    finding.verdict = std::max(finding.verdict, outcome.verdict);
+  }
+  // Curves have no interval on their distance, so alone they could pass as equivalent for never having varied in a
+  // handful of replicates. It takes this many to rule out a departure as common as the margin.
+  const double fewest = std::log(trial.false_alarm()) / std::log1p(-margins.distance);
+  const bool too_few = static_cast<double>(replicates) < fewest;
+  if (too_few) finding.verdict = std::max(finding.verdict, Verdict::inconclusive);
+  if (finding.verdict == Verdict::inconclusive) {
+    finding.replicates_needed = std::max(replicates_needed(contrasts, critical, replicates),
+                                         static_cast<std::uint64_t>(std::min(std::ceil(fewest), 1e18)));
+  }
+  finding.sentence = sentence_for(finding, replicates, trial);
+  return finding;
+}
+
+double uncorrected_reach(double false_alarm, std::size_t replicates) {
+  return quantile(complement(boost::math::students_t(static_cast<double>(replicates - 1)), false_alarm / 2));
+}
+
+}  // namespace stochata

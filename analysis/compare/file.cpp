@@ -1,0 +1,184 @@
+#include <stochata/analysis/compare/file.hpp>
+
+#include <charconv>
+
+#include <stochata/analysis/compare/arrays.hpp>
+
+namespace stochata {
+namespace {
+
+using namespace study_file;
+
+template <class Entry>
+void write_entries(const hdf5::Group& root, const Names& leading, const InnerAxes& axes,
+                   const std::vector<const Entry*>& entries) {
+  Arrays arrays(root, leading, Arrays::Mode::writing);
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    Entry copy = *entries[i];
+    arrays.turn_to(i);
+    carry(arrays, axes, copy);
+  }
+  arrays.store();
+}
+
+void write_record(const hdf5::Group& root, const Scenario& scenario, const StudyRecord& record) {
+  write_provenance(root, scenario);
+  root.set_text("command", record.command);
+  root.set_integer("replicates", record.replicates);
+  root.set_number("confidence", record.confidence);
+  root.set_number("margin_mean", record.margins.mean);
+  root.set_number("margin_relative", record.margins.relative);
+  root.set_number("margin_variance", record.margins.variance);
+  root.set_number("margin_distance", record.margins.distance);
+  root.set_texts("warnings", record.warnings);
+}
+
+StudyRecord read_record(const hdf5::Group& root) {
+  StudyRecord record{.title = root.text("title"),
+                     .command = root.text("command"),
+                     .scenario = root.text("scenario"),
+                     .replicates = static_cast<std::uint32_t>(root.integer("replicates")),
+                     .confidence = root.number("confidence"),
+                     .margins = {root.number("margin_mean"), root.number("margin_relative"),
+                                 root.number("margin_variance"), root.number("margin_distance")},
+                     .warnings = root.texts("warnings")};
+  const std::string seed = root.text("seed");
+  std::from_chars(seed.data(), seed.data() + seed.size(), record.seed);
+  return record;
+}
+
+/// An exact law's supports differ in length, so each has a group of its own, named by the outcome's place.
+std::string law_group(const InnerAxes& axes, const std::string& outcome) {
+  return "exact_law_" + std::to_string(place_of(axes.outcomes, outcome));
+}
+
+/// A key may hold a slash, which a name in the file may not.
+std::string axis_name(std::string key) {
+  std::ranges::replace(key, '/', '_');
+  return key;
+}
+
+}  // namespace
+
+void write_study(const hdf5::Group& root, const Scenario& scenario, const Comparison& comparison) {
+  write_record(root, scenario, comparison.record);
+  root.set_integer("paired", comparison.paired ? 1 : 0);
+  std::vector<const Arm*> arms = {&comparison.reference};
+  std::vector<const Finding*> findings;
+  Names labels;
+  for (const auto& [arm, finding] : comparison.candidates) {
+    arms.push_back(&arm);
+    findings.push_back(&finding);
+    labels.push_back(arm.label);
+  }
+  root.add_axis("candidate", labels);
+  labels.insert(labels.begin(), "reference");
+  root.add_axis("arm", labels);
+  InnerAxes axes;
+  for (const Arm* arm : arms) axes.cover(*arm);
+  for (const Finding* finding : findings) axes.cover(*finding);
+  axes.write(root);
+  write_entries(root, {"arm"}, axes, arms);
+  write_entries(root, {"candidate"}, axes, findings);
+  for (const OutcomeSample& outcome : comparison.reference.outcomes) {
+    if (outcome.weights.empty()) continue;
+    const hdf5::Group law = root.add_group(law_group(axes, outcome.name));
+    law.set_text("outcome", outcome.name);
+    law.add_axis("value", outcome.values);
+    law.write<double>("probability", {"value"}, outcome.weights);
+  }
+}
+
+Comparison read_comparison(const std::string& path) {
+  const hdf5::Group root = hdf5::open(path, comparison_format, study_format_version);
+  const InnerAxes axes = InnerAxes::read(root);
+  const std::size_t candidates = root.read_labels("candidate").size();
+  if (root.read_labels("arm").size() != candidates + 1) root.damaged("its arms and candidates do not match");
+  Arrays arms(root, {"arm"}, Arrays::Mode::reading), findings(root, {"candidate"}, Arrays::Mode::reading);
+  Comparison comparison{read_record(root), root.integer("paired") != 0, read_arm(arms, axes)};
+  for (std::size_t i = 0; i < candidates; ++i) {
+    arms.turn_to(i + 1);
+    findings.turn_to(i);
+    comparison.candidates.push_back(
+        {read_arm(arms, axes), read_finding(findings, axes, root.has("curve_mean_difference"))});
+  }
+  for (OutcomeSample& outcome : comparison.reference.outcomes) {
+    if (!root.has(law_group(axes, outcome.name))) continue;
+    const hdf5::Group law = root.group(law_group(axes, outcome.name));
+    outcome.values = law.read<double>("value");
+    outcome.weights = law.dataset("probability", {outcome.values.size()}).read<double>();
+  }
+  return comparison;
+}
+
+void write_study(const hdf5::Group& root, const Scenario& scenario, const Sweep& sweep) {
+  write_record(root, scenario, sweep.record);
+  Names keys, leading;
+  for (const GridAxis& axis : sweep.axes) {
+    keys.push_back(axis.key);
+    leading.push_back(axis_name(axis.key));
+    axis.numbers.empty() ? root.add_axis(leading.back(), axis.labels) : root.add_axis(leading.back(), axis.numbers);
+  }
+  root.set_texts("axes", keys);
+  root.set_text("reference", sweep.reference);
+  root.set_text("device", sweep.device);
+  std::vector<const Arm*> arms;
+  std::vector<const Finding*> findings;
+  std::vector<double> costs;
+  InnerAxes axes;
+  for (const SweepPoint& point : sweep.points) {
+    axes.cover(*arms.emplace_back(&point.arm));
+    if (point.finding) axes.cover(*findings.emplace_back(&*point.finding));
+    costs.push_back(point.cost);
+  }
+  axes.write(root);
+  write_entries(root, leading, axes, arms);
+  write_entries(root, leading, axes, findings);
+  if (sweep.device.empty()) return;
+  root.set_text("cost_unit", sweep.cost_unit);
+  root.write<double>("cost", leading, costs);
+  Names scenarios;
+  for (const Cheapest& cheapest : sweep.cheapest) scenarios.push_back(cheapest.scenario);
+  root.add_axis("setting", scenarios);
+  Arrays arrays(root, {"setting"}, Arrays::Mode::writing);
+  for (std::size_t i = 0; i < scenarios.size(); ++i) {
+    Cheapest cheapest = sweep.cheapest[i];
+    arrays.turn_to(i);
+    carry(arrays, cheapest);
+  }
+  arrays.store();
+}
+
+Sweep read_sweep(const std::string& path) {
+  const hdf5::Group root = hdf5::open(path, sweep_format, study_format_version);
+  Sweep sweep{.record = read_record(root), .reference = root.text("reference"), .device = root.text("device")};
+  Names leading;
+  hdf5::Extent shape;
+  for (const std::string& key : root.texts("axes")) {
+    const hdf5::Dataset values = root.dataset(leading.emplace_back(axis_name(key)));
+    sweep.axes.push_back(
+        {key, values.read_labels(), values.holds_text() ? std::vector<double>() : values.read<double>()});
+    shape.push_back(sweep.axes.back().labels.size());
+  }
+  if (shape.empty() || hdf5::elements(shape) == 0) root.damaged("its grid is empty");
+  const InnerAxes axes = InnerAxes::read(root);
+  Arrays arrays(root, leading, Arrays::Mode::reading);
+  for (std::size_t i = 0; i < hdf5::elements(shape); ++i) {
+    arrays.turn_to(i);
+    SweepPoint& point = sweep.points.emplace_back(SweepPoint{read_arm(arrays, axes)});
+    if (!sweep.reference.empty()) point.finding = read_finding(arrays, axes, false);
+    if (!sweep.device.empty()) arrays.carry("cost", {}, point.cost);
+  }
+  if (sweep.device.empty()) return sweep;
+  sweep.cost_unit = root.text("cost_unit");
+  Arrays choices(root, {"setting"}, Arrays::Mode::reading);
+  for (const std::string& scenario : root.read_labels("setting")) {
+    choices.turn_to(sweep.cheapest.size());
+    Cheapest& cheapest = sweep.cheapest.emplace_back(Cheapest{scenario});
+    carry(choices, cheapest);
+    if (cheapest.point >= sweep.points.size()) root.damaged("its cheapest point lies outside the grid");
+  }
+  return sweep;
+}
+
+}  // namespace stochata

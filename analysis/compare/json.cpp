@@ -1,0 +1,164 @@
+#include <stochata/analysis/compare/json.hpp>
+
+#include <algorithm>
+#include <functional>
+
+namespace stochata {
+namespace {
+
+Json ends(const Interval& interval) { return Json::Array{interval.low, interval.high}; }
+
+template <class Item, class Convert>
+Json each(const std::vector<Item>& items, Convert convert) {
+  Json::Array array;
+  array.reserve(items.size());
+  for (const Item& item : items) array.emplace_back(std::invoke(convert, item));
+  return array;
+}
+
+void add_effect(Json& json, const std::string& name, const Effect& effect) {
+  json[name] = effect.estimate;
+  json[name + "_interval"] = ends(effect.interval);
+  json[name + "_margin"] = ends(effect.margin);
+}
+
+Json outcome_json(const OutcomeEffects& outcome) {
+  Json json;
+  json["name"] = outcome.name;
+  json["verdict"] = name_of(outcome.verdict);
+  add_effect(json, "mean_difference", outcome.mean_difference);
+  add_effect(json, "variance_ratio", outcome.variance_ratio);
+  add_effect(json, "distance", outcome.distance);
+  json["coverage"] = outcome.coverage;
+  json["reference_coverage"] = outcome.reference_coverage;
+  json["reference_mean"] = outcome.reference_mean;
+  json["reference_deviation"] = outcome.reference_deviation;
+  json["pairing_gain"] = outcome.pairing_gain;
+  json["constant"] = outcome.constant;
+  return json;
+}
+
+void add_band(Json& json, const std::string& name, const std::vector<Effect>& band) {
+  json[name] = each(band, &Effect::estimate);
+  json[name + "_low"] = each(band, [](const Effect& effect) { return effect.interval.low; });
+  json[name + "_high"] = each(band, [](const Effect& effect) { return effect.interval.high; });
+}
+
+void add_finding(Json& json, const Finding& finding) {
+  json["verdict"] = name_of(finding.verdict);
+  json["sentence"] = finding.sentence;
+  json["replicates_needed"] = finding.replicates_needed;
+  json["outcomes"] = each(finding.outcomes, outcome_json);
+  for (const CurveEffects& curve : finding.curves) {
+    Json& bands = json["bands"][curve.state];
+    bands["time"] = finding.times;
+    add_band(bands, "mean_difference", curve.mean_difference);
+    add_band(bands, "variance_ratio", curve.variance_ratio);
+  }
+}
+
+void add_arm(Json& json, const Arm& arm) {
+  json["label"] = arm.label;
+  json["rng"] = arm.rng;
+  json["agents"] = arm.agents;
+  for (const OutcomeSample& outcome : arm.outcomes) {
+    const auto& [mean, deviation, low, median, high] = outcome.spread;
+    json["summary"][outcome.name] =
+        Json::Object{{"mean", mean}, {"deviation", deviation}, {"low", low}, {"median", median}, {"high", high}};
+  }
+  for (const StateCurve& curve : arm.curves) {
+    Json& dependence = json["dependence"][curve.state];
+    dependence["agent_correlation"] = curve.over_run.correlation;
+    dependence["effective_agents"] = curve.over_run.effective_agents;
+    dependence["final_agent_correlation"] = curve.at_end.correlation;
+    dependence["final_effective_agents"] = curve.at_end.effective_agents;
+    dependence["lag"] = arm.lags;
+    dependence["autocorrelation"] = curve.autocorrelation;
+  }
+}
+
+Json record_json(const StudyRecord& record) {
+  const auto& [mean, relative, variance, distance] = record.margins;
+  Json json;
+  json["title"] = record.title;
+  json["command"] = record.command;
+  json["seed"] = std::to_string(record.seed);
+  json["replicates"] = record.replicates;
+  json["confidence"] = record.confidence;
+  json["margins"] =
+      Json::Object{{"mean", mean}, {"relative", relative}, {"variance", variance}, {"distance", distance}};
+  json["warnings"] = record.warnings;
+  return json;
+}
+
+void add_infections_averted(Json& json, const Finding& finding) {
+  const auto outcome = std::ranges::find(finding.outcomes, "cumulative_infections", &OutcomeEffects::name);
+  if (outcome == finding.outcomes.end()) return;
+  const Effect& added = outcome->mean_difference;
+  json["infections_averted"] = 0 - added.estimate;
+  json["infections_averted_interval"] = ends({0 - added.interval.high, 0 - added.interval.low});
+}
+
+Json point_json(const Sweep& sweep, std::size_t index) {
+  Json json;
+  const std::vector<std::size_t> place = grid_place(sweep.axes, index);
+  for (std::size_t i = 0; i < place.size(); ++i) {
+    const GridAxis& axis = sweep.axes[i];
+    json["settings"][axis.key] = axis.numbers.empty() ? Json(axis.labels[place[i]]) : Json(axis.numbers[place[i]]);
+  }
+  const SweepPoint& point = sweep.points[index];
+  add_arm(json, point.arm);
+  if (point.finding) add_finding(json, *point.finding);
+  if (!sweep.device.empty()) json["cost"] = point.cost;
+  return json;
+}
+
+}  // namespace
+
+Json json_of(const Finding& finding) {
+  Json json;
+  add_finding(json, finding);
+  return json;
+}
+
+Json json_of(const Comparison& comparison) {
+  Json json = record_json(comparison.record);
+  json["paired"] = comparison.paired;
+  json["verdict"] = name_of(comparison.verdict());
+  json["candidates"] = each(comparison.candidates, [&](const Candidate& candidate) {
+    Json entry;
+    entry["rng"] = candidate.arm.rng;
+    add_finding(entry, candidate.finding);
+    if (comparison.paired) add_infections_averted(entry, candidate.finding);
+    add_arm(entry, candidate.arm);
+    return entry;
+  });
+  add_arm(json["reference"], comparison.reference);
+  return json;
+}
+
+Json json_of(const Sweep& sweep) {
+  Json json = record_json(sweep.record);
+  json["axes"] = each(sweep.axes, [](const GridAxis& axis) {
+    return Json::Object{{"key", axis.key}, {"values", axis.numbers.empty() ? Json(axis.labels) : Json(axis.numbers)}};
+  });
+  Json::Array points;
+  for (std::size_t index = 0; index < sweep.points.size(); ++index) points.push_back(point_json(sweep, index));
+  json["points"] = std::move(points);
+  if (!sweep.reference.empty()) json["reference"] = sweep.reference;
+  if (sweep.device.empty()) return json;
+  json["device"] = sweep.device;
+  json["cost_unit"] = sweep.cost_unit;
+  json["cheapest"] = each(sweep.cheapest, [&](const Cheapest& cheapest) {
+    Json entry;
+    entry["scenario"] = cheapest.scenario;
+    entry["point"] = cheapest.point;
+    entry["rng"] = cheapest.point ? Json(sweep.points[*cheapest.point].arm.rng) : Json();
+    entry["cost"] = cheapest.point ? sweep.points[*cheapest.point].cost : undefined;
+    entry["sentence"] = cheapest.sentence;
+    return entry;
+  });
+  return json;
+}
+
+}  // namespace stochata

@@ -1,0 +1,57 @@
+// The statistics: from ensembles already run to a finding. The result does not depend on the threads.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <stochata/analysis/compare/law.hpp>
+#include <stochata/analysis/compare/measurements.hpp>
+
+namespace stochata {
+
+struct Criteria {
+  double confidence = 0.95;
+  Margins margins;
+  std::vector<std::string> outcomes;  ///< to test, by name (`final:I`) or by kind (`final`); empty means all
+  std::uint32_t resamples = 1999;     ///< raised where the confidence and the candidates need more
+
+  bool selects(const std::string& name) const;
+
+  /// Throws InputError for a figure out of range, or for a selection that is none of the outcomes on offer.
+  void check(const std::vector<std::string>& offered) const;
+};
+
+/// One candidate's part in a comparison.
+struct Trial {
+  Criteria criteria;
+  std::uint32_t candidates = 1;  ///< in the comparison; they share the chance of a false alarm equally
+  std::uint64_t seed = 0;        ///< of the resampling
+  bool paired = false;           ///< the replicates of one number shared their random numbers
+  unsigned threads = 0;
+  std::string reference = "the reference", candidate = "The candidate";  ///< for the sentence
+
+  double false_alarm() const { return (1 - criteria.confidence) / candidates; }
+};
+
+/// The two ensembles have the same number of replicates, at least 2.
+Finding judge(const Measurements& reference, const Measurements& candidate, const Trial& trial);
+
+/// The exact laws of those outcomes that have one, at the times at which `measure` keeps the curves.
+struct ExactReference {
+  Arm arm;
+  std::vector<Law> outcomes;
+  std::vector<std::vector<Law>> curves;  ///< state × time
+};
+
+/// The outcomes that an ExactReference holds, without the curves.
+std::vector<std::string> exact_outcome_names(const Experiment& experiment);
+
+/// Throws InputError at once if the experiment is beyond the exact solver.
+ExactReference exact_reference(const Experiment& experiment, std::size_t replicates,
+                               const std::function<void(double)>& progress = {});
+
+Finding judge(const ExactReference& reference, const Measurements& candidate, const Trial& trial);
+
+}  // namespace stochata

@@ -1,0 +1,286 @@
+#include <stochata/analysis/compare/run.hpp>
+
+#include <fmt/core.h>
+#include <algorithm>
+#include <set>
+
+#include <stochata/analysis/exact.hpp>
+#include <stochata/hardware/sources.hpp>
+#include <stochata/models/memory.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr std::uint32_t reference_arm = 1;
+constexpr std::string_view exact_name = "exact", exact_draws_name = "exact-draws";
+
+std::uint32_t arm_of(std::size_t place) { return place == 0 ? 0 : place + reference_arm; }
+
+/// The first words of each of the first replicates. There are enough of them that even a source with 8 bits to a step
+/// does not repeat itself by chance.
+std::set<std::vector<std::uint32_t>> opening_words(const Experiment& experiment, const DrawSource& source,
+                                                   std::uint32_t arm, std::uint32_t first, std::uint32_t replicates) {
+  constexpr std::uint32_t agents = 4, steps = 12, most_replicates = 64;
+  const std::uint64_t seed = run_shape(experiment, arm).seed;
+  const RunShape shape{.seed = seed, .agents = agents, .steps = steps, .leavable = {true}};
+  const std::vector<std::uint8_t> states(agents);
+  const auto buffer = std::make_unique<DrawBuffer>();
+  std::set<std::vector<std::uint32_t>> openings;
+  for (std::uint32_t replicate = 0; replicate < std::min(replicates, most_replicates); ++replicate) {
+    const auto draws = source.start(shape, first + replicate);
+    std::vector<std::uint32_t> words;
+    for (std::uint32_t step = 0; step < steps; ++step) {
+      draws->fill({.step = step, .states = states}, std::span(buffer->words, agents));
+      words.insert(words.end(), buffer->words, buffer->words + agents);
+    }
+    openings.insert(std::move(words));
+  }
+  return openings;
+}
+
+/// Arms differ in their seed. A source that ignores the seed is told apart by the numbers of its replicates.
+std::uint32_t first_reference_replicate(const Scenario& scenario, const std::vector<std::string>& sources,
+                                        const std::string& reference) {
+  const auto standard = make_source(reference);
+  const auto sharing = [&](std::uint32_t first) -> const std::string* {
+    for (std::size_t place = 0; place < sources.size(); ++place) {
+      const auto source = make_source(sources[place]);
+      for (const std::uint32_t arm : std::set{arm_of(0), arm_of(place)}) {
+        if (share_words(scenario.experiment, scenario.replicates, *source, arm, *standard, reference_arm, first)) {
+          return &sources[place];
+        }
+      }
+    }
+    return nullptr;
+  };
+  if (sharing(0) == nullptr) return 0;
+  // Far enough that streams numbered by replicate plus block do not meet either.
+  const std::uint32_t far = std::max(scenario.replicates, std::uint32_t{1} << 24);
+  const std::string* source = sharing(far);
+  if (source == nullptr) return far;
+  throw InputError(
+      fmt::format("{} and the reference {} give the same words whatever the seed and the replicate, so they "
+                  "cannot be compared; choose another --reference, such as {}",
+                  *source, reference, default_reference));
+}
+
+/// Lets the exact solver refuse the experiment, and stops it if it sets to work.
+void review_exact(const Experiment& experiment, std::string_view reference) {
+  struct Accepted : std::exception {};
+  const Progress stop = [](double /*fraction*/) { throw Accepted(); };
+  try {
+    if (reference == exact_name) {
+      exact_law(experiment, stop);
+    } else {
+      draw_exact_trajectories(experiment, {.progress = stop});
+    }
+  } catch (const Accepted&) {
+    return;
+  }
+}
+
+void review_replicates(const Scenario& scenario) {
+  if (scenario.replicates < 2) {
+    throw InputError("a comparison needs at least 2 replicates, and usually hundreds; add --replicates 1000");
+  }
+  review_memory(scenario, 2);
+}
+
+std::vector<std::string> with_curves(std::vector<std::string> names, const Experiment& experiment) {
+  for (const std::string& state : experiment.automaton.states) names.push_back(curve_name(state));
+  return names;
+}
+
+void add_new(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
+  for (const std::string& warning : more) {
+    if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
+  }
+}
+
+Arm labelled(Arm arm, const std::string& label, const std::string& rng) {
+  arm.label = label;
+  arm.rng = rng;
+  return arm;
+}
+
+StudyOptions stage(StudyOptions options, std::size_t done, std::size_t stages) {
+  const auto total = static_cast<double>(stages);
+  options.progress =
+      part_of(options.progress, static_cast<double>(done) / total, static_cast<double>(done + 1) / total);
+  return options;
+}
+
+std::vector<std::string> review_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria) {
+  const Scenario& baseline = alternatives[0].scenario;
+  review_replicates(baseline);
+  std::vector<std::string> warnings;
+  for (const auto& [label, scenario] : alternatives) {
+    const Experiment& experiment = scenario.experiment;
+    if (scenario.replicates != baseline.replicates || experiment.seed != baseline.experiment.seed) {
+      throw InputError(
+          fmt::format("{} must have the seed and the replicates of {}, or it cannot be paired with it; use "
+                      "--seed and --replicates, which apply to all",
+                      label, alternatives[0].label));
+    }
+    std::vector<std::string> shared = with_curves(outcome_names(experiment), experiment);
+    const std::vector<std::string> offered = with_curves(outcome_names(baseline.experiment), baseline.experiment);
+    std::erase_if(shared, [&](const std::string& name) { return std::ranges::count(offered, name) == 0; });
+    if (shared.empty()) {
+      throw InputError(fmt::format("{} and {} have no outcome in common; give their states the same names", label,
+                                   alternatives[0].label));
+    }
+    criteria.check(shared);
+    add_new(warnings, review_run(experiment, *make_source(scenario.rng), scenario.replicates));
+    if (scenario.rng != baseline.rng) {
+      warnings.push_back(
+          fmt::format("{} draws from {} and the baseline from {}, so pairing gains little; --rng sets both", label,
+                      scenario.rng, baseline.rng));
+    }
+    if (experiment.steps * experiment.dt != baseline.experiment.steps * baseline.experiment.dt) {
+      warnings.push_back(label +
+                         " ends at another time than the baseline; final counts are taken at each one's own end");
+    }
+  }
+  return warnings;
+}
+
+}  // namespace
+
+void review_memory(const Scenario& scenario, std::size_t ensembles) {
+  const Experiment& experiment = scenario.experiment;
+  const std::size_t counts = curve_rows(experiment, scenario.replicates).size() * experiment.automaton.states.size();
+  const std::size_t each = (ensembles + 2) * outcome_names(experiment).size() * sizeof(double) + 2 * counts * 4;
+  require_memory(static_cast<double>(each) * scenario.replicates,
+                 fmt::format("keeping the outcomes of {} replicates", scenario.replicates));
+}
+
+Progress part_of(const Progress& progress, double from, double to) {
+  if (!progress) return {};
+  return [=](double fraction) { progress(from + fraction * (to - from)); };
+}
+
+StudyRecord record_of(const Scenario& scenario, const StudyOptions& options, const std::vector<std::string>& warnings) {
+  StudyRecord record{.title = scenario.title,
+                     .command = options.command,
+                     .scenario = scenario.resolved,
+                     .seed = scenario.experiment.seed,
+                     .replicates = scenario.replicates,
+                     .confidence = options.criteria.confidence,
+                     .margins = options.criteria.margins};
+  add_new(record.warnings, warnings);
+  if (options.warn) options.warn(record.warnings);
+  return record;
+}
+
+bool share_words(const Experiment& experiment, std::uint32_t replicates, const DrawSource& one, std::uint32_t one_arm,
+                 const DrawSource& other, std::uint32_t other_arm, std::uint32_t first_replicate) {
+  const auto openings = opening_words(experiment, one, one_arm, 0, replicates);
+  return std::ranges::any_of(opening_words(experiment, other, other_arm, first_replicate, replicates),
+                             [&](const auto& words) { return openings.contains(words); });
+}
+
+std::vector<std::string> review_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
+                                           const StudyOptions& options) {
+  const Experiment& experiment = scenario.experiment;
+  review_replicates(scenario);
+  const bool exact = options.reference == exact_name;
+  options.criteria.check(with_curves(exact ? exact_outcome_names(experiment) : outcome_names(experiment), experiment));
+  std::vector<std::string> warnings;
+  for (const std::string& source : sources) {
+    add_new(warnings, review_run(experiment, *make_source(source), scenario.replicates));
+  }
+  if (exact || options.reference == exact_draws_name) {
+    review_exact(experiment, options.reference);
+    return warnings;
+  }
+  add_new(warnings, review_run(experiment, *make_source(options.reference), scenario.replicates));
+  if (const std::uint32_t first = first_reference_replicate(scenario, sources, options.reference); first > 0) {
+    warnings.push_back(
+        fmt::format("the reference {} ignores the seed, so it runs the replicates from {} on, to share "
+                    "no words with a candidate",
+                    options.reference, first));
+  }
+  return warnings;
+}
+
+Measurements measure_candidate(const Scenario& scenario, const std::string& source, std::size_t place,
+                               const StudyOptions& options) {
+  return measure(scenario.experiment, *make_source(source),
+                 {.replicates = scenario.replicates,
+                  .threads = options.threads,
+                  .arm = arm_of(place),
+                  .progress = options.progress});
+}
+
+Reference::Reference(const Scenario& scenario, const std::vector<std::string>& sources, const StudyOptions& options)
+    : name_(options.reference),
+      trial_{.criteria = options.criteria, .seed = scenario.experiment.seed, .threads = options.threads} {
+  const Experiment& experiment = scenario.experiment;
+  EnsembleOptions ensemble{.replicates = scenario.replicates,
+                           .threads = options.threads,
+                           .arm = reference_arm,
+                           .progress = options.progress};
+  if (name_ == exact_name) {
+    trial_.reference = "the exact law";
+    ensemble_ = exact_reference(experiment, scenario.replicates, options.progress);
+  } else if (name_ == exact_draws_name) {
+    trial_.reference = "the exact chain";
+    ensemble_ = measure(experiment, draw_exact_trajectories(experiment, ensemble));
+  } else {
+    trial_.reference = name_;
+    ensemble.first_replicate = first_reference_replicate(scenario, sources, name_);
+    ensemble_ = measure(experiment, *make_source(name_), ensemble);
+  }
+}
+
+Arm Reference::arm() const {
+  if (const auto* exact = std::get_if<ExactReference>(&ensemble_)) return exact->arm;
+  return labelled(describe(std::get<Measurements>(ensemble_), trial_.threads), name_, name_);
+}
+
+Finding Reference::judge(const Measurements& candidate, const std::string& label, std::size_t candidates) const {
+  Trial trial = trial_;
+  trial.candidate = label;
+  trial.candidates = candidates;
+  return std::visit([&](const auto& ensemble) { return stochata::judge(ensemble, candidate, trial); }, ensemble_);
+}
+
+Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
+                           const StudyOptions& options) {
+  Comparison comparison{.record = record_of(scenario, options, review_comparison(scenario, sources, options))};
+  const Reference reference(scenario, sources, stage(options, 0, sources.size() + 1));
+  comparison.reference = reference.arm();
+  for (std::size_t place = 0; place < sources.size(); ++place) {
+    const std::string& source = sources[place];
+    const Measurements measured =
+        measure_candidate(scenario, source, place, stage(options, place + 1, sources.size() + 1));
+    comparison.candidates.push_back({labelled(describe(measured, options.threads), source, source),
+                                     reference.judge(measured, source, sources.size())});
+  }
+  return comparison;
+}
+
+Comparison compare_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options) {
+  const auto& [baseline_label, baseline] = alternatives[0];
+  Comparison comparison{.record = record_of(baseline, options, review_pairs(alternatives, options.criteria)),
+                        .paired = true};
+  const Measurements reference = measure_candidate(baseline, baseline.rng, 0, stage(options, 0, alternatives.size()));
+  comparison.reference = labelled(describe(reference, options.threads), baseline_label, baseline.rng);
+  for (std::size_t i = 1; i < alternatives.size(); ++i) {
+    const auto& [label, scenario] = alternatives[i];
+    const Measurements measured = measure_candidate(scenario, scenario.rng, 0, stage(options, i, alternatives.size()));
+    const Trial trial{.criteria = options.criteria,
+                      .candidates = static_cast<std::uint32_t>(alternatives.size() - 1),
+                      .seed = baseline.experiment.seed,
+                      .paired = true,
+                      .threads = options.threads,
+                      .reference = baseline_label,
+                      .candidate = label};
+    comparison.candidates.push_back(
+        {labelled(describe(measured, options.threads), label, scenario.rng), judge(reference, measured, trial)});
+  }
+  return comparison;
+}
+
+}  // namespace stochata

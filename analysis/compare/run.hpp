@@ -1,0 +1,80 @@
+// Runs the arms of a comparison and hands them to the statistics.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include <stochata/analysis/compare/judge.hpp>
+#include <stochata/io/scenario.hpp>
+
+namespace stochata {
+
+constexpr std::string_view default_reference = "philox4x32";
+
+using Progress = std::function<void(double)>;
+
+/// The part of a task's progress that lies between two fractions of it.
+Progress part_of(const Progress& progress, double from, double to);
+
+struct StudyOptions {
+  /// A source; `exact` for the exact law; or `exact-draws` for trajectories drawn from the exact chain.
+  std::string reference{default_reference};
+  Criteria criteria;
+  unsigned threads = 0;
+  std::string command;  ///< for the record
+  Progress progress;
+  std::function<void(const std::vector<std::string>&)> warn;  ///< called before the long work
+};
+
+StudyRecord record_of(const Scenario& scenario, const StudyOptions& options, const std::vector<std::string>& warnings);
+
+/// Sets each source against the reference, on independent random numbers. The first source's ensemble is the one that
+/// `run` gives. Bad input is refused before any long work.
+Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
+                           const StudyOptions& options);
+
+struct Alternative {
+  std::string label;
+  Scenario scenario;
+};
+
+/// Sets each scenario after the first against the first, replicate by replicate. They have one seed and one number of
+/// replicates, and each uses its own source.
+Comparison compare_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options);
+
+/// Throws InputError if `compare_sources` would, and otherwise returns its warnings.
+std::vector<std::string> review_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
+                                           const StudyOptions& options);
+
+/// Throws InputError if the outcomes of so many ensembles do not fit in memory.
+void review_memory(const Scenario& scenario, std::size_t ensembles);
+
+/// The ensemble of the candidate in the given place (from 0).
+Measurements measure_candidate(const Scenario& scenario, const std::string& source, std::size_t place,
+                               const StudyOptions& options);
+
+/// A reference that has been run, to be held against any number of candidates.
+class Reference {
+ public:
+  /// Shares no words with `sources`, whether each runs in its own place or in the first.
+  Reference(const Scenario& scenario, const std::vector<std::string>& sources, const StudyOptions& options);
+
+  Arm arm() const;
+
+  /// `candidates` is the number among which the chance of a false alarm is shared.
+  Finding judge(const Measurements& candidate, const std::string& label, std::size_t candidates) const;
+
+ private:
+  std::variant<Measurements, ExactReference> ensemble_;
+  std::string name_;
+  Trial trial_;
+};
+
+/// Whether two sources, in the given arms, give some replicate of one the words of some replicate of the other. The
+/// second's replicates are numbered from `first_replicate`.
+bool share_words(const Experiment& experiment, std::uint32_t replicates, const DrawSource& one, std::uint32_t one_arm,
+                 const DrawSource& other, std::uint32_t other_arm, std::uint32_t first_replicate = 0);
+
+}  // namespace stochata

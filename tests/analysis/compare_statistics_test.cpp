@@ -1,0 +1,207 @@
+// The statistics alone, on samples whose laws are known.
+#include <doctest/doctest.h>
+#include <cmath>
+#include <numbers>
+
+#include <stochata/analysis/compare/json.hpp>
+#include <stochata/analysis/compare/judge.hpp>
+#include <stochata/rng/setup_random.hpp>
+
+namespace stochata {
+namespace {
+
+using Draw = std::function<double(SetupRandom&)>;
+
+double normal(SetupRandom& random) {
+  const double radius = std::sqrt(-2 * std::log1p(-random.uniform()));
+  return radius * std::cos(2 * std::numbers::pi * random.uniform());
+}
+double lognormal(SetupRandom& random) { return std::exp(normal(random)); }
+double bimodal(SetupRandom& random) { return random.below(2) * 100 + random.below(5); }
+double rare(SetupRandom& random) { return random.below(50) == 0 ? 1 : 0; }
+double strays(SetupRandom& random) { return normal(random) - 100 * rare(random); }
+double constant(SetupRandom& /*random*/) { return 7; }
+
+Draw scaled(const Draw& draw, double factor, double shift = 0) {
+  return [=](SetupRandom& random) { return factor * draw(random) + shift; };
+}
+
+Measurements table_of(const std::vector<std::vector<double>>& values) {
+  Measurements table{.replicates = values[0].size(), .values = values};
+  for (std::size_t i = 0; i < values.size(); ++i) table.names.push_back("final:" + std::to_string(i));
+  return table;
+}
+
+Measurements sample(const std::vector<Draw>& draws, std::size_t replicates, std::uint64_t seed, std::uint32_t arm) {
+  SetupRandom random(seed, Purpose::arms, arm);
+  std::vector<std::vector<double>> values(draws.size());
+  for (std::size_t i = 0; i < draws.size() * replicates; ++i)
+    values[i / replicates].push_back(draws[i / replicates](random));
+  return table_of(values);
+}
+
+Trial quick(std::uint64_t seed) { return {.criteria = {.resamples = 199}, .seed = seed, .threads = 1}; }
+
+Finding judged(const std::vector<Draw>& reference, const std::vector<Draw>& candidate, std::size_t replicates,
+               const Trial& trial) {
+  return judge(sample(reference, replicates, trial.seed, 0), sample(candidate, replicates, trial.seed, 1), trial);
+}
+
+constexpr int seeds = 400;
+// 5% of 400 is 20, with a standard error of 4.4. Three of those are allowed.
+constexpr int most_errors = 33;
+
+template <class Event>
+int seeds_with(Event event) {
+  int count = 0;
+  for (int seed = 1; seed <= seeds; ++seed) count += event(seed) ? 1 : 0;
+  return count;
+}
+
+const std::vector<Draw> awkward = {normal, lognormal, bimodal, rare, strays, constant};
+
+TEST_CASE("false alarms stay at 5% for awkward laws and any number of replicates") {
+  for (const std::size_t replicates : {2, 4, 12, 300}) {
+    CAPTURE(replicates);
+    const int alarms = seeds_with(
+        [&](int seed) { return judged(awkward, awkward, replicates, quick(seed)).verdict == Verdict::differs; });
+    CHECK(alarms <= most_errors);
+    if (replicates == 300) CHECK(alarms >= 7);  // nor is the test needlessly timid
+  }
+}
+
+TEST_CASE("testing each outcome on its own would raise too many alarms") {
+  CHECK(seeds_with([](int seed) {
+          bool alarm = false;
+          for (const char* name : {"final:0", "final:1", "final:2", "final:4"}) {
+            Trial trial = quick(seed);
+            trial.criteria.outcomes = {name};
+            alarm |= judged(awkward, awkward, 30, trial).verdict == Verdict::differs;
+          }
+          return alarm;
+        }) > most_errors);
+}
+
+TEST_CASE("candidates share the chance of a false alarm") {
+  CHECK(seeds_with([](int seed) {
+          Trial trial = quick(seed);
+          trial.candidates = 4;
+          bool alarm = false;
+          for (std::uint32_t arm = 1; arm <= trial.candidates; ++arm) {
+            alarm |= judge(sample({normal}, 20, seed, 0), sample({normal}, 20, seed, arm), trial).verdict ==
+                     Verdict::differs;
+          }
+          return alarm;
+        }) <= most_errors);
+}
+
+TEST_CASE("intervals cover the true effects together, even when the arms lie far apart") {
+  const std::vector<Draw> reference = {normal, normal, normal, bimodal};
+  const std::vector<Draw> candidate = {scaled(normal, 1, 50), scaled(normal, 3, 50), scaled(normal, 0.5, 50),
+                                       scaled(bimodal, 2, 5000)};
+  const std::vector<double> differences = {50, 50, 50, 5052}, ratios = {1, 9, 0.25, 4};
+  const auto misses = [&](double error) {
+    return seeds_with([&](int seed) {
+      const Finding finding = judged(reference, candidate, 200, quick(seed));
+      bool missed = false;
+      for (std::size_t i = 0; i < ratios.size(); ++i) {
+        missed |= !finding.outcomes[i].mean_difference.interval.contains(differences[i]) ||
+                  !finding.outcomes[i].variance_ratio.interval.contains(ratios[i] * error);
+      }
+      return missed;
+    });
+  };
+  CHECK(misses(1) <= most_errors);
+  CHECK(misses(1.3) > seeds / 2);
+}
+
+TEST_CASE("a change of shape alone is found by the distance") {
+  const Draw coin = [](SetupRandom& random) { return random.below(2) * 2.0 - 1; };
+  const OutcomeEffects outcome = judged({normal}, {coin}, 400, quick(1)).outcomes[0];
+  CHECK(outcome.mean_difference.verdict() != Verdict::differs);
+  CHECK(outcome.variance_ratio.verdict() != Verdict::differs);
+  CHECK(outcome.verdict == Verdict::differs);
+  CHECK(outcome.distance.interval.contains(0.3413));  // Φ(0) − Φ(−1)
+}
+
+TEST_CASE("estimates agree with a case worked by hand") {
+  const OutcomeEffects outcome = judge(table_of({{1, 2, 3, 4}}), table_of({{2, 4, 6, 8}}), quick(1)).outcomes[0];
+  CHECK(outcome.mean_difference.estimate == doctest::Approx(2.5));
+  CHECK(outcome.variance_ratio.estimate == doctest::Approx(4));
+  CHECK(outcome.distance.estimate == doctest::Approx(0.5));
+  CHECK(outcome.coverage == doctest::Approx(0.25));  // the range is 1.075 to 3.925
+  CHECK(outcome.verdict == Verdict::inconclusive);
+}
+
+TEST_CASE("constant outcomes") {
+  CHECK(judged({constant}, {constant}, 5, quick(1)).verdict == Verdict::inconclusive);
+  CHECK(judged({constant}, {constant}, 500, quick(1)).verdict == Verdict::equivalent);
+  CHECK(judged({constant}, {scaled(constant, 2)}, 20, quick(1)).verdict == Verdict::differs);
+  const Effect ratio = judged({constant}, {scaled(normal, 1, 7)}, 200, quick(1)).outcomes[0].variance_ratio;
+  CHECK(std::isinf(ratio.estimate));
+  CHECK(ratio.interval.low > 1);
+}
+
+TEST_CASE("the replicates that an inconclusive verdict asks for settle it, and margins move the verdict") {
+  const std::vector<Draw> laws = {normal, bimodal, rare};
+  int settled = 0;
+  for (int seed = 1; seed <= 20; ++seed) {
+    const Finding first = judged(laws, laws, 100, quick(seed));
+    REQUIRE(first.verdict != Verdict::equivalent);
+    if (!first.replicates_needed) continue;
+    CHECK(*first.replicates_needed < 3000);
+    settled += judged(laws, laws, *first.replicates_needed, quick(seed)).verdict == Verdict::equivalent ? 1 : 0;
+  }
+  CHECK(settled >= 14);
+  Trial lenient = quick(1);
+  lenient.criteria.margins = {.mean = 2, .variance = 10, .distance = 0.6};
+  CHECK(judged(laws, laws, 100, lenient).verdict == Verdict::equivalent);
+}
+
+TEST_CASE("paired arms use the spread of their differences") {
+  // The arms share a part of variance 100, and each has its own of variance 1: pairing gains 202 / 2.
+  const auto paired = [](int seed, double shift) {
+    std::vector<std::vector<double>> values = sample({scaled(normal, 10), normal, normal}, 100, seed, 0).values;
+    for (std::size_t i = 0; i < 100; ++i) {
+      values[1][i] += values[0][i];
+      values[2][i] += values[0][i] + shift;
+    }
+    Trial trial = quick(seed);
+    trial.paired = true;
+    return judge(table_of({values[1]}), table_of({values[2]}), trial).outcomes[0];
+  };
+  CHECK(seeds_with([&](int seed) { return paired(seed, 0).verdict == Verdict::differs; }) <= most_errors);
+  double log_gain = 0;
+  CHECK(seeds_with([&](int seed) {
+          const OutcomeEffects outcome = paired(seed, 1);
+          log_gain += std::log(outcome.pairing_gain) / seeds;
+          return outcome.verdict != Verdict::differs || !outcome.mean_difference.interval.contains(1) ||
+                 !outcome.variance_ratio.interval.contains(1) || outcome.variance_ratio.interval.high > 1.3;
+        }) <= most_errors);
+  CHECK(std::abs(log_gain - std::log(101)) < 0.04);  // four standard errors: each logarithm's is √(4 / 100)
+}
+
+TEST_CASE("a finding does not depend on the threads") {
+  Trial trial = quick(3);
+  const std::string alone = json_of(judged(awkward, awkward, 700, trial)).text();
+  trial.threads = 3;
+  CHECK(json_of(judged(awkward, awkward, 700, trial)).text() == alone);
+}
+
+TEST_CASE("the test against an exact law holds for skewed laws, and rejects a wrong one") {
+  const auto exact = [](double p) {
+    const Law law = Law::of_weights({0, 1}, {1 - p, p});
+    return ExactReference{.arm = {.outcomes = {{.name = "final:0"}}}, .outcomes = {law}};
+  };
+  const auto alarms = [&](double p, std::size_t replicates) {
+    return seeds_with([&](int seed) {
+      return judge(exact(p), sample({rare}, replicates, seed, 0), quick(seed)).verdict == Verdict::differs;
+    });
+  };
+  for (const std::size_t replicates : {2, 30, 1000}) CHECK(alarms(0.02, replicates) <= most_errors);
+  CHECK(alarms(0.06, 1000) >= seeds - most_errors);
+  CHECK(alarms(0.002, 1000) >= seeds / 2);
+}
+
+}  // namespace
+}  // namespace stochata
