@@ -144,7 +144,7 @@ const std::vector<GeneratorEntry>& generator_catalogue() {
       sequential<Pcg32>(127, {"pcg32", "2^64", "sound and small; costly without a 64-bit multiplier"}),
       sequential<Pcg64>(255, {"pcg64", "2^128", "sound; NumPy's default; large in silicon"}),
       sequential<Mt19937>(19937, {"mt19937", "2^19937 - 1", "widely used; every bit is linear; a large state"}),
-      sequential<Swc>(641, {"swc", "over 2^600", "only subtracts; outputs 8 and 20 apart are related"}),
+      sequential<Swc>(641, {"swc", "under 2^640", "only subtracts; outputs 8 and 20 apart are related"}),
       sequential<Lehmer>(31, {"lehmer", "2^31 - 2", "minstd: a coarse lattice, and large runs exhaust it"}),
       sequential<Lcg>(31, {"lcg", "2^31", "C's old rand(): its low bits cycle; for study only"}),
       sequential<Lfsr32>(32, {"lfsr32", "2^32 - 1", "fewest gates; a word is the last one shifted; for study only"}),
