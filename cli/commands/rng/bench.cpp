@@ -1,0 +1,93 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include <stochata/hardware/generator_streams.hpp>
+#include <stochata/io/json.hpp>
+#include <stochata/rng/input_error.hpp>
+#include <stochata/rng/simd.hpp>
+#include <stochata/rng/throughput.hpp>
+
+#include "cli/commands/rng/subcommands.hpp"
+
+namespace stochata::cli {
+namespace {
+
+struct Settings {
+  std::vector<std::string> names;
+  double seconds = 0.25;
+  bool json = false;
+};
+
+/// A die; just past a power of two, where masks reject most; and just past 2^31, where every sampler does.
+const std::vector<std::uint32_t> bounds = {6, 1025, 1'000'000'000, 0x80000001};
+
+struct Rates {
+  std::vector<std::string> names;
+  std::vector<double> bytes_per_second;
+  std::vector<SamplerRate> samplers;
+};
+
+Rates measure(const Settings& settings) {
+  Rates rates{.names = settings.names};
+  if (rates.names.empty()) {
+    for (const GeneratorEntry& generator : stream_generators()) rates.names.push_back(generator.name);
+  }
+  std::vector<Work> works;
+  for (const std::string& name : rates.names) works.push_back(filling(StreamFlags{.name = name}.open({})));
+  rates.bytes_per_second = measure_rates(works, settings.seconds);
+  if (settings.names.empty()) rates.samplers = measure_samplers(bounds, settings.seconds);
+  return rates;
+}
+
+void print_json(const Rates& rates) {
+  Json::Array generators, samplers;
+  for (std::size_t i = 0; i < rates.names.size(); ++i) {
+    generators.emplace_back(Json::Object{{"name", rates.names[i]}, {"gb_per_s", rates.bytes_per_second[i] / 1e9}});
+  }
+  for (const SamplerRate& sampler : rates.samplers) {
+    samplers.emplace_back(Json::Object{{"name", sampler.name}, {"bounds", bounds}, {"per_second", sampler.per_second}});
+  }
+  const Json report =
+      Json::Object{{"simd", simd_targets().front().name}, {"generators", generators}, {"samplers", samplers}};
+  fmt::print("{}\n", report.text());
+}
+
+void print_text(const Rates& rates) {
+  const std::size_t width = std::max<std::size_t>(21, std::ranges::max(rates.names, {}, &std::string::size).size());
+  fmt::print("One thread, {}\n\n{:<{}}  {:>10}  {:>10}\n", simd_targets().front().name, "generator", width, "GB/s",
+             "ns/32 bits");
+  for (std::size_t i = 0; i < rates.names.size(); ++i) {
+    const double rate = rates.bytes_per_second[i] / 1e9;
+    fmt::print("{:<{}}  {:>10.2f}  {:>10.2f}\n", rates.names[i], width, rate, 4 / rate);
+  }
+  if (rates.samplers.empty()) return;
+  fmt::print("\nNanoseconds a sample, from xoroshiro128plus\n\n{:<{}}", "sampler / bound", width);
+  for (const std::uint32_t bound : bounds) fmt::print("  {:>10}", bound);
+  for (const SamplerRate& sampler : rates.samplers) {
+    fmt::print("\n{:<{}}", sampler.name, width);
+    for (const double rate : sampler.per_second) fmt::print("  {:>10.1f}", 1e9 / rate);
+  }
+  fmt::print("\n");
+}
+
+int bench(const Settings& settings) {
+  if (!(settings.seconds > 0 && settings.seconds <= 3600)) {
+    throw InputError(fmt::format("--seconds is {}, but must be above 0 and at most 3600", settings.seconds));
+  }
+  (settings.json ? print_json : print_text)(measure(settings));
+  return 0;
+}
+
+}  // namespace
+
+void declare_rng_bench(Command& rng) {
+  Command& command = rng.subcommand("bench", "Measure the speed of the generators and the samplers on one thread");
+  Settings& settings = command.runs(bench);
+  command.options = {
+      {"names", &settings.names, "Draw sources, with their options (default: all generators and samplers)"},
+      {"--seconds", &settings.seconds, "Processor time for each"},
+      {"--json", &settings.json, "Print one JSON object"}};
+}
+
+}  // namespace stochata::cli

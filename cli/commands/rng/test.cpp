@@ -1,0 +1,133 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include <stochata/hardware/sources.hpp>
+#include <stochata/io/json.hpp>
+#include <stochata/rng/battery/quick.hpp>
+#include <stochata/rng/battery/testu01.hpp>
+#include <stochata/rng/input_error.hpp>
+
+#include "cli/commands/rng/subcommands.hpp"
+#include "cli/progress_bar.hpp"
+
+namespace stochata::cli {
+namespace {
+
+struct Settings {
+  StreamFlags stream;
+  std::string battery = "quick";
+  std::optional<std::uint64_t> seeds;
+  bool json = false;
+};
+
+struct Outcome {
+  std::vector<std::uint64_t> seeds;
+  std::vector<TestSummary> tests;
+  std::size_t failures = 0;
+  double expected_failures = 0;
+  std::vector<std::string> systematic;
+};
+
+Outcome run_batteries(const Settings& settings) {
+  const bool quick = settings.battery == "quick";
+  const std::uint64_t seeds = settings.seeds.value_or(quick ? 10 : 1);
+  const auto source = quick ? make_source(settings.stream.name) : nullptr;
+  Outcome outcome;
+  std::vector<std::vector<TestResult>> runs;
+  ProgressBar bar(settings.battery);
+  while (runs.size() < seeds) {
+    const std::uint64_t seed = outcome.seeds.emplace_back(spread_seed(settings.stream.seed.value_or(1), runs.size()));
+    const WordStream stream = settings.stream.open({.seed = seed});
+    runs.push_back(quick ? run_quick_battery(stream, *source, seed) : run_testu01(settings.battery, stream));
+    bar.show(static_cast<double>(runs.size()) / seeds);
+  }
+  outcome.tests = summarise_tests(runs);
+  for (const TestSummary& test : outcome.tests) {
+    outcome.failures += test.failures;
+    outcome.expected_failures += 2 * suspect_level * test.p_values.size();
+    if (test.verdict == Verdict::systematic) outcome.systematic.push_back(test.name);
+  }
+  return outcome;
+}
+
+const char* name_of(Verdict verdict) {
+  return verdict == Verdict::pass ? "pass" : verdict == Verdict::chance ? "chance" : "systematic";
+}
+
+void print_json(const Settings& settings, const Outcome& outcome) {
+  Json::Array tests, seeds;
+  for (const std::uint64_t seed : outcome.seeds) seeds.emplace_back(std::to_string(seed));
+  for (const TestSummary& test : outcome.tests) {
+    Json& entry = tests.emplace_back(Json::Object{{"name", test.name},
+                                                  {"verdict", name_of(test.verdict)},
+                                                  {"failures", test.failures},
+                                                  {"p_values", test.p_values}});
+    if (test.mean_estimate) entry["estimate"] = *test.mean_estimate;
+  }
+  const Json report = Json::Object{{"rng", settings.stream.name},
+                                   {"battery", settings.battery},
+                                   {"view", settings.stream.view.value_or("both")},
+                                   {"engine_order", settings.stream.in_engine_order()},
+                                   {"verdict", outcome.systematic.empty() ? "pass" : "fail"},
+                                   {"failures", outcome.failures},
+                                   {"expected_failures", outcome.expected_failures},
+                                   {"seeds", std::move(seeds)},
+                                   {"tests", std::move(tests)}};
+  fmt::print("{}\n", report.text());
+}
+
+std::string p_text(double p) {
+  if (p <= 1 - suspect_level) return p < 1e-300 ? "< 1e-300" : fmt::format("{:.3g}", p);
+  return 1 - p < 1e-15 ? "> 1 - 1e-15" : fmt::format("1 - {:.1g}", 1 - p);
+}
+
+void print_text(const Settings& settings, const Outcome& outcome) {
+  const std::size_t seeds = outcome.seeds.size();
+  fmt::print("{}{}{}: battery {}, {} seed{} from {}\n\n", settings.stream.name,
+             settings.stream.in_engine_order() ? " in the engine's order" : "",
+             settings.stream.view ? ", view " + *settings.stream.view : "", settings.battery, seeds,
+             seeds == 1 ? "" : "s", outcome.seeds[0]);
+  std::size_t width = 0;
+  for (const TestSummary& test : outcome.tests) width = std::max(width, test.name.size());
+  fmt::print("{:<{}}  {:>12}  {:>11}  verdict\n", "test", width, "seeds failed", "worst p");
+  for (const TestSummary& test : outcome.tests) {
+    fmt::print("{:<{}}  {:>12}  {:>11}  {}{}\n", test.name, width, test.failures, p_text(test.worst),
+               name_of(test.verdict), test.mean_estimate ? fmt::format(" (estimate {:.5f})", *test.mean_estimate) : "");
+  }
+  fmt::print("\np-values outside [{}, {}]: {}, where chance gives {:.2g} on average.\n", suspect_level,
+             1 - suspect_level, outcome.failures, outcome.expected_failures);
+  if (!outcome.systematic.empty()) {
+    fmt::print("FAIL: systematic in {}.\n", listed(outcome.systematic));
+  } else {
+    fmt::print("PASS: no systematic failure.{}\n",
+               outcome.failures > 0 ? " More --seeds would show whether a failure recurs." : "");
+  }
+}
+
+int test(const Settings& settings) {
+  (settings.json ? print_json : print_text)(settings, run_batteries(settings));
+  return 0;
+}
+
+}  // namespace
+
+void declare_rng_test(Command& rng) {
+  Command& command = rng.subcommand("test", "Run a battery of statistical tests over several seeds");
+  Settings& settings = command.runs(test);
+  command.options = settings.stream.options();
+  command.options.insert(command.options.end(),
+                         {{.names = "--battery",
+                           .target = &settings.battery,
+                           .help = testu01_found() ? "The built-in battery, or one of TestU01's"
+                                                   : "The built-in battery; the others need a build with TestU01",
+                           .choices = {"quick", "smallcrush", "crush", "bigcrush"}},
+                          {.names = "--seeds",
+                           .target = &settings.seeds,
+                           .help = "How many seeds, starting with --seed (default 10, but 1 for TestU01)",
+                           .least = 1,
+                           .most = 100'000},
+                          {"--json", &settings.json, "Print one JSON object"}});
+}
+
+}  // namespace stochata::cli
