@@ -1,0 +1,78 @@
+#include <stochata/io/input/agent_table.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <unordered_map>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/table.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr std::array<std::string_view, 11> id_names = {
+    "id", "agent", "agentid", "node", "nodeid", "vertex", "person", "personid", "participant", "participantid", "name"};
+
+/// A number in a local form is rewritten plainly, so that nothing later depends on the file's conventions.
+std::string attribute_value(TableReader& table, std::size_t column) {
+  const std::string_view cell = table.cell(column);
+  if (cell.find_first_of(".,") == cell.npos || !is_number(cell)) return std::string(cell);
+  const double value = table.number(column, "the value in " + in_quotes(table.layout().header[column]));
+  return value == plain_number(cell) ? std::string(cell) : fmt::format("{}", value);
+}
+
+std::size_t first_named_column(const std::vector<std::string>& header) {
+  // A nameless first column holds the ids, unless another is named for them.
+  return header[0] == "skip"
+             ? std::find_if(header.begin(), header.end() - 1, [](auto& name) { return name != "skip"; }) -
+                   header.begin()
+             : 0;
+}
+
+}  // namespace
+
+AgentTable parse_agent_table(std::string_view text, const std::string& origin, Remarks& remarks, TableOptions options,
+                             const std::string& id_column) {
+  options.is_header = [&](std::span<const std::string> cells) {
+    return std::any_of(cells.begin(), cells.end(), [&](const std::string& cell) {
+      return id_column.empty() ? std::count(id_names.begin(), id_names.end(), folded(cell)) > 0
+                               : folded(cell) == folded(id_column);
+    });
+  };
+  TableReader table(text, origin, remarks, options);
+  const std::vector<std::string>& header = table.layout().header;
+  if (header.empty() && table.layout().width > 1) {
+    throw InputError(origin +
+                     R"( has no header that names its columns; add columns = ["id", "age", ...], or header = true)");
+  }
+  const std::size_t id = header.empty()       ? 0
+                         : !id_column.empty() ? table.column_named(id_column)
+                                              : table.column(id_names).value_or(first_named_column(header));
+  remarks.notes.push_back(fmt::format("{}: took ids from column {}", origin, id + 1));
+
+  AgentTable agents;
+  std::vector<std::size_t> kept;
+  for (std::size_t column = 0; column < header.size(); ++column) {
+    if (column == id || header[column].empty() || header[column] == "skip") continue;
+    kept.push_back(table.column_named(header[column]));
+    agents.columns.push_back({header[column]});
+  }
+  std::unordered_map<std::string, std::uint64_t> line_of_id;
+  while (table.next()) {
+    if (table.cell(id).empty()) table.fail("the id is missing; fill it in, or remove the row");
+    const auto [first, fresh] = line_of_id.emplace(table.cell(id), table.line());
+    if (!fresh) {
+      table.fail(fmt::format(
+          R"(the id {} is also on line {}; give each agent one row, or name the column of ids with id = "NAME")",
+          in_quotes(first->first), first->second));
+    }
+    agents.ids.push_back(first->first);
+    for (std::size_t i = 0; i < kept.size(); ++i) agents.columns[i].values.push_back(attribute_value(table, kept[i]));
+  }
+  return agents;
+}
+
+}  // namespace stochata

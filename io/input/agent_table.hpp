@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stochata/io/input/table_layout.hpp>
+
+namespace stochata {
+
+/// Agents and what a file says about them.
+struct AgentTable {
+  struct Column {
+    std::string name;
+    std::vector<std::string> values;  ///< beside `ids`; empty where the file gives none
+  };
+
+  std::vector<std::string> ids;  ///< distinct
+  std::vector<Column> columns;
+};
+
+/// One agent a row. Ids are in `id_column`; by default in a column named like "id", or else in the first.
+AgentTable parse_agent_table(std::string_view text, const std::string& origin, Remarks& remarks,
+                             TableOptions options = {}, const std::string& id_column = "");
+
+}  // namespace stochata

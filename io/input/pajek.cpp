@@ -1,0 +1,107 @@
+// Pajek's .net files: numbered vertices, then edges or arcs as pairs, lists or a matrix.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/edge_formats.hpp>
+
+namespace stochata {
+namespace {
+
+using Cells = std::span<const std::string_view>;
+
+class PajekReader {
+ public:
+  PajekReader(std::string_view text, const std::string& origin, Remarks& remarks)
+      : scanner_(text, origin, ' '), origin_(origin), remarks_(remarks) {}
+
+  GraphFile read() {
+    while (!scanner_.done()) {
+      if (is_comment(scanner_.rest())) {
+        scanner_.skip_line();
+      } else if (const Cells cells = scanner_.split(); !cells.empty()) {
+        cells[0].starts_with('*') ? open_section(cells) : read_row(cells);
+      }
+    }
+    return std::move(graph_);
+  }
+
+ private:
+  [[noreturn]] void fail(std::string_view problem) const { fail_at(origin_, scanner_.line(), problem); }
+
+  void open_section(Cells cells) {
+    const std::string name = folded(cells[0].substr(1));
+    // In a project file, partitions and vectors list the vertices again.
+    if (section_ == "other" && name == "vertices") return;
+    section_ = name;
+    matrix_row_ = 0;
+    if (name == "vertices") {
+      if (!graph_.vertices.empty()) fail("a second network starts here; give each its own file");
+      const auto count = cells.size() > 1 ? plain_number(cells[1]) : std::nullopt;
+      if (!count) fail("*Vertices must be followed by their number");
+      graph_.vertices.resize(declared_agents(*count, origin_, scanner_.line()));
+      for (std::size_t i = 0; i < graph_.vertices.size(); ++i) graph_.vertices[i].id = std::to_string(i + 1);
+    } else if (name == "partition" || name == "vector" || name == "permutation" || name == "cluster") {
+      section_ = "other";
+      remarks_.notes.push_back(fmt::format("{}:{}: skipped a {}", origin_, scanner_.line(), name));
+    } else if (name != "network" && name != "matrix" && name != "edges" && name != "arcs" && name != "edgeslist" &&
+               name != "arcslist") {
+      fail(fmt::format("unknown section {}; expected *Vertices, *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix",
+                       in_quotes(cells[0])));
+    }
+  }
+
+  GraphFile::Vertex& vertex(std::string_view number) {
+    const double place = plain_number(number).value_or(0);
+    if (place < 1 || place > static_cast<double>(graph_.vertices.size()) || place != std::floor(place)) {
+      fail(fmt::format("the vertex is {}, but must be a number from 1 to {}, as *Vertices says", in_quotes(number),
+                       graph_.vertices.size()));
+    }
+    return graph_.vertices[static_cast<std::size_t>(place) - 1];
+  }
+
+  void link(std::string_view source, std::string_view target, std::string_view weight) {
+    const Direction direction = section_.starts_with("edges") ? Direction::both_ways
+                                : section_ == "matrix"        ? Direction::unstated
+                                                              : Direction::one_way;
+    auto& added = graph_.links.emplace_back(scanner_.line(), vertex(source).id, vertex(target).id, direction);
+    // Drawing options, which start with a letter, may follow in place of a weight.
+    const bool option = !weight.empty() && std::isalpha(static_cast<unsigned char>(weight[0])) && weight.size() <= 2;
+    if (!weight.empty() && !option) added.fields.emplace_back("weight", weight);
+  }
+
+  void read_row(Cells cells) {
+    if (section_ == "vertices") {
+      GraphFile::Vertex& named = vertex(cells[0]);
+      if (cells.size() > 1) named.fields = {{"label", std::string(cells[1])}};
+    } else if (section_.ends_with("list")) {
+      for (const std::string_view target : cells.subspan(1)) link(cells[0], target, "");
+    } else if (section_ == "matrix") {
+      if (cells.size() != graph_.vertices.size())
+        fail(fmt::format("this row has {} values, but there are {} vertices", cells.size(), graph_.vertices.size()));
+      const std::string source = std::to_string(++matrix_row_);
+      for (std::size_t i = 0; i < cells.size(); ++i) {
+        if (plain_number(cells[i]) != 0) link(source, std::to_string(i + 1), cells[i]);
+      }
+    } else if (section_ != "other") {
+      if (cells.size() < 2) fail("an edge needs two vertices");
+      link(cells[0], cells[1], cells.size() > 2 ? cells[2] : "");
+    }
+  }
+
+  RowScanner scanner_;
+  const std::string& origin_;
+  Remarks& remarks_;
+  GraphFile graph_;
+  std::string section_;
+  std::size_t matrix_row_ = 0;
+};
+
+}  // namespace
+
+GraphFile parse_pajek(std::string_view text, const std::string& origin, Remarks& remarks) {
+  return PajekReader(text, origin, remarks).read();
+}
+
+}  // namespace stochata

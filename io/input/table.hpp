@@ -1,0 +1,67 @@
+// The one reader of tables: edges, attributes, matrices, sizes and observations.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stochata/io/input/row_scanner.hpp>
+#include <stochata/io/input/table_layout.hpp>
+#include <stochata/io/input/text_file.hpp>
+
+namespace stochata {
+
+/// Goes through the data rows of decoded text, which must outlive it. All that it skips goes into the remarks.
+class TableReader {
+ public:
+  TableReader(std::string_view text, std::string origin, Remarks& remarks, TableOptions options = {});
+
+  const TableLayout& layout() const { return layout_; }
+  const std::string& origin() const { return origin_; }
+
+  /// The column under the first of `names` that the header has, whatever its letter case.
+  std::optional<std::size_t> column(std::span<const std::string_view> names) const;
+  /// The column that the user named.
+  std::size_t column_named(std::string_view name) const;
+
+  /// Moves to the next row; false after the last. A table without any is an error.
+  bool next();
+  std::uint64_t line() const { return scanner_.line(); }
+  std::string_view cell(std::size_t column) const { return column < cells_.size() ? cells_[column] : ""; }
+  std::size_t filled() const { return cells_.size(); }
+
+  /// Finite, and read with the table's decimal mark. `what` names it in the message if it is not a number.
+  double number(std::size_t column, std::string_view what) { return number(cell(column), line(), what); }
+  double number(std::string_view text, std::uint64_t at_line, std::string_view what);
+  double non_negative(std::size_t column, std::string_view what);
+  /// Nothing if it is no number, or could be two.
+  std::optional<double> try_number(std::string_view text);
+
+  /// A number, or an ISO date as seconds since 1970. One table does not mix the two.
+  double time(std::size_t column);
+  bool has_dates() const { return dates_.value_or(false); }
+
+  [[noreturn]] void fail(std::string_view problem) const { fail_at(origin_, line(), problem); }
+
+ private:
+  void skip_comment();
+  bool is_total() const;
+  void finish();
+  char decimal_mark();
+
+  std::string origin_;
+  Remarks& remarks_;
+  TableOptions options_;
+  TableLayout layout_;
+  RowScanner scanner_;
+  std::span<const std::string_view> cells_;
+  std::uint64_t rows_ = 0, empty_rows_ = 0, comments_ = 0;
+  bool warned_of_comment_ = false;
+  std::optional<char> decimal_;
+  std::optional<bool> dates_;
+};
+
+}  // namespace stochata

@@ -1,0 +1,51 @@
+// Works out how a table is laid out, from its first rows.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stochata/io/input/text_file.hpp>
+
+namespace stochata {
+
+/// What the user has settled. The rest is detected.
+struct TableOptions {
+  std::optional<char> separator;
+  std::optional<char> decimal;
+  std::optional<bool> header;
+  std::optional<std::uint64_t> skip_rows;  ///< lines above the table; with it, no others are taken for titles
+  bool comments = true;                    ///< skip lines that start with #, % or ```
+  std::vector<std::string> columns;        ///< names for the columns, in place of any header
+
+  /// Recognises a header by its words, which is the only way where the data are words too.
+  std::function<bool(std::span<const std::string>)> is_header;
+};
+
+enum class CellKind { empty, text, number, date };
+
+struct TableLayout {
+  char separator = ' ';
+  std::vector<std::string> header;
+  std::size_t width = 0;
+  std::vector<CellKind> kinds;         ///< of most cells in each column
+  std::vector<std::string> first_row;  ///< of the data
+  std::string_view data;               ///< the text below the header
+  std::uint64_t lines_before = 0;
+  std::uint64_t comments = 0;  ///< among those lines
+};
+
+TableLayout find_layout(std::string_view text, const std::string& origin, Remarks& remarks,
+                        const TableOptions& options);
+
+/// Whether the text's first line is a comment.
+inline bool is_comment(std::string_view text) {
+  while (text.starts_with(' ')) text.remove_prefix(1);
+  return text.starts_with('#') || text.starts_with('%') || text.starts_with("```");
+}
+
+}  // namespace stochata

@@ -1,0 +1,44 @@
+// The one way in for users' files: read, unpacked and decoded.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace stochata {
+
+/// What a reader has to tell the user.
+struct Remarks {
+  std::vector<std::string> notes;  ///< what was read, merged and skipped
+  std::vector<std::string> warnings;
+};
+
+struct TextOptions {
+  std::string encoding;                              ///< an iconv name; by default it is detected
+  std::string member;                                ///< which file of an archive, if it holds several
+  std::uint64_t max_bytes = std::uint64_t{8} << 30;  ///< after unpacking
+};
+
+struct TextFile {
+  std::string text;    ///< see decode_text
+  std::string sha256;  ///< of the file as stored, in hex
+};
+
+/// Reads a plain file, or one in gzip, bzip2, xz, zstd, zip or tar. Throws InputError, as all the readers do.
+TextFile read_text_file(const std::string& path, Remarks& remarks, const TextOptions& options = {});
+
+/// Gives valid UTF-8 with no byte-order mark and no NUL, in which every line ends in '\n' alone. `origin` names the
+/// text in messages.
+std::string decode_text(std::string bytes, const std::string& origin, const std::string& encoding, Remarks& remarks);
+
+/// A user's text for a message: in quotes, shortened, and with nothing that a terminal would obey.
+std::string in_quotes(std::string_view text);
+
+/// The text with its control characters spelt out.
+std::string without_controls(std::string_view text);
+
+/// Throws an InputError that starts "origin:line: ".
+[[noreturn]] void fail_at(const std::string& origin, std::uint64_t line, std::string_view problem);
+
+}  // namespace stochata
