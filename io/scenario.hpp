@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,6 +23,22 @@ struct Observations {
   std::vector<double> values;
 };
 
+/// A layer of the population, as it was made.
+struct LayerSummary {
+  std::string kind;
+  std::optional<std::uint64_t> edges;  ///< distinct pairs over all time; none where everyone meets everyone
+  bool directed = false;
+  std::optional<double> total_weight;  ///< of a weighted network's edges
+  std::uint64_t self_loops = 0;        ///< dropped
+  std::uint64_t repeats = 0;           ///< merged
+};
+
+/// A line of the [sweep] table. Each `key=value` is an override.
+struct SweepAxis {
+  std::string key;
+  std::vector<std::string> values;  ///< as TOML
+};
+
 /// A scenario file, validated, with its population built.
 struct Scenario {
   std::string title;
@@ -35,6 +52,8 @@ struct Scenario {
   std::vector<std::string> notes;  ///< what was read, merged and skipped
   std::vector<std::string> warnings;
   std::vector<Observations> observations;
+  std::vector<LayerSummary> layers;  ///< beside the population's
+  std::vector<SweepAxis> sweep;
 };
 
 /// Each override is `dotted.key=value`: a TOML value, or else a string. Later ones win, and their paths are relative

@@ -1,0 +1,124 @@
+#include <stochata/io/scenario/files.hpp>
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <memory>
+
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+bool exists(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
+
+char mark_of(const Node& node, std::string_view marks, std::string_view requirement) {
+  const std::string text = node.text();
+  if (text.size() != 1 || marks.find(text[0]) == marks.npos) node.reject(requirement);
+  return text[0];
+}
+
+TableOptions table_options(const Node& settings) {
+  TableOptions options{.comments = settings.flag("comments", true)};
+  if (const Node* node = settings.find("separator"))
+    options.separator = mark_of(*node, ",;\t |:", R"(be ",", ";", "\t", "|", ":" or " ")");
+  if (const Node* node = settings.find("decimal")) options.decimal = mark_of(*node, ".,", R"(be "." or ",")");
+  if (const Node* node = settings.find("skip_rows")) options.skip_rows = node->whole(0, UINT32_MAX);
+  if (settings.find("header")) options.header = settings.flag("header", false);
+  if (const Node* node = settings.find("columns"); node && !node->is(Node::Type::table)) {
+    for (const Node& name : node->items()) options.columns.push_back(name.text());
+  }
+  return options;
+}
+
+}  // namespace
+
+std::vector<std::string_view> with_reading_keys(Node::Keys keys) {
+  std::vector<std::string_view> all = keys;
+  for (const char* key : {"columns", "header", "separator", "decimal", "skip_rows", "comments", "encoding", "member"})
+    all.emplace_back(key);
+  return all;
+}
+
+ScenarioFiles::ScenarioFiles(const std::string& scenario_path, Remarks& remarks)
+    : folder_(scenario_path.substr(0, scenario_path.rfind('/') + 1)), remarks_(remarks) {}
+
+std::string ScenarioFiles::path_of(const Node& path) const {
+  const auto placed = [&](const std::string& name) {
+    const char* const home = std::getenv("HOME");
+    if (name.starts_with("~/") && home) return home + name.substr(1);
+    return name.starts_with('/') || path.overridden ? name : folder_ + name;
+  };
+  std::string name = path.text();
+  if (name.empty()) path.reject("name a file");
+  // A scenario written on Windows parts its folders with backslashes.
+  if (!exists(placed(name))) std::replace(name.begin(), name.end(), '\\', '/');
+  return placed(name);
+}
+
+std::string ScenarioFiles::full_path(const Node& path) const {
+  const std::string given = path_of(path);
+  const std::unique_ptr<char, void (*)(void*)> real(realpath(given.c_str(), nullptr), std::free);
+  return real ? real.get() : given;
+}
+
+ScenarioFiles::File ScenarioFiles::open(const Node& path, const Node& settings) {
+  const std::string given = path_of(path);
+  if (access(given.c_str(), R_OK) != 0) {
+    const bool escaped = given.find_first_of("\b\t\n\f\r") != given.npos;
+    path.fail(fmt::format("names {}, which cannot be read: {}; {}", without_controls(given), std::strerror(errno),
+                          escaped
+                              ? "write a Windows path with / or in 'single quotes'"
+                              : fmt::format("put the file there, or correct the path, which starts from the {} folder",
+                                            path.overridden ? "working" : "scenario's")));
+  }
+  File file{.origin = without_controls(given), .table = table_options(settings)};
+  TextOptions options;
+  if (const Node* encoding = settings.find("encoding")) options.encoding = encoding->text();
+  if (const Node* member = settings.find("member")) options.member = member->text();
+  TextFile read = read_text_file(given, remarks_, options);
+  file.text = std::move(read.text);
+  const std::string& full = full_paths_[&path] = full_path(path);
+  if (std::none_of(inputs_.begin(), inputs_.end(), [&](const InputFile& input) { return input.path == full; }))
+    inputs_.push_back({full, read.sha256});
+  return file;
+}
+
+ScenarioFiles::File ScenarioFiles::open_value(const Node& value, const Node& parent) {
+  if (value.is(Node::Type::string)) return open(value, parent);
+  if (!value.is(Node::Type::table)) value.reject("be a list or the name of a file");
+  value.allow(with_reading_keys({"file", "column"}));
+  return open(value.need("file", R"("table.csv")"), value);
+}
+
+NumberList ScenarioFiles::numbers(const Node& value, const Node& parent) {
+  if (value.is(Node::Type::array)) {
+    NumberList list;
+    for (const Node& item : value.items()) list.values.push_back(item.non_negative());
+    if (list.values.empty()) value.reject("not be empty");
+    return list;
+  }
+  const File file = open_value(value, parent);
+  const Node* column = (value.is(Node::Type::table) ? value : parent).find("column");
+  return parse_number_list(file.text, file.origin, remarks_, file.table, column ? column->text() : "");
+}
+
+SquareMatrix ScenarioFiles::matrix(const Node& value, const Node& parent) {
+  if (value.is(Node::Type::array)) {
+    SquareMatrix matrix{.size = value.items().size()};
+    for (const Node& row : value.items()) {
+      if (row.items().size() != matrix.size)
+        row.reject(fmt::format("have {0} numbers, since the matrix has {0} rows", matrix.size));
+      for (const Node& item : row.items()) matrix.values.push_back(item.non_negative());
+    }
+    return matrix;
+  }
+  File file = open_value(value, parent);
+  file.table.columns.clear();
+  return parse_square_matrix(file.text, file.origin, remarks_, file.table);
+}
+
+}  // namespace stochata

@@ -1,0 +1,138 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <stochata/io/scenario/sections.hpp>
+
+namespace stochata {
+namespace {
+
+class InterventionReader {
+ public:
+  InterventionReader(const Experiment& experiment, PopulationPlan& population, ParameterBook& parameters,
+                     Remarks& remarks)
+      : experiment_(experiment), population_(population), parameters_(parameters), remarks_(remarks) {
+    for (const Transition& transition : experiment.automaton.transitions) flow_names_.insert(transition.name);
+  }
+
+  Intervention read(const Node& table) {
+    table.allow({"name", "at", "until", "duration", "when", "release", "repeat", "set", "weights", "move", "every"});
+    if (const Node* name = table.find("name")) name->text();
+    Intervention intervention;
+    read_timing(table, intervention);
+    if (const Node* set = table.find("set")) {
+      for (const Node& entry : set->entries()) intervention.set.push_back(parameters_.setting(entry));
+    }
+    if (const Node* weights = table.find("weights")) {
+      for (const Node& entry : weights->entries()) intervention.set.push_back(read_weight(entry));
+    }
+    if (const Node* move = table.find("move")) intervention.move = read_move(*move, table);
+    if (!table.find("set") && !table.find("weights") && !intervention.move)
+      table.fail("does nothing; give it set, weights or move");
+    if (const Node* every = table.find("every")) {
+      if (!intervention.move) every->fail("repeats a move, but there is none; add move, or remove it");
+      intervention.every = steps_in(*every);
+    }
+    return intervention;
+  }
+
+ private:
+  std::uint32_t step_at(const Node& time) const {
+    return std::min<std::uint64_t>(first_step_from(time.non_negative(), experiment_.dt), UINT32_MAX / 2);
+  }
+
+  std::uint32_t steps_in(const Node& length) const {
+    length.positive();
+    return std::max<std::uint32_t>(step_at(length), 1);
+  }
+
+  void read_timing(const Node& table, Intervention& intervention) const {
+    const Node* when = table.find("when");
+    if (when) intervention.when = read_trigger(*when);
+    if (const Node* at = when ? table.find("at") : &table.need("at", "10")) {
+      intervention.at = step_at(*at);
+      if (intervention.at >= experiment_.steps) {
+        remarks_.warnings.push_back(fmt::format("{}: {} is {}, but the run ends at time {:g}, so it has no effect",
+                                                at->place, at->path, at->literal(),
+                                                experiment_.steps * experiment_.dt));
+      }
+    }
+    if (const Node* until = table.find("until")) {
+      intervention.until = step_at(*until);
+      if (*intervention.until <= intervention.at)
+        until->reject("be at least a step later than at; for a length of time use duration");
+    }
+    if (const Node* duration = table.find("duration")) intervention.duration = steps_in(*duration);
+    if (const Node* release = table.find("release")) intervention.release = read_trigger(*release);
+    intervention.repeat = table.flag("repeat", false);
+    if (intervention.repeat && !intervention.duration && !intervention.release) {
+      table.find("repeat")->fail(
+          "needs something that ends the intervention; add duration or release, or to repeat a move use every");
+    }
+  }
+
+  Trigger read_trigger(const Node& table) const {
+    table.allow({"state", "above", "below"});
+    const Node& level = table.one_of({"above", "below"});
+    Trigger trigger{read_states(table.need("state", R"("I")"), experiment_.automaton), level.key == "above"};
+    if (level.is(Node::Type::table)) {
+      level.allow({"fraction"});
+      // 0.07 of 100 is 7, though not in binary.
+      const double agents = level.need("fraction", "0.01").share() * population_.roster().agents();
+      trigger.threshold = std::abs(agents - std::round(agents)) < 1e-12 * agents ? std::round(agents) : agents;
+    } else {
+      trigger.threshold = level.non_negative();
+      if (trigger.threshold > 0 && trigger.threshold < 1)
+        level.reject(fmt::format("be a number of agents; for a share write {{ fraction = {} }}", level.literal()));
+    }
+    return trigger;
+  }
+
+  std::pair<std::uint32_t, double> read_weight(const Node& entry) {
+    std::vector<std::string> names;
+    for (const Layer& layer : population_.layers()) names.push_back(layer.name);
+    Layer& layer = population_.layers()[entry.key_choice(names, "layer")];
+    if (parameters_.is_declared(layer.weight))
+      entry.fail("names a layer whose weight is a parameter; change that parameter with set");
+    return {parameters_.promote(layer.weight, layer.name + ".weight"), entry.non_negative()};
+  }
+
+  Move read_move(const Node& table, const Node& intervention) {
+    table.allow({"from", "to", "count", "fraction", "group", "where", "choose"});
+    const std::vector<std::string>& states = experiment_.automaton.states;
+    Move move{.from = State(table.need("from", R"("S")").choice(states, "state")),
+              .to = State(table.need("to", R"("R")").choice(states, "state")),
+              .among = population_.roster().subset(table)};
+    if (move.from == move.to) table.find("to")->reject("differ from the state in from");
+    move.name = flow_name(intervention, fmt::format("move {}->{}", states[move.from], states[move.to]), flow_names_);
+    if (const Node& amount = table.one_of({"count", "fraction"}); amount.key == "count") {
+      move.count = amount.whole(0, max_agents);
+    } else {
+      move.fraction = amount.share();
+    }
+    if (const Node* choose = table.find("choose")) {
+      move.choice = static_cast<Move::Choice>(
+          choose->choice(std::vector<std::string>{"random", "highest-degree", "lowest-degree"}, "choice"));
+    }
+    return move;
+  }
+
+  const Experiment& experiment_;
+  PopulationPlan& population_;
+  ParameterBook& parameters_;
+  Remarks& remarks_;
+  std::set<std::string> flow_names_;
+};
+
+}  // namespace
+
+std::vector<Intervention> read_interventions(const Node& section, const Experiment& experiment,
+                                             PopulationPlan& population, ParameterBook& parameters, Remarks& remarks) {
+  InterventionReader reader(experiment, population, parameters, remarks);
+  std::vector<Intervention> interventions;
+  for (const Node& table : section.one_or_many()) interventions.push_back(reader.read(table));
+  return interventions;
+}
+
+}  // namespace stochata

@@ -1,0 +1,231 @@
+// The kinds of population: their keys, and the plans of those that need no file or matrix.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/io/scenario/population.hpp>
+#include <stochata/models/random_networks.hpp>
+
+namespace stochata {
+namespace {
+
+struct Context {
+  LayerSource& source;
+  Roster& roster;
+  ScenarioFiles& files;
+  std::uint32_t steps;
+  const Node& table = *source.table;
+  Agent agents = roster.agents();
+};
+
+LayerPlan plan_well_mixed(const Context& context) {
+  const Node* contacts = context.table.find("contacts");
+  const double each = contacts ? contacts->non_negative() : 1;
+  return {0, [each](auto&, auto&) { return Mixing{.matrix = {each}}; }};
+}
+
+std::uint64_t edges_of(const Lattice& lattice) {
+  const std::uint64_t width = lattice.width, height = lattice.height;
+  const bool diagonal = lattice.neighbours == 8;
+  if (!lattice.periodic)
+    return (width - 1) * height + width * (height - 1) + (diagonal ? 2 * (width - 1) * (height - 1) : 0);
+  const std::uint64_t across = std::min<std::uint64_t>(width, 3), down = std::min<std::uint64_t>(height, 3);
+  return width * height * (diagonal ? across * down - 1 : across + down - 2) / 2;
+}
+
+Lattice read_lattice(const Node& table) {
+  Lattice lattice{.width = Agent(table.need("width", "100").whole(1, max_agents)),
+                  .height = Agent(table.need("height", "100").whole(1, max_agents)),
+                  .periodic = table.flag("periodic", true)};
+  if (const Node* neighbours = table.find("neighbours")) {
+    if (neighbours->number() != 4 && neighbours->number() != 8) neighbours->reject("be 4 or 8");
+    lattice.neighbours = static_cast<int>(neighbours->number());
+  }
+  return lattice;
+}
+
+LayerPlan plan_lattice(const Context& context) {
+  return {0, [lattice = *context.source.lattice](auto&, LayerSummary& summary) {
+            summary.edges = edges_of(lattice);
+            return lattice;
+          }};
+}
+
+const Node& mean_degree_of(const Context& context) {
+  const Node& node = context.table.need("mean_degree", "10");
+  if (node.non_negative() > context.agents - 1)
+    node.reject(fmt::format("be at most {}, since there are {} agents", context.agents - 1, context.agents));
+  return node;
+}
+
+/// For a generator in which an agent's number says something of its place: the first hubs, or next-door households.
+/// Groups are runs of agents too, so the two must be kept apart.
+LayerPlan plan_ordered(const Context& context, double mean_degree,
+                       const std::function<Network(SetupRandom&)>& generate) {
+  const bool shuffle = context.roster.has_attributes();
+  return {context.agents * ((shuffle ? 20 : 12) + (shuffle ? 12 : 8) * mean_degree),
+          [=](SetupRandom& random, auto&) { return shuffle ? shuffled(generate(random), random) : generate(random); }};
+}
+
+LayerPlan plan_erdos_renyi(const Context& context) {
+  const double degree = mean_degree_of(context).number();
+  return {context.agents * (12 + 4 * degree), [degree, agents = context.agents](SetupRandom& random, auto&) {
+            return erdos_renyi(agents, degree, random);
+          }};
+}
+
+LayerPlan plan_barabasi_albert(const Context& context) {
+  const Node& node = mean_degree_of(context);
+  const double degree = node.number();
+  if (degree < 2) node.reject("be at least 2, so that each newcomer brings an edge");
+  return plan_ordered(context, degree, [degree, agents = context.agents](SetupRandom& random) {
+    return barabasi_albert(agents, degree, random);
+  });
+}
+
+LayerPlan plan_watts_strogatz(const Context& context) {
+  const Node& node = mean_degree_of(context);
+  if (std::fmod(node.number(), 2) != 0) node.reject("be even, since the ring joins an agent to as many on each side");
+  const std::uint32_t degree = node.whole(0, max_agents);
+  const double rewire = context.table.need("rewire", "0.1").share();
+  return plan_ordered(context, degree, [=, agents = context.agents](SetupRandom& random) {
+    return watts_strogatz(agents, degree, rewire, random);
+  });
+}
+
+/// Shares of the whole numbers from `first` on. A file may name the numbers that it has shares for.
+std::vector<double> read_shares(const Node& node, const Context& context, std::uint32_t first) {
+  constexpr double largest = 1e7;
+  NumberList list = context.files.numbers(node, context.table);
+  std::vector<double> shares = list.names.empty() ? list.values : std::vector<double>();
+  for (std::size_t i = 0; i < list.names.size(); ++i) {
+    const Node name{.type = Node::Type::real,
+                    .path = node.path + "'s row " + in_quotes(list.names[i]),
+                    .place = node.place,
+                    .real = plain_number(list.names[i]).value_or(NAN)};
+    const std::size_t place = name.whole(first, largest) - first;
+    shares.resize(std::max(shares.size(), place + 1));
+    shares[place] += list.values[i];
+  }
+  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+  if (total == 0 || !std::isfinite(total)) node.reject("have shares with a finite sum above 0");
+  for (double& share : shares) share /= total;
+  return shares;
+}
+
+/// The mean of i × (i + 1)^power over the places i of the shares.
+double moment(const std::vector<double>& shares, int power) {
+  double sum = 0;
+  for (std::size_t i = 0; i < shares.size(); ++i) sum += shares[i] * i * (power ? i + 1 : 1);
+  return sum;
+}
+
+std::vector<std::uint32_t> read_degrees(const Node& node, const Node& table, ScenarioFiles& files) {
+  const std::vector<double> values = files.numbers(node, table).values;
+  for (const double degree : values) {
+    if (degree != std::floor(degree) || degree >= static_cast<double>(values.size())) {
+      node.fail(fmt::format(
+          "holds {}, but needs for each of its {} agents a whole number below that; for shares use degree_shares",
+          degree, values.size()));
+    }
+  }
+  return {values.begin(), values.end()};
+}
+
+LayerPlan plan_configuration(const Context& context) {
+  const Node& node = context.table.one_of({"degrees", "degree_shares"});
+  const std::vector<std::uint32_t>& degrees = context.source.degrees;
+  const std::vector<double> shares = degrees.empty() ? read_shares(node, context, 0) : std::vector<double>();
+  const double stubs = std::accumulate(degrees.begin(), degrees.end(), context.agents * moment(shares, 0));
+  return {12.0 * context.agents + 8 * stubs, [=, &degrees](SetupRandom& random, LayerSummary& summary) {
+            Simplification removed;
+            Network network = configuration_model(
+                degrees.empty() ? draw_degrees(context.agents, shares, random) : degrees, random, removed);
+            summary.self_loops = removed.self_loops, summary.repeats = removed.repeats;
+            return network;
+          }};
+}
+
+LayerPlan plan_households(const Context& context) {
+  const Node& node = context.table.one_of({"size_shares", "attribute"});
+  const Agent agents = context.agents;
+  if (node.key == "attribute") {
+    const auto households = context.roster.attribute(&node, node).partition;
+    double contacts = 0;
+    for (const double size : households->sizes(agents)) contacts += size * (size - 1);
+    return {40.0 * agents + 4 * contacts, [=](auto&, auto&) { return cliques(agents, *households); }};
+  }
+  const std::vector<double> shares = read_shares(node, context, 1);
+  return plan_ordered(context, moment(shares, 1) / (1 + moment(shares, 0)) + 4,
+                      [=](SetupRandom& random) { return cliques(agents, draw_households(agents, shares, random)); });
+}
+
+struct Kind {
+  std::string name;
+  std::vector<std::string_view> keys;
+  LayerPlan (*plan)(const Context&);
+};
+
+const std::vector<Kind>& kinds() {
+  const auto from_file = [](const Context& c) {
+    return plan_contact_file(c.source, c.roster, c.files.remarks(), c.steps);
+  };
+  static const std::vector<Kind> all = {
+      {"well-mixed", {"contacts"}, plan_well_mixed},
+      {"lattice", {"width", "height", "neighbours", "periodic"}, plan_lattice},
+      {"erdos-renyi", {"mean_degree"}, plan_erdos_renyi},
+      {"barabasi-albert", {"mean_degree"}, plan_barabasi_albert},
+      {"watts-strogatz", {"mean_degree", "rewire"}, plan_watts_strogatz},
+      {"configuration", with_reading_keys({"degrees", "degree_shares", "column"}), plan_configuration},
+      {"households", with_reading_keys({"size_shares", "attribute", "column"}), plan_households},
+      {"groups", with_reading_keys({"matrix", "attribute", "names", "transpose", "column"}),
+       [](const Context& c) { return plan_groups(c.source, c.roster, c.files.remarks()); }},
+      {"stochastic-blocks", with_reading_keys({"matrix", "probabilities", "attribute", "names", "transpose", "column"}),
+       [](const Context& c) { return plan_blocks(c.source, c.roster, c.files.remarks()); }},
+      {"network", with_reading_keys({"file", "directed", "weighted", "ids"}), from_file},
+      {"temporal", with_reading_keys({"file", "window", "duration", "loop", "directed", "weighted", "ids"}), from_file},
+  };
+  return all;
+}
+
+const Kind& kind_of(const Node& table, Node::Keys shared_keys) {
+  std::vector<std::string> names;
+  std::vector<std::string_view> any_key = {"kind"};
+  any_key.insert(any_key.end(), shared_keys);
+  for (const Kind& kind : kinds()) {
+    names.push_back(kind.name);
+    any_key.insert(any_key.end(), kind.keys.begin(), kind.keys.end());
+  }
+  // A misspelt "kind" is better reported as that than as a missing key.
+  if (!table.find("kind")) table.allow(any_key);
+  return kinds()[table.need("kind", R"("well-mixed")").choice(names, "kind")];
+}
+
+}  // namespace
+
+LayerSource read_layer(const Node& table, Node::Keys shared_keys, ScenarioFiles& files) {
+  const Kind& kind = kind_of(table, shared_keys);
+  std::vector<std::string_view> keys = {"kind"};
+  keys.insert(keys.end(), kind.keys.begin(), kind.keys.end());
+  for (const std::string_view key : shared_keys) {
+    if (std::find(keys.begin(), keys.end(), key) == keys.end()) keys.push_back(key);
+  }
+  table.allow(keys);
+
+  LayerSource source{&table, kind.name};
+  if (kind.name == "lattice") source.lattice = read_lattice(table);
+  if (kind.name == "network" || kind.name == "temporal") read_contact_file(source, files);
+  if (kind.name == "groups") source.matrix = files.matrix(table.need("matrix", "[[8, 2], [3, 5]]"), table);
+  if (kind.name == "stochastic-blocks") source.matrix = files.matrix(table.one_of({"matrix", "probabilities"}), table);
+  if (const Node* degrees = table.find("degrees")) source.degrees = read_degrees(*degrees, table, files);
+  return source;
+}
+
+LayerPlan plan_layer(LayerSource& source, Roster& roster, ScenarioFiles& files, std::uint32_t steps) {
+  return kind_of(*source.table, {}).plan({source, roster, files, steps});
+}
+
+}  // namespace stochata

@@ -1,0 +1,28 @@
+// The [model] section.
+#pragma once
+
+#include <set>
+
+#include <stochata/io/scenario/parameters.hpp>
+#include <stochata/models/experiment.hpp>
+
+namespace stochata {
+
+struct ModelSection {
+  Automaton automaton;
+  std::vector<const Node*> values;  ///< each transition's rate or probability, as written
+};
+
+/// A value that varies by attribute is left for read_traits.
+ModelSection read_model(const Node& section, ParameterBook& parameters);
+
+/// A state's name, or a list of them without repeats.
+std::vector<State> read_states(const Node& node, const Automaton& automaton);
+
+/// The label of a column of flows: the table's `name`, or else `otherwise` made unique. It is added to `taken`.
+std::string flow_name(const Node& table, const std::string& otherwise, std::set<std::string>& taken);
+
+/// Refuses literal probabilities out of one state that can sum to more than 1, for any kind of agent at any step.
+void check_row_sums(const Experiment& experiment, const ModelSection& model);
+
+}  // namespace stochata

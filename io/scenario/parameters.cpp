@@ -1,0 +1,94 @@
+#include <stochata/io/scenario/parameters.hpp>
+
+#include <fmt/core.h>
+
+#include <stochata/io/input/cell.hpp>
+
+namespace stochata {
+
+ParameterBook::ParameterBook(const Node* section) {
+  if (!section) return;
+  for (const Node& entry : section->entries()) declare(entry);
+}
+
+void ParameterBook::declare(const Node& entry) {
+  Parameter& parameter = parameters_.emplace_back(entry.key);
+  Record& record = records_.emplace_back(&entry);
+  names_.push_back(entry.key);
+  const auto value_of = [&](const Node& node) { return record.values.emplace_back(&node)->non_negative(); };
+  if (!entry.is(Node::Type::table)) {
+    parameter.value = value_of(entry);
+    return;
+  }
+  entry.allow({"value", "schedule", "interpolate"});
+  parameter.interpolate = entry.flag("interpolate", false);
+  const Node& schedule = entry.need("schedule", "[[0, 0.3], [20, 0.1]]");
+  for (const Node& point : schedule.items()) {
+    if (!point.is(Node::Type::array) || point.children.size() != 2) point.reject("be a pair: [time, value]");
+    const double time = point.children[0].non_negative();
+    if (!parameter.schedule.empty() && time <= parameter.schedule.back().time)
+      point.reject("come later than the point before it");
+    parameter.schedule.push_back({time, value_of(point.children[1])});
+  }
+  if (parameter.schedule.empty()) schedule.reject("have a point: [[time, value], ...]");
+  if (const Node* value = entry.find("value")) {
+    parameter.value = value_of(*value);
+  } else if (parameter.schedule[0].time > 0) {
+    entry.fail("has no value before its schedule starts; add value, or a point at time 0");
+  } else {
+    parameter.value = parameter.schedule[0].value;
+  }
+}
+
+Quantity ParameterBook::quantity(const Node& node, Measure measure) {
+  const bool probability = measure == Measure::probability;
+  if (!node.is(Node::Type::string) || is_number(node.string)) {
+    if (probability && node.number() > 1) node.reject("lie between 0 and 1; for events per unit of time use rate");
+    return {.constant = probability ? node.share() : node.non_negative()};
+  }
+  const std::size_t index = node.choice(names_, "parameter");
+  Record& record = records_[index];
+  record.used = true;
+  if (probability && record.probability_use.empty()) record.probability_use = without_controls(node.path);
+  return {.parameter = index};
+}
+
+std::pair<std::uint32_t, double> ParameterBook::setting(const Node& entry) {
+  const std::size_t index = entry.key_choice(names_, "parameter");
+  records_[index].values.push_back(&entry);
+  return {index, entry.non_negative()};
+}
+
+std::uint32_t ParameterBook::promote(Quantity& quantity, const std::string& name) {
+  if (!quantity.parameter) {
+    quantity.parameter = parameters_.size();
+    parameters_.push_back({name, quantity.constant});
+  }
+  return *quantity.parameter;
+}
+
+std::vector<Parameter> ParameterBook::finish(Remarks& remarks) const {
+  for (const Record& record : records_) {
+    const Node& declaration = *record.declaration;
+    if (!record.used && declaration.overridden) {
+      std::vector<std::string> used;
+      for (const Record& other : records_) {
+        if (other.used) used.push_back(other.declaration->key);
+      }
+      declaration.key_choice(used, "parameter");
+    }
+    if (!record.used) {
+      remarks.warnings.push_back(
+          fmt::format("{}: nothing uses the parameter {}; write its name where a rate, probability or weight stands",
+                      declaration.place, in_quotes(declaration.key)));
+    }
+    for (const Node* value : record.values) {
+      if (record.probability_use.empty() || value->number() <= 1) continue;
+      value->reject(fmt::format("lie between 0 and 1, since {} uses it; for events per unit of time use rate",
+                                record.probability_use));
+    }
+  }
+  return parameters_;
+}
+
+}  // namespace stochata

@@ -1,0 +1,220 @@
+#include <stochata/io/scenario/population.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include <stochata/models/memory.hpp>
+#include <stochata/rng/setup_random.hpp>
+
+namespace stochata {
+namespace {
+
+/// The number of agents, and the key that gave it.
+class Headcount {
+ public:
+  void state(double count, const Node& by) {
+    if (count < 1 || count > max_agents)
+      by.fail(fmt::format("gives {:.0f} agents, but there must be from 1 to {}", count, max_agents));
+    if (by_ && count != count_) {
+      by.fail(fmt::format("gives {:.0f} agents, but {} gives {}; all must agree", count, without_controls(by_->path),
+                          count_));
+    }
+    count_ = static_cast<Agent>(count);
+    by_ = &by;
+  }
+
+  void state_sizes(const Node& section, const std::list<LayerSource>& sources) {
+    if (const Node* size = section.find("size")) state(size->whole(1, max_agents), *size);
+    for (const LayerSource& source : sources) {
+      if (source.lattice) state(static_cast<double>(source.lattice->width) * source.lattice->height, *source.table);
+      if (!source.degrees.empty()) state(source.degrees.size(), *source.table->find("degrees"));
+    }
+  }
+
+  Agent count() const { return count_; }
+
+ private:
+  Agent count_ = 0;
+  const Node* by_ = nullptr;
+};
+
+/// Where each group ends. Rounding the running total keeps every group within one agent of its share.
+std::vector<Agent> scaled_ends(const std::vector<double>& sizes, double total, Agent agents) {
+  std::vector<Agent> ends;
+  ends.reserve(sizes.size());
+  double sum = 0;
+  for (const double size : sizes) ends.push_back(static_cast<Agent>(std::round((sum += size) / total * agents)));
+  return ends;
+}
+
+/// Settles the groups' names, and if the file has the same names in another order, puts the sizes in the user's.
+void name_groups(NumberList& sizes, const Node& section, const std::list<LayerSource>& sources) {
+  const Node* given = section.find("names");
+  if (given) {
+    std::vector<std::string> names;
+    for (const Node& name : given->items()) names.push_back(name.text());
+    if (names.size() != sizes.values.size())
+      given->fail(
+          fmt::format("has {} names, but there are {} sizes; give one for each", names.size(), sizes.values.size()));
+    if (std::is_permutation(names.begin(), names.end(), sizes.names.begin(), sizes.names.end())) {
+      const std::vector<double> values = sizes.values;
+      for (std::size_t i = 0; i < names.size(); ++i)
+        sizes.values[i] = values[std::find(sizes.names.begin(), sizes.names.end(), names[i]) - sizes.names.begin()];
+    }
+    sizes.names = names;
+  }
+  for (const LayerSource& source : sources) {
+    if (sizes.names.empty() && source.matrix && source.matrix->size == sizes.values.size())
+      sizes.names = source.matrix->names;
+  }
+  while (sizes.names.size() < sizes.values.size()) sizes.names.push_back(std::to_string(sizes.names.size()));
+  std::set<std::string_view> distinct;
+  for (const std::string& name : sizes.names) {
+    if (name.empty() || !distinct.insert(name).second) {
+      (given ? *given : *section.find("sizes"))
+          .fail(fmt::format("gives the name {} to a group, but each needs one of its own; list them in names",
+                            in_quotes(name)));
+    }
+  }
+}
+
+}  // namespace
+
+PopulationPlan::PopulationPlan(const Node& section, const Node* agents, ScenarioFiles& files, ParameterBook& parameters,
+                               std::uint32_t steps)
+    : section_(section), agents_section_(agents) {
+  if (agents)
+    agents->allow(with_reading_keys({"file", "id", "missing", "bands", "group", "susceptibility", "infectiousness"}));
+  read_layers(files, parameters);
+  if (const Node* path = agents ? agents->find("file") : nullptr) {
+    const ScenarioFiles::File file = files.open(*path, *agents);
+    const Node* id = agents->find("id");
+    table_ = parse_agent_table(file.text, file.origin, files.remarks(), file.table, id ? id->text() : "");
+  }
+  const bool from_files =
+      table_ || std::any_of(sources_.begin(), sources_.end(), [](auto& source) { return source.contacts.has_value(); });
+  from_files ? enrol_from_files(files) : enrol_by_number(files);
+  if (agents) roster_.configure(*agents);
+
+  double bytes = 0;
+  for (LayerSource& source : sources_) bytes += plans_.emplace_back(plan_layer(source, roster_, files, steps)).bytes;
+  if (const double memory = memory_limit(); bytes > memory) {
+    section.fail(
+        fmt::format("needs about {:.3g} GB for its contacts, but this machine offers {:.3g} GB; use fewer agents or "
+                    "contacts, or a kind that stores none: well-mixed, groups or lattice",
+                    bytes / 1e9, memory / 1e9));
+  }
+}
+
+void PopulationPlan::read_layers(ScenarioFiles& files, ParameterBook& parameters) {
+  const Node* list = section_.find("layers");
+  if (list) {
+    section_.allow(with_reading_keys({"layers", "size", "sizes", "names", "column"}));
+    if (list->items().empty()) list->reject("have a layer");
+  }
+  for (const Node& table : list ? list->items() : std::span(&section_, 1)) {
+    sources_.push_back(list ? read_layer(table, {"name", "weight"}, files)
+                            : read_layer(table, {"name", "weight", "size", "sizes", "names", "layers"}, files));
+    const Node *name = table.find("name"), *weight = table.find("weight");
+    Layer layer{.name = name ? name->text() : sources_.back().kind};
+    for (const Layer& other : population_.layers) {
+      if (other.name == layer.name)
+        table.fail(fmt::format("is a second layer named {}; give each a name of its own", in_quotes(layer.name)));
+    }
+    if (weight) layer.weight = parameters.quantity(*weight);
+    population_.layers.push_back(std::move(layer));
+  }
+}
+
+void PopulationPlan::enrol_from_files(ScenarioFiles& files) {
+  if (const Node* sizes = section_.find("sizes")) {
+    sizes->fail(
+        R"(cannot divide agents that come from a file; give their groups in a table under [agents], with group = "COLUMN")");
+  }
+  std::vector<const AgentTable*> tables;
+  std::vector<const Node*> paths;
+  for (const LayerSource& source : sources_) {
+    if (source.contacts) tables.push_back(&source.contacts->agents), paths.push_back(source.table->find("file"));
+  }
+  if (table_) tables.push_back(&*table_), paths.push_back(agents_section_->find("file"));
+  roster_ = Roster(tables, files.remarks());
+
+  std::size_t rows = 0;
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    roster_.join(*tables[i]);
+    rows += tables[i]->ids.size();
+    if (const std::size_t absent = roster_.agents() - tables[i]->ids.size(); absent > 0) {
+      files.remarks().notes.push_back(fmt::format("{} of the {} agents are not in {}, but in another file", absent,
+                                                  roster_.agents(), in_quotes(paths[i]->text())));
+    }
+  }
+  if (tables.size() > 1 && rows == roster_.agents()) {
+    files.remarks().warnings.push_back(
+        fmt::format("{}: the files have no id in common: one has ids like {} and another like {}; check that they name "
+                    "agents alike",
+                    paths.back()->place, in_quotes(tables.front()->ids[0]), in_quotes(tables.back()->ids[0])));
+  }
+  Headcount headcount;
+  headcount.state(roster_.agents(), *paths.back());
+  headcount.state_sizes(section_, sources_);
+}
+
+void PopulationPlan::enrol_by_number(ScenarioFiles& files) {
+  Headcount headcount;
+  headcount.state_sizes(section_, sources_);
+  const Node* node = section_.find("sizes");
+  if (!node) {
+    const bool grouped = section_.find("names") || sources_.front().matrix;
+    if (grouped || headcount.count() == 0)
+      grouped ? section_.need("sizes", "[600, 400]") : section_.need("size", "10_000");
+    roster_ = Roster(headcount.count());
+    return;
+  }
+  NumberList sizes = files.numbers(*node, section_);
+  name_groups(sizes, section_, sources_);
+  const double total = std::accumulate(sizes.values.begin(), sizes.values.end(), 0.0);
+  if (!section_.find("size") || total == 0 || !std::isfinite(total)) {
+    for (const double size : sizes.values) {
+      if (size != std::floor(size))
+        node->fail(fmt::format("holds {}, but sizes must be whole numbers; to use them as shares, add size", size));
+    }
+    headcount.state(total, *node);
+  } else if (total != headcount.count()) {
+    files.remarks().notes.push_back(
+        fmt::format("the sizes of the groups sum to {:.12g}, and were scaled to size = {}", total, headcount.count()));
+  }
+  roster_ = Roster(headcount.count());
+  Partition groups{.parts = static_cast<std::uint32_t>(sizes.values.size()),
+                   .ends = scaled_ends(sizes.values, total, roster_.agents()),
+                   .names = sizes.names};
+  roster_.add({"group", std::make_shared<const Partition>(std::move(groups)), true});
+}
+
+const Attribute* PopulationPlan::default_groups() {
+  if (section_.find("sizes") || (agents_section_ && agents_section_->find("group")))
+    return &roster_.attribute(nullptr, section_);
+  for (const LayerSource& source : sources_) {
+    if (source.kind == "groups") return &roster_.attribute(source.table->find("attribute"), section_);
+  }
+  return nullptr;
+}
+
+Population PopulationPlan::build(std::uint64_t setup_seed, std::vector<LayerSummary>& summaries) {
+  std::uint32_t index = 0;
+  for (const LayerSource& source : sources_) {
+    SetupRandom random(setup_seed, Purpose::network, 0, index);
+    LayerSummary& summary = summaries.emplace_back(source.kind);
+    LayerPlan::Contacts& contacts = population_.layers[index].contacts = plans_[index].build(random, summary);
+    if (const auto* network = std::get_if<Network>(&contacts)) summary.edges = network->edges();
+    ++index;
+  }
+  population_.agents = roster_.agents();
+  population_.ids = roster_.take_ids();
+  return std::move(population_);
+}
+
+}  // namespace stochata

@@ -1,0 +1,79 @@
+// The [population] and [agents] sections. Files are read at once; networks are built only when all else is valid.
+#pragma once
+
+#include <functional>
+#include <list>
+
+#include <stochata/io/input/edge_list.hpp>
+#include <stochata/io/scenario/files.hpp>
+#include <stochata/io/scenario/parameters.hpp>
+#include <stochata/io/scenario/roster.hpp>
+
+namespace stochata {
+
+class SetupRandom;
+
+/// A layer's table, and what has been read for it.
+struct LayerSource {
+  const Node* table = nullptr;
+  std::string kind;
+  std::string origin;  ///< of `contacts`
+  std::optional<EdgeList> contacts;
+  std::optional<SquareMatrix> matrix;
+  std::vector<std::uint32_t> degrees;
+  std::optional<Lattice> lattice;
+};
+
+struct LayerPlan {
+  using Contacts = decltype(Layer::contacts);
+
+  double bytes = 0;  ///< roughly the most that building it takes
+  std::function<Contacts(SetupRandom&, LayerSummary&)> build;
+};
+
+/// Checks the table's keys, of which it may also have `shared_keys`, and reads its files.
+LayerSource read_layer(const Node& table, Node::Keys shared_keys, ScenarioFiles& files);
+
+/// The plan refers to its first three arguments.
+LayerPlan plan_layer(LayerSource& source, Roster& roster, ScenarioFiles& files, std::uint32_t steps);
+
+/// These serve read_layer and plan_layer, for the kinds network and temporal.
+void read_contact_file(LayerSource& source, ScenarioFiles& files);
+LayerPlan plan_contact_file(LayerSource& source, const Roster& roster, Remarks& remarks, std::uint32_t steps);
+
+/// And these for groups and stochastic-blocks.
+LayerPlan plan_groups(LayerSource& source, Roster& roster, Remarks& remarks);
+LayerPlan plan_blocks(LayerSource& source, Roster& roster, Remarks& remarks);
+
+class PopulationPlan {
+ public:
+  PopulationPlan(const Node& section, const Node* agents, ScenarioFiles& files, ParameterBook& parameters,
+                 std::uint32_t steps);
+  PopulationPlan(const PopulationPlan&) = delete;
+
+  Roster& roster() { return roster_; }
+
+  /// With their names and weights, but no contacts yet.
+  std::vector<Layer>& layers() { return population_.layers; }
+
+  /// Whether the user divided the population into groups, or named an attribute for them.
+  const Attribute* default_groups();
+
+  /// Leaves the plan spent.
+  Population build(std::uint64_t setup_seed, std::vector<LayerSummary>& summaries);
+
+ private:
+  void read_layers(ScenarioFiles& files, ParameterBook& parameters);
+  void enrol_from_files(ScenarioFiles& files);
+  void enrol_by_number(ScenarioFiles& files);
+
+  const Node& section_;
+  const Node* agents_section_;
+  std::list<LayerSource> sources_;
+  std::optional<AgentTable> table_;
+  Roster roster_;
+  std::vector<LayerPlan> plans_;
+  Population population_;
+};
+
+}  // namespace stochata

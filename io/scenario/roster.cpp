@@ -1,0 +1,212 @@
+#include <stochata/io/scenario/roster.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <unordered_map>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+/// Numbers come first, by value, and then words, by their bytes.
+struct Label {
+  explicit Label(std::string_view label, Agent* place = nullptr)
+      : number(plain_number(label).value_or(INFINITY)), text(label), agent(place) {}
+  bool operator<(const Label& other) const {
+    return number != other.number ? number < other.number : text < other.text;
+  }
+
+  double number;
+  std::string_view text;
+  Agent* agent;
+};
+
+void warn_of_lookalikes(std::span<const Label> labels, Remarks& remarks) {
+  const auto warn = [&](std::string_view first, std::string_view second) {
+    remarks.warnings.push_back(
+        fmt::format("the ids {} and {} are two agents, since ids are labels; if they are one, write them alike",
+                    in_quotes(first), in_quotes(second)));
+  };
+  constexpr double exact_up_to = 0x1p53;
+  for (std::size_t i = 1; i < labels.size(); ++i) {
+    const Label &a = labels[i - 1], &b = labels[i];
+    if (a.number == b.number && std::abs(a.number) < exact_up_to && a.text != b.text) return warn(a.text, b.text);
+  }
+}
+
+Partition partition_by_value(const std::vector<std::string>& values) {
+  std::unordered_map<std::string_view, std::uint32_t> parts;
+  std::vector<Label> labels;
+  for (const std::string& value : values) {
+    if (const auto [part, fresh] = parts.emplace(value, 0); fresh) labels.emplace_back(value, &part->second);
+  }
+  std::sort(labels.begin(), labels.end());
+  Partition partition{.parts = static_cast<std::uint32_t>(labels.size())};
+  for (const Label& label : labels) {
+    *label.agent = partition.names.size();
+    partition.names.emplace_back(label.text);
+  }
+  partition.member.reserve(values.size());
+  for (const std::string& value : values) partition.member.push_back(parts[value]);
+  return partition;
+}
+
+Subset parts_named(const Attribute& attribute, const Node& values) {
+  Subset subset{attribute.partition, std::vector<bool>(attribute.partition->parts)};
+  for (const Node& value : values.one_or_many())
+    subset.parts[value.choice(attribute.partition->names, without_controls(attribute.name))] = true;
+  return subset;
+}
+
+Subset intersection(const Subset& first, const Subset& second, Agent agents) {
+  if (!first.partition) return second;
+  Partition both{.parts = 2};
+  both.member.reserve(agents);
+  for (Agent agent = 0; agent < agents; ++agent) both.member.push_back(first.contains(agent) && second.contains(agent));
+  return {std::make_shared<const Partition>(std::move(both)), {false, true}};
+}
+
+}  // namespace
+
+Roster::Roster(std::span<const AgentTable* const> tables, Remarks& remarks) {
+  std::vector<Label> labels;
+  for (const AgentTable* table : tables) {
+    std::vector<Agent>& agents = agents_of_[table];
+    agents.resize(table->ids.size());
+    for (std::size_t row = 0; row < agents.size(); ++row) labels.emplace_back(table->ids[row], &agents[row]);
+  }
+  std::sort(labels.begin(), labels.end());
+  for (const Label& label : labels) {
+    if (ids_.empty() || ids_.back() != label.text) ids_.emplace_back(label.text);
+    *label.agent = ids_.size() - 1;
+  }
+  agents_ = ids_.size();
+  warn_of_lookalikes(labels, remarks);
+}
+
+std::optional<Agent> Roster::find(std::string_view id) const {
+  if (ids_.empty()) {
+    const double number = plain_number(id).value_or(-1);
+    return number >= 0 && number < agents_ && number == std::floor(number) ? std::optional<Agent>(number)
+                                                                           : std::nullopt;
+  }
+  const auto found = std::lower_bound(ids_.begin(), ids_.end(), Label(id),
+                                      [](const std::string& a, const Label& b) { return Label(a) < b; });
+  return found != ids_.end() && *found == id ? std::optional<Agent>(found - ids_.begin()) : std::nullopt;
+}
+
+const std::vector<Agent>& Roster::agents_of(const AgentTable& table) const { return agents_of_.at(&table); }
+
+void Roster::join(const AgentTable& table) {
+  const std::vector<Agent>& agents = agents_of(table);
+  for (const AgentTable::Column& column : table.columns) {
+    const auto [values, fresh] = columns_.try_emplace(folded(column.name), agents_);
+    if (fresh) names_.push_back(column.name);
+    for (std::size_t row = 0; row < agents.size(); ++row) {
+      if (!column.values[row].empty()) values->second[agents[row]] = column.values[row];
+    }
+  }
+}
+
+void Roster::add(Attribute attribute) {
+  const std::string key = folded(attribute.name);
+  if (columns_.erase(key) == 0 && !attributes_.contains(key)) names_.push_back(attribute.name);
+  attributes_[key] = std::move(attribute);
+}
+
+bool Roster::has_groups() const { return attributes_.contains(folded(group_)) || columns_.contains(folded(group_)); }
+
+const Attribute& Roster::attribute_named(const std::string& name, const Node& user) {
+  const std::string key = folded(name);
+  if (const auto column = columns_.find(key); column != columns_.end()) {
+    std::vector<std::string>& values = column->second;
+    const auto gap = std::find(values.begin(), values.end(), "");
+    if (gap != values.end() && !missing_) {
+      user.fail(fmt::format(
+          R"(needs every agent's {}, but {} have none, among them {}; add them to the table, or give them one with missing = "VALUE" under [agents])",
+          in_quotes(name), std::count(gap, values.end(), ""), in_quotes(ids_[gap - values.begin()])));
+    }
+    std::replace(gap, values.end(), std::string(), missing_.value_or(""));
+    add({name, std::make_shared<const Partition>(partition_by_value(values))});
+  }
+  if (!attributes_.contains(key)) {
+    Node unknown = user;
+    unknown.key = name;
+    unknown.key_choice(names_, "attribute");
+  }
+  return attributes_.at(key);
+}
+
+const Attribute& Roster::attribute(const Node* name, const Node& user) {
+  if (name) return attribute_named(name->text(), *name);
+  if (!has_groups()) {
+    user.fail(
+        names_.empty()
+            ? "needs groups; give the population sizes, or the agents a table of attributes"
+            : fmt::format(
+                  R"(needs groups; say which attribute makes them with group = "NAME" under [agents]. The attributes are {})",
+                  without_controls(listed(names_))));
+  }
+  return attribute_named(group_, user);
+}
+
+void Roster::add_bands(const Node& entry) {
+  const Attribute numeric = attribute_named(entry.key, entry);
+  Partition bands;
+  std::vector<double> starts;
+  for (const Node& band : entry.entries()) {
+    if (!starts.empty() && band.number() <= starts.back()) band.reject("be above the start of the band before it");
+    starts.push_back(band.number());
+    bands.names.push_back(band.key);
+  }
+  std::vector<std::uint32_t> band_of;
+  for (const std::string& value : numeric.partition->names) {
+    const auto after = std::upper_bound(starts.begin(), starts.end(), plain_number(value).value_or(-INFINITY));
+    if (after == starts.begin())
+      entry.fail(fmt::format("has no band for the value {}; bands are NAME = LOWEST NUMBER", in_quotes(value)));
+    band_of.push_back(after - starts.begin() - 1);
+  }
+  bands.parts = starts.size();
+  for (Agent agent = 0; agent < agents_; ++agent) bands.member.push_back(band_of[numeric.partition->part_of(agent)]);
+  add({entry.key, std::make_shared<const Partition>(std::move(bands)), true});
+}
+
+void Roster::configure(const Node& section) {
+  if (const Node* missing = section.find("missing"))
+    missing_ = missing->is(Node::Type::real) ? missing->literal() : missing->text();
+  if (const Node* bands = section.find("bands")) {
+    for (const Node& entry : bands->entries()) add_bands(entry);
+  }
+  if (const Node* group = section.find("group")) group_ = attribute(group, *group).name;
+}
+
+Subset Roster::subset(const Node& table) {
+  Subset selected;
+  if (const Node* group = table.find("group")) selected = parts_named(attribute(nullptr, *group), *group);
+  if (const Node* where = table.find("where")) {
+    for (const Node& entry : where->entries())
+      selected = intersection(selected, parts_named(attribute_named(entry.key, entry), entry), agents_);
+  }
+  return selected;
+}
+
+std::uint64_t overlap(const Subset& first, const Subset& second, Agent agents) {
+  if (!first.partition) return second.partition ? overlap(second, second, agents) : agents;
+  std::uint64_t count = 0;
+  if (second.partition && second.partition != first.partition) {
+    for (Agent agent = 0; agent < agents; ++agent) count += first.contains(agent) && second.contains(agent);
+    return count;
+  }
+  const std::vector<std::uint64_t> sizes = first.partition->sizes(agents);
+  for (std::size_t part = 0; part < sizes.size(); ++part) {
+    if (first.parts[part] && (!second.partition || second.parts[part])) count += sizes[part];
+  }
+  return count;
+}
+
+}  // namespace stochata
