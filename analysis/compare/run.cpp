@@ -39,10 +39,19 @@ std::set<std::vector<std::uint32_t>> opening_words(const Experiment& experiment,
   return openings;
 }
 
+std::shared_ptr<const DrawSource> reference_source(const std::string& specification) {
+  try {
+    return make_source(specification);
+  } catch (const InputError& error) {
+    throw InputError(
+        fmt::format("--reference {}. The reference may also be {} or {}", error.what(), exact_name, exact_draws_name));
+  }
+}
+
 /// Arms differ in their seed. A source that ignores the seed is told apart by the numbers of its replicates.
 std::uint32_t first_reference_replicate(const Scenario& scenario, const std::vector<std::string>& sources,
                                         const std::string& reference) {
-  const auto standard = make_source(reference);
+  const auto standard = reference_source(reference);
   const auto sharing = [&](std::uint32_t first) -> const std::string* {
     for (std::size_t place = 0; place < sources.size(); ++place) {
       const auto source = make_source(sources[place]);
@@ -55,10 +64,8 @@ std::uint32_t first_reference_replicate(const Scenario& scenario, const std::vec
     return nullptr;
   };
   if (sharing(0) == nullptr) return 0;
-  // Far enough that streams numbered by replicate plus block do not meet either.
-  const std::uint32_t far = std::max(scenario.replicates, std::uint32_t{1} << 24);
-  const std::string* source = sharing(far);
-  if (source == nullptr) return far;
+  const std::string* source = sharing(scenario.replicates);
+  if (source == nullptr) return scenario.replicates;
   throw InputError(
       fmt::format("{} and the reference {} give the same words whatever the seed and the replicate, so they "
                   "cannot be compared; choose another --reference, such as {}",
@@ -194,8 +201,9 @@ std::vector<std::string> review_comparison(const Scenario& scenario, const std::
     review_exact(experiment, options.reference);
     return warnings;
   }
-  add_new(warnings, review_run(experiment, *make_source(options.reference), scenario.replicates));
-  if (const std::uint32_t first = first_reference_replicate(scenario, sources, options.reference); first > 0) {
+  const std::uint32_t first = first_reference_replicate(scenario, sources, options.reference);
+  add_new(warnings, review_run(experiment, *make_source(options.reference), first + scenario.replicates));
+  if (first > 0) {
     warnings.push_back(
         fmt::format("the reference {} ignores the seed, so it runs the replicates from {} on, to share "
                     "no words with a candidate",

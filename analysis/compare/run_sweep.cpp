@@ -1,0 +1,169 @@
+#include <stochata/analysis/compare/run_sweep.hpp>
+
+#include <fmt/core.h>
+#include <algorithm>
+#include <cmath>
+
+#include <stochata/analysis/compare/text.hpp>
+#include <stochata/hardware/device_cost.hpp>
+#include <stochata/hardware/sources.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+bool compares(const SweepOptions& options) { return options.compare || !options.device.empty(); }
+
+std::string usual_source(const Scenario& scenario, const SweepOptions& options) {
+  if (!options.rng.empty()) return options.rng;
+  if (options.device.empty() || device_of_source(scenario.rng) == options.device) return scenario.rng;
+  return source_of_device(options.device);
+}
+
+/// The points that share one scenario, and so one reference.
+struct Batch {
+  Scenario scenario;
+  std::string label;
+  std::vector<std::string> sources;
+
+  Batch(const ScenarioLoader& load, const Grid& grid, const std::vector<std::size_t>& points,
+        const SweepOptions& options)
+      : scenario(load(grid.point(points[0]).overrides)), label(grid.point(points[0]).scenario_label) {
+    for (const std::size_t point : points) sources.push_back(grid.point(point).source(usual_source(scenario, options)));
+  }
+};
+
+/// Devices times seconds, so that a source gains nothing by spreading over more hardware. Throws InputError.
+double cost_of(const Scenario& scenario, const std::string& source, const std::string& device) {
+  const DeviceCost cost = device_cost(device, scenario.experiment, scenario.replicates, source);
+  return cost.seconds * static_cast<double>(cost.devices);
+}
+
+std::vector<std::string> review(const Batch& batch, std::size_t points, const SweepOptions& options) {
+  const Scenario& scenario = batch.scenario;
+  review_memory(scenario, points);
+  std::vector<std::string> warnings = scenario.warnings;
+  const auto add = [&](std::vector<std::string> more) { std::ranges::move(more, std::back_inserter(warnings)); };
+  if (compares(options)) add(review_comparison(scenario, batch.sources, options.study));
+  for (const std::string& source : batch.sources) {
+    if (!compares(options)) add(review_run(scenario.experiment, *make_source(source), scenario.replicates));
+    try {
+      if (!options.device.empty()) cost_of(scenario, source, options.device);
+    } catch (const InputError& error) {
+      warnings.push_back(fmt::format("{} gets no cost: {}", source, error.what()));
+    }
+  }
+  return warnings;
+}
+
+std::vector<std::string> review(const Scenario& base, const ScenarioLoader& load, const Grid& grid,
+                                const SweepOptions& options) {
+  if (!options.device.empty()) source_of_device(options.device);
+  std::vector<std::string> warnings;
+  for (const std::vector<std::size_t>& points : grid.by_scenario()) {
+    try {
+      std::ranges::move(review(Batch(load, grid, points, options), grid.size(), options), std::back_inserter(warnings));
+    } catch (const InputError& error) {
+      const std::string label = grid.point(points[0]).scenario_label;
+      if (label.empty()) throw;
+      throw InputError(fmt::format("at {}: {}", label, error.what()));
+    }
+  }
+  std::erase_if(warnings, [&](const std::string& warning) { return std::ranges::count(base.warnings, warning) > 0; });
+  return warnings;
+}
+
+}  // namespace
+
+std::vector<SweepAxis> sweep_axes(const Scenario& scenario, const std::vector<SweepAxis>& given) {
+  std::vector<SweepAxis> axes = scenario.sweep;
+  const auto same_key = [](const std::string& key) { return key == "run.rng" ? "rng" : key; };
+  for (const SweepAxis& axis : given) {
+    std::erase_if(axes, [&](const SweepAxis& own) { return same_key(own.key) == same_key(axis.key); });
+  }
+  axes.insert(axes.end(), given.begin(), given.end());
+  return axes;
+}
+
+SweepPoint run_point(const Scenario& scenario, const std::string& source, const Reference* reference,
+                     const SweepOptions& options) {
+  const Measurements measured = measure_candidate(scenario, source, 0, options.study);
+  SweepPoint point{.arm = describe(measured, options.study.threads)};
+  point.arm.rng = source;
+  if (reference != nullptr) {
+    point.finding = reference->judge(measured, source, 1);
+    point.finding->times = {};
+    point.finding->curves = {};
+  }
+  try {
+    if (!options.device.empty()) point.cost = cost_of(scenario, source, options.device);
+  } catch (const InputError&) {
+    point.cost = undefined;  // the review has said why
+  }
+  return point;
+}
+
+Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options) {
+  Sweep sweep{.record = record_of(base, options.study, review(base, load, grid, options)),
+              .reference = compares(options) ? options.study.reference : "",
+              .device = options.device,
+              .cost_unit = options.device.empty() ? "" : "device-seconds",
+              .axes = grid.axes(),
+              .points = std::vector<SweepPoint>(grid.size())};
+  const auto groups = grid.by_scenario();
+  const auto stages = static_cast<double>(grid.size() + (compares(options) ? groups.size() : 0));
+  double done = 0;
+  const auto next_stage = [&] {
+    SweepOptions stage = options;
+    stage.study.progress = part_of(options.study.progress, done / stages, (done + 1) / stages);
+    ++done;
+    return stage;
+  };
+  for (const std::vector<std::size_t>& points : groups) {
+    const Batch batch(load, grid, points, options);
+    std::optional<Reference> reference;
+    if (compares(options)) reference.emplace(batch.scenario, batch.sources, next_stage().study);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      SweepPoint& point = sweep.points[points[i]];
+      point = run_point(batch.scenario, batch.sources[i], reference ? &*reference : nullptr, next_stage());
+      point.arm.label = grid.point(points[i]).label;
+    }
+    if (!options.device.empty()) sweep.cheapest.push_back(cheapest_among(sweep, points, batch.label));
+  }
+  return sweep;
+}
+
+Cheapest cheapest_among(const Sweep& sweep, const std::vector<std::size_t>& points, const std::string& scenario_label) {
+  std::vector<std::size_t> by_cost;
+  std::ranges::copy_if(points, std::back_inserter(by_cost),
+                       [&](std::size_t i) { return !std::isnan(sweep.points[i].cost); });
+  std::ranges::stable_sort(by_cost, {}, [&](std::size_t i) { return sweep.points[i].cost; });
+  const auto first_that_is = [&](Verdict verdict) {
+    return std::ranges::find(by_cost, verdict, [&](std::size_t i) { return sweep.points[i].finding->verdict; });
+  };
+  const auto equivalent = first_that_is(Verdict::equivalent), open = first_that_is(Verdict::inconclusive);
+  Cheapest cheapest{.scenario = scenario_label};
+  std::string& sentence = cheapest.sentence = scenario_label.empty() ? "On " : "At " + scenario_label + ", on ";
+  if (by_cost.empty()) {
+    sentence += fmt::format("the device {} none of these configurations can run.", sweep.device);
+    return cheapest;
+  }
+  if (equivalent == by_cost.end()) {
+    sentence += fmt::format("the device {} none of these configurations was shown to be equivalent.", sweep.device);
+  } else {
+    const SweepPoint& point = sweep.points[*equivalent];
+    const double times = point.cost / sweep.points[by_cost[0]].cost;
+    cheapest.point = *equivalent;
+    sentence += fmt::format("the device {} the cheapest equivalent configuration is {}, at a modelled {} {}{}.",
+                            sweep.device, point.arm.rng, rounded(point.cost), sweep.cost_unit,
+                            times > 1.01 ? fmt::format(": {} times the cheapest tried", rounded(times)) : "");
+  }
+  if (open < equivalent) {
+    const SweepPoint& point = sweep.points[*open];
+    sentence += fmt::format(" {} ({} {}) is inconclusive; about {} replicates would tell.", point.arm.rng,
+                            rounded(point.cost), sweep.cost_unit, *point.finding->replicates_needed);
+  }
+  return cheapest;
+}
+
+}  // namespace stochata

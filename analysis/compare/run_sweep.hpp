@@ -1,0 +1,32 @@
+#pragma once
+
+#include <stochata/analysis/compare/grid.hpp>
+#include <stochata/analysis/compare/run.hpp>
+
+namespace stochata {
+
+struct SweepOptions {
+  StudyOptions study;
+  bool compare = false;
+  std::string device;  ///< to cost the points on; it implies `compare`
+  std::string rng;     ///< where no axis names the source; if empty, the scenario's, or else the device's
+};
+
+/// Gives the scenario with further overrides. It must give the same seed every time, unless they set another.
+using ScenarioLoader = std::function<Scenario(const std::vector<std::string>& overrides)>;
+
+/// The scenario's own axes, with those in `given` added, or put in the place of one with the same key.
+std::vector<SweepAxis> sweep_axes(const Scenario& scenario, const std::vector<SweepAxis>& given);
+
+/// One point. It depends on nothing but the arguments, and is what `run` and `compare` give for that scenario and
+/// source. `reference` is null if the sweep does not compare.
+SweepPoint run_point(const Scenario& scenario, const std::string& source, const Reference* reference,
+                     const SweepOptions& options);
+
+/// Checks every point, then runs them. `base` is the scenario without the grid's overrides.
+Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options);
+
+/// Chooses among the given points of a sweep that has a device.
+Cheapest cheapest_among(const Sweep& sweep, const std::vector<std::size_t>& points, const std::string& scenario_label);
+
+}  // namespace stochata
