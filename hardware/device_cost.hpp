@@ -15,10 +15,11 @@ namespace stochata {
 
 /// What can be said of a device beyond its draw source.
 struct DeviceSetting {
-  std::string memory = "first";    ///< the AP's memory technology: first, ddr3, ddr4 or hmc
-  double capacity = 1;             ///< the AP's size, relative to the first generation
-  std::optional<double> clock_hz;  ///< of a DPU, an IPU or an FPGA
-  std::optional<double> watts;     ///< of one device
+  std::string memory = "first";               ///< the AP's memory technology: first, ddr3, ddr4 or hmc
+  double capacity = 1;                        ///< the AP's size, relative to the first generation
+  std::optional<double> clock_hz;             ///< of a DPU, an IPU or an FPGA
+  std::optional<double> watts;                ///< of one device
+  std::optional<std::uint64_t> most_devices;  ///< a run that needs more is refused
 };
 
 struct DeviceCost {

@@ -26,7 +26,7 @@ std::uint64_t largest_prime_up_to(std::uint64_t most) {
 Dice Dice::from(SourceOptions& options) {
   Dice dice;
   dice.states = options.integer("states", dice.states, 2, alphabet);
-  dice.reconfigure = std::max<std::uint64_t>(options.integer("reconfigure", dice.reconfigure, 0, UINT64_MAX), 1);
+  dice.reconfigure = options.integer("reconfigure", dice.reconfigure, 1, UINT64_MAX);
   if (options.text("chains")) dice.chains = options.integer("chains", 1, 1, UINT32_MAX);
   return dice;
 }

@@ -115,10 +115,15 @@ double seconds_per_instruction(std::uint64_t tasklets, double clock_hz) {
   return static_cast<double>(std::max(tasklets, issue_interval)) / clock_hz;
 }
 
+double bytes_per_second(const Options& options, double clock_hz) {
+  const double seconds = instructions_per_word(options.generator) * seconds_per_instruction(options.tasklets, clock_hz);
+  return static_cast<double>(sizeof(std::uint32_t) * options.tasklets) / seconds;
+}
+
 Figures generator_figures(const Options& options, const DeviceSetting& setting) {
   const Figure word = word_figure(options.generator);
   const double seconds = word.value * seconds_per_instruction(options.tasklets, clock_of(setting));
-  const double per_dpu = static_cast<double>(sizeof(std::uint32_t) * options.tasklets) / seconds;
+  const double per_dpu = bytes_per_second(options, clock_of(setting));
   return {
       word,
       {"seconds_per_10m_words", "time for 10^7 words on each tasklet", seconds * 1e7, "s"},

@@ -28,6 +28,9 @@ std::vector<SamplerCost> sampler_costs(Generator generator, std::uint32_t larges
 /// The time that each of a DPU's tasklets takes to issue one instruction.
 double seconds_per_instruction(std::uint64_t tasklets, double clock_hz = default_clock_hz);
 
+/// Of one DPU that does nothing but generate.
+double bytes_per_second(const Options& options, double clock_hz = default_clock_hz);
+
 /// Time and throughput when the tasklets do nothing but generate.
 Figures generator_figures(const Options& options, const DeviceSetting& setting);
 

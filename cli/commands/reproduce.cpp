@@ -1,0 +1,45 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include <stochata/analysis/hardware/reproduction.hpp>
+
+#include "cli/command.hpp"
+
+namespace stochata::cli {
+namespace {
+
+struct Settings {
+  std::vector<std::string> tables;
+  bool full = false;
+  bool json = false;
+};
+
+int reproduce(const Settings& settings) {
+  Json::Array tables;
+  for (const auto& [name, make] : all_tables()) {
+    if (!settings.tables.empty() && std::ranges::find(settings.tables, name) == settings.tables.end()) continue;
+    if (settings.json) {
+      tables.push_back(to_json(name, make(settings.full)));
+    } else {
+      fmt::print("{}\n", to_text(name, make(settings.full)));
+      std::fflush(stdout);
+    }
+  }
+  if (settings.json) fmt::print("{}\n", Json(Json::Object{{"tables", tables}}).text());
+  return 0;
+}
+
+const Registration registration([](Command& program) {
+  Command& command = program.subcommand("reproduce", "Recompute the papers' tables, and explain where we differ");
+  Settings& settings = command.runs(reproduce);
+  std::vector<std::string> names;
+  for (const TableRecipe& table : all_tables()) names.emplace_back(table.name);
+  command.options = {{.names = "tables", .target = &settings.tables, .help = "By default all", .choices = names},
+                     {"--full", &settings.full, "Also run what takes minutes: SmallCrush, and the large syntheses"},
+                     {"--json", &settings.json, "Print one JSON object"}};
+});
+
+}  // namespace
+}  // namespace stochata::cli
