@@ -82,6 +82,15 @@ void Census::move(Agent agent, State to, std::uint32_t time) {
   state = to;
 }
 
+void Census::restore(ByteSpan states, ByteSpan first_entry) {
+  for (Agent agent = 0; agent < plan_.agents; ++agent) {
+    const auto state = static_cast<State>(states[agent]);
+    ByteReader::require(state < counts_.size());
+    if (state != now()[agent]) move(agent, state, 0);
+  }
+  std::ranges::copy(first_entry, reinterpret_cast<std::byte*>(first_entry_.data()));
+}
+
 void Census::note_change(Agent agent, State from, State to, std::uint32_t time) {
   for (auto& tally : mixing_tallies_) {
     if (tally) tally->move(agent, from, to);

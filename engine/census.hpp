@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include <stochata/engine/byte_codec.hpp>
 #include <stochata/engine/plan.hpp>
 
 namespace stochata {
@@ -77,6 +78,9 @@ class Census {
 
   /// Records the current states as the first ones, once the initial agents are placed.
   void begin();
+
+  /// Takes the states and the times of first entry from a checkpoint.
+  void restore(ByteSpan states, ByteSpan first_entry);
 
   std::span<const std::uint64_t> counts() const { return counts_; }
 

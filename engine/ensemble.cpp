@@ -4,11 +4,12 @@
 #include <atomic>
 #include <chrono>
 #include <mutex>
-#include <utility>
 
+#include <stochata/engine/checkpoint.hpp>
 #include <stochata/engine/parallel.hpp>
 #include <stochata/engine/replicate.hpp>
 #include <stochata/engine/review.hpp>
+#include <stochata/engine/row_log.hpp>
 #include <stochata/models/memory.hpp>
 
 namespace stochata {
@@ -47,6 +48,109 @@ unsigned concurrent_replicates(const Experiment& experiment, const DrawSource& s
       std::clamp<double>(fitting, 1, std::min(thread_count(options.threads), options.replicates)));
 }
 
+/// Hands out an ensemble's replicates to its workers.
+class Ensemble {
+ public:
+  Ensemble(const Experiment& experiment, const DrawSource& source, const EnsembleOptions& options,
+           unsigned threads_each)
+      : plan_(experiment),
+        source_(source),
+        options_(options),
+        threads_each_(threads_each),
+        progress_(experiment, options) {}
+
+  void work(const ObserverFactory& observe) {
+    try {
+      for (std::uint64_t index = 0; !failed_ && !stopping() && (index = started_++) < options_.replicates;) {
+        const auto number = static_cast<std::uint32_t>(options_.first_replicate + index);
+        const auto observer = observe(number);
+        options_.checkpoint != nullptr ? run_kept(number, *observer) : run(number, *observer);
+      }
+    } catch (...) {
+      failed_ = true;
+      throw;
+    }
+  }
+
+  bool complete() const { return finished_ == options_.replicates; }
+
+ private:
+  bool stopping() const { return options_.checkpoint != nullptr && options_.checkpoint->stop_requested(); }
+
+  ReplicateOptions replicate_options(std::uint32_t number) const {
+    return {.number = number, .arm = options_.arm, .threads = threads_each_, .reference = options_.reference};
+  }
+
+  /// Steps for a fraction of a millisecond, or once, and returns whether there is more to do.
+  bool advance(Replicate& replicate, Observer& observer) {
+    const std::uint32_t before = replicate.steps_done();
+    for (std::uint64_t steps = 1 + 200'000 / (std::uint64_t{plan_.agents} + 1000); steps > 0 && !replicate.done();
+         --steps) {
+      replicate.step();
+      replicate.report(observer);
+    }
+    progress_.add(replicate.steps_done() - before);
+    if (replicate.done()) ++finished_;
+    return !replicate.done() && !failed_;
+  }
+
+  void run(std::uint32_t number, Observer& observer) {
+    Replicate replicate(plan_, source_, replicate_options(number));
+    replicate.report(observer);
+    while (advance(replicate, observer)) continue;
+  }
+
+  void run_kept(std::uint32_t number, Observer& observer) {
+    const Experiment& experiment = plan_.experiment;
+    Checkpoint& checkpoint = *options_.checkpoint;
+    const Checkpoint::Key key{options_.ensemble, options_.arm, number};
+    const std::uint64_t kept = checkpoint.entries_kept(key);
+    const auto replay = [&](std::uint64_t entries, std::uint64_t steps) {
+      RowReplay rows(experiment, observer);
+      checkpoint.replay(key, [&](ByteSpan batch) { rows.show(batch, entries); });
+      progress_.add(steps);
+    };
+    if (kept > experiment.rows()) {
+      replay(kept, experiment.steps);
+      ++finished_;
+      return;
+    }
+
+    RowLog log([&](std::uint64_t end, ByteSpan batch) { checkpoint.add_entries(key, end, batch); }, &observer, kept);
+    Replicate replicate(plan_, source_, replicate_options(number));
+    std::vector<std::byte> saved = kept > 0 ? checkpoint.state_kept(key) : std::vector<std::byte>();
+    bool has_state = !saved.empty();
+    // A state is of no use if damage has cut the log short of it.
+    if (has_state && Replicate::steps_in(saved) / experiment.recording.every < kept) {
+      replicate.restore(saved);
+      replay(replicate.steps_done() / experiment.recording.every + 1, replicate.steps_done());
+    } else {
+      replicate.report(log);
+    }
+    saved = std::vector<std::byte>();
+
+    for (std::uint64_t round = checkpoint.round(); advance(replicate, log);) {
+      const bool stops = stopping();
+      if (!stops && checkpoint.round() == round) continue;
+      log.flush();
+      ByteWriter head;
+      checkpoint.keep_state(key, replicate.save(head));
+      if (stops) return;
+      has_state = true;
+      round = checkpoint.round();
+    }
+    if (has_state && replicate.done()) checkpoint.keep_state(key, {});
+  }
+
+  const Plan plan_;
+  const DrawSource& source_;
+  const EnsembleOptions& options_;
+  unsigned threads_each_;
+  Progress progress_;
+  std::atomic<std::uint64_t> started_ = 0, finished_ = 0;
+  std::atomic<bool> failed_ = false;
+};
+
 }  // namespace
 
 RunShape run_shape(const Experiment& experiment, std::uint32_t arm) {
@@ -56,41 +160,13 @@ RunShape run_shape(const Experiment& experiment, std::uint32_t arm) {
 void run_ensemble(const Experiment& experiment, const DrawSource& source, const EnsembleOptions& options,
                   const ObserverFactory& observe) {
   if (options.replicates == 0) return;
-  const Plan plan(experiment);
   const unsigned workers = concurrent_replicates(experiment, source, options);
-  const unsigned threads_each = (thread_count(options.threads) + workers - 1) / workers;
-  // About a millisecond of work between two looks at the clock.
-  const std::uint64_t steps_a_report = 1 + 1'000'000 / (std::uint64_t{plan.agents} + 1000);
-
-  Progress progress(experiment, options);
-  std::atomic<std::uint64_t> started = 0;
-  std::atomic<bool> failed = false;
-  const auto work = [&] {
-    std::uint64_t unreported = 0;
-    for (std::uint64_t index = 0; !failed && (index = started++) < options.replicates;) {
-      const auto number = static_cast<std::uint32_t>(options.first_replicate + index);
-      const auto observer = observe(number);
-      Replicate replicate(
-          plan, source,
-          {.number = number, .arm = options.arm, .threads = threads_each, .reference = options.reference});
-      replicate.report(*observer);
-      while (!replicate.done() && !failed) {
-        replicate.step();
-        replicate.report(*observer);
-        if (++unreported == steps_a_report) progress.add(std::exchange(unreported, 0));
-      }
-    }
-  };
-  with_threads(options.threads, [&] {
-    parallel_for(workers, [&](std::size_t /*worker*/) {
-      try {
-        work();
-      } catch (...) {
-        failed = true;
-        throw;
-      }
-    });
-  });
+  Ensemble ensemble(experiment, source, options, (thread_count(options.threads) + workers - 1) / workers);
+  with_threads(options.threads,
+               [&] { parallel_for(workers, [&](std::size_t /*worker*/) { ensemble.work(observe); }); });
+  if (ensemble.complete()) return;
+  options.checkpoint->sync();
+  throw Interrupted("interrupted; run the same command with --resume to go on");
 }
 
 }  // namespace stochata

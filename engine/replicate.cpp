@@ -78,6 +78,28 @@ void Replicate::step() {
   ++step_;
 }
 
+std::vector<ByteSpan> Replicate::save(ByteWriter& head) {
+  head.number(step_);
+  head.numbers(flows_);
+  head.array<Transmission>(transmissions_);
+  head.array<Timetable::Status>(timetable_.statuses());
+  head.array<std::byte>(draws_->save());
+  return {head.bytes, std::as_bytes(std::span(census_.now(), plan_.agents)), std::as_bytes(census_.first_entry())};
+}
+
+void Replicate::restore(ByteSpan saved) {
+  ByteReader reader(saved);
+  step_ = reader.number();
+  reader.numbers(flows_);
+  reader.array(transmissions_);
+  reader.array(timetable_.statuses());
+  ByteReader::require(step_ <= experiment_.steps && timetable_.statuses().size() == experiment_.interventions.size());
+  draws_->restore(reader.take(reader.number()));
+  const ByteSpan states = reader.take(plan_.agents);
+  census_.restore(states, reader.take(census_.first_entry().size_bytes()));
+  count_reported_states();
+}
+
 void Replicate::intervene() {
   timetable_.begin_step(step_, counts_);
   std::size_t column = experiment_.automaton.transitions.size();

@@ -25,7 +25,15 @@ class Replicate {
   Replicate(const Plan& plan, const DrawSource& source, const ReplicateOptions& options);
 
   bool done() const { return step_ == experiment_.steps; }
+  std::uint32_t steps_done() const { return step_; }
   void step();
+
+  /// All that is needed to go on, after a `report`. The parts point into `head` and into the replicate.
+  std::vector<ByteSpan> save(ByteWriter& head);
+  void restore(ByteSpan saved);
+
+  /// The steps that a saved replicate had done.
+  static std::uint64_t steps_in(ByteSpan saved) { return ByteReader(saved).number(); }
 
   /// Shows the observer the present moment, if that is one to be recorded, and the end, if it is that.
   void report(Observer& observer);

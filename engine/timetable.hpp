@@ -28,6 +28,8 @@ class Timetable {
   /// Whether nothing but the steps themselves ever changes anything.
   bool empty() const { return empty_; }
 
+  std::vector<Status>& statuses() { return statuses_; }
+
  private:
   const Experiment& experiment_;
   bool empty_;

@@ -35,6 +35,9 @@ class SymbolOrder {
 /// Looking ahead to count the symbols of more streams than this in a block costs more than the rows that it saves.
 constexpr std::size_t most_streams_looked_ahead = 64;
 
+/// Shorter runs of agents on one stream are read one agent at a time.
+constexpr std::size_t least_vector_run = 64;
+
 unsigned most_rows(const ApOptions& options, const RunShape& shape) {
   return std::min<std::uint64_t>({256, options.reconfigure, shape.steps});
 }
@@ -44,6 +47,7 @@ class ApDraws final : public Draws {
   ApDraws(const ApOptions& options, const RunShape& shape, std::uint32_t replicate)
       : options_(options), shape_(shape), key_(philox_key(shape.seed)), replicate_(replicate), blocks_(shape.blocks()) {
     for (std::size_t state = 0; state < shape.leavable.size(); ++state) {
+      table_of_.push_back(shape.leavable[state] ? static_cast<int>(leavable_.size()) : -1);
       if (shape.leavable[state]) leavable_.push_back(state);
     }
   }
@@ -135,16 +139,20 @@ class ApDraws final : public Draws {
 
   void read_row(const Block& block, const Tables& tables, unsigned place, unsigned row, std::size_t from,
                 std::size_t to, std::uint8_t* out) const {
+    const auto states = block.states.subspan(from, to - from);
+    const std::size_t table_bytes = tables.rows * tables.owners;
+    const std::uint8_t* const first =
+        tables.ranks.data() + place * leavable_.size() * table_bytes + row * tables.owners;
+    if (options_.shared_tables || states.size() < least_vector_run) {
+      for (std::size_t agent = from; agent < to; ++agent) {
+        const int table = table_of_[block.states[agent]];
+        out[agent] = table < 0 ? 0 : first[table * table_bytes + (options_.shared_tables ? 0 : agent)];
+      }
+      return;
+    }
     std::memset(out + from, 0, to - from);
     for (std::size_t i = 0; i < leavable_.size(); ++i) {
-      const std::uint8_t* ranks = &tables.ranks[((place * leavable_.size() + i) * tables.rows + row) * tables.owners];
-      const auto states = block.states.subspan(from, to - from);
-      if (options_.shared_tables) {
-        for (std::size_t j = 0; j < states.size(); ++j)
-          out[from + j] = states[j] == leavable_[i] ? *ranks : out[from + j];
-      } else {
-        select_ranks(states, leavable_[i], ranks + from, out + from);
-      }
+      select_ranks(states, leavable_[i], first + i * table_bytes + from, out + from);
     }
   }
 
@@ -164,6 +172,7 @@ class ApDraws final : public Draws {
   PhiloxKey key_;
   std::uint32_t replicate_;
   std::vector<std::uint8_t> leavable_;
+  std::vector<int> table_of_;  ///< for each state, its place among those, or -1
   std::vector<Tables> blocks_;
 };
 

@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <stochata/hardware/ap_counting_source.hpp>
 #include <stochata/hardware/ap_source.hpp>
+#include <stochata/hardware/device_sources.hpp>
 #include <stochata/rng/generators.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -12,6 +14,8 @@ namespace {
 std::vector<SourceEntry> all_sources() {
   std::vector<SourceEntry> entries = generator_sources();
   entries.push_back({"ap", make_ap_source});
+  entries.push_back({"ap-counting", make_ap_counting_source});
+  for (SourceEntry& entry : device_sources()) entries.push_back(std::move(entry));
   return entries;
 }
 

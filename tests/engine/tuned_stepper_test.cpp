@@ -14,7 +14,7 @@ namespace {
 std::string some_source(RandomExperiment& random) {
   std::vector<std::string> sources = source_names();
   sources.insert(sources.end(), {"ap:reconfigure=1", "ap:reconfigure=4,share=100", "ap:tables=shared,share=1",
-                                 "ap:rounding=nearest", "ap:symbols=2,share=5000"});
+                                 "ap:rounding=nearest", "ap:symbols=2,share=5000", "lfsr32:shifts=7"});
   return random.below(3) == 0 ? "philox4x32" : sources[random.below(sources.size())];
 }
 
@@ -61,11 +61,11 @@ void check_against_reference(std::uint32_t first, std::uint32_t quota, Agent lea
 
     const auto expected = record(experiment, *source, {.replicates = replicates, .threads = 1, .reference = true});
     check_totals(experiment, expected[0]);
+    unsigned turn = left;  // so that every target meets every number of threads
     on_every_simd_target([&] {
-      for (const unsigned threads : {1, 2, 3}) {
-        INFO(threads, " threads");
-        REQUIRE(record(experiment, *source, {.replicates = replicates, .threads = threads}) == expected);
-      }
+      const unsigned threads = 1 + turn++ % 3;
+      INFO(threads, " threads");
+      REQUIRE(record(experiment, *source, {.replicates = replicates, .threads = threads}) == expected);
     });
   }
 }
@@ -81,7 +81,7 @@ TEST_CASE("The tuned engine equals the reference stepper across blocks") {
 }
 
 TEST_CASE("The tuned engine equals the reference stepper when threads share a replicate") {
-  check_against_reference(2000, 2, 66'000, 100'000, 1);
+  check_against_reference(2000, 3, 66'000, 100'000, 1);
 }
 
 }  // namespace stochata

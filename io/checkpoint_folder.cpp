@@ -1,0 +1,254 @@
+#include <stochata/io/checkpoint_folder.hpp>
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <libdeflate.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <memory>
+
+#include <stochata/io/output_file.hpp>
+#include <stochata/io/plain_text.hpp>
+#include <stochata/rng/draw_source.hpp>
+
+namespace stochata {
+namespace {
+
+/// Entries wait in memory up to this size, so a short run never touches the disk.
+constexpr std::size_t most_pending_bytes = 4 << 20;
+
+/// Precedes each batch in the log, little-endian. The checksum covers the rest of the header and the batch.
+struct BatchHeader {
+  std::uint64_t checksum;
+  Checkpoint::Key key;
+  std::uint64_t end, size;
+};
+static_assert(std::has_unique_object_representations_v<BatchHeader>);
+
+std::uint32_t checksum_of(const BatchHeader& header, ByteSpan batch) {
+  const ByteSpan rest = std::as_bytes(std::span(&header, 1)).subspan(sizeof header.checksum);
+  return libdeflate_crc32(libdeflate_crc32(0, rest.data(), rest.size()), batch.data(), batch.size());
+}
+
+std::string heading() {
+  return fmt::format("stochata-checkpoint {} stream {}\n", checkpoint_format_version, stream_version);
+}
+
+template <class Bytes>
+std::optional<Bytes> contents_of(const std::string& path) {
+  std::ifstream file(path, std::ios::binary | std::ios::ate);
+  if (!file || file.tellg() < 0) return std::nullopt;
+  Bytes bytes(file.tellg(), {});
+  if (!file.seekg(0).read(reinterpret_cast<char*>(bytes.data()), bytes.size())) return std::nullopt;
+  return bytes;
+}
+
+bool read_at(int descriptor, std::uint64_t offset, std::span<std::byte> into) {
+  while (!into.empty()) {
+    const ssize_t got = pread(descriptor, into.data(), into.size(), offset);
+    if (got <= 0) return false;
+    into = into.subspan(got);
+    offset += got;
+  }
+  return true;
+}
+
+std::string first_difference(std::string_view kept, std::string_view wanted) {
+  const std::size_t place = std::ranges::mismatch(kept, wanted).in1 - kept.begin();
+  const std::size_t start = kept.substr(0, place).rfind('\n') + 1;
+  const auto line = [&](std::string_view text) {
+    return printable(text.substr(start, text.find('\n', start) - start));
+  };
+  return fmt::format("it has \"{}\" where this run has \"{}\"", line(kept), line(wanted));
+}
+
+}  // namespace
+
+CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options)) {
+  if (!options_.resume) return;
+  const auto job = job_in(options_.path);
+  if (!job) return;
+  if (*job != options_.job) {
+    throw InputError(fmt::format("{} is the checkpoint of another job: {}. Run without --resume to start afresh",
+                                 options_.path, first_difference(*job, options_.job)));
+  }
+  if (!lock()) throw InputError(fmt::format("{} is in use by a run that is still going", options_.path));
+  index_log();
+  resumed_ = true;
+}
+
+CheckpointFolder::~CheckpointFolder() {
+  if (log_ >= 0) close(log_);
+}
+
+std::optional<std::string> CheckpointFolder::job_in(const std::string& path) {
+  const auto text = contents_of<std::string>(path + "/job");
+  if (!text) return std::nullopt;
+  if (!text->starts_with(heading())) {
+    throw InputError(
+        fmt::format("{} begins \"{}\", but this version resumes only \"{}\"; use the version that wrote it, or run "
+                    "without --resume",
+                    path + "/job", printable(text->substr(0, std::min<std::size_t>(text->find('\n'), 60))),
+                    heading().substr(0, heading().size() - 1)));
+  }
+  return text->substr(heading().size());
+}
+
+/// Where the file system has no locks, as on some clusters, the folder is taken on trust.
+bool CheckpointFolder::lock() {
+  log_ = open(file("log").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (log_ < 0) fail();
+  if (flock(log_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return true;
+  close(log_);
+  log_ = -1;
+  return false;
+}
+
+bool CheckpointFolder::claim() {
+  if (log_ >= 0 || given_up_) return !given_up_;
+  if (mkdir(options_.path.c_str(), 0777) != 0 && errno != EEXIST) fail();
+  given_up_ = !lock();
+  if (given_up_) {
+    if (options_.warn)
+      options_.warn(fmt::format("another run is using {}, so this one keeps no checkpoint", options_.path));
+    return false;
+  }
+  remove_contents();
+  if (ftruncate(log_, 0) != 0 || fsync(log_) != 0) fail();
+  OutputFile job(file("job"));
+  job.write(heading() + options_.job);
+  job.commit();
+  return true;
+}
+
+/// All but the log, which carries the lock. The job goes first: without it the rest is never read.
+void CheckpointFolder::remove_contents() const {
+  unlink(file("job").c_str());
+  const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(options_.path.c_str()), closedir);
+  while (const dirent* entry = folder ? readdir(folder.get()) : nullptr) {
+    const std::string name = entry->d_name;
+    if (name.starts_with("state-") || name.starts_with(".state-") || name.starts_with(".job"))
+      unlink(file(name).c_str());
+  }
+}
+
+void CheckpointFolder::discard() {
+  const std::lock_guard guard(mutex_);
+  if (log_ < 0 && (contents_of<std::string>(file("job")) != heading() + options_.job || !lock())) return;
+  remove_contents();
+  unlink(file("log").c_str());
+  close(log_);
+  log_ = -1;
+  given_up_ = true;
+  rmdir(options_.path.c_str());
+}
+
+void CheckpointFolder::index_log() {
+  const auto length = static_cast<std::uint64_t>(lseek(log_, 0, SEEK_END));
+  std::vector<std::byte> batch;
+  for (BatchHeader header{}; read_at(log_, log_size_, std::as_writable_bytes(std::span(&header, 1)));) {
+    const std::uint64_t offset = log_size_ + sizeof header;
+    if (header.size > length - offset) break;
+    batch.resize(header.size);
+    if (!read_at(log_, offset, batch) || header.checksum != checksum_of(header, batch)) break;
+    kept_[header.key].push_back({offset, header.size, header.end});
+    log_size_ = offset + header.size;
+  }
+  if (ftruncate(log_, log_size_) != 0) fail();
+}
+
+std::uint64_t CheckpointFolder::entries_kept(const Key& key) {
+  const auto found = kept_.find(key);
+  return found == kept_.end() ? 0 : found->second.back().end;
+}
+
+void CheckpointFolder::replay(const Key& key, const std::function<void(ByteSpan)>& show) {
+  std::vector<std::byte> batch;
+  for (const Place& place : kept_.at(key)) {
+    batch.resize(place.size);
+    if (!read_at(log_, place.offset, batch)) fail();
+    show(batch);
+  }
+}
+
+std::string CheckpointFolder::state_file(const Key& key) const {
+  return file(fmt::format("state-{}-{}-{}", key.ensemble, key.arm, key.replicate));
+}
+
+/// A state ends in its checksum. A damaged one counts as none, and its replicate starts again.
+std::vector<std::byte> CheckpointFolder::state_kept(const Key& key) {
+  auto state = contents_of<std::vector<std::byte>>(state_file(key));
+  std::uint32_t checksum = 0;
+  if (!state || state->size() < sizeof checksum) return {};
+  std::memcpy(&checksum, state->data() + state->size() - sizeof checksum, sizeof checksum);
+  state->resize(state->size() - sizeof checksum);
+  if (checksum != libdeflate_crc32(0, state->data(), state->size())) return {};
+  return std::move(*state);
+}
+
+void CheckpointFolder::add_entries(const Key& key, std::uint64_t end, ByteSpan batch) {
+  BatchHeader header{0, key, end, batch.size()};
+  header.checksum = checksum_of(header, batch);
+  const std::lock_guard guard(mutex_);
+  for (const ByteSpan part : {ByteSpan(std::as_bytes(std::span(&header, 1))), batch}) {
+    pending_.insert(pending_.end(), part.begin(), part.end());
+  }
+  if (round() != synced_round_) return sync_locked();
+  if (pending_.size() >= most_pending_bytes) write_pending();
+}
+
+void CheckpointFolder::write_pending() {
+  for (ByteSpan rest = pending_; claim() && !rest.empty();) {
+    const ssize_t written = pwrite(log_, rest.data(), rest.size(), log_size_ + (pending_.size() - rest.size()));
+    if (written < 0 && errno != EINTR) fail();
+    rest = rest.subspan(std::max<ssize_t>(written, 0));
+  }
+  log_size_ += pending_.size();
+  pending_.clear();
+}
+
+void CheckpointFolder::sync_locked() {
+  write_pending();
+  if (log_ >= 0 && fsync(log_) != 0) fail();
+  synced_round_ = round();
+}
+
+void CheckpointFolder::sync() {
+  const std::lock_guard guard(mutex_);
+  sync_locked();
+}
+
+void CheckpointFolder::keep_state(const Key& key, const std::vector<ByteSpan>& parts) {
+  sync();
+  if (given_up_) return;
+  if (parts.empty()) {
+    unlink(state_file(key).c_str());
+    return;
+  }
+  OutputFile state(state_file(key));
+  std::uint32_t checksum = 0;
+  for (const ByteSpan part : parts) {
+    if (part.empty()) continue;  // a null pointer would restart the checksum
+    checksum = libdeflate_crc32(checksum, part.data(), part.size());
+    state.write({reinterpret_cast<const char*>(part.data()), part.size()});
+  }
+  state.write({reinterpret_cast<const char*>(&checksum), sizeof checksum});
+  state.commit();
+}
+
+std::uint64_t CheckpointFolder::round() {
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
+  return static_cast<std::uint64_t>(elapsed.count() / options_.interval_seconds);
+}
+
+void CheckpointFolder::fail() const {
+  throw std::runtime_error(fmt::format("cannot use the checkpoint {}: {}", options_.path, std::strerror(errno)));
+}
+
+}  // namespace stochata

@@ -1,0 +1,77 @@
+#include <doctest/doctest.h>
+
+#include <map>
+
+#include <stochata/engine/checkpoint.hpp>
+#include <stochata/hardware/sources.hpp>
+
+#include "engine/random_experiment.hpp"
+#include "engine/record.hpp"
+
+namespace stochata {
+namespace {
+
+/// Keeps everything in memory, is due now and then, and asks for a stop after being asked some times.
+class MemoryCheckpoint final : public Checkpoint {
+ public:
+  struct Kept {
+    std::vector<std::pair<std::uint64_t, std::vector<std::byte>>> batches;
+    std::vector<std::byte> state;
+  };
+
+  std::uint64_t entries_kept(const Key& key) override {
+    return kept[key].batches.empty() ? 0 : kept[key].batches.back().first;
+  }
+  void replay(const Key& key, const std::function<void(ByteSpan)>& show) override {
+    for (const auto& [end, batch] : kept[key].batches) show(batch);
+  }
+  std::vector<std::byte> state_kept(const Key& key) override { return kept[key].state; }
+  void add_entries(const Key& key, std::uint64_t end, ByteSpan batch) override {
+    kept[key].batches.emplace_back(end, std::vector(batch.begin(), batch.end()));
+  }
+  void sync() override {}
+  void keep_state(const Key& key, const std::vector<ByteSpan>& parts) override {
+    if (loses_states) return;
+    std::vector<std::byte>& state = kept[key].state;
+    state.clear();
+    for (const ByteSpan part : parts) state.insert(state.end(), part.begin(), part.end());
+  }
+  std::uint64_t round() override { return loses_states ? 0 : polls_until_stop / 2; }
+  bool stop_requested() override { return --polls_until_stop <= 0; }
+
+  std::map<Key, Kept> kept;
+  int polls_until_stop = 0;
+  bool loses_states = false;  ///< as when a process is killed between its log and its state
+};
+
+}  // namespace
+
+TEST_CASE("A run that is stopped and resumed again and again shows what one run does, with every source") {
+  std::uint32_t number = 5000;
+  for (const std::string& name : source_names()) {
+    RandomExperiment random(++number);
+    Experiment experiment = random.make(4100, 5000);
+    while (experiment.automaton.states.size() > 10) experiment = random.make(4100, 5000);
+    experiment.steps = 130;  // a worker looks at its checkpoint about every 37 of these
+    experiment.recording.every = 8;
+    INFO("experiment ", number, " with ", name);
+    const auto source = make_source(name);
+    const auto expected = record(experiment, *source, {.replicates = 2, .threads = 1});
+
+    MemoryCheckpoint checkpoint;
+    const auto attempt = [&](int polls) {
+      checkpoint.polls_until_stop = polls;
+      return record(experiment, *source, {.replicates = 2, .threads = 1, .checkpoint = &checkpoint});
+    };
+    CHECK_THROWS_AS(attempt(2), Interrupted);
+    checkpoint.loses_states = true;
+    CHECK_THROWS_AS(attempt(2), Interrupted);
+    checkpoint.loses_states = false;
+    CHECK_THROWS_AS(attempt(6), Interrupted);
+    if (number % 4 == 0) checkpoint.kept.rbegin()->second.batches.resize(1);
+    CHECK(attempt(100) == expected);
+    CHECK(attempt(3) == expected);  // too soon for anything but a replay
+  }
+}
+
+}  // namespace stochata
