@@ -1,9 +1,15 @@
 #include <stochata/analysis/report.hpp>
 
+#include <stochata/analysis/compare/file.hpp>
 #include <stochata/io/results.hpp>
 
 namespace stochata {
 
-std::string report_of_file(const std::string& path) { return report_of(read_results(path)); }
+std::string report_of_file(const std::string& path) {
+  const std::string format = hdf5::format_of(path);
+  if (format == comparison_format) return report_of(read_comparison(path));
+  if (format == sweep_format) return report_of(read_sweep(path));
+  return report_of(read_results(path));
+}
 
 }  // namespace stochata
