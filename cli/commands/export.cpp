@@ -1,0 +1,46 @@
+#include <cstdio>
+#include <stdexcept>
+
+#include <stochata/analysis/results/csv_export.hpp>
+
+#include "cli/command.hpp"
+
+namespace stochata::cli {
+namespace {
+
+struct Settings {
+  std::string path;
+  std::string table = "counts";
+  std::optional<std::string> output;
+};
+
+void print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) {
+    throw std::runtime_error("cannot write to standard output");
+  }
+}
+
+int export_table(const Settings& settings) {
+  const Results results = read_results(settings.path);
+  if (!settings.output || *settings.output == "-") {
+    export_csv(results, settings.table, print);
+    return 0;
+  }
+  OutputFile file(*settings.output, files_behind(settings.path));
+  export_csv(results, settings.table, [&](std::string_view text) { file.write(text); });
+  file.commit();
+  return 0;
+}
+
+const Registration registration([](Command& program) {
+  Command& command = program.subcommand("export", "Write a table from a results file as tidy CSV");
+  Settings& settings = command.runs(export_table);
+  command.options = {
+      {"results", &settings.path, "A file that run wrote", true},
+      {.names = "--table", .target = &settings.table, .help = "What to write", .choices = export_tables()},
+      {"-o,--output", &settings.output, "The CSV file (default: standard output)"},
+  };
+});
+
+}  // namespace
+}  // namespace stochata::cli

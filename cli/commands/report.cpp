@@ -1,0 +1,40 @@
+#include <fmt/core.h>
+
+#include <stochata/analysis/report.hpp>
+#include <stochata/io/hdf5.hpp>
+#include <stochata/io/plain_text.hpp>
+
+#include "cli/command.hpp"
+
+namespace stochata::cli {
+namespace {
+
+struct Settings {
+  std::string path;
+  std::optional<std::string> output;
+};
+
+std::string page_beside(const std::string& path) {
+  const bool has_suffix = path.ends_with(".h5") || path.ends_with(".hdf5");
+  return path.substr(0, has_suffix ? path.rfind('.') : path.size()) + ".html";
+}
+
+int report(const Settings& settings) {
+  OutputFile file(settings.output.value_or(page_beside(settings.path)), files_behind(settings.path));
+  file.write(report_of_file(settings.path));
+  file.commit();
+  fmt::print("The report is in {}\n", printable(file.path()));
+  return 0;
+}
+
+const Registration registration([](Command& program) {
+  Command& command = program.subcommand("report", "Make a self-contained HTML page from a run, comparison or sweep");
+  Settings& settings = command.runs(report);
+  command.options = {
+      {"results", &settings.path, "A file that run, compare or sweep wrote", true},
+      {"-o,--output", &settings.output, "The HTML file (default: beside the results, ending in .html)"},
+  };
+});
+
+}  // namespace
+}  // namespace stochata::cli

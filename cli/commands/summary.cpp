@@ -1,0 +1,45 @@
+#include <fmt/core.h>
+
+#include "cli/scenario_flags.hpp"
+#include "cli/summary_text.hpp"
+
+namespace stochata::cli {
+namespace {
+
+struct Settings {
+  std::string path;
+  std::optional<std::uint64_t> times;
+  bool json = false;
+};
+
+int summary(const Settings& settings) {
+  constexpr std::uint64_t tabled_times = 11;
+  const Results results = read_results(settings.path);
+  if (settings.json) {
+    fmt::print("{}\n", to_json(results, summarise(results, settings.times.value_or(json_times))).text());
+    return 0;
+  }
+  print_warnings(results.warnings);
+  RunSummary summary = summarise(results, settings.times.value_or(tabled_times));
+  const std::vector<SummaryTable> over_time = tables_over_time(results, summary);
+  summary.curves = curves_of(results, results.counts, plotted_times);
+  print_summary(results, summary);
+  print_tables(over_time);
+  return 0;
+}
+
+const Registration registration([](Command& program) {
+  Command& command = program.subcommand("summary", "Print means and quantiles from a results file");
+  Settings& settings = command.runs(summary);
+  command.options = {
+      {"results", &settings.path, "A file that run wrote", true},
+      {.names = "--times",
+       .target = &settings.times,
+       .help = "List at most this many evenly spaced times (default 11, or 1001 in JSON)",
+       .least = 2},
+      {"--json", &settings.json, "Print JSON"},
+  };
+});
+
+}  // namespace
+}  // namespace stochata::cli
