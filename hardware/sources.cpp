@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <stochata/hardware/ap_counting_source.hpp>
+#include <stochata/hardware/ap_prng_source.hpp>
 #include <stochata/hardware/ap_source.hpp>
 #include <stochata/hardware/device_sources.hpp>
 #include <stochata/rng/generators.hpp>
@@ -15,6 +16,7 @@ std::vector<SourceEntry> all_sources() {
   std::vector<SourceEntry> entries = generator_sources();
   entries.push_back({"ap", make_ap_source});
   entries.push_back({"ap-counting", make_ap_counting_source});
+  entries.push_back({"ap-prng", make_ap_prng_source});
   for (SourceEntry& entry : device_sources()) entries.push_back(std::move(entry));
   return entries;
 }
