@@ -5,3 +5,9 @@ foreach(source IN LISTS programs)
   add_executable(bench_${name} ${source})
   target_link_libraries(bench_${name} PRIVATE stochata_analysis)
 endforeach()
+
+# The baseline gets every help that a compiler can give.
+add_library(plain_loop STATIC baseline/plain_loop.cpp)
+target_compile_options(plain_loop PRIVATE -O3 -march=native)
+target_include_directories(plain_loop PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(bench_measure PRIVATE plain_loop)

@@ -1,6 +1,8 @@
 #include <stochata/engine/band_kernels.hpp>
 
-#include <algorithm>
+#include <bit>
+
+#include <stochata/rng/draw_source.hpp>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stochata/engine/band_kernels.cpp"
@@ -20,6 +22,9 @@ std::uint64_t apply_with(const Band& band, const AgentBytes agents, State* HWY_R
   const ByteVector from = hn::Set(d, band.from), to = hn::Set(d, band.to);
   std::uint64_t moved = 0;
   for (std::size_t chunk = 0; chunk < agents.chunks; ++chunk) {
+    // The next block arrives from the outer caches while this one is worked on.
+    __builtin_prefetch(agents.states + block_agents + chunk * chunk_agents, 0, 2);
+    __builtin_prefetch(next + block_agents + chunk * chunk_agents, 1, 2);
     std::uint64_t open_bits = 0;
     for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
       const std::size_t i = chunk * chunk_agents + lane;
@@ -85,32 +90,42 @@ void changes(const State* before, const State* after, std::size_t chunks, std::u
   }
 }
 
+/// A bit for each chunk that has any.
+HWY_INLINE std::uint64_t occupied_chunks(const std::uint64_t* marks, std::size_t chunks) {
+  const hn::ScalableTag<std::uint64_t> d;
+  std::uint64_t occupied = 0;
+  std::size_t chunk = 0;
+  for (; chunk + hn::Lanes(d) <= chunks; chunk += hn::Lanes(d)) {
+    occupied |= bits_of(hn::Ne(hn::LoadU(d, marks + chunk), hn::Zero(d)), d) << chunk;
+  }
+  for (; chunk < chunks; ++chunk) occupied |= std::uint64_t{marks[chunk] != 0} << chunk;
+  return occupied;
+}
+
 /// How many bits a word has cannot be predicted. So `Burst` offsets are written whatever it has, and those too many
 /// are overwritten by the next word's.
 template <int Burst>
-HWY_INLINE std::size_t list_in_bursts(const std::uint64_t* marks, std::size_t chunks, std::uint16_t* offsets) {
-  constexpr std::uint64_t top_bit = std::uint64_t{1} << 63;
+HWY_INLINE std::size_t list_in_bursts(const std::uint64_t* marks, std::uint64_t occupied, std::uint16_t* offsets) {
   std::size_t count = 0;
-  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+  for (; occupied != 0; occupied &= occupied - 1) {
+    const unsigned chunk = std::countr_zero(occupied);
     std::uint64_t rest = marks[chunk];
     std::uint16_t* to = offsets + count;
     count += hwy::PopCount(rest);
     do {
 #pragma GCC unroll 16
-      for (int i = 0; i < Burst; ++i, rest &= rest - 1) {
-        *to++ = chunk * chunk_agents + hwy::Num0BitsBelowLS1Bit_Nonzero64(rest | top_bit);
-      }
+      for (int i = 0; i < Burst; ++i, rest &= rest - 1) *to++ = chunk * chunk_agents + std::countr_zero(rest);
     } while (rest != 0);
   }
   return count;
 }
 
 std::size_t list(const std::uint64_t* marks, std::size_t chunks, std::uint16_t* offsets) {
-  std::size_t total = 0;
-  for (std::size_t chunk = 0; chunk < chunks; ++chunk) total += hwy::PopCount(marks[chunk]);
-  if (total == 0) return 0;
-  if (4 * total <= 3 * chunks) return list_in_bursts<2>(marks, chunks, offsets);
-  return total <= 3 * chunks ? list_in_bursts<4>(marks, chunks, offsets) : list_in_bursts<10>(marks, chunks, offsets);
+  const std::uint64_t occupied = occupied_chunks(marks, chunks);
+  const std::size_t empty = chunks - hwy::PopCount(occupied);
+  if (2 * empty >= chunks) return list_in_bursts<2>(marks, occupied, offsets);
+  return 16 * empty >= chunks ? list_in_bursts<4>(marks, occupied, offsets)
+                              : list_in_bursts<10>(marks, occupied, offsets);
 }
 
 std::uint64_t differences(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b) {

@@ -19,9 +19,10 @@ using ByteVector = hn::Vec<Bytes>;
 using ByteMask = hn::Mask<Bytes>;
 constexpr std::size_t vector_bytes = hn::MaxLanes(Bytes());
 
-HWY_INLINE std::uint64_t bits_of(ByteMask mask) {
+template <class D = Bytes>
+HWY_INLINE std::uint64_t bits_of(hn::Mask<D> mask, D d = D()) {
   std::uint64_t bits = 0;
-  hn::StoreMaskBits(Bytes(), mask, reinterpret_cast<std::uint8_t*>(&bits));
+  hn::StoreMaskBits(d, mask, reinterpret_cast<std::uint8_t*>(&bits));
   return bits;
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <stochata/rng/draw_source.hpp>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stochata/engine/contact_kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -116,6 +118,7 @@ void pull(const Network& network, const std::uint64_t* bits, Agent first, std::s
   const Agent* const contacts = network.contacts.data();
   for (std::size_t i = 0; i < std::min(rows_ahead, offsets.size()); ++i) prefetch_row(starts + offsets[i], contacts);
   for (std::size_t i = 0; i < offsets.size(); ++i) {
+    __builtin_prefetch(starts + offsets[i] + block_agents, 0, 2);
     if (i + rows_ahead < offsets.size()) prefetch_row(starts + offsets[i + rows_ahead], contacts);
     const std::uint64_t* const row = starts + offsets[i];
     levels[offsets[i]] = std::min<std::size_t>(255, count_set(bits, contacts + row[0], contacts + row[1]));

@@ -10,7 +10,7 @@ namespace stochata {
 namespace {
 
 /// The time to push one agent's row, in rows pulled.
-constexpr double push_cost = 2;
+constexpr double push_cost = 1.25;
 
 bool screens(const Band& band, const Census& census) {
   return band.levelled && band.outermost && census.counts()[band.from] > 0;

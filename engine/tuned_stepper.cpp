@@ -4,6 +4,7 @@
 //   3. decide the few that are left one by one, from their whole words.
 // The tables of pass 2 are conservative, so the result is that of deciding everyone as in pass 3.
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <utility>
 
@@ -155,41 +156,45 @@ class TunedStepper final : public Stepper {
     const auto known_thresholds = [&](std::uint16_t offset) {
       return tables_[segment_of(block.first_agent() + offset)].thresholds(agents.states[offset], agents.levels[offset]);
     };
-    for (const std::uint16_t offset : open) {
-      if (!plan_.ceiling.empty() && known_thresholds(offset) == nullptr)
-        exposure_.prefetch(block.first_agent() + offset);
+    if (!plan_.ceiling.empty()) {
+      for (const std::uint16_t offset : open) {
+        if (known_thresholds(offset) == nullptr) exposure_.prefetch(block.first_agent() + offset);
+      }
     }
     std::uint32_t words[block_agents];
     draws_.complete_words(block, buffer, agents.leading, open, words);
 
+    State* const next = census_.next();
+    const bool traces = plan_.experiment.recording.transmissions;
     for (std::size_t i = 0; i < open.size(); ++i) {
       const Agent agent = block.first_agent() + open[i];
       const State state = agents.states[open[i]];
       const auto exits = automaton_.exits_of(state);
+      if (exits.empty()) continue;
       const double* cumulative = known_thresholds(open[i]);
       if (cumulative == nullptr) {
         for (std::size_t e = 0; e < exits.size(); ++e) share.forces[e] = force_on(agent, exits[e]);
         cumulate(exits, share.forces.data(), share.forces.data(), share.cumulative.data());
         cumulative = share.cumulative.data();
       }
-      const std::size_t taken = first_fired({cumulative, exits.size()}, words[i], block.step, agent);
-      if (taken == exits.size()) continue;
-      const std::uint32_t exit = automaton_.first_exit[state] + taken;
-      census_.next()[agent] = exits[taken].to;
-      ++share.result.moves[exit];
-      if (plan_.experiment.recording.transmissions && exits[taken].channel)
-        share.result.infections.push_back({agent, exit});
+      // Whether the agent moves is a toss-up, so it is worked into the arithmetic and not branched on.
+      const std::size_t passed = exits_passed({cumulative, exits.size()}, words[i], block.step, agent);
+      const unsigned moves = passed < exits.size();
+      const std::uint32_t exit = automaton_.first_exit[state] + passed + moves - 1;
+      next[agent] = state + moves * (automaton_.exits[exit].to - state);
+      share.result.moves[exit] += moves;
+      if (traces && moves != 0 && automaton_.exits[exit].channel) share.result.infections.push_back({agent, exit});
     }
   }
 
-  /// The number of exits, if none fires.
-  std::size_t first_fired(std::span<const double> cumulative, std::uint32_t word, std::uint32_t step,
-                          Agent agent) const {
+  /// The number of exits before the one that fires.
+  std::size_t exits_passed(std::span<const double> cumulative, std::uint32_t word, std::uint32_t step,
+                           Agent agent) const {
     std::size_t passed = 0;
-    for (const double probability : cumulative) passed += probability * 0x1p32 < word + 1.0;
-    while (passed > 0 && cumulative[passed - 1] * 0x1p32 > word) [[unlikely]] {
-      if (dither_(step, agent) >= cumulative[passed - 1] * 0x1p32 - word) break;
-      --passed;
+    for (const double probability : cumulative) {
+      const double room = probability * 0x1p32 - word;
+      const double fraction = std::abs(room - 0.5) < 0.5 ? dither_(step, agent) : 0;
+      passed += room <= fraction;
     }
     return passed;
   }
