@@ -5,19 +5,28 @@
 
 #include <stochata/rng/counter/counter_generator.hpp>
 #include <stochata/rng/input_error.hpp>
-#include <stochata/rng/shuffle.hpp>
 
 namespace stochata {
 namespace {
 
 using Packing = ApPrngDesign::Packing;
 
-constexpr std::size_t alphabet = 256;
+constexpr std::size_t alphabet = 256, most_symbols = 64;
 
 /// With the interleaved packing, as many as keep the queue in the first-level cache.
 std::size_t symbols_a_refill(const ApPrngDesign& design) {
   if (design.packing == Packing::chain) return states_a_word(design.state_bits());
-  return std::clamp<std::size_t>(16384 / design.chains, 1, SlicedChains::most_symbols);
+  return std::clamp<std::size_t>(5120 / design.chains, 1, most_symbols);
+}
+
+/// Small divisors take two multiplications (Lemire, Kaser and Kurz, "Faster remainder by direct computation").
+std::uint32_t remainder(std::uint32_t word, std::uint32_t divisor) {
+  static constexpr auto reciprocals = [] {
+    std::array<std::uint64_t, alphabet + 1> all{};
+    for (std::size_t i = 2; i <= alphabet; ++i) all[i] = UINT64_MAX / i + 1;
+    return all;
+  }();
+  return divisor > alphabet ? word % divisor : Uint128{reciprocals[divisor] * word} * divisor >> 64;
 }
 
 const ApPrngDesign& checked(const ApPrngDesign& design) {
@@ -38,16 +47,17 @@ WordStream authors_host(std::uint64_t seed) {
     for (std::size_t done = 0; done < words.size(); done += batch) {
       const std::size_t count = std::min(batch, words.size() - done);
       philox.fill({blocks, 4 * count});
+#pragma GCC unroll 8
       for (std::size_t i = 0; i < count; ++i) words[done + i] = blocks[4 * i];
     }
   }};
 }
 
-void ApPrng::Host::skip_to(std::uint64_t count) {
-  while (drawn < count) {
-    if (drawn % batch == 0) stream.fill(words);
-    drawn = std::min(count, (drawn / batch + 1) * batch);
-  }
+std::span<const std::uint32_t> ApPrng::Host::take(std::uint64_t most) {
+  const std::size_t used = drawn % batch, count = std::min<std::uint64_t>(most, batch - used);
+  if (used == 0) stream.fill(words);
+  drawn += count;
+  return std::span(words).subspan(used, count);
 }
 
 ApPrng::ApPrng(WordStream host, const ApPrngDesign& design)
@@ -58,10 +68,15 @@ ApPrng::ApPrng(WordStream host, const ApPrngDesign& design)
       unordered_(design.chains, 1),
       queue_(symbols_a_refill(design) * design.chains + states_a_word(design.state_bits()) + kernel_slack) {}
 
-/// The authors take a plain remainder, whose bias is below 2^-24 for a row.
+/// Fisher and Yates's shuffle with plain remainders, as the authors have it. Their bias is below 2^-24 in a row.
 template <class Item>
 void ApPrng::shuffle_by_host(std::span<Item> items) {
-  shuffle(items, host_, [](Host& host, std::uint32_t bound) { return host() % bound; });
+  for (std::uint32_t left = items.size(); left > 1;) {
+    for (const std::uint32_t word : host_.take(left - 1)) {
+      std::swap(items[left - 1], items[remainder(word, left)]);
+      --left;
+    }
+  }
 }
 
 void ApPrng::build_tables() {
@@ -100,10 +115,12 @@ void ApPrng::run(std::size_t symbols, const OutputOrder& order, std::uint8_t* st
       reorder();
       progress_.since_order = 0;
     }
-    const std::size_t count = 1 + std::min<std::uint64_t>({symbols - 1, design_.reconfigure - progress_.since_tables,
-                                                           permute - progress_.since_order});
-    std::uint8_t input[SlicedChains::most_symbols];
-    for (std::size_t i = 0; i < count; ++i) input[i] = host_() >> 24;
+    const auto words =
+        host_.take(1 + std::min<std::uint64_t>({symbols - 1, design_.reconfigure - progress_.since_tables,
+                                                permute - progress_.since_order}));
+    const std::size_t count = words.size();
+    std::uint8_t input[most_symbols];
+    for (std::size_t i = 0; i < count; ++i) input[i] = words[i] >> 24;
     chains_.run({input, count}, order, states);
     progress_.since_tables += count;
     progress_.since_order += count;
@@ -168,9 +185,9 @@ void ApPrng::restore(std::span<const std::byte> saved) {
           std::ranges::max(order_.chains) < design_.chains);
   order_.prepare();
   if (drawn == 0) return;
-  host_.skip_to(progress_.tables_from);
+  while (host_.drawn < progress_.tables_from) host_.take(progress_.tables_from - host_.drawn);
   build_tables();
-  host_.skip_to(drawn);
+  while (host_.drawn < drawn) host_.take(drawn - host_.drawn);
 }
 
 }  // namespace stochata

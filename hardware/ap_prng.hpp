@@ -51,18 +51,15 @@ class ApPrng : public OutputRange<std::uint32_t> {
   void restore(std::span<const std::byte> saved);
 
  private:
-  /// The host's words one at a time, counted.
+  /// The host's words, counted.
   struct Host {
     static constexpr std::size_t batch = 512;
     WordStream stream;
     std::uint64_t drawn = 0;
     std::array<std::uint32_t, batch> words{};
 
-    std::uint32_t operator()() {
-      if (drawn % batch == 0) stream.fill(words);
-      return words[drawn++ % batch];
-    }
-    void skip_to(std::uint64_t count);
+    /// At least one word and at most `most`, valid until the next call.
+    std::span<const std::uint32_t> take(std::uint64_t most);
   };
 
   struct Progress {

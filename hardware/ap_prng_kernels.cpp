@@ -17,8 +17,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// The paper's 8 states have kernels of their own. In the templates, `Bits` is 3, or 0 for any number.
 constexpr int usual_bits = 3;
 
-std::size_t history_row(const SlicedChains& chains) { return (chains.words + 7) / 8 * 8; }
-
 /// Highway's IfVecThenElse selects single bits only on AVX-512, and whole lanes elsewhere.
 template <class Vector>
 HWY_INLINE Vector select_bits(Vector mask, Vector yes, Vector no) {
@@ -34,7 +32,7 @@ template <int Bits, class Tag>
 HWY_INLINE hn::Vec<Tag> select_fixed(Tag d, const hn::Vec<Tag>* state, const std::uint64_t* entries,
                                      std::size_t stride) {
   if constexpr (Bits == 0) {
-    return hn::Load(d, entries);
+    return hn::LoadU(d, entries);
   } else {
     return select_bits(state[Bits - 1], select_fixed<Bits - 1>(d, state, entries + (stride << (Bits - 1)), stride),
                        select_fixed<Bits - 1>(d, state, entries, stride));
@@ -49,102 +47,120 @@ hn::Vec<Tag> select_any(Tag d, int bits, const hn::Vec<Tag>* state, const std::u
                      select_any(d, bits - 1, state, entries, stride));
 }
 
+/// Steps one strip of chains, whose slices are `row` words apart.
 template <int Bits, std::size_t Width>
-HWY_NOINLINE void step_strip(SlicedChains& chains, std::size_t first_word, std::span<const std::uint8_t> symbols) {
+HWY_INLINE void step_strip(int bits, const std::uint64_t* table, std::uint64_t* slices, std::size_t row) {
   const hn::CappedTag<std::uint64_t, Width> d;
-  const int bits = Bits != 0 ? Bits : chains.bits;
-  const std::size_t row = history_row(chains), symbol_words = Width * bits << bits;
   for (std::size_t lane = 0; lane < Width; lane += hn::Lanes(d)) {
-    const std::uint64_t* const table = chains.strip_table(first_word) + lane;
-    std::uint64_t* const kept = &chains.states[first_word + lane];
-    auto* history = reinterpret_cast<std::uint64_t*>(chains.history.data()) + first_word + lane;
-    hn::Vec<decltype(d)> state[Bits != 0 ? Bits : 8], next[Bits != 0 ? Bits : 8];
+    hn::Vec<decltype(d)> state[Bits != 0 ? Bits : 8];
 #pragma GCC unroll 3
-    for (int bit = 0; bit < bits; ++bit) state[bit] = hn::LoadU(d, kept + bit * chains.words);
-    for (const std::uint8_t symbol : symbols) {
+    for (int bit = 0; bit < bits; ++bit) state[bit] = hn::Load(d, slices + bit * row + lane);
 #pragma GCC unroll 3
-      for (int bit = 0; bit < bits; ++bit, history += row) {
-        const std::uint64_t* const entries = table + symbol * symbol_words + bit * Width;
-        next[bit] = Bits != 0 ? select_fixed<Bits>(d, state, entries, bits * Width)
-                              : select_any(d, bits, state, entries, bits * Width);
-        hn::Store(next[bit], d, history);
-      }
-#pragma GCC unroll 3
-      for (int bit = 0; bit < bits; ++bit) state[bit] = next[bit];
+    for (int bit = 0; bit < bits; ++bit) {
+      const std::uint64_t* const entries = table + bit * Width + lane;
+      hn::Store(Bits != 0 ? select_fixed<Bits>(d, state, entries, bits * Width)
+                          : select_any(d, bits, state, entries, bits * Width),
+                d, slices + bit * row + lane);
     }
+  }
+}
+
+/// Steps a strip of one word. Where a vector holds them, it selects an entry's three bits side by side.
+template <int Bits>
+HWY_INLINE void step_word(int bits, const std::uint64_t* table, std::uint64_t* slices, std::size_t row) {
+  const hn::CappedTag<std::uint64_t, 4> d;
+  if constexpr (Bits == usual_bits && hn::MaxLanes(d) == 4) {
+    const hn::Vec<decltype(d)> state[] = {hn::Set(d, slices[0]), hn::Set(d, slices[row]), hn::Set(d, slices[2 * row])};
+    HWY_ALIGN std::uint64_t next[4];
+    hn::Store(select_fixed<Bits>(d, state, table, Bits), d, next);
 #pragma GCC unroll 3
-    for (int bit = 0; bit < bits; ++bit) hn::StoreU(state[bit], d, kept + bit * chains.words);
+    for (int bit = 0; bit < Bits; ++bit) slices[bit * row] = next[bit];
+  } else {
+    step_strip<Bits, 1>(bits, table, slices, row);
   }
 }
 
 /// Works for any order, one chain at a time.
-void write_singly(const SlicedChains& chains, std::size_t symbols, const OutputOrder& order, std::uint8_t* out) {
-  const std::size_t row = history_row(chains);
-  const auto* slices = reinterpret_cast<const std::uint64_t*>(chains.history.data());
-  for (std::size_t symbol = 0; symbol < symbols; ++symbol, slices += chains.bits * row) {
-    for (const std::uint32_t chain : order.chains) {
-      unsigned state = 0;
-      for (int bit = 0; bit < chains.bits; ++bit) state |= (slices[bit * row + chain / 64] >> (chain % 64) & 1) << bit;
-      *out++ = state;
-    }
+HWY_INLINE void write_singly(int bits, const std::uint64_t* slices, std::size_t row, const OutputOrder& order,
+                             std::uint8_t* out) {
+  for (const std::uint32_t chain : order.chains) {
+    unsigned state = 0;
+#pragma GCC unroll 3
+    for (int bit = 0; bit < bits; ++bit) state |= (slices[bit * row + chain / 64] >> (chain % 64) & 1) << bit;
+    *out++ = state;
   }
 }
 
 #if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE
 
-template <int Bits>
-void write_shuffled(const SlicedChains& chains, std::size_t symbols, const OutputOrder& order, std::uint8_t* out) {
-  write_singly(chains, symbols, order, out);
+HWY_INLINE void write_shuffled(int bits, const std::uint64_t* slices, std::size_t row, const OutputOrder& order,
+                               const std::uint64_t* /*next_table*/, std::uint8_t* out) {
+  write_singly(bits, slices, row, order, out);
 }
 
 #else
 
 using Bytes = hn::CappedTag<std::uint8_t, 64>;
-constexpr std::size_t vector_bytes = hn::MaxLanes(Bytes());
 
-/// A byte for each chain, from slices `row` bytes apart.
-HWY_INLINE hn::Vec<Bytes> unsliced(const std::uint8_t* slices, std::size_t row, int bits) {
+/// A byte for each chain from `first` on.
+HWY_INLINE hn::Vec<Bytes> unsliced(int bits, const std::uint64_t* slices, std::size_t row, std::size_t first) {
   const Bytes d;
-  auto states = hn::IfThenElseZero(hn::LoadMaskBits(d, slices), hn::Set(d, 1));
+  const auto slice = [&](int bit) HWY_ATTR {
+    return hn::LoadMaskBits(d, reinterpret_cast<const std::uint8_t*>(slices + bit * row) + first / 8);
+  };
+  auto states = hn::IfThenElseZero(slice(0), hn::Set(d, 1));
 #pragma GCC unroll 2
-  for (int bit = 1; bit < bits; ++bit) {
-    states = hn::IfThenElse(hn::LoadMaskBits(d, slices + bit * row), hn::Add(states, hn::Set(d, 1 << bit)), states);
-  }
+  for (int bit = 1; bit < bits; ++bit)
+    states = hn::IfThenElse(slice(bit), hn::Add(states, hn::Set(d, 1 << bit)), states);
   return states;
 }
 
-/// A vector's spill past the last chain is overwritten by the next symbol's states.
-template <int Bits>
-void write_shuffled(const SlicedChains& chains, std::size_t symbols, const OutputOrder& order, std::uint8_t* out) {
+/// What spills past the last chain is overwritten by the next symbol's states. The tables outgrow the first-level
+/// cache, and this loop leaves the memory idle, so it fetches the next one.
+HWY_INLINE void write_shuffled(int bits, const std::uint64_t* slices, std::size_t row, const OutputOrder& order,
+                               const std::uint64_t* next_table, std::uint8_t* out) {
   const Bytes d;
-  const int bits = Bits != 0 ? Bits : chains.bits;
-  const std::size_t row = 8 * history_row(chains), count = chains.chains;
-  const auto* slices = reinterpret_cast<const std::uint8_t*>(chains.history.data());
-  const std::uint8_t *own = order.own.data(), *other = order.other.data();
-  for (std::size_t symbol = 0; symbol < symbols; ++symbol, slices += bits * row, out += count) {
-    for (std::size_t place = 0; place < count; place += vector_bytes) {
-      const auto states = unsliced(slices + place / 8, row, bits);
+  for (const OutputOrder::Shuffles& shuffles : order.shuffles) {
+#pragma GCC unroll 3
+    for (int line = 0; bits == usual_bits && line < 3; ++line, next_table += 8) __builtin_prefetch(next_table);
+    for (std::size_t place = 0; place < 64; place += hn::Lanes(d)) {
+      const auto states = unsliced(bits, slices, row, place);
 #if HWY_MAX_BYTES == 16
-      const auto beside = unsliced(slices + (place ^ 16) / 8, row, bits);
+      const auto beside = unsliced(bits, slices, row, place ^ 16);
 #else
       const auto beside = hn::SwapAdjacentBlocks(states);
 #endif
-      hn::StoreU(hn::Or(hn::TableLookupBytesOr0(states, hn::LoadU(d, own + place)),
-                        hn::TableLookupBytesOr0(beside, hn::LoadU(d, other + place))),
+      hn::StoreU(hn::Or(hn::TableLookupBytesOr0(states, hn::Load(d, shuffles.own + place)),
+                        hn::TableLookupBytesOr0(beside, hn::Load(d, shuffles.other + place))),
                  d, out + place);
     }
+    ++slices;
+    out += 64;
   }
 }
 
 #endif
 
 template <int Bits>
-void run_with(SlicedChains& chains, std::span<const std::uint8_t> symbols, const OutputOrder& order,
-              std::uint8_t* out) {
-  for (std::size_t word = 0; word < chains.words; word += chains.strip_words(word)) {
-    (chains.strip_words(word) == 8 ? step_strip<Bits, 8> : step_strip<Bits, 2>)(chains, word, symbols);
+HWY_NOINLINE void run_with(SlicedChains& chains, std::span<const std::uint8_t> symbols, const OutputOrder& order,
+                           std::uint8_t* out) {
+  const int bits = Bits != 0 ? Bits : chains.bits;
+  const std::size_t entries = static_cast<std::size_t>(bits) << bits, words = chains.words, row = chains.row_words();
+  const std::size_t symbol_words = chains.symbol_words(), count = chains.chains;
+  const auto* const tables = reinterpret_cast<const std::uint64_t*>(chains.tables.data());
+  auto* const slices = reinterpret_cast<std::uint64_t*>(chains.states.data());
+  for (std::size_t i = 0; i < symbols.size(); ++i, out += count) {
+    const std::uint64_t* const table = tables + symbols[i] * symbol_words;
+    std::size_t word = 0;
+    for (; word + 8 <= words; word += 8) step_strip<Bits, 8>(bits, table + word * entries, slices + word, row);
+    for (; word < words; ++word) step_word<Bits>(bits, table + word * entries, slices + word, row);
+    if (order.within_32) {
+      write_shuffled(bits, slices, row, order, tables + symbols[std::min(i + 1, symbols.size() - 1)] * symbol_words,
+                     out);
+    } else {
+      write_singly(bits, slices, row, order, out);
+    }
   }
-  (order.within_32 ? write_shuffled<Bits> : write_singly)(chains, symbols.size(), order, out);
 }
 
 void run_chains(SlicedChains& chains, std::span<const std::uint8_t> symbols, const OutputOrder& order,
@@ -243,33 +259,36 @@ void pack_states(const std::uint8_t* states, int state_bits, std::span<std::uint
 }
 
 OutputOrder::OutputOrder(std::uint32_t count, std::uint32_t width)
-    : chains(count), within_32(32 % width == 0 || count <= 32), own(count + kernel_slack), other(own) {
+    : chains(count), within_32(32 % width == 0 || count <= 32), shuffles((count + 63) / 64) {
   std::iota(chains.begin(), chains.end(), 0);
   prepare();
 }
 
 void OutputOrder::prepare() {
-  for (std::size_t place = 0; place < chains.size(); ++place) {
-    const std::uint8_t index = chains[place] % 16, crosses = ((chains[place] ^ place) & 16) << 3;
-    own[place] = index | crosses;
-    other[place] = index | (crosses ^ 0x80);
+  std::size_t place = 0;
+  Shuffles* const all = shuffles.data();
+  for (const std::uint32_t chain : chains) {
+    const std::uint8_t index = chain % 16 | ((chain ^ place) & 16) << 3;
+    all[place / 64].own[place % 64] = index;
+    all[place / 64].other[place % 64] = index ^ 0x80;
+    ++place;
   }
 }
 
 SlicedChains::SlicedChains(std::uint32_t chain_count, int state_bits)
-    : chains(chain_count),
-      bits(state_bits),
-      words((chain_count + 127) / 128 * 2),
-      tables(words * 256 * entries_a_symbol() / 8),
-      states(words * bits),
-      history(most_symbols * bits * ((words + 7) / 8)) {}
+    : chains(chain_count), bits(state_bits), words((chain_count + 63) / 64) {
+  if (words % 8 > 2) words = row_words();       // a wide strip costs less than three narrow ones
+  tables.resize(256 * symbol_words() / 8 + 1);  // step_word reads a word past the last entry
+  states.resize(bits * row_words() / 8);
+}
 
 void SlicedChains::set_tables(std::size_t octet, std::span<const Octet> next) {
   static_assert(std::endian::native == std::endian::little);
-  const std::size_t width = strip_words(octet / 8), first_word = octet / 8 / width * width;
-  auto* place = reinterpret_cast<std::uint8_t*>(strip_table(first_word)) + (octet - 8 * first_word);
+  const std::size_t width = octet / 8 < words / 8 * 8 ? 8 : 1, first_word = octet / 8 / width * width;
+  const std::size_t first_byte = 8 * (first_word * bits << bits) + octet - 8 * first_word;
   const int slices = bits;
   for (std::size_t symbol = 0; symbol < 256; ++symbol) {
+    auto* place = reinterpret_cast<std::uint8_t*>(&tables[symbol * symbol_words() / 8]) + first_byte;
     for (std::size_t entry = symbol; entry < next.size(); entry += 256) {
       const auto eight = std::bit_cast<std::uint64_t>(next[entry]);
       for (int bit = 0; bit < slices; ++bit, place += 8 * width) {

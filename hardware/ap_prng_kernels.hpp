@@ -25,14 +25,17 @@ struct OutputOrder {
 
   std::vector<std::uint32_t> chains;  ///< the chain at each place
   bool within_32;                     ///< whether chains stay in their 32, which two byte shuffles can then order
-  /// The indices of those shuffles: into a place's own 16 chains, and into the other 16. One of the two is 0x80.
-  std::vector<std::uint8_t> own, other;
+
+  /// The indices of those shuffles: into a place's own 16 chains, and into the other 16. The top bit voids one of them.
+  struct alignas(64) Shuffles {
+    std::uint8_t own[64], other[64];
+  };
+  std::vector<Shuffles> shuffles;
 };
 
 /// Chains sliced by bit: a word holds one bit of 64 chains, of their states or of an entry of their tables. A step
 /// is then a tree of bitwise selections among a symbol's entries, and reads each table bit once.
 struct SlicedChains {
-  static constexpr std::size_t most_symbols = 64;
   using Octet = std::array<std::uint8_t, 8>;
 
   SlicedChains(std::uint32_t chain_count, int state_bits);
@@ -43,13 +46,8 @@ struct SlicedChains {
   /// Writes the chains' states after each symbol, a byte each.
   void run(std::span<const std::uint8_t> symbols, const OutputOrder& order, std::uint8_t* out);
 
-  /// The chains are cut into strips of 8 words, and the last few into strips of 2. A strip's table is by symbol,
-  /// state and bit.
-  std::size_t strip_words(std::size_t first_word) const { return first_word < words / 8 * 8 ? 8 : 2; }
-  std::size_t entries_a_symbol() const { return static_cast<std::size_t>(bits) << bits; }
-  std::uint64_t* strip_table(std::size_t first_word) {
-    return reinterpret_cast<std::uint64_t*>(tables.data()) + first_word * 256 * entries_a_symbol();
-  }
+  std::size_t row_words() const { return (words + 7) / 8 * 8; }
+  std::size_t symbol_words() const { return ((words * bits << bits) + 7) / 8 * 8; }
 
   struct alignas(64) Line {
     std::uint64_t words[8];
@@ -57,10 +55,9 @@ struct SlicedChains {
 
   std::uint32_t chains;
   int bits;
-  std::size_t words;  ///< that hold one bit of every chain
-  std::vector<Line> tables;
-  std::vector<std::uint64_t> states;  ///< by bit
-  std::vector<Line> history;          ///< the states after each symbol of a run, in rows of whole lines
+  std::size_t words;         ///< that hold one bit of every chain: strips of 8 words, and then at most two of 1
+  std::vector<Line> tables;  ///< by symbol, strip, state and bit
+  std::vector<Line> states;  ///< a row for each bit
 };
 
 }  // namespace stochata
