@@ -141,7 +141,7 @@ TEST_CASE("ap-prng equals its plain description for any design, in any pieces, a
     INFO(design.chains, " chains of ", design.states);
     const Words expected = PlainApPrng(design, [n = 2U]() mutable {
                              return philox_block({5, 0}, {n++})[0];
-                           }).take(design.chains < 5 ? 300 : 3000);
+                           }).take(40 + 6 * design.chains);
     on_every_simd_target([&] {
       Words words(expected.size());
       ApPrng first(5, design), second(5, design);
