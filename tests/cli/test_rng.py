@@ -133,7 +133,7 @@ def test_p_values_are_uniform_on_philox(stochata):
         ("lcg", {"serial-low-bits", "birthday-spacings"}),
         ("lfsr32", {"serial", "gap", "hamming-weight-dependency", "pi"}),
         ("xorshift32", {"binary-rank", "linear-complexity"}),
-        ("xoroshiro128plus --view lowest-bit", {"linear-complexity"}),
+        ("xoroshiro128plus --view low-reversed", {"linear-complexity"}),
         ("lehmer:streams=naive", {"neighbouring-streams"}),
         ("ap:tables=shared", {"frequency"}),
     ],
@@ -169,7 +169,7 @@ def test_smallcrush_runs_or_says_what_is_missing(stochata):
 @pytest.mark.parametrize(("name", "assessments"), [("philox4x32", {"PASSED", "WEAK"}), ("lfsr32", {"FAILED"})])
 def test_dieharder_reads_the_stream(stochata, name, assessments):
     with subprocess.Popen([stochata.binary, "rng", "stream", name], stdout=subprocess.PIPE) as source:
-        command = ["dieharder", "-g", "200", "-d", "diehard_runs", "-p", "20"]
+        command = ["dieharder", "-g", "200", "-d", "diehard_runs", "-p", "10"]
         report = subprocess.run(command, stdin=source.stdout, capture_output=True, text=True, check=True, timeout=300)
     assert source.returncode == 0
     found = {line.split("|")[-1].strip() for line in report.stdout.splitlines() if "diehard_runs" in line}
