@@ -27,8 +27,10 @@ ApPrngDesign read_design(SourceOptions& options) {
                              design.table_bits() >> 23, most_table_bytes >> 20));
   }
   design.reconfigure = options.integer("reconfigure", design.reconfigure, 0, UINT64_MAX);
-  if (options.text("permute") == "none") {
+  if (const auto permute = options.text("permute"); permute == "none") {
     design.permute.reset();
+  } else if (permute && permute->find_first_of("0123456789") != 0) {
+    options.fail(fmt::format("permute is \"{}\", but must be a number of symbols, or none", *permute));
   } else {
     design.permute = options.integer("permute", *design.permute, 0, UINT64_MAX);
   }

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <stochata/rng/counter/counter_source.hpp>
+#include <stochata/rng/generators.hpp>
+#include <stochata/rng/philox_source.hpp>
 #include <stochata/rng/sequential/congruential.hpp>
 #include <stochata/rng/sequential/mt19937.hpp>
 #include <stochata/rng/sequential/sequential_source.hpp>
@@ -61,6 +63,7 @@ Generator from_state(const GivenWords& given) {
     generator.set_state(given.values[0], given.values[1]);
     return generator;
   } else if constexpr (std::is_same_v<Generator, Swc>) {
+    given.require_nonzero();
     if (given.values.size() != swc_long_lag + 1) return Swc(given.as<Words>(), false);
     given.require(given.values.back() <= 1, "must end with a borrow of 0 or 1");
     return Swc(GivenWords{given.options, given.what, given.values.first(swc_long_lag)}.as<Words>(),
@@ -155,6 +158,18 @@ const std::vector<GeneratorEntry>& generator_catalogue() {
 const GeneratorEntry* find_generator(std::span<const GeneratorEntry> catalogue, std::string_view name) {
   const auto found = std::ranges::find(catalogue, name, &GeneratorEntry::name);
   return found == catalogue.end() ? nullptr : &*found;
+}
+
+std::vector<SourceEntry> generator_sources() {
+  std::vector<SourceEntry> entries;
+  for (const GeneratorEntry& generator : generator_catalogue()) {
+    entries.push_back({generator.name, generator.make_source});
+  }
+  return entries;
+}
+
+std::unique_ptr<DrawSource> make_philox_source(SourceOptions& /*options*/) {
+  return std::make_unique<CounterSource<Philox4x32Cipher>>();
 }
 
 }  // namespace stochata
