@@ -13,6 +13,9 @@
 namespace stochata {
 namespace {
 
+/// 640 MB. Rows beyond these are formed again at every step.
+constexpr double most_kept_terms = 4e7;
+
 /// The steps at which the rows must be formed anew, and those with a move.
 double costly_steps(const Experiment& experiment) {
   Timeline timeline(experiment);
@@ -29,7 +32,9 @@ void check_size(const Dynamics& dynamics) {
   const Experiment& experiment = dynamics.experiment;
   const double builds = costly_steps(experiment), steps = experiment.steps;
   const auto cost_for = [&](std::uint64_t agents) { return chain_cost(dynamics, class_sizes(dynamics, agents)); };
-  const auto work = [&](const ChainCost& cost) { return builds * cost.build_work + steps * cost.step_work; };
+  const auto work = [&](const ChainCost& cost) {
+    return (cost.terms <= most_kept_terms ? builds : builds + steps) * cost.build_work + steps * cost.step_work;
+  };
   const auto fits = [&](const ChainCost& cost) { return cost.fits_memory() && work(cost) <= most_work; };
   const Agent agents = experiment.population->agents;
   const ChainCost cost = cost_for(agents);
@@ -44,8 +49,9 @@ void check_size(const Dynamics& dynamics) {
                            ? fmt::format("at most {} agents would fit", fitting)
                            : fmt::format("its {} classes of agents are too many at any size", dynamics.classes.count());
   const double spare = most_work - builds * cost.build_work;
-  if (cost.fits_memory() && spare >= cost.step_work) {
-    remedy += fmt::format(", or {} steps", static_cast<std::uint64_t>(spare / cost.step_work));
+  const double each_step = cost.step_work + (cost.terms <= most_kept_terms ? 0 : cost.build_work);
+  if (cost.fits_memory() && spare >= each_step) {
+    remedy += fmt::format(", or {} steps", static_cast<std::uint64_t>(spare / each_step));
   } else if (cost.fits_memory() && builds > 1) {
     remedy += fmt::format(", or fewer than its {} moves and changes of parameters or contacts", builds - 1);
   }
@@ -83,13 +89,19 @@ class Evolution {
 
   /// A row is formed when its configuration first becomes likely enough, and kept until the timeline changes.
   void step(const Timeline& timeline, std::uint32_t step) {
-    if (timeline.changed()) rows_.assign(configurations(), {});
+    if (timeline.changed()) {
+      rows_.assign(configurations(), {});
+      kept_terms_ = 0;
+    }
     next_.assign(law_.size(), 0);
     for (std::size_t i = 0; i < configurations(); ++i) {
       const std::uint32_t code = chain_.codes()[i];
       if (law_[code] < negligible_probability) continue;
-      if (rows_[i].inner.empty()) rows_[i] = chain_.row(code, timeline.parameters(), step);
-      rows_[i].for_each(law_[code], [next = next_.data()](std::uint32_t to, double flow) { next[to] += flow; });
+      CountChain::Row& row = rows_[i];
+      const bool fresh = row.inner.empty();
+      if (fresh) row = chain_.row(code, timeline.parameters(), step);
+      row.for_each(law_[code], [next = next_.data()](std::uint32_t to, double flow) { next[to] += flow; });
+      if (fresh && (kept_terms_ += row.outer.size() + row.inner.size()) > most_kept_terms) row = CountChain::Row();
     }
     law_.swap(next_);
   }
@@ -115,6 +127,7 @@ class Evolution {
   CountChain chain_;
   std::vector<double> law_, next_;  ///< by code
   std::vector<CountChain::Row> rows_;
+  double kept_terms_ = 0;
   std::vector<std::uint32_t> state_counts_;  ///< configuration × state
   std::vector<bool> extinct_;
 };

@@ -19,7 +19,7 @@ struct ChainCost {
   double build_work = 1;  ///< multiplications to form all rows
   double step_work = 1;   ///< multiplications to apply them
 
-  bool fits_memory() const { return codes <= 1 << 23 && terms <= 4e7; }
+  bool fits_memory() const { return codes <= 1 << 23; }
 };
 
 /// For classes of these sizes, under the experiment's automaton.

@@ -1,0 +1,18 @@
+// The study's tables and figures, from whatever the ledger holds so far.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stochata/analysis/study/ledger.hpp>
+
+namespace stochata::study {
+
+/// In Markdown: for each case and source the verdict, the variance ratio, and the shift of the mean where one shows.
+std::string table_of(const Part& part, const Ledger& ledger);
+
+/// As (file name, SVG). A figure with nothing to show is left out.
+std::vector<std::pair<std::string, std::string>> figures_of(const std::vector<Part>& parts, const Ledger& ledger);
+
+}  // namespace stochata::study

@@ -1,0 +1,205 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <stochata/analysis/exact.hpp>
+#include <stochata/analysis/long_run.hpp>
+#include <stochata/analysis/threshold.hpp>
+#include <stochata/io/json.hpp>
+#include <stochata/io/plain_text.hpp>
+#include <stochata/rng/input_error.hpp>
+
+#include "cli/command.hpp"
+#include "cli/progress_bar.hpp"
+#include "cli/scenario_flags.hpp"
+
+namespace stochata::cli {
+namespace {
+
+struct Settings {
+  ScenarioFlags scenario;
+  bool json = false, csv = false, distribution = false, mean_field_only = false, long_run = false;
+};
+
+struct Answers {
+  const Experiment& experiment;
+  std::optional<ExactLaw> law;  ///< absent with --mean-field
+  StateCurves mean_field;
+  LongRun long_run;
+  Threshold threshold;
+
+  const std::vector<std::string>& states() const { return experiment.automaton.states; }
+  double time(std::uint64_t row) const { return experiment.step_of_row(row) * experiment.dt; }
+};
+
+Json by_state(const Answers& answers, const std::function<Json(State)>& value) {
+  Json object;
+  for (std::size_t state = 0; state < answers.states().size(); ++state) object[answers.states()[state]] = value(state);
+  return object;
+}
+
+Json json_of(const CountLaw& law) {
+  return Json::Object{
+      {"mean", law.mean()}, {"variance", law.variance()}, {"first", law.first}, {"probabilities", law.probabilities}};
+}
+
+void add_law(Json& all, const Answers& answers, bool distribution) {
+  const ExactLaw& law = *answers.law;
+  const LongRun& ending = answers.long_run;
+  all["method"] = law.method;
+  all["mean"] = by_state(answers, [&](State state) { return law.mean[state]; });
+  all["variance"] = by_state(answers, [&](State state) { return law.variance[state]; });
+  all["extinct"] = law.extinct;
+  all["extinction_probability"] = ending.extinction_probability;
+  all["mean_extinction_time"] = ending.extinction_probability ? Json(ending.mean_extinction_time) : Json();
+  all["quasi_stationary"] = all["quasi_stationary_extinction"] = Json();
+  if (!ending.quasi_stationary.empty()) {
+    all["quasi_stationary"] = by_state(answers, [&](State state) { return json_of(ending.quasi_stationary[state]); });
+    all["quasi_stationary_extinction"] = ending.quasi_stationary_extinction_rate;
+  }
+  if (!ending.note.empty()) all["long_run_note"] = ending.note;
+  if (!distribution) return;
+  all["distribution"] = by_state(answers, [&](State state) {
+    Json::Array laws;
+    for (std::size_t row = 0; row < law.extinct.size(); ++row) laws.push_back(json_of(law.count_law(row, state)));
+    return laws;
+  });
+}
+
+void print_json(const Answers& answers, bool distribution) {
+  std::vector<double> times(answers.experiment.rows());
+  for (std::size_t row = 0; row < times.size(); ++row) times[row] = answers.time(row);
+  Json all =
+      Json::Object{{"agents", answers.experiment.population->agents}, {"states", answers.states()}, {"time", times}};
+  if (answers.law) add_law(all, answers, distribution);
+  all["mean_field"] = by_state(answers, [&](State state) { return answers.mean_field[state]; });
+  add_threshold(all, answers.threshold);
+  fmt::print("{}\n", all.text());
+}
+
+void print_csv(const Answers& answers, bool distribution) {
+  fmt::print("time,state,{}\n", distribution  ? "count,probability"
+                                : answers.law ? "mean,variance,mean_field"
+                                              : "mean_field");
+  for (std::uint64_t row = 0; row < answers.experiment.rows(); ++row) {
+    for (std::size_t state = 0; state < answers.states().size(); ++state) {
+      std::string line = fmt::format("{:.12g},{}", answers.time(row), csv_field(answers.states()[state]));
+      if (distribution) {
+        const CountLaw law = answers.law->count_law(row, state);
+        for (std::size_t i = 0; i < law.probabilities.size(); ++i) {
+          fmt::print("{},{},{}\n", line, law.first + i, law.probabilities[i]);
+        }
+        continue;
+      }
+      if (answers.law) line += fmt::format(",{},{}", answers.law->mean[state][row], answers.law->variance[state][row]);
+      fmt::print("{},{}\n", line, answers.mean_field[state][row]);
+    }
+  }
+}
+
+void print_fact(std::string_view label, std::string_view text) { fmt::print("{:<24}{}\n", label, printable(text)); }
+
+void print_long_run(const Answers& answers) {
+  const LongRun& ending = answers.long_run;
+  if (!ending.extinction_probability) return print_fact("long run", "not worked out: " + ending.note);
+  print_fact("extinction in the end", "probability " + readable(*ending.extinction_probability, 6));
+  print_fact("mean time to extinction", std::isfinite(ending.mean_extinction_time)
+                                            ? readable(ending.mean_extinction_time, 6)
+                                        : *ending.extinction_probability < 1
+                                            ? "infinite"
+                                            : fmt::format("beyond reach: it may outlast {:g} steps", longest_epidemic));
+  for (std::size_t state = 0; state < ending.quasi_stationary.size(); ++state) {
+    const CountLaw& law = ending.quasi_stationary[state];
+    print_fact(
+        state == 0 ? "quasi-stationary law" : "",
+        fmt::format("{}: mean {}, deviation {}, 95% from {} to {}", answers.states()[state], readable(law.mean(), 6),
+                    readable(std::sqrt(law.variance())), law.quantile(0.025), law.quantile(0.975)));
+  }
+  if (!ending.note.empty()) print_fact("note", ending.note);
+}
+
+/// About ten evenly spaced rows, and the last.
+void print_curves(const Answers& answers) {
+  const std::uint64_t last = answers.experiment.rows() - 1, stride = std::max<std::uint64_t>(1, (last + 9) / 10);
+  std::size_t width = 5;
+  for (const std::string& state : answers.states()) width = std::max(width, characters(state));
+  fmt::print("\n{:>8}  {:<{}}{}{:>13}{}\n", "time", "state", width, answers.law ? "         mean    deviation" : "",
+             "mean field", answers.law ? "    extinct" : "");
+  for (std::uint64_t next = 0; next < last + stride; next += stride) {
+    const std::uint64_t row = std::min(next, last);
+    for (std::size_t state = 0; state < answers.states().size(); ++state) {
+      fmt::print("{:>8}  {:<{}}", state == 0 ? readable(answers.time(row), 6) : "", printable(answers.states()[state]),
+                 width);
+      if (const auto& law = answers.law) {
+        fmt::print(" {:>12} {:>12}", readable(law->mean[state][row], 6),
+                   readable(std::sqrt(law->variance[state][row])));
+      }
+      fmt::print(" {:>12}", readable(answers.mean_field[state][row], 6));
+      if (answers.law && state == 0) fmt::print(" {:>10}", readable(answers.law->extinct[row]));
+      fmt::print("\n");
+    }
+  }
+}
+
+void print_text(const Answers& answers, const std::string& title) {
+  if (!title.empty()) fmt::print("{}\n\n", printable(title));
+  print_fact("method", answers.law ? answers.law->method : "the mean field alone, which is not exact");
+  for (const auto& [label, text] : describe(answers.threshold)) print_fact(label, text);
+  if (answers.law) print_long_run(answers);
+  print_curves(answers);
+}
+
+void check_flags(const Settings& settings) {
+  if (settings.json && settings.csv) throw InputError("--json and --csv are both given; choose one");
+  if (settings.mean_field_only && (settings.distribution || settings.long_run)) {
+    throw InputError("the mean field has no distribution and no extinction; leave out --mean-field to get them");
+  }
+  if (settings.distribution && !settings.json && !settings.csv) {
+    throw InputError("--distribution is too long for a table; add --json or --csv");
+  }
+  if (settings.long_run && settings.csv)
+    throw InputError("the CSV holds no long-run figures; use --json with --long-run");
+}
+
+int exact(const Settings& settings) {
+  check_flags(settings);
+  const Scenario scenario = settings.scenario.load();
+  const Experiment& experiment = scenario.experiment;
+  Answers answers{experiment};
+  {
+    ProgressBar bar("exact");
+    if (!settings.mean_field_only) answers.law = exact_law(experiment, bar.callback());
+    answers.mean_field = mean_field(experiment, bar.callback());
+  }
+  if (settings.csv) {
+    print_csv(answers, settings.distribution);
+    return 0;
+  }
+  if (answers.law) answers.long_run = long_run(experiment, settings.long_run);
+  answers.threshold = epidemic_threshold(experiment);
+  if (settings.json) {
+    print_json(answers, settings.distribution);
+  } else {
+    print_text(answers, scenario.title);
+  }
+  return 0;
+}
+
+const Registration registration([](Command& program) {
+  Command& command =
+      program.subcommand("exact", "Work out a small model's exact distribution, or any model's mean field");
+  Settings& settings = command.runs(exact);
+  settings.scenario.declare(command);
+  command.options.insert(
+      command.options.end(),
+      {{"--json", &settings.json, "Print one JSON object"},
+       {"--csv", &settings.csv, "Print the curves at every recorded time as tidy CSV"},
+       {"--distribution", &settings.distribution, "With --json or --csv: the probability of every count at every time"},
+       {"--mean-field", &settings.mean_field_only, "Only the deterministic curve and the threshold, for large models"},
+       {"--long-run", &settings.long_run,
+        "Work out extinction and the quasi-stationary law even if it takes minutes"}});
+});
+
+}  // namespace
+}  // namespace stochata::cli

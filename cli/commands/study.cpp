@@ -1,0 +1,78 @@
+#include <sys/stat.h>
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <stochata/analysis/study/run.hpp>
+#include <stochata/analysis/study/write_up.hpp>
+#include <stochata/io/output_file.hpp>
+#include <stochata/rng/input_error.hpp>
+
+#include "cli/command.hpp"
+#include "cli/progress_bar.hpp"
+
+namespace stochata::cli {
+namespace {
+
+struct Settings {
+  std::string scenarios = "scenarios/study", output;
+  std::vector<std::string> parts;
+  bool quick = false;
+  std::uint64_t threads = 0;
+};
+
+std::vector<study::Part> chosen_parts(const Settings& settings) {
+  std::vector<study::Part> parts = study::plan(settings.quick);
+  if (settings.parts.empty()) return parts;
+  std::erase_if(parts, [&](const study::Part& part) { return std::ranges::count(settings.parts, part.name) == 0; });
+  if (parts.empty()) throw InputError("the quick form has no part " + listed(settings.parts) + "; leave out --quick");
+  return parts;
+}
+
+int run_study(const Settings& settings) {
+  const std::vector<study::Part> all = study::plan(settings.quick), chosen = chosen_parts(settings);
+  // If this fails, the ledger says why the folder cannot be written.
+  mkdir(settings.output.c_str(), 0777);
+  study::Ledger ledger(settings.output + "/findings.csv");
+  for (const study::Part& part : all) {
+    for (const study::Case& each : part.cases) review_case(each, settings.scenarios, ledger);
+  }
+
+  fmt::print("✓ equivalent   ✗ differs   ? inconclusive   × variance of {} over Philox's   σ shift of its mean\n",
+             study::shown_outcome);
+  for (const study::Part& part : chosen) {
+    for (const study::Case& each : part.cases) {
+      ProgressBar bar(fmt::format("{}: {}, {} agents", part.name, each.scenario, each.agents));
+      run_case(each, settings.scenarios, settings.threads, bar.callback(), ledger);
+    }
+    fmt::print("\n## {}\n\n{}", part.question, table_of(part, ledger));
+    std::fflush(stdout);
+  }
+  for (const auto& [name, svg] : figures_of(all, ledger)) {
+    OutputFile file(settings.output + "/" + name);
+    file.write(svg);
+    file.commit();
+  }
+  fmt::print(stderr, "The findings and the figures are in {}\n", settings.output);
+  return 0;
+}
+
+const Registration registration([](Command& program) {
+  Command& command = program.subcommand("study", "Rerun the study of where each source is safe");
+  Settings& settings = command.runs(run_study);
+  std::vector<std::string> names;
+  for (const study::Part& part : study::plan(false)) names.push_back(part.name);
+  command.options = {
+      {"scenarios", &settings.scenarios, "The folder of the study's scenario files"},
+      {.names = "-o,--output",
+       .target = &settings.output,
+       .help = "A folder for the findings and figures; findings already there are not run again",
+       .required = true},
+      {.names = "--part", .target = &settings.parts, .help = "Run only this part; may be repeated", .choices = names},
+      {"--quick", &settings.quick, "A form that takes seconds, with too few replicates to call anything safe"},
+      {.names = "--threads", .target = &settings.threads, .help = "0 means all that the machine offers", .most = 4096}};
+});
+
+}  // namespace
+}  // namespace stochata::cli
