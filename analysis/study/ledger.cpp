@@ -19,17 +19,16 @@ constexpr std::array text_columns = {std::pair{"scenario", &Entry::scenario}, st
                                      std::pair{"fingerprint", &Entry::fingerprint},
                                      std::pair{"verdict", &Entry::verdict}};
 
-constexpr std::array<std::pair<const char*, double Entry::*>, 14> number_columns = {{
+constexpr std::array<std::pair<const char*, double Entry::*>, 13> number_columns = {{
     {"agents", &Entry::agents},
     {"replicates", &Entry::replicates},
     {"variance_ratio", &Entry::variance_ratio},
     {"ratio_low", &Entry::ratio_low},
     {"ratio_high", &Entry::ratio_high},
-    {"mean_shift", &Entry::mean_shift},
-    {"shift_low", &Entry::shift_low},
-    {"shift_high", &Entry::shift_high},
     {"reference_mean", &Entry::reference_mean},
-    {"reference_deviation", &Entry::reference_deviation},
+    {"mean", &Entry::mean},
+    {"greatest_ratio", &Entry::greatest_ratio},
+    {"greatest_shift", &Entry::greatest_shift},
     {"replicates_needed", &Entry::replicates_needed},
     {"ap_seconds", &Entry::ap_seconds},
     {"ap_chips", &Entry::ap_chips},

@@ -9,15 +9,17 @@
 
 namespace stochata::study {
 
-/// One source set against Philox in one case. The effects are those on the `shown_outcome`.
+/// One source set against Philox in one case.
 struct Entry {
   std::string scenario, source;
   std::string fingerprint;  ///< of the scenario file and the version of the streams
   std::string verdict;
   double agents = 0, replicates = 0;
-  double variance_ratio = undefined, ratio_low = undefined, ratio_high = undefined;
-  double mean_shift = undefined, shift_low = undefined, shift_high = undefined;  ///< in Philox's standard deviations
-  double reference_mean = undefined, reference_deviation = undefined;
+  double variance_ratio = undefined, ratio_low = undefined, ratio_high = undefined;  ///< of the `shown_outcome`
+  double reference_mean = undefined, mean = undefined;                               ///< of the same
+  /// The greatest effects whose intervals exclude no difference, over all outcomes and times. The shift of a mean is in
+  /// Philox's standard deviations.
+  double greatest_ratio = undefined, greatest_shift = undefined;
   double replicates_needed = undefined;
   double ap_seconds = undefined, ap_chips = undefined;  ///< modelled, for one replicate
   double cpu_seconds = 0;                               ///< the first source of a case also bears its reference

@@ -26,7 +26,7 @@ Names epidemics() {
 std::uint32_t replicates_for(std::uint64_t agents) {
   if (agents <= 1000) return 2000;
   if (agents <= 10'000) return 500;
-  return agents <= 100'000 ? 60 : 30;
+  return agents <= 100'000 ? 60 : 24;
 }
 
 std::vector<Case> grid(const Names& scenarios, const std::vector<std::uint64_t>& sizes, const Names& sources) {
@@ -56,9 +56,7 @@ Names other_sources() {
 
 void shrink(Part& part) {
   const std::string first = part.cases[0].scenario;
-  std::erase_if(part.cases, [&](const Case& each) {
-    return each.agents > 10'000 || (each.scenario != first && part.name != "size");
-  });
+  std::erase_if(part.cases, [&](const Case& each) { return each.agents > 10'000 || each.scenario != first; });
   for (Case& each : part.cases) each.replicates = 40;
 }
 
@@ -83,18 +81,14 @@ std::vector<Part> plan(bool quick) {
        grid({"closed-form"}, {100, 1000, 10'000, 100'000, 1'000'000}, {"ap", "ap-counting"})},
       {"size", "The default ap, by the number of agents",
        grid(epidemics(), {100, 1000, 10'000, 100'000}, {"ap"}) +
-           grid({"si-mixed", "sis-mixed-far", "sis-lattice-near"}, {1'000'000}, {"ap"})},
-      {"options", "Options and remedy, at 10,000 agents", grid(epidemics(), {10'000}, options)},
-      {"large",
-       "Options and remedy, at 100,000 agents",
-       {{"sis-mixed-far", 100'000, 300, {"ap:reconfigure=2", "ap:share=100", "ap-counting"}}}},
+           grid({"si-mixed", "sis-mixed-far"}, {1'000'000}, {"ap"})},
+      {"options", "Options and remedy, at 10,000 agents",
+       grid({"sis-mixed-far", "sis-mixed-near", "si-mixed", "si-lattice", "si-scale-free"}, {10'000}, options)},
       {"rounding", "Small probabilities, over 1,000 steps", {{"sis-slow", 1000, 500, fine}}},
       {"sources", "Every other source, at 10,000 agents",
        grid({"sis-mixed-near", "si-lattice"}, {10'000}, other_sources())},
   };
-  if (!quick) return parts;
-  for (Part& part : parts) shrink(part);
-  std::erase_if(parts, [](const Part& part) { return part.cases.empty(); });
+  if (quick) std::ranges::for_each(parts, shrink);
   return parts;
 }
 

@@ -1,6 +1,7 @@
 #include <stochata/analysis/study/run.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <ctime>
 
 #include <fmt/core.h>
@@ -23,16 +24,25 @@ double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC
 void add_effects(Entry& entry, const Finding& finding) {
   entry.verdict = name_of(finding.verdict);
   if (finding.replicates_needed) entry.replicates_needed = *finding.replicates_needed;
+  for (const OutcomeEffects& outcome : finding.outcomes) {
+    const double ratio = outcome.variance_ratio.estimate,
+                 shift = outcome.mean_difference.estimate / outcome.reference_deviation;
+    // Each test is written to pass while the greatest is still undefined.
+    if (outcome.variance_ratio.verdict() == Verdict::differs &&
+        !(std::abs(std::log(ratio)) <= std::abs(std::log(entry.greatest_ratio)))) {
+      entry.greatest_ratio = ratio;
+    }
+    if (outcome.mean_difference.verdict() == Verdict::differs && !(std::abs(shift) <= std::abs(entry.greatest_shift))) {
+      entry.greatest_shift = shift;
+    }
+  }
   const auto shown = std::ranges::find(finding.outcomes, shown_outcome, &OutcomeEffects::name);
   if (shown == finding.outcomes.end()) return;
   entry.variance_ratio = shown->variance_ratio.estimate;
   entry.ratio_low = shown->variance_ratio.interval.low;
   entry.ratio_high = shown->variance_ratio.interval.high;
-  entry.mean_shift = shown->mean_difference.estimate / shown->reference_deviation;
-  entry.shift_low = shown->mean_difference.interval.low / shown->reference_deviation;
-  entry.shift_high = shown->mean_difference.interval.high / shown->reference_deviation;
   entry.reference_mean = shown->reference_mean;
-  entry.reference_deviation = shown->reference_deviation;
+  entry.mean = shown->reference_mean + shown->mean_difference.estimate;
 }
 
 void add_cost(Entry& entry, const Experiment& experiment) {

@@ -13,12 +13,13 @@ namespace stochata::study {
 namespace {
 
 std::string cell_of(const Entry& entry) {
-  std::string figures = "×" + readable(entry.variance_ratio, 2);
-  if (entry.shift_low > 0 || entry.shift_high < 0) {
-    figures += fmt::format(", {}{}σ", entry.mean_shift > 0 ? "+" : "", readable(entry.mean_shift, 2));
+  if (entry.verdict != name_of(Verdict::differs)) return entry.verdict == name_of(Verdict::equivalent) ? "✓" : "?";
+  std::string cell = "✗";
+  if (!std::isnan(entry.greatest_ratio)) cell += " ×" + readable(entry.greatest_ratio, 2);
+  if (!std::isnan(entry.greatest_shift)) {
+    cell += fmt::format(" {}{}σ", entry.greatest_shift > 0 ? "+" : "", readable(entry.greatest_shift, 2));
   }
-  if (entry.verdict == name_of(Verdict::differs)) return "**✗ " + figures + "**";
-  return (entry.verdict == name_of(Verdict::equivalent) ? "✓ " : "? ") + figures;
+  return cell;
 }
 
 /// Its rows and columns come in the order in which they are first named.

@@ -9,7 +9,7 @@
 
 namespace stochata::study {
 
-/// In Markdown: for each case and source the verdict, the variance ratio, and the shift of the mean where one shows.
+/// In Markdown: for each case and source the verdict, and the greatest differences found.
 std::string table_of(const Part& part, const Ledger& ledger);
 
 /// As (file name, SVG). A figure with nothing to show is left out.

@@ -7,7 +7,6 @@
 #include <stochata/analysis/study/run.hpp>
 #include <stochata/analysis/study/write_up.hpp>
 #include <stochata/io/output_file.hpp>
-#include <stochata/rng/input_error.hpp>
 
 #include "cli/command.hpp"
 #include "cli/progress_bar.hpp"
@@ -26,7 +25,6 @@ std::vector<study::Part> chosen_parts(const Settings& settings) {
   std::vector<study::Part> parts = study::plan(settings.quick);
   if (settings.parts.empty()) return parts;
   std::erase_if(parts, [&](const study::Part& part) { return std::ranges::count(settings.parts, part.name) == 0; });
-  if (parts.empty()) throw InputError("the quick form has no part " + listed(settings.parts) + "; leave out --quick");
   return parts;
 }
 
@@ -39,8 +37,8 @@ int run_study(const Settings& settings) {
     for (const study::Case& each : part.cases) review_case(each, settings.scenarios, ledger);
   }
 
-  fmt::print("✓ equivalent   ✗ differs   ? inconclusive   × variance of {} over Philox's   σ shift of its mean\n",
-             study::shown_outcome);
+  fmt::print(
+      "✓ equivalent   ? inconclusive   ✗ differs, with the greatest variance ratio (×) and shift of a mean (σ)\n");
   for (const study::Part& part : chosen) {
     for (const study::Case& each : part.cases) {
       ProgressBar bar(fmt::format("{}: {}, {} agents", part.name, each.scenario, each.agents));
