@@ -24,10 +24,18 @@ const char* remedy(const SquareMatrix& table, double row_sum) {
   return "the columns do, so transpose the matrix: a row is the state moved from";
 }
 
+/// A row that is wrong may be a header that was misjudged.
+std::string how_read(const Remarks& remarks) {
+  std::string text;
+  for (const std::string& note : remarks.notes) text += "\n  " + note;
+  return text;
+}
+
 }  // namespace
 
-ap::StochasticMatrix read_stochastic_matrix(const std::string& path, Remarks& remarks) {
-  const SquareMatrix table = parse_square_matrix(read_text_file(path, remarks).text, path, remarks);
+ap::StochasticMatrix read_stochastic_matrix(const std::string& path, Remarks& remarks, const TextOptions& text,
+                                            const TableOptions& layout) {
+  const SquareMatrix table = parse_square_matrix(read_text_file(path, remarks, text).text, path, remarks, layout);
   if (table.size == 0 || table.size > max_states) {
     throw InputError(fmt::format("{} has {} states, but a chain has from 1 to {}", path, table.size, max_states));
   }
@@ -40,8 +48,8 @@ ap::StochasticMatrix read_stochastic_matrix(const std::string& path, Remarks& re
     const std::span row(&table.values[from * table.size], table.size);
     const double sum = std::accumulate(row.begin(), row.end(), 0.0);
     if (!(std::abs(sum - 1) <= tolerance)) {
-      throw InputError(fmt::format("{}: row {} of the matrix (state {}) adds up to {:.6g}, but must add up to 1; {}",
-                                   path, from + 1, in_quotes(name), sum, remedy(table, sum)));
+      throw InputError(fmt::format("{}: row {} of the matrix (state {}) adds up to {:.6g}, but must add up to 1; {}{}",
+                                   path, from + 1, in_quotes(name), sum, remedy(table, sum), how_read(remarks)));
     }
     matrix.states.push_back(name);
     for (double& probability : matrix.rows.emplace_back(row.begin(), row.end())) probability /= sum;

@@ -58,12 +58,13 @@ Listing moves_of(const ap::StochasticMatrix& matrix, const ap::RoundedChain& cha
 }
 
 /// Called before anything is built, which for a large population would take long.
-void require_room(const Board& board, std::uint64_t wanted, std::uint64_t per_chip, std::string_view what) {
+void require_room(const Board& board, std::uint64_t wanted, std::uint64_t per_chip, std::string_view what,
+                  std::string_view remedy = "use fewer, or more chips") {
   if (wanted <= per_chip * board.chips) return;
   throw InputError(
       fmt::format("the design does not fit: a chip holds at most {} such {}, and there are {} for "
-                  "--chips {}; use fewer, or more chips",
-                  per_chip, what, wanted, board.chips));
+                  "--chips {}; {}",
+                  per_chip, what, wanted, board.chips, remedy));
 }
 
 Compiled compile_chains(const ap::StochasticMatrix& matrix, ap::Form form, std::span<const State> starts,
@@ -125,7 +126,8 @@ Compiled compile_experiment(const Experiment& experiment, std::optional<ap::Form
   if (form.value_or(ap::Form::gated) != ap::Form::gated) {
     throw InputError("agents with contacts have only the gated form, with one step a cycle; leave out --form");
   }
-  require_room(board, agents, blocks * ap::block_size.gates, "agents");
+  require_room(board, agents, blocks * ap::block_size.gates, "agents",
+               "use a smaller population, since a connected network must also fit in one core");
   const ap::Contagion contagion = ap::contagion_of(experiment, board.chips * blocks * ap::block_size.stes);
   SetupRandom random(experiment.seed, Purpose::ap_design);
   Compiled compiled{.design = contagion_design(contagion, draw_tables(contagion, random), initial_states(experiment))};

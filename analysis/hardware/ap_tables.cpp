@@ -18,7 +18,7 @@ ap::Performance model(const ap::Dice& dice, const char* memory = "first", double
   return performance_of(dice, ap::make_chip(memory, capacity));
 }
 
-PaperTable capacity(bool /*full*/) {
+PaperTable capacity(const Effort& /*effort*/) {
   PaperTable table{"Wadden et al., sections IV and VI-B: what fits on a chip"};
   struct Row {
     std::uint64_t states;
@@ -37,7 +37,7 @@ PaperTable capacity(bool /*full*/) {
   return table;
 }
 
-PaperTable throughput(bool /*full*/) {
+PaperTable throughput(const Effort& /*effort*/) {
   const ap::Performance often = model({.reconfigure = 10'000}), usual = model({});
   const ap::Performance seldom = model({.reconfigure = 10'000'000});
   const auto with_bits_for_bytes = [](const ap::Performance& p, double symbols) {
@@ -59,7 +59,7 @@ PaperTable throughput(bool /*full*/) {
               "Throughputs are before the export limit. The printed formula for them omits the threshold as a factor."};
 }
 
-PaperTable memories(bool /*full*/) {
+PaperTable memories(const Effort& /*effort*/) {
   PaperTable table{.title = "Wadden et al., Table III and section VII-B: later chips",
                    .remark = "The HMC's write bandwidth is inferred from its 7.3 µs, so that row is no check."};
   struct Row {
@@ -85,7 +85,7 @@ PaperTable memories(bool /*full*/) {
   return table;
 }
 
-PaperTable power(bool /*full*/) {
+PaperTable power(const Effort& /*effort*/) {
   const ap::Performance four = model({.chips = 4}, "hmc", larger_capacity);
   const double alone = four.exported / ap::make_chip().watts;
   const char* rounded = "the paper seems to round first: 40 GB/s a chip gives 6.8 and 16.8";
@@ -103,8 +103,7 @@ struct Failures {
   double distinct = 0;
 };
 
-Failures smallcrush_failures(int states) {
-  constexpr int trials = 16;
+Failures smallcrush_failures(int states, std::uint64_t trials) {
   const std::string chains = fmt::format("ap-prng:chains=384,states={},reconfigure=50000,permute=none", states);
   std::multiset<std::string> failed;
   for (std::uint64_t seed = 1; seed <= trials; ++seed) {
@@ -112,12 +111,14 @@ Failures smallcrush_failures(int states) {
       if (suspect(result.p)) failed.insert(result.name);
     }
   }
-  return {static_cast<double>(failed.size()) / trials,
+  return {static_cast<double>(failed.size()) / static_cast<double>(trials),
           static_cast<double>(std::set(failed.begin(), failed.end()).size())};
 }
 
-PaperTable smallcrush(bool full) {
-  PaperTable table{"Wadden et al., Table II: SmallCrush on 384 chains, 16 seeds", Basis::simulated};
+PaperTable smallcrush(const Effort& effort) {
+  PaperTable table{
+      fmt::format("Wadden et al., Table II: SmallCrush on 384 chains, their 16 seeds and our {}", effort.seeds),
+      Basis::simulated};
   struct Row {
     int states;
     const char *mean, *distinct;
@@ -125,8 +126,8 @@ PaperTable smallcrush(bool full) {
   for (const Row& row : {Row{2, "5.5", "6"}, Row{4, "2", "2"}, Row{8, "0", "0"}}) {
     Claim mean{fmt::format("{} states: mean failures", row.states), row.mean};
     Claim distinct{fmt::format("{} states: distinct failures", row.states), row.distinct};
-    if (full && testu01_found()) {
-      const Failures failures = smallcrush_failures(row.states);
+    if (effort.full && testu01_found()) {
+      const Failures failures = smallcrush_failures(row.states, effort.seeds);
       mean.ours = failures.mean;
       distinct.ours = failures.distinct;
       mean.reason =
@@ -142,7 +143,7 @@ PaperTable smallcrush(bool full) {
   return table;
 }
 
-PaperTable bigcrush(bool /*full*/) {
+PaperTable bigcrush(const Effort& /*effort*/) {
   return {
       .title = "Wadden et al., Figure 7: BigCrush",
       .basis = Basis::simulated,

@@ -26,7 +26,7 @@ Claim dpu_claim(std::string quantity, std::string published, double ours, double
   return claim;
 }
 
-PaperTable dpu_generators(bool /*full*/) {
+PaperTable dpu_generators(const Effort& /*effort*/) {
   PaperTable table{.title = "Geis, Figure 1: seconds for 10^7 words on each of up to 11 tasklets",
                    .remark = "The published times are read off the author's plots, to within 0.25 s."};
   constexpr const char* published[] = {"1.5", "7.5", "10.4", "29.7", "30.8", "44.8"};
@@ -40,7 +40,7 @@ PaperTable dpu_generators(bool /*full*/) {
   return table;
 }
 
-PaperTable dpu_samplers(bool /*full*/) {
+PaperTable dpu_samplers(const Effort& /*effort*/) {
   PaperTable table{.title = "Geis, section 4.2: seconds to sample once for each bound up to 10^9, on 22 tasklets",
                    .remark =
                        "The published times are read off the author's plots, to within 50 s. With xorshift32 the "
@@ -62,7 +62,7 @@ PaperTable dpu_samplers(bool /*full*/) {
   return table;
 }
 
-PaperTable ipu_cells(bool full) {
+PaperTable ipu_cells(const Effort& effort) {
   PaperTable table{.title = "Hanlon: the generators in silicon",
                    .basis = Basis::simulated,
                    .remark = "A published depth is the greater of those of the state update and the output."};
@@ -71,7 +71,7 @@ PaperTable ipu_cells(bool full) {
   for (std::size_t i = 0; i < circuits.size(); ++i) {
     Claim cells{std::string(circuits[i].name) + " cells", published[i][0]};
     Claim depth{std::string(circuits[i].name) + " logic depth", published[i][1]};
-    if (fpga::yosys_found() && (full || !circuits[i].slow)) {
+    if (fpga::yosys_found() && (effort.full || !circuits[i].slow)) {
       const fpga::Synthesis synthesis = synthesise(circuits[i]);
       cells.ours = synthesis.cells;
       depth.ours = synthesis.depth;
@@ -88,7 +88,7 @@ PaperTable ipu_cells(bool full) {
   return table;
 }
 
-PaperTable ipu_batteries(bool /*full*/) {
+PaperTable ipu_batteries(const Effort& /*effort*/) {
   constexpr int statistics = 160, seeds = 100;
   PaperTable table{"Hanlon: failures over 100 seeds"};
   table.claims.push_back({"BigCrush, by chance in one view", "32", statistics * seeds * 2 * suspect_level});
@@ -113,7 +113,7 @@ PaperTable ipu_batteries(bool /*full*/) {
   return table;
 }
 
-PaperTable fpga_words(bool /*full*/) {
+PaperTable fpga_words(const Effort& /*effort*/) {
   PaperTable table{"Loxton et al., section IV-B: the words from the seed 3429426846", Basis::simulated};
   constexpr std::array published = {"1714713423", "4021373852", "2028872688", "2188049475"};
   std::array<std::uint32_t, published.size()> words{};
@@ -143,7 +143,7 @@ double stored_seconds(std::uint64_t words) {
   return (cycles.generating + cycles.storing) / fpga::default_clock_hz;
 }
 
-PaperTable fpga_times(bool /*full*/) {
+PaperTable fpga_times(const Effort& /*effort*/) {
   PaperTable table{"Loxton et al., Table II: seconds"};
   for (const FpgaRow& row : fpga_rows) {
     table.claims.push_back({fmt::format("generate {}", row.words), row.generating,
@@ -153,7 +153,7 @@ PaperTable fpga_times(bool /*full*/) {
   return table;
 }
 
-PaperTable fpga_speed_ups(bool /*full*/) {
+PaperTable fpga_speed_ups(const Effort& /*effort*/) {
   PaperTable table{
       .title = "Loxton et al., Table III: the paper's serial times (Table I) over our modelled ones",
       .remark = "The serial loop prints every word, so these are speed-ups over a console, not over a CPU."};

@@ -1,6 +1,7 @@
 // The papers' tables, beside our own figures for them.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,10 +30,14 @@ struct PaperTable {
   std::string remark;
 };
 
-/// `full` also runs what takes minutes.
+struct Effort {
+  bool full = false;         ///< also run what takes minutes
+  std::uint64_t seeds = 16;  ///< for SmallCrush
+};
+
 struct TableRecipe {
   const char* name;
-  PaperTable (*make)(bool full);
+  PaperTable (*make)(const Effort& effort);
 };
 
 std::vector<TableRecipe> ap_tables();

@@ -112,7 +112,7 @@ void declare_ap(Command& hardware) {
                                                 {"chains", "As a generator: chains (the largest prime that fits)"},
                                                 {"share", "With a scenario: agents on one symbol stream (all)"},
                                                 {"symbols", "With a scenario: symbols a step (1)"}});
-  declare_chip(command, settings.setting);
+  declare_chip(command, settings.setting, UINT32_MAX);
   declare_ap_designs(command);
 }
 
@@ -186,8 +186,7 @@ const Registration registration([](Command& program) {
 
 }  // namespace
 
-void declare_chip(Command& command, DeviceSetting& setting) {
-  constexpr std::uint64_t most_chips = 1 << 20;
+void declare_chip(Command& command, DeviceSetting& setting, std::uint64_t most_chips) {
   command.options.insert(
       command.options.end(),
       {{.names = "--memory", .target = &setting.memory, .help = "The chip's technology", .choices = ap::memory_names()},

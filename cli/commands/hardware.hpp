@@ -9,7 +9,7 @@
 namespace stochata::cli {
 
 /// The flags that choose an Automata Processor.
-void declare_chip(Command& command, DeviceSetting& setting);
+void declare_chip(Command& command, DeviceSetting& setting, std::uint64_t most_chips);
 
 /// Prints the report, with its warnings on standard error, and returns the exit status.
 int print_report(const DeviceReport& report, bool json);

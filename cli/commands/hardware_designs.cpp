@@ -28,7 +28,9 @@ struct DesignFlags {
   void declare(Command& command, const char* output_help) {
     command.options.push_back({"-o,--output", &output, output_help});
     command.options.push_back({"--dot", &dot, "Write a drawing for Graphviz here"});
-    declare_chip(command, setting);
+    // Every element is built in memory.
+    constexpr std::uint64_t most_chips = 256;
+    declare_chip(command, setting, most_chips);
     command.options.push_back({"--json", &json, "Print one JSON object"});
   }
 
@@ -59,10 +61,38 @@ void add_remarks(DeviceReport& report, const Remarks& remarks) {
   report.caveats.insert(report.caveats.end(), remarks.notes.begin(), remarks.notes.end());
 }
 
+/// How a matrix file is laid out, for where that cannot be detected.
+struct MatrixFlags {
+  std::optional<std::string> separator, decimal, header, encoding;
+  std::optional<std::uint64_t> skip_rows;
+
+  void declare(Command& command) {
+    command.options.insert(
+        command.options.end(),
+        {{.names = "--separator",
+          .target = &separator,
+          .help = "Of the matrix's cells",
+          .choices = {",", ";", "|", "tab", "space"}},
+         {.names = "--decimal", .target = &decimal, .help = "Its decimal mark", .choices = {".", ","}},
+         {.names = "--header", .target = &header, .help = "Whether it has a header", .choices = {"true", "false"}},
+         {"--skip-rows", &skip_rows, "Lines above it"},
+         {"--encoding", &encoding, "Its encoding, such as CP1251"}});
+  }
+
+  TableOptions table_options() const {
+    TableOptions options{.skip_rows = skip_rows};
+    if (separator) options.separator = separator == "tab" ? '\t' : separator == "space" ? ' ' : separator->front();
+    if (decimal) options.decimal = decimal->front();
+    if (header) options.header = header == "true";
+    return options;
+  }
+};
+
 struct CompileSettings {
   ScenarioFlags scenario;
   std::optional<std::string> matrix, form, start;
   std::optional<std::uint64_t> chains;
+  MatrixFlags layout;
   DesignFlags flags;
 };
 
@@ -75,7 +105,8 @@ std::optional<ap::Form> form_of(const CompileSettings& settings) {
 Compiled from_matrix(const CompileSettings& settings) {
   if (!settings.scenario.sets.empty()) throw InputError("--set changes a scenario, not a matrix; leave it out");
   Remarks remarks;
-  const ap::StochasticMatrix matrix = read_stochastic_matrix(*settings.matrix, remarks);
+  const ap::StochasticMatrix matrix = read_stochastic_matrix(
+      *settings.matrix, remarks, {.encoding = settings.layout.encoding.value_or("")}, settings.layout.table_options());
   const auto start = std::ranges::find(matrix.states, settings.start.value_or(matrix.states.front()));
   if (start == matrix.states.end()) {
     throw InputError(fmt::format("--start is {}, but the states of {} are {}", in_quotes(*settings.start),
@@ -170,6 +201,7 @@ void declare_compile(Command& command) {
        .most = most_chains},
       {"--start", &settings.start, "The state in which they start (the first)"},
       {.names = "--form", .target = &settings.form, .help = "Of a chain (two-cycle)", .choices = form_names()}};
+  settings.layout.declare(command);
   settings.scenario.declare(command, "--scenario");
   settings.flags.declare(command, "Write the design here, as ANML");
 }

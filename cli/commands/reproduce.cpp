@@ -12,7 +12,7 @@ namespace {
 
 struct Settings {
   std::vector<std::string> tables;
-  bool full = false;
+  Effort effort;
   bool json = false;
 };
 
@@ -21,9 +21,9 @@ int reproduce(const Settings& settings) {
   for (const auto& [name, make] : all_tables()) {
     if (!settings.tables.empty() && std::ranges::find(settings.tables, name) == settings.tables.end()) continue;
     if (settings.json) {
-      tables.push_back(to_json(name, make(settings.full)));
+      tables.push_back(to_json(name, make(settings.effort)));
     } else {
-      fmt::print("{}\n", to_text(name, make(settings.full)));
+      fmt::print("{}\n", to_text(name, make(settings.effort)));
       std::fflush(stdout);
     }
   }
@@ -36,9 +36,11 @@ const Registration registration([](Command& program) {
   Settings& settings = command.runs(reproduce);
   std::vector<std::string> names;
   for (const TableRecipe& table : all_tables()) names.emplace_back(table.name);
-  command.options = {{.names = "tables", .target = &settings.tables, .help = "By default all", .choices = names},
-                     {"--full", &settings.full, "Also run what takes minutes: SmallCrush, and the large syntheses"},
-                     {"--json", &settings.json, "Print one JSON object"}};
+  command.options = {
+      {.names = "tables", .target = &settings.tables, .help = "By default all", .choices = names},
+      {"--full", &settings.effort.full, "Also run what takes minutes: SmallCrush, and the large syntheses"},
+      {.names = "--seeds", .target = &settings.effort.seeds, .help = "Runs of SmallCrush for each row", .least = 1},
+      {"--json", &settings.json, "Print one JSON object"}};
 });
 
 }  // namespace

@@ -147,6 +147,8 @@ unsigned Rounding::nearest(double probability) {
 void Rounding::note(double probability, unsigned symbols) {
   if (probability == 0) return;
   const double error = std::abs(static_cast<double>(symbols) / alphabet - probability);
+  constexpr double round_off = 1e-12;
+  if (error <= round_off * probability) return;
   worst_error = std::max(worst_error, error);
   worst_relative = std::max(worst_relative, error / probability);
   lost += symbols == 0;

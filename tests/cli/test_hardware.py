@@ -132,6 +132,17 @@ def test_a_scenario_starts_its_design_in_its_initial_states(stochata):
     assert {int(code) for _, _, code in reports_in(stochata.folder / "reports.csv")} == {1, 3, 4, 8, 6, 9}
 
 
+def test_a_matrix_is_read_as_spreadsheets_save_it(stochata):
+    saved = stochata.write("m.csv", "\ufeff;Pile;Face\r\nFace;0,25;0,75\r\nPile;1;0\r\n")
+    odd = stochata.write("odd.csv", "1 2\n,Да,Нет\nДа,0.75,0.25\nНет,0,1\n".encode("cp1251"))
+    for arguments, (a, b) in [
+        ([saved], ["Face", "Pile"]),
+        ([odd, "--encoding", "CP1251", "--skip-rows", 1, "--separator", ","], ["Да", "Нет"]),
+    ]:
+        moves = stochata.json("hardware", "ap", "compile", "--matrix", *arguments)["moves"]
+        assert [(move["from"], move["to"], move["symbols"]) for move in moves] == [(a, a, 192), (a, b, 64), (b, b, 256)]
+
+
 def test_a_probability_lost_to_rounding_is_a_warning(stochata):
     matrix = stochata.write("rare.csv", "0.999,0.001\n0,1\n")
     assert "into 0" in stochata("hardware", "ap", "compile", "--matrix", matrix).stderr
