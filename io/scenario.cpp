@@ -155,8 +155,7 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
   experiment.parameters = parameters.finish(remarks);
   check_row_sums(experiment, model);
   review_seeding(experiment, document, remarks);
-  if (const Node* list = document.find("observed"))
-    scenario.observations = read_observations(*list, model.automaton, files);
+  if (const Node* list = document.find("observed")) scenario.observations = read_observations(*list, experiment, files);
   std::map<const Node*, std::string> paths = files.full_paths();
   read_sweep(section("sweep"), files, paths, scenario.sweep);
 

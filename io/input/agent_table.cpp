@@ -24,12 +24,8 @@ std::string attribute_value(TableReader& table, std::size_t column) {
   return value == plain_number(cell) ? std::string(cell) : fmt::format("{}", value);
 }
 
-std::size_t first_named_column(const std::vector<std::string>& header) {
-  // A nameless first column holds the ids, unless another is named for them.
-  return header[0] == "skip"
-             ? std::find_if(header.begin(), header.end() - 1, [](auto& name) { return name != "skip"; }) -
-                   header.begin()
-             : 0;
+std::size_t first_kept_column(const std::vector<std::string>& header) {
+  return std::find_if(header.begin(), header.end() - 1, [](auto& name) { return name != "skip"; }) - header.begin();
 }
 
 }  // namespace
@@ -50,7 +46,7 @@ AgentTable parse_agent_table(std::string_view text, const std::string& origin, R
   }
   const std::size_t id = header.empty()       ? 0
                          : !id_column.empty() ? table.column_named(id_column)
-                                              : table.column(id_names).value_or(first_named_column(header));
+                                              : table.column(id_names).value_or(first_kept_column(header));
   remarks.notes.push_back(fmt::format("{}: took ids from column {}", origin, id + 1));
 
   AgentTable agents;
@@ -62,7 +58,7 @@ AgentTable parse_agent_table(std::string_view text, const std::string& origin, R
   }
   std::unordered_map<std::string, std::uint64_t> line_of_id;
   while (table.next()) {
-    if (table.cell(id).empty()) table.fail("the id is missing; fill it in, or remove the row");
+    if (table.cell(id).empty()) table.fail("the id is missing; fill it in, or remove the row if it is not an agent");
     const auto [first, fresh] = line_of_id.emplace(table.cell(id), table.line());
     if (!fresh) {
       table.fail(fmt::format(

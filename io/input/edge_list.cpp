@@ -10,6 +10,7 @@
 
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/edge_formats.hpp>
+#include <stochata/models/memory.hpp>
 #include <stochata/rng/input_error.hpp>
 
 namespace stochata {
@@ -131,6 +132,8 @@ Agent declared_agents(double count, const std::string& origin, std::uint64_t lin
     fail_at(origin, line,
             fmt::format("the number of nodes is {}, but must be a whole number from 1 to {}", count, most));
   }
+  constexpr double bytes_a_node = 200;
+  require_memory(bytes_a_node * count, fmt::format("{}:{}: a file of {} nodes", origin, line, count));
   return static_cast<Agent>(count);
 }
 

@@ -258,6 +258,19 @@ void warn_of_possible_header(const TableReader& table, const Roles& roles, const
                   table.origin(), layout.lines_before + 1, in_quotes(listed(layout.first_row))));
 }
 
+/// A first row with words where the others have numbers may be an edge after all, if its ids occur again.
+void warn_of_possible_edge(const TableReader& table, const Roles& roles, const EdgeList& list, Remarks& remarks) {
+  const std::vector<std::string>&row = table.layout().header_row, &ids = list.agents.ids;
+  const auto is_id = [&](std::size_t column) {
+    return column < row.size() && std::find(ids.begin(), ids.end(), row[column]) != ids.end();
+  };
+  if (!is_id(*roles.source) && !is_id(*roles.target)) return;
+  remarks.warnings.push_back(
+      fmt::format("{}: {} was read as a header, though its words recur below as ids; set header = false if it is an "
+                  "edge, or remove the repeated headers",
+                  table.origin(), in_quotes(listed(row))));
+}
+
 TableOptions table_options(const EdgeOptions& options, bool konect) {
   TableOptions table = options.table;
   if (konect && table.columns.empty())
@@ -295,7 +308,9 @@ EdgeList parse_edge_table(std::string_view text, const std::string& origin, Rema
   IdIndex index(list.agents.ids);
   const auto agent_in = [&](std::size_t column, const char* role, char side) {
     const std::string_view id = table.cell(column);
-    if (id.empty()) table.fail(fmt::format("the {} is missing; fill it in, remove the row, or set separator", role));
+    if (id.empty())
+      table.fail(
+          fmt::format("the {} is missing; fill it in, remove the row if it is not an edge, or set separator", role));
     return konect && konect->bipartite ? index.place_of(side + std::string(id)) : index.place_of(id);
   };
   const Direction stated = konect.value_or(Konect()).direction;
@@ -310,9 +325,11 @@ EdgeList parse_edge_table(std::string_view text, const std::string& origin, Rema
   list.dates = table.has_dates();
   if (without_weight > 0)
     remarks.notes.push_back(fmt::format("{}: rows without a weight, each counted as 1: {}", origin, without_weight));
-  const bool headless =
-      table.layout().header.empty() || (!options.table.columns.empty() && table.layout().lines_before == 0);
-  if (headless && !options.table.header) warn_of_possible_header(table, roles, list, remarks);
+  if (!options.table.header && !konect) {
+    if (!table.layout().header_row.empty()) warn_of_possible_edge(table, roles, list, remarks);
+    if (table.layout().header_row.empty() && table.layout().comments == 0)
+      warn_of_possible_header(table, roles, list, remarks);
+  }
   return list;
 }
 

@@ -93,6 +93,7 @@ class GmlReader {
     if (text_[at_] == '"' && (end = text_.find('"', at_ + 1) + 1) == 0)
       fail("a quote opens here and never closes; close it");
     const std::string_view result = text_.substr(at_, std::max<std::size_t>(end - at_, 1));
+    if (result[0] != '"' && result.find("\u00A0") != result.npos) fail("replace the no-break space with a plain one");
     at_ += result.size();
     return result;
   }

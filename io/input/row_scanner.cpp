@@ -33,16 +33,16 @@ std::string_view RowScanner::take_quoted() {
   return trimmed(cell);
 }
 
-std::string_view RowScanner::take_bare(char separator) {
+std::string_view RowScanner::take_bare() {
   const auto end_from = [&](std::size_t end) {
-    const char other = separator == ' ' ? '\t' : separator;
-    while (end < rest_.size() && rest_[end] != separator && rest_[end] != other && rest_[end] != '\n') ++end;
+    const char other = separator_ == ' ' ? '\t' : separator_;
+    while (end < rest_.size() && rest_[end] != separator_ && rest_[end] != other && rest_[end] != '\n') ++end;
     return end;
   };
   std::size_t end = end_from(0);
   if (rest_.starts_with('{') && trimmed(peek()).ends_with('}')) {
     end = peek().size();  // networkx's dictionary of an edge's data
-  } else if (separator == ' ' && end == 10 && rest_.size() > 13 && rest_[10] == ' ' && rest_[13] == ':') {
+  } else if (separator_ == ' ' && end == 10 && rest_.size() > 13 && rest_[10] == ' ' && rest_[13] == ':') {
     if (iso_seconds(rest_.substr(0, end_from(11)))) end = end_from(11);  // a date and its time
   }
   const std::string_view cell = rest_.substr(0, end);
@@ -55,23 +55,24 @@ std::vector<std::string_view>& RowScanner::split() {
   line_ = ++lines_read_;
   const std::string_view line = peek();
   if (line.size() > max_line_bytes) fail_at(origin_, line_, "this line is longer than 1 MiB; is the file a table?");
-  const char separator = separator_;
+
   cells_.clear();
   unescaped_.clear();
   const auto skip_blanks = [&] {
-    while (!rest_.empty() && is_blank(rest_[0]) && (separator == ' ' || rest_[0] != separator)) rest_.remove_prefix(1);
+    while (!rest_.empty() && is_blank(rest_[0]) && (separator_ == ' ' || rest_[0] != separator_))
+      rest_.remove_prefix(1);
   };
   const auto at_line_end = [&] { return rest_.empty() || rest_[0] == '\n'; };
   for (skip_blanks(); !at_line_end(); skip_blanks()) {
-    if (separator == ' ' && rest_.starts_with("# ")) {
+    if (separator_ == ' ' && rest_.starts_with("# ")) {
       rest_.remove_prefix(peek().size());
       break;
     }
     const bool quoted = rest_[0] == '"';
-    cells_.push_back(quoted ? take_quoted() : take_bare(separator));
-    if (quoted && separator != ' ') skip_blanks();
+    cells_.push_back(quoted ? take_quoted() : take_bare());
+    if (quoted && separator_ != ' ') skip_blanks();
     if (at_line_end()) break;
-    if (rest_[0] != separator && !is_blank(rest_[0])) {
+    if (rest_[0] != separator_ && !is_blank(rest_[0])) {
       fail_at(origin_, line_, "text follows a closing quote; put the whole cell in quotes, and double those inside it");
     }
     rest_.remove_prefix(1);

@@ -31,7 +31,7 @@ class RowScanner {
 
  private:
   std::string_view take_quoted();
-  std::string_view take_bare(char separator);
+  std::string_view take_bare();
 
   std::string_view rest_;
   std::string origin_;

@@ -67,9 +67,10 @@ bool TableReader::is_total() const {
   constexpr std::size_t near_end = 4096;
   if (scanner_.rest().size() > near_end || scanner_.rest().find_first_not_of(" \t\n,;\"`") != std::string_view::npos)
     return false;
-  const std::string word = folded(cells_[0].substr(0, cells_[0].find(':')));
+  const auto label = std::find_if(cells_.begin(), cells_.end(), [](auto text) { return !text.empty(); });
+  const std::string word = folded(label->substr(0, label->find(':')));
   return rows_ > 1 && (word == "total" || word == "totals" || word == "grandtotal" || word == "sum") &&
-         std::all_of(cells_.begin() + 1, cells_.end(), [](auto text) { return text.empty() || is_number(text); });
+         std::all_of(label + 1, cells_.end(), [](auto text) { return text.empty() || is_number(text); });
 }
 
 bool TableReader::next() {
@@ -98,9 +99,11 @@ bool TableReader::next() {
 
 void TableReader::finish() {
   if (rows_ == 0) throw InputError(origin_ + " has no rows of data; check that it is the right file, and complete");
-  std::string note =
-      fmt::format("{}: read {} rows, separated by {}, {}", origin_, rows_, separator_name(layout_.separator),
-                  layout_.header.empty() ? "with no header" : "under the header " + in_quotes(listed(layout_.header)));
+  std::string note = fmt::format(
+      "{}: read {} rows, separated by {}, {}", origin_, rows_, separator_name(layout_.separator),
+      layout_.header.empty()
+          ? "with no header"
+          : (options_.columns.empty() ? "under the header " : "as the columns ") + in_quotes(listed(layout_.header)));
   if (decimal_ == ',') note += ", with decimal commas";
   if (comments_ > 0) note += fmt::format("; comment lines skipped: {}", comments_);
   if (empty_rows_ > 0) note += fmt::format("; empty rows skipped: {}", empty_rows_);
@@ -139,6 +142,7 @@ std::optional<double> TableReader::try_number(std::string_view text) {
   // Left with 1.234 or 1,234 alone: semicolons go with decimal commas, and other separators with decimal points.
   const bool has_comma = text.find(',') != text.npos;
   if (has_comma != (layout_.separator == ';')) return std::nullopt;
+  if (has_comma) decimal_ = ',';
   return has_comma ? comma : point;
 }
 

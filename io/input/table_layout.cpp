@@ -99,7 +99,9 @@ char find_separator(const RowScanner& start, const std::string& origin, bool com
   for (const char separator : {'\t', ';', '|', ','}) {
     const Sample sample = sample_with(separator);
     const auto rows = later_half(sample);
-    const auto splits = [](const SampleRow& row) { return row.cells.size() > 1; };
+    const auto splits = [&](const SampleRow& row) {
+      return row.cells.size() > 1 || row.own_line().ends_with(separator);
+    };
     if (rows.empty() || 2 * std::count_if(rows.begin(), rows.end(), splits) < std::ssize(rows)) continue;
     if (suits_spaces(spaced, separator)) {
       // A header with spaces in its names needs its tabs.
@@ -107,8 +109,11 @@ char find_separator(const RowScanner& start, const std::string& origin, bool com
                            (sample[0].cells.size() != spaced[0].cells.size() && sample[0].cells.size() > 1);
       return regular ? separator : ' ';
     }
+    // Some rows have tabs and some spaces.
+    const auto as_first = [&](const SampleRow& row) { return row.cells.size() == spaced[0].cells.size(); };
     const bool mixed =
-        separator == '\t' && !all_split(sample) && all_split(spaced) && usual_width(sample) == usual_width(spaced);
+        separator == '\t' && !all_split(sample) && !spaced.empty() && all_split(spaced) &&
+        (usual_width(sample) == usual_width(spaced) || std::all_of(spaced.begin(), spaced.end(), as_first));
     return mixed ? ' ' : separator;
   }
   // If no separator gets through the quotes, the likeliest one gives the best message.
@@ -242,6 +247,7 @@ TableLayout find_layout(std::string_view text, const std::string& origin, Remark
     throw InputError(origin + " has a header and no rows of data; if that line is data, set header = false");
   layout.header = start.header ? sample[start.first].cells : commented_header(rows[0], layout.separator, options);
   if (start.header && has_unnamed_first_column(rows, layout)) layout.header.insert(layout.header.begin(), "");
+  if (start.header) layout.header_row = layout.header;
   if (!options.columns.empty()) {
     if (start.header) {
       remarks.notes.push_back(fmt::format("{}:{}: skipped the header {}, since columns is given", origin,

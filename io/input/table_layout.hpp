@@ -31,6 +31,7 @@ enum class CellKind { empty, text, number, date };
 struct TableLayout {
   char separator = ' ';
   std::vector<std::string> header;
+  std::vector<std::string> header_row;  ///< the row that was passed over as a header, if any
   std::size_t width = 0;
   std::vector<CellKind> kinds;         ///< of most cells in each column
   std::vector<std::string> first_row;  ///< of the data

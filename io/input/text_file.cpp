@@ -16,6 +16,8 @@
 #include <cstring>
 #include <memory>
 
+#include <stochata/io/plain_text.hpp>
+#include <stochata/models/memory.hpp>
 #include <stochata/rng/input_error.hpp>
 
 namespace stochata {
@@ -106,7 +108,7 @@ bool is_bystander(std::string_view name) {
   return base.starts_with('.') || base.starts_with("meta.") || starts("readme") || starts("licens") || starts("licenc");
 }
 
-/// libarchive gives names in the thread's locale, and refuses those that it cannot express.
+/// libarchive's file names and iconv's transliteration follow the thread's locale.
 class Utf8Locale {
  public:
   Utf8Locale() : utf8_(newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr)), before_(uselocale(utf8_)) {}
@@ -199,8 +201,9 @@ std::size_t first_invalid_utf8(std::string_view text) {
   return text.npos;
 }
 
-std::string convert(std::string& bytes, const std::string& encoding, const std::string& origin) {
-  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+std::string convert(std::string& bytes, const std::string& encoding, const std::string& origin,
+                    const char* wanted = "UTF-8") {
+  iconv_t converter = iconv_open(wanted, encoding.c_str());
   if (reinterpret_cast<std::intptr_t>(converter) == -1) {
     throw InputError(
         fmt::format("{}: unknown encoding {}; try \"UTF-8\" or \"windows-1252\"", origin, in_quotes(encoding)));
@@ -305,12 +308,18 @@ std::string decode_text(std::string bytes, const std::string& origin, const std:
   return bytes;
 }
 
-TextFile read_text_file(const std::string& path, Remarks& remarks, const TextOptions& options) {
+TextFile read_text_file(const std::string& path, Remarks& remarks, TextOptions options) {
+  options.max_bytes = std::min(options.max_bytes, memory_limit() / 4);
   std::string bytes = read_bytes(path, options.max_bytes);
   TextFile file{.sha256 = sha256_of(bytes)};
   const std::string origin = without_controls(path);
   file.text = decode_text(unpack(std::move(bytes), origin, options, remarks), origin, options.encoding, remarks);
   return file;
+}
+
+std::string transliterated(std::string text) {
+  const Utf8Locale locale;
+  return convert(text, "UTF-8", "a label", "ASCII//TRANSLIT");
 }
 
 std::string without_controls(std::string_view text) {
@@ -327,11 +336,7 @@ std::string without_controls(std::string_view text) {
   return shown;
 }
 
-std::string in_quotes(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 80);
-  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;
-  return fmt::format("\"{}{}\"", without_controls(text.substr(0, length)), length < text.size() ? "..." : "");
-}
+std::string in_quotes(std::string_view text) { return '"' + printable(without_controls(shortened(text, 80))) + '"'; }
 
 void fail_at(const std::string& origin, std::uint64_t line, std::string_view problem) {
   throw InputError(fmt::format("{}:{}: {}", origin, line, problem));

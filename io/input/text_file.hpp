@@ -17,7 +17,7 @@ struct Remarks {
 struct TextOptions {
   std::string encoding;                              ///< an iconv name; by default it is detected
   std::string member;                                ///< which file of an archive, if it holds several
-  std::uint64_t max_bytes = std::uint64_t{8} << 30;  ///< after unpacking
+  std::uint64_t max_bytes = std::uint64_t{8} << 30;  ///< after unpacking; a quarter of the memory, if that is less
 };
 
 struct TextFile {
@@ -26,11 +26,14 @@ struct TextFile {
 };
 
 /// Reads a plain file, or one in gzip, bzip2, xz, zstd, zip or tar. Throws InputError, as all the readers do.
-TextFile read_text_file(const std::string& path, Remarks& remarks, const TextOptions& options = {});
+TextFile read_text_file(const std::string& path, Remarks& remarks, TextOptions options = {});
 
 /// Gives valid UTF-8 with no byte-order mark and no NUL, in which every line ends in '\n' alone. `origin` names the
 /// text in messages.
 std::string decode_text(std::string bytes, const std::string& origin, const std::string& encoding, Remarks& remarks);
+
+/// The nearest ASCII, without accents; a letter that has none becomes a question mark.
+std::string transliterated(std::string text);
 
 /// A user's text for a message: in quotes, shortened, and with nothing that a terminal would obey.
 std::string in_quotes(std::string_view text);

@@ -102,11 +102,12 @@ std::vector<double> read_shares(const Node& node, const Context& context, std::u
   NumberList list = context.files.numbers(node, context.table);
   std::vector<double> shares = list.names.empty() ? list.values : std::vector<double>();
   for (std::size_t i = 0; i < list.names.size(); ++i) {
-    const Node name{.type = Node::Type::real,
-                    .path = node.path + "'s row " + in_quotes(list.names[i]),
-                    .place = node.place,
-                    .real = plain_number(list.names[i]).value_or(NAN)};
-    const std::size_t place = name.whole(first, largest) - first;
+    const double number = plain_number(list.names[i]).value_or(-1);
+    if (number < first || number > largest || number != std::floor(number)) {
+      node.fail(fmt::format("has a share for {}, which must be a whole number from {} to {}", in_quotes(list.names[i]),
+                            first, largest));
+    }
+    const std::size_t place = static_cast<std::size_t>(number) - first;
     shares.resize(std::max(shares.size(), place + 1));
     shares[place] += list.values[i];
   }
@@ -116,10 +117,10 @@ std::vector<double> read_shares(const Node& node, const Context& context, std::u
   return shares;
 }
 
-/// The mean of i × (i + 1)^power over the places i of the shares.
-double moment(const std::vector<double>& shares, int power) {
+double mean_of(const std::vector<double>& shares, auto value_at) {
   double sum = 0;
-  for (std::size_t i = 0; i < shares.size(); ++i) sum += shares[i] * i * (power ? i + 1 : 1);
+  for (std::size_t place = 0; place < shares.size(); ++place)
+    sum += shares[place] * value_at(static_cast<double>(place));
   return sum;
 }
 
@@ -139,7 +140,8 @@ LayerPlan plan_configuration(const Context& context) {
   const Node& node = context.table.one_of({"degrees", "degree_shares"});
   const std::vector<std::uint32_t>& degrees = context.source.degrees;
   const std::vector<double> shares = degrees.empty() ? read_shares(node, context, 0) : std::vector<double>();
-  const double stubs = std::accumulate(degrees.begin(), degrees.end(), context.agents * moment(shares, 0));
+  const double stubs =
+      std::accumulate(degrees.begin(), degrees.end(), context.agents * mean_of(shares, std::identity()));
   return {12.0 * context.agents + 8 * stubs, [=, &degrees](SetupRandom& random, LayerSummary& summary) {
             Simplification removed;
             Network network = configuration_model(
@@ -159,7 +161,10 @@ LayerPlan plan_households(const Context& context) {
     return {40.0 * agents + 4 * contacts, [=](auto&, auto&) { return cliques(agents, *households); }};
   }
   const std::vector<double> shares = read_shares(node, context, 1);
-  return plan_ordered(context, moment(shares, 1) / (1 + moment(shares, 0)) + 4,
+  const double housemates =
+      mean_of(shares, [](double others) { return others * (others + 1); }) / (1 + mean_of(shares, std::identity()));
+  constexpr double lists_of_members = 4;  // take as much memory as this many contacts
+  return plan_ordered(context, housemates + lists_of_members,
                       [=](SetupRandom& random) { return cliques(agents, draw_households(agents, shares, random)); });
 }
 

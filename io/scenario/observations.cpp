@@ -89,13 +89,13 @@ Series filed_series(const Node& table, const Node& path, ScenarioFiles& files) {
 
 }  // namespace
 
-std::vector<Observations> read_observations(const Node& section, const Automaton& automaton, ScenarioFiles& files) {
+std::vector<Observations> read_observations(const Node& section, const Experiment& experiment, ScenarioFiles& files) {
   std::vector<Observations> all;
   for (const Node& table : section.one_or_many()) {
     table.allow(with_reading_keys({"state", "label", "start", "times", "values", "file", "time", "value"}));
     const Node *label = table.find("label"), *start = table.find("start");
-    Observations& observed = all.emplace_back(label ? label->text() : "observed",
-                                              table.need("state", R"("I")").choice(automaton.states, "state"));
+    Observations& observed = all.emplace_back(
+        label ? label->text() : "observed", table.need("state", R"("I")").choice(experiment.automaton.states, "state"));
     const Node& data = table.one_of({"values", "file"});
     Series series = data.key == "file" ? filed_series(table, data, files) : written_series(table, data);
     std::sort(series.points.begin(), series.points.end());
@@ -104,6 +104,12 @@ std::vector<Observations> read_observations(const Node& section, const Automaton
     for (const auto& [time, value] : series.points) {
       observed.times.push_back((time - zero) / (series.dates ? seconds_a_day : 1));
       observed.values.push_back(value);
+    }
+    if (const double end = experiment.steps * experiment.dt;
+        observed.times.front() > end || observed.times.back() < 0) {
+      files.remarks().warnings.push_back(fmt::format(
+          "{}: the observed times, {:g} to {:g}, all miss the run's, 0 to {:g}; set start to the one that is time 0",
+          table.place, observed.times.front(), observed.times.back(), end));
     }
   }
   return all;

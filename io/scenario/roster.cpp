@@ -26,26 +26,45 @@ struct Label {
   Agent* agent;
 };
 
-void warn_of_lookalikes(std::span<const Label> labels, Remarks& remarks) {
-  const auto warn = [&](std::string_view first, std::string_view second) {
-    remarks.warnings.push_back(
-        fmt::format("the ids {} and {} are two agents, since ids are labels; if they are one, write them alike",
-                    in_quotes(first), in_quotes(second)));
-  };
-  constexpr double exact_up_to = 0x1p53;
-  for (std::size_t i = 1; i < labels.size(); ++i) {
-    const Label &a = labels[i - 1], &b = labels[i];
-    if (a.number == b.number && std::abs(a.number) < exact_up_to && a.text != b.text) return warn(a.text, b.text);
+/// Words are alike if they differ only in letter case, accents or a final full stop.
+std::string likeness(std::string_view word) {
+  std::string plain(word.substr(0, word.size() - word.ends_with('.')));
+  if (std::any_of(plain.begin(), plain.end(), [](char c) { return c & 0x80; })) {
+    if (std::string ascii = transliterated(plain); ascii.find('?') == ascii.npos) plain = std::move(ascii);
   }
+  for (char& c : plain) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return plain;
 }
 
-Partition partition_by_value(const std::vector<std::string>& values) {
+/// Warns of the first two of the sorted labels that may be one thing written in two ways.
+void warn_of_lookalikes(std::span<const Label> labels, std::string_view what, Remarks& remarks) {
+  const auto warn = [&](std::string_view first, std::string_view second) {
+    remarks.warnings.push_back(fmt::format(
+        "{} {} and {} are kept apart, since they are written differently; if they are one, write them alike", what,
+        in_quotes(first), in_quotes(second)));
+  };
+  constexpr double exact_up_to = 0x1p53;
+  std::vector<std::pair<std::size_t, std::string_view>> words;
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    const Label& label = labels[i];
+    if (i > 0 && label.text == labels[i - 1].text) continue;
+    if (i > 0 && label.number == labels[i - 1].number && std::abs(label.number) < exact_up_to)
+      return warn(labels[i - 1].text, label.text);
+    if (std::isinf(label.number)) words.emplace_back(std::hash<std::string>()(likeness(label.text)), label.text);
+  }
+  std::sort(words.begin(), words.end());
+  const auto twin = std::adjacent_find(words.begin(), words.end(), [](auto& a, auto& b) { return a.first == b.first; });
+  if (twin != words.end()) warn(twin[0].second, twin[1].second);
+}
+
+Partition partition_by_value(const std::vector<std::string>& values, const std::string& name, Remarks& remarks) {
   std::unordered_map<std::string_view, std::uint32_t> parts;
   std::vector<Label> labels;
   for (const std::string& value : values) {
     if (const auto [part, fresh] = parts.emplace(value, 0); fresh) labels.emplace_back(value, &part->second);
   }
   std::sort(labels.begin(), labels.end());
+  warn_of_lookalikes(labels, "in " + in_quotes(name) + ", the values", remarks);
   Partition partition{.parts = static_cast<std::uint32_t>(labels.size())};
   for (const Label& label : labels) {
     *label.agent = partition.names.size();
@@ -73,7 +92,7 @@ Subset intersection(const Subset& first, const Subset& second, Agent agents) {
 
 }  // namespace
 
-Roster::Roster(std::span<const AgentTable* const> tables, Remarks& remarks) {
+Roster::Roster(std::span<const AgentTable* const> tables, Remarks& remarks) : remarks_(&remarks) {
   std::vector<Label> labels;
   for (const AgentTable* table : tables) {
     std::vector<Agent>& agents = agents_of_[table];
@@ -86,7 +105,7 @@ Roster::Roster(std::span<const AgentTable* const> tables, Remarks& remarks) {
     *label.agent = ids_.size() - 1;
   }
   agents_ = ids_.size();
-  warn_of_lookalikes(labels, remarks);
+  warn_of_lookalikes(labels, "the ids", remarks);
 }
 
 std::optional<Agent> Roster::find(std::string_view id) const {
@@ -132,7 +151,7 @@ const Attribute& Roster::attribute_named(const std::string& name, const Node& us
           in_quotes(name), std::count(gap, values.end(), ""), in_quotes(ids_[gap - values.begin()])));
     }
     std::replace(gap, values.end(), std::string(), missing_.value_or(""));
-    add({name, std::make_shared<const Partition>(partition_by_value(values))});
+    add({name, std::make_shared<const Partition>(partition_by_value(values, name, *remarks_))});
   }
   if (!attributes_.contains(key)) {
     Node unknown = user;

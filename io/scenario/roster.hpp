@@ -55,6 +55,7 @@ class Roster {
   const Attribute& attribute_named(const std::string& name, const Node& user);
   void add_bands(const Node& entry);
 
+  Remarks* remarks_ = nullptr;
   Agent agents_ = 0;
   std::vector<std::string> ids_;
   std::map<const AgentTable*, std::vector<Agent>> agents_of_;
