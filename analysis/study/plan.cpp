@@ -63,6 +63,7 @@ void shrink(Part& part) {
 }  // namespace
 
 std::vector<Part> plan(bool quick) {
+  const Names both = {"ap", "ap-counting"};
   const Names options = {"ap:reconfigure=1", "ap:reconfigure=2",    "ap:reconfigure=8", "ap:share=100",
                          "ap:share=1000",    "ap:rounding=nearest", "ap:symbols=2",     "ap-counting"};
   const Names fine = {"ap",
@@ -78,12 +79,13 @@ std::vector<Part> plan(bool quick) {
                       "ap-counting:reconfigure=1000000"};
   std::vector<Part> parts = {
       {"closed-form", "Agents that do not interact",
-       grid({"closed-form"}, {100, 1000, 10'000, 100'000, 1'000'000}, {"ap", "ap-counting"})},
+       grid({"closed-form"}, {100, 1000, 10'000}, both) +
+           std::vector<Case>{{"closed-form", 100'000, 500, both}, {"closed-form", 1'000'000, 100, both}}},
       {"size", "The default ap, by the number of agents",
        grid(epidemics(), {100, 1000, 10'000, 100'000}, {"ap"}) +
            grid({"si-mixed", "sis-mixed-far"}, {1'000'000}, {"ap"})},
       {"options", "Options and remedy, at 10,000 agents",
-       grid({"sis-mixed-far", "sis-mixed-near", "si-mixed", "si-lattice", "si-scale-free"}, {10'000}, options)},
+       grid({"si-mixed", "si-lattice", "si-scale-free", "sis-mixed-near", "sis-mixed-far"}, {10'000}, options)},
       {"rounding", "Small probabilities, over 1,000 steps", {{"sis-slow", 1000, 500, fine}}},
       {"sources", "Every other source, at 10,000 agents",
        grid({"sis-mixed-near", "si-lattice"}, {10'000}, other_sources())},

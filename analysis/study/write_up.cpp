@@ -65,12 +65,12 @@ std::vector<const Entry*> entries_of(const std::vector<Part>& parts, const Ledge
 }
 
 Series ratio_by_size(std::string label, const std::vector<const Entry*>& entries, std::string_view source,
-                     Series::Mark mark, std::size_t style) {
+                     Series::Mark mark, std::size_t style, double Entry::* ratio = &Entry::variance_ratio) {
   Series series{.label = std::move(label), .mark = mark, .style = style};
   for (const Entry* entry : entries) {
     if (entry->source != source) continue;
     series.x.push_back(entry->agents);
-    series.y.push_back(entry->variance_ratio);
+    series.y.push_back(entry->*ratio);
   }
   return series;
 }
@@ -93,14 +93,14 @@ Series closed_form_curve() {
 
 Plot headline(const std::vector<Part>& parts, const Ledger& ledger) {
   const auto independent = entries_of(parts, ledger, "closed-form", "closed-form");
-  Plot plot = ratio_plot("One shared input: the noise grows with the population");
+  Plot plot = ratio_plot("Agents that share one input: the noise does not average out");
   plot.width = 620;
   plot.height = 380;
   plot.series = {
       ratio_by_size("ap, no contacts", independent, "ap", Series::Mark::points, 0),
-      ratio_by_size("ap, well-mixed SI", entries_of(parts, ledger, "size", "si-mixed"), "ap",
+      ratio_by_size("ap, growing SI", entries_of(parts, ledger, "size", "si-mixed"), "ap",
                     Series::Mark::line_and_points, 1),
-      ratio_by_size("ap, well-mixed SIS", entries_of(parts, ledger, "size", "sis-mixed-far"), "ap",
+      ratio_by_size("ap, SIS at equilibrium", entries_of(parts, ledger, "size", "sis-mixed-far"), "ap",
                     Series::Mark::line_and_points, 2),
       ratio_by_size("ap-counting, no contacts", independent, "ap-counting", Series::Mark::line_and_points, 3),
       closed_form_curve()};
@@ -115,25 +115,28 @@ std::vector<Plot> by_population(const std::vector<Part>& parts, const Ledger& le
     plot.width = 320;
     plot.x.most = 1e6;
     plot.y = {.label = "variance, over Philox's", .log = true, .least = 0.4, .most = 5000};
-    for (const auto& [scenario, label] : {std::pair{fmt::format("si-{}", name), "SI"},
-                                          {fmt::format("sis-{}-near", name), "SIS near"},
-                                          {fmt::format("sis-{}-far", name), "SIS far"}}) {
+    for (const auto& [scenario, label] : {std::pair{fmt::format("si-{}", name), "SI, end"},
+                                          {fmt::format("sis-{}-near", name), "SIS near, end"},
+                                          {fmt::format("sis-{}-far", name), "SIS far, end"}}) {
       plot.series.push_back(ratio_by_size(label, entries_of(parts, ledger, "size", scenario), "ap",
                                           Series::Mark::line_and_points, plot.series.size()));
     }
+    plot.series.push_back(ratio_by_size("SIS far, rising",
+                                        entries_of(parts, ledger, "size", fmt::format("sis-{}-far", name)), "ap",
+                                        Series::Mark::line_and_points, plot.series.size(), &Entry::greatest_ratio));
   }
   return panels;
 }
 
 /// Each option's variance ratio in one scenario, labelled with what it costs.
 Forest price_of_safety(const std::vector<Part>& parts, const Ledger& ledger) {
-  Forest forest{.title = "Well-mixed SIS, 10,000 agents: modelled cost of a replicate, and variance",
+  Forest forest{.title = "Well-mixed SI, 10,000 agents, with the modelled cost of a replicate",
                 .x = {.label = "variance of the final count, over Philox's", .log = true},
                 .guides = {{1 / criteria().margins.variance, criteria().margins.variance}, {1, 1}},
                 .width = 720};
-  std::vector<const Entry*> entries = entries_of(parts, ledger, "size", "sis-mixed-far");
+  std::vector<const Entry*> entries = entries_of(parts, ledger, "size", "si-mixed");
   std::erase_if(entries, [](const Entry* entry) { return entry->agents != 10'000; });
-  std::ranges::copy(entries_of(parts, ledger, "options", "sis-mixed-far"), std::back_inserter(entries));
+  std::ranges::copy(entries_of(parts, ledger, "options", "si-mixed"), std::back_inserter(entries));
   for (const Entry* entry : entries) {
     forest.rows.push_back(
         {fmt::format("{} ({} s, {} chips)", entry->source, readable(entry->ap_seconds, 2), entry->ap_chips),

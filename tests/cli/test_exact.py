@@ -56,7 +56,9 @@ def test_three_infected_contacts(stochata):
 
 @pytest.mark.parametrize("dt", [1, 0.5, 0.1])
 def test_a_rate_does_not_depend_on_dt(stochata, dt):
-    answer = exact(stochata, scenario(preset("si", 1, measure="rate"), mixed(2), steps=round(1 / dt), more=f"dt = {dt}"))
+    answer = exact(
+        stochata, scenario(preset("si", 1, measure="rate"), mixed(2), steps=round(1 / dt), more=f"dt = {dt}")
+    )
     assert answer["time"][-1] == pytest.approx(1)
     assert answer["mean"]["S"][-1] == pytest.approx(math.exp(-1))
 
@@ -153,7 +155,9 @@ def sis_matrix(agents, infection, recovery):
 
 def test_sis_against_dense_linear_algebra(stochata):
     agents, matrix = 150, sis_matrix(150, 0.12, 0.1)
-    answer = exact(stochata, scenario(preset("sis", 0.12, 0.1), mixed(agents), "I = { count = 3 }", 30), "--distribution")
+    answer = exact(
+        stochata, scenario(preset("sis", 0.12, 0.1), mixed(agents), "I = { count = 3 }", 30), "--distribution"
+    )
     assert whole(answer["distribution"]["I"][-1], agents) == pytest.approx(np.linalg.matrix_power(matrix, 30)[3])
     times = np.linalg.solve(np.eye(agents) - matrix[1:, 1:], np.ones(agents))
     assert answer["mean_extinction_time"] == pytest.approx(times[2])
@@ -279,7 +283,9 @@ def test_a_refusal_says_what_would_fit(stochata, name, least):
     message = stochata.refuses("exact", stochata.write("big.toml", text), "--csv")
     fitting = int(re.search(r"at most (\d+) agents", message)[1])
     assert fitting >= least
-    assert f"1000,S,{fitting},0," in stochata("exact", "big.toml", "--csv", "--set", f"population.size={fitting}").stdout
+    assert (
+        f"1000,S,{fitting},0," in stochata("exact", "big.toml", "--csv", "--set", f"population.size={fitting}").stdout
+    )
     stochata.refuses("exact", "big.toml", "--set", f"population.size={fitting + 1}")
 
 

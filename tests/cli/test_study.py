@@ -21,8 +21,8 @@ def test_the_quick_form_shows_the_finding(stochata, root):
     assert counting["verdict"] == "inconclusive"
     assert "| `ap-counting` | ? | ? | ? |" in tables
     # A replicate of 100 steps, at 45 ms a reconfiguration.
-    assert float(found["sis-mixed-far", 10000, "ap:reconfigure=1"]["ap_seconds"]) == pytest.approx(4.5, rel=0.01)
-    assert float(found["sis-mixed-far", 10000, "ap-counting"]["ap_seconds"]) == pytest.approx(0.045, rel=0.01)
+    assert float(found["si-mixed", 10000, "ap:reconfigure=1"]["ap_seconds"]) == pytest.approx(4.5, rel=0.01)
+    assert float(found["si-mixed", 10000, "ap-counting"]["ap_seconds"]) == pytest.approx(0.045, rel=0.01)
     for figure in ("headline", "size", "cost"):
         assert ET.parse(stochata.folder / "out" / f"{figure}.svg").getroot().tag.endswith("svg")
 
