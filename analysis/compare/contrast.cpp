@@ -38,11 +38,12 @@ std::vector<std::pair<std::size_t, std::size_t>> shared_times(const std::vector<
 void set_margins(Contrast& contrast, const Margins& margins, double deviation, bool variance_matters) {
   OutcomeEffects& effects = contrast.effects;
   effects.variance_ratio.margin.low = 0;
-  if (contrast.nearly_constant) return;
+  constexpr double nearly_all = 0.95, most = 0.75;
+  if (contrast.usual_share >= nearly_all) return;
   const double room = std::max(margins.mean * deviation, margins.relative * std::abs(effects.reference_mean));
   effects.mean_difference.margin = {-room, room};
-  if (variance_matters && !contrast.two_valued)
-    effects.variance_ratio.margin = {1 / margins.variance, margins.variance};
+  if (!variance_matters || contrast.two_valued || contrast.usual_share >= most) return;
+  effects.variance_ratio.margin = {1 / margins.variance, margins.variance};
 }
 
 /// A curve is measured against its widest spread, or the thin tail of an epidemic would decide every verdict.
@@ -166,7 +167,6 @@ std::vector<double> values_of(const Measurements& measurements, const Column& co
 Contrast contrast_of(const std::string& name, const Law& reference, const Law& candidate) {
   const Interval range{reference.spread.low, reference.spread.high};
   const Interval usual{reference.spread.median, reference.spread.median};
-  constexpr double nearly_all = 0.95;
   std::vector<double> values;
   std::ranges::set_union(reference.values, candidate.values, std::back_inserter(values));
   const bool varies = reference.variance() > 0 || candidate.variance() > 0;
@@ -182,7 +182,7 @@ Contrast contrast_of(const std::string& name, const Law& reference, const Law& c
                   .constant = values.size() == 1},
       .candidate_deviation = candidate.spread.deviation,
       .two_valued = values.size() == 2,
-      .nearly_constant = std::min(reference.share_within(usual), candidate.share_within(usual)) >= nearly_all};
+      .usual_share = std::min(reference.share_within(usual), candidate.share_within(usual))};
   if (contrast.effects.constant) contrast.effects.mean_difference.interval = {0, 0};
   if (!varies) contrast.effects.variance_ratio.interval = {1, 1};
   return contrast;

@@ -36,7 +36,7 @@ struct Contrast {
   OutcomeEffects effects;
   double candidate_deviation = 0;
   bool two_valued = false;
-  bool nearly_constant = false;  ///< both arms nearly always have one and the same value
+  double usual_share = 0;  ///< of both arms, at least, that has the reference's median value
 
   /// Standard errors. They shrink with the root of the replicates.
   double mean_error = 0, log_ratio_error = 0, distance_error = 0;

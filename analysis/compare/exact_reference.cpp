@@ -106,7 +106,7 @@ void bound_moments(Contrast& contrast, const Law& exact, const Law& sample, std:
   const double log_error = log_variance_error(sample, n);
   contrast.log_ratio_error = std::max(log_error, log_variance_error(exact, n));
   if (variance == 0) {
-    if (sample.variance() > 0) ratio.interval = {reach * log_error < 1 ? unbounded : 0, unbounded};
+    if (sample.variance() > 0) ratio.interval = {0, unbounded};  // the mean and the distance tell
     return;
   }
   // The sample's variance is n / (n − 1) times its mean square about the exact mean, less the squared error of its

@@ -256,7 +256,8 @@ void find_agent_dependence(StateCurve& curve, std::uint64_t agents) {
       independent += spread.mean * (1 - spread.mean / size);
     }
     if (agents < 2 || !(variance > 0)) return {};
-    const double inflation = std::min(variance / independent, size);
+    constexpr double rounding = 1e-9;  // or an exact binomial law would show a correlation of 10⁻²⁰
+    const double ratio = variance / independent, inflation = std::abs(ratio - 1) < rounding ? 1 : std::min(ratio, size);
     return {.correlation = (inflation - 1) / (size - 1), .effective_agents = size / inflation};
   };
   curve.at_end = pooled(std::span(curve.spread).last(1));
