@@ -106,9 +106,13 @@ std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double c
     if (const double needed = std::pow(reach * error / room, 2); std::isfinite(needed))
       factor = std::max(factor, needed);
   };
+  // The greatest of many errors estimated from few replicates is mostly noise, so those of normal outcomes cap them.
+  constexpr std::size_t few = 50;
+  const double cap = replicates < few ? std::sqrt(2 / static_cast<double>(replicates)) : unbounded;
   for (const Contrast& contrast : contrasts) {
-    consider(contrast.mean_error, contrast.effects.mean_difference.margin.high);
-    consider(contrast.log_ratio_error, std::log(contrast.effects.variance_ratio.margin.high));
+    const OutcomeEffects& effects = contrast.effects;
+    consider(std::min(contrast.mean_error, cap * effects.reference_deviation), effects.mean_difference.margin.high);
+    consider(std::min(contrast.log_ratio_error, cap * std::sqrt(2)), std::log(effects.variance_ratio.margin.high));
     consider(contrast.distance_error, contrast.effects.distance.margin.high);
   }
   const double needed = std::min(factor * static_cast<double>(replicates), 1e18);

@@ -75,7 +75,8 @@ void write_study(const hdf5::Group& root, const Scenario& scenario, const Compar
   labels.insert(labels.begin(), "reference");
   root.add_axis("arm", labels);
   InnerAxes axes;
-  for (const Arm* arm : arms) axes.cover(*arm);
+  for (const Candidate& candidate : comparison.candidates) axes.cover(candidate.arm);
+  axes.cover(comparison.reference);  // last, since an exact one has only some of the outcomes
   for (const Finding* finding : findings) axes.cover(*finding);
   axes.write(root);
   write_entries(root, {"arm"}, axes, arms);

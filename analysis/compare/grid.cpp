@@ -12,7 +12,7 @@
 namespace stochata {
 namespace {
 
-constexpr std::size_t most_points = 100'000;
+constexpr std::size_t largest_grid = 100'000;
 constexpr std::string_view option_prefix = "rng.";
 
 std::string trimmed(std::string_view text) {
@@ -68,11 +68,11 @@ std::vector<std::string> expanded(const std::string& key, const std::string& val
   const std::vector<std::string> rest = split(text.substr(dots + 2), ':');
   const auto to = number_in(rest[0]), count = rest.size() > 1 ? number_in(rest[1]) : std::nullopt;
   const bool logarithmic = rest.size() == 3 && rest[2] == "log";
-  if (!to || !count || !whole(*count) || *count < 2 || *count > most_points || rest.size() > (logarithmic ? 3 : 2)) {
+  if (!to || !count || !whole(*count) || *count < 2 || *count > largest_grid || rest.size() > (logarithmic ? 3 : 2)) {
     throw InputError(
         fmt::format("sweep of {}: \"{}\" is not a range; write FROM..TO:COUNT or FROM..TO:COUNT:log, with a "
                     "count from 2 to {}, as in 0.1..0.5:5",
-                    key, text, most_points));
+                    key, text, largest_grid));
   }
   if (logarithmic && std::min(*from, *to) <= 0) {
     throw InputError(fmt::format("sweep of {}: the ends of \"{}\" must be above 0 on a log scale", key, text));
@@ -158,8 +158,8 @@ Grid::Grid(std::vector<SweepAxis> axes) : axes_(std::move(axes)) {
     if (axis.values.empty()) throw InputError(fmt::format("sweep of {}: there are no values; list some", axis.key));
     labelled_.push_back(labelled(axis));
     size_ *= axis.values.size();
-    if (size_ > most_points) {
-      throw InputError(fmt::format("the grid has more than {} points; use fewer values, or split it", most_points));
+    if (size_ > largest_grid) {
+      throw InputError(fmt::format("the grid has more than {} points; use fewer values, or split it", largest_grid));
     }
   }
 }

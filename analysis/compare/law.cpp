@@ -11,8 +11,12 @@ namespace {
 
 constexpr double lower_level = 0.025, upper_level = 0.975;
 
+/// Also scales the weights to a sum of 1: after the mean, so that a sum of whole numbers is exact.
 void find_moments(Law& law, double variance_factor) {
-  const double mean = std::inner_product(law.values.begin(), law.values.end(), law.weights.begin(), 0.0);
+  const double total = std::accumulate(law.weights.begin(), law.weights.end(), 0.0);
+  const double sum = std::inner_product(law.values.begin(), law.values.end(), law.weights.begin(), 0.0);
+  const double mean = law.values.size() == 1 ? law.values[0] : sum / total;
+  for (double& weight : law.weights) weight /= total;
   double variance = 0;
   for (std::size_t i = 0; i < law.values.size(); ++i) {
     variance += law.weights[i] * (law.values[i] - mean) * (law.values[i] - mean);
@@ -43,7 +47,6 @@ Law Law::of_sample(std::vector<double> sample) {
     ++law.weights.back();
   }
   const auto size = static_cast<double>(sample.size());
-  for (double& weight : law.weights) weight /= size;
   find_moments(law, size / (size - 1));
   law.spread.low = quantile(sample, lower_level);
   law.spread.median = quantile(sample, 0.5);
@@ -58,8 +61,6 @@ Law Law::of_weights(const std::vector<double>& values, const std::vector<double>
     law.values.push_back(values[i]);
     law.weights.push_back(weights[i]);
   }
-  const double total = std::accumulate(law.weights.begin(), law.weights.end(), 0.0);
-  for (double& weight : law.weights) weight /= total;
   find_moments(law, 1);
   law.spread.low = least_value_reaching(law, lower_level);
   law.spread.median = least_value_reaching(law, 0.5);

@@ -123,7 +123,9 @@ Estimates estimate(const Sums& reference, const Sums& candidate, double n, std::
   estimates.of_difference = estimates.reference.of_mean + estimates.candidate.of_mean;
   if (!widest_pair) return estimates;
   const double a = x.mean, b = y.mean, within = x.second + y.second - 2 * (candidate[4] / n - a * b);
-  estimates.of_difference = within < no_variance ? *widest_pair * *widest_pair / (n * n) : within / (n - 1);
+  // Pairs that all differ alike are treated as an arm that never varied, and rounding must not pass for a difference.
+  const double unseen = *widest_pair > 0 ? std::max(*widest_pair * *widest_pair / (n * n), no_variance / n) : 0;
+  estimates.of_difference = within < no_variance ? unseen : within / (n - 1);
   if (x.second < no_variance || y.second < no_variance) return estimates;
   const double mixed = candidate[6] - 2 * b * candidate[5] - 2 * a * reference[5] + b * b * candidate[1] +
                        a * a * reference[1] + 4 * a * b * candidate[4];

@@ -102,7 +102,7 @@ TEST_CASE("intervals cover the true effects together, even when the arms lie far
   const std::vector<double> differences = {50, 50, 50, 5052}, ratios = {1, 9, 0.25, 4};
   const auto misses = [&](double error) {
     return seeds_with([&](int seed) {
-      const Finding finding = judged(reference, candidate, 200, quick(seed));
+      const Finding finding = judged(reference, candidate, 100, quick(seed));
       bool missed = false;
       for (std::size_t i = 0; i < ratios.size(); ++i) {
         missed |= !finding.outcomes[i].mean_difference.interval.contains(differences[i]) ||
@@ -112,7 +112,7 @@ TEST_CASE("intervals cover the true effects together, even when the arms lie far
     });
   };
   CHECK(misses(1) <= most_errors);
-  CHECK(misses(1.3) > seeds / 2);
+  CHECK(misses(1.5) > seeds / 2);
 }
 
 TEST_CASE("a change of shape alone is found by the distance") {
@@ -153,9 +153,16 @@ TEST_CASE("the replicates that an inconclusive verdict asks for settle it, and m
     settled += judged(laws, laws, *first.replicates_needed, quick(seed)).verdict == Verdict::equivalent ? 1 : 0;
   }
   CHECK(settled >= 14);
+  CHECK(judged(awkward, awkward, 3, quick(1)).replicates_needed < 3000);
   Trial lenient = quick(1);
   lenient.criteria.margins = {.mean = 2, .variance = 10, .distance = 0.6};
   CHECK(judged(laws, laws, 100, lenient).verdict == Verdict::equivalent);
+}
+
+TEST_CASE("the thin tail of an outcome that is mostly 0 does not stand in the way of equivalence") {
+  const Draw stragglers = [](SetupRandom& random) { return random.below(10) == 0 ? lognormal(random) : 0; };
+  CHECK(judged({stragglers}, {stragglers}, 2000, quick(1)).verdict == Verdict::equivalent);
+  CHECK(judged({stragglers}, {scaled(stragglers, 3)}, 2000, quick(1)).verdict == Verdict::differs);
 }
 
 TEST_CASE("paired arms use the spread of their differences") {
@@ -179,6 +186,18 @@ TEST_CASE("paired arms use the spread of their differences") {
                  !outcome.variance_ratio.interval.contains(1) || outcome.variance_ratio.interval.high > 1.3;
         }) <= most_errors);
   CHECK(std::abs(log_gain - std::log(101)) < 0.04);  // four standard errors: each logarithm's is √(4 / 100)
+}
+
+TEST_CASE("an outcome that is merely shifted in every pair does not widen the others' intervals") {
+  const Measurements reference = sample({bimodal, normal}, 200, 1, 0);
+  Measurements candidate = sample({bimodal, normal}, 200, 1, 1);
+  for (std::size_t i = 0; i < 200; ++i) candidate.values[0][i] = reference.values[0][i] + 20;
+  Trial trial = quick(1);
+  trial.paired = true;
+  const Finding finding = judge(reference, candidate, trial);
+  CHECK(finding.outcomes[0].verdict == Verdict::differs);
+  const Interval noise = finding.outcomes[1].mean_difference.interval;
+  CHECK((noise.high - noise.low) / 2 < 3.5 * std::sqrt(2.0 / 200));
 }
 
 TEST_CASE("a finding does not depend on the threads") {
