@@ -67,4 +67,7 @@ int run() {
 }  // namespace
 }  // namespace stochata
 
-int main() { return stochata::run(); }
+int main() try { return stochata::run(); } catch (const std::exception& error) {
+  std::fprintf(stderr, "error: %s\n", error.what());
+  return 1;
+}

@@ -10,7 +10,15 @@
 namespace stochata {
 namespace {
 
-constexpr double letter_width = 7.4, edge = 8;
+constexpr double narrow_width = 5, letter_width = 8.3, edge = 8;
+
+/// Of the character that starts with this byte, in a wide font (DejaVu Sans) at 13 pixels.
+double width_of(unsigned char byte) {
+  if ((byte & 0xC0) == 0x80) return 0;
+  if (byte >= 0xE3 || std::string_view("mwMW@%").find(byte) != std::string_view::npos) return 13;
+  if (std::string_view(" .,:;'()-/fijlrtI").find(byte) != std::string_view::npos) return narrow_width;
+  return (byte >= 'A' && byte <= 'Z') || byte == '=' || byte >= 0x80 ? 10 : letter_width;
+}
 
 }  // namespace
 
@@ -21,14 +29,21 @@ Pen pen_of(std::size_t style) {
   return {colours[style % colours.size()], dashes[style % dashes.size()], style};
 }
 
-double text_width(std::string_view text) { return letter_width * static_cast<double>(characters(text)); }
+double text_width(std::string_view text) {
+  double width = 0;
+  for (const unsigned char byte : text) width += width_of(byte);
+  return width;
+}
 
 std::string fitted(std::string_view text, double width) {
-  return shortened(printable(text), std::max<std::size_t>(2, static_cast<std::size_t>(width / letter_width + 0.01)));
+  const std::string whole = printable(text);
+  std::size_t most = std::clamp(width / narrow_width, 2.0, static_cast<double>(whole.size() + 2));
+  while (most > 2 && text_width(shortened(whole, most)) > width) --most;
+  return shortened(whole, most);
 }
 
 Canvas::Canvas(double width, const std::string& title) : width_(width) {
-  const double room = (width - 2 * edge) / 1.08;  // bold letters are wider
+  const double room = (width - 2 * edge) / 1.14;  // bold letters are wider
   for (std::string_view rest = title; !rest.empty();) {
     std::size_t end = rest.size();
     while (text_width(rest.substr(0, end)) > room && rest.rfind(' ', end - 1) != std::string_view::npos) {
@@ -38,7 +53,7 @@ Canvas::Canvas(double width, const std::string& title) : width_(width) {
     text(edge, height_ - 2, fitted(rest.substr(0, end), room), "start", R"( font-weight="bold")");
     rest.remove_prefix(std::min(end + 1, rest.size()));
   }
-  grow(edge);
+  grow(edge + 3);
 }
 
 void Canvas::text(double x, double y, std::string_view content, std::string_view anchor, std::string_view attributes) {

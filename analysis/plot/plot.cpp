@@ -190,7 +190,7 @@ std::string to_svg(const std::vector<Plot>& panels, std::size_t columns) {
 
 std::string to_svg(const Forest& forest) {
   constexpr double pitch = 19;
-  const double room = forest.width * 0.45;
+  const double room = forest.width * 0.4;
   std::vector<double> values;
   double labels = 0;
   for (const Forest::Row& row : forest.rows) {
@@ -200,7 +200,8 @@ std::string to_svg(const Forest& forest) {
   add_ends(values, forest.guides);
   Scale x(forest.x, values, 4);
   Canvas canvas(forest.width, forest.title);
-  const Box box = {labels + margin + 4, canvas.height(), forest.width - margin,
+  const Box box = {1.14 * labels + margin,  // a marked label is bold
+                   canvas.height(), forest.width - margin,
                    canvas.height() + pitch * static_cast<double>(std::max<std::size_t>(forest.rows.size(), 1))};
   x.lay(box.left, box.right);
   draw_guides(canvas, forest.guides, x, box, Direction::vertical, false);

@@ -20,7 +20,9 @@ struct NamedArm {
 /// The reference first. An arm's place here picks its style in every figure.
 std::vector<NamedArm> arms_of(const Comparison& comparison) {
   const Arm& reference = comparison.reference;
-  std::vector<NamedArm> arms = {{reference.label + (comparison.paired ? " (baseline)" : " (reference)"), &reference}};
+  const std::string role = comparison.paired ? "baseline" : "reference";
+  std::vector<NamedArm> arms = {
+      {reference.label + (reference.label.ends_with(role) ? "" : " (" + role + ")"), &reference}};
   for (const Candidate& candidate : comparison.candidates) arms.push_back({candidate.arm.label, &candidate.arm});
   return arms;
 }
@@ -118,11 +120,11 @@ Page::Rows effect_rows(const Finding& finding) {
 }
 
 Page::Rows paired_rows(const Finding& finding) {
-  Page::Rows rows = {{"outcome", "baseline mean", "difference", "relative", "variance saved by pairing"}};
+  Page::Rows rows = {{"outcome", "difference", "baseline mean", "relative", "variance saved by pairing"}};
   for (const OutcomeEffects& outcome : finding.outcomes) {
     if (outcome.constant) continue;
     const double percent = 100 * outcome.mean_difference.estimate / outcome.reference_mean;
-    rows.push_back({outcome.name, readable(outcome.reference_mean), with_interval(outcome.mean_difference),
+    rows.push_back({outcome.name, with_interval(outcome.mean_difference), readable(outcome.reference_mean),
                     std::isfinite(percent) ? readable(percent, 3) + "%" : "-",
                     std::isfinite(outcome.pairing_gain) ? readable(outcome.pairing_gain, 3) + "×" : "-"});
   }

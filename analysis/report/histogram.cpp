@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <stochata/io/plain_text.hpp>
+
 namespace stochata {
 namespace {
 
@@ -41,6 +43,16 @@ std::vector<double> bin_edges(const std::vector<double>& values, double bins) {
   return edges;
 }
 
+/// A few whole numbers are named one by one, since an axis would put ticks between them.
+void name_few_bins(Plot& plot, const std::vector<double>& edges) {
+  const double first = edges[0] + 0.5;
+  if (edges.size() > 7 || edges[1] - edges[0] != 1 || first != std::trunc(first)) return;
+  for (std::size_t i = 0; i + 1 < edges.size(); ++i) plot.x.categories.push_back(readable(edges[i] + 0.5));
+  for (Series& bars : plot.series) {
+    for (double& edge : bars.x) edge -= first;
+  }
+}
+
 }  // namespace
 
 std::optional<Plot> histogram(const std::string& title, const std::string& quantity,
@@ -49,7 +61,7 @@ std::optional<Plot> histogram(const std::string& title, const std::string& quant
   if (values.size() < 2) return std::nullopt;
   double largest = 0;
   for (const WeightedValues& sample : samples) largest = std::max(largest, total_of(sample));
-  const std::vector<double> edges = bin_edges(values, std::clamp(2 * std::sqrt(largest), 12.0, 40.0));
+  const std::vector<double> edges = bin_edges(values, std::clamp(1.5 * std::sqrt(largest), 12.0, 40.0));
 
   Plot plot = {.title = title, .x = {quantity}, .y = {.label = "share", .least = 0}, .height = 250};
   for (const WeightedValues& sample : samples) {
@@ -65,6 +77,7 @@ std::optional<Plot> histogram(const std::string& title, const std::string& quant
     }
     plot.series.push_back(std::move(bars));
   }
+  name_few_bins(plot, edges);
   return plot;
 }
 

@@ -32,14 +32,19 @@ figure { margin: 0; }
 figure > svg { display: block; width: 100%; height: auto; }
 figcaption { text-align: right; font-size: .8rem; }
 a { color: #005a8e; }
-.table { overflow-x: auto; margin: 1rem 0; }
+.table { overflow-x: auto; margin: .3rem 0 1rem; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
-caption, summary { text-align: left; font-weight: 600; font-size: .95rem; padding-bottom: .3rem; }
-summary { cursor: pointer; margin-top: .6rem; }
+.caption, summary { font-weight: 600; font-size: .95rem; margin: 1rem 0 0; }
+summary { cursor: pointer; }
 th, td { text-align: left; padding: .25rem 1.1rem .25rem 0; border-bottom: 1px solid #ddd; vertical-align: top; }
 thead th { border-color: #444; vertical-align: bottom; }
 td { white-space: nowrap; }
 pre { background: #f4f4f4; padding: .7rem; white-space: pre-wrap; font-size: .85rem; }
+@media screen and (max-width: 30rem) {
+  body { font-size: 15px; }
+  table { font-size: .75rem; }
+  th, td { padding-right: .6rem; }
+}
 @media print {
   body { font-size: 10pt; print-color-adjust: exact; }
   main { padding: 0; }
@@ -47,7 +52,7 @@ pre { background: #f4f4f4; padding: .7rem; white-space: pre-wrap; font-size: .85
   .grid { grid-template-columns: 1fr 1fr; gap: .4rem; }
   .grid:has(.cells) { grid-template-columns: repeat(4, 1fr); }
   figure, tr, .notice { break-inside: avoid; }
-  h2, h3, h2 + p, caption, summary { break-after: avoid; }
+  h2, h3, h2 + p, .caption, summary { break-after: avoid; }
   .table { overflow: visible; }
   table, pre { font-size: 8pt; }
   th, td { white-space: normal; padding-right: .5rem; }
@@ -120,7 +125,7 @@ void Page::paragraph(std::string_view text) { add(fmt::format("<p>{}</p>", marku
 void Page::table(std::string_view caption, const Rows& rows, bool folded) {
   const std::string title = markup_text(caption);
   std::string html = folded ? fmt::format(R"(<details><summary>{}</summary><div class="table"><table>)", title)
-                            : fmt::format(R"(<div class="table"><table><caption>{}</caption>)", title);
+                            : fmt::format(R"(<p class="caption">{}</p><div class="table"><table>)", title);
   html += "<thead><tr>";
   for (const std::string& cell : rows[0]) html += fmt::format(R"(<th scope="col">{}</th>)", markup_text(cell));
   html += "</tr></thead><tbody>\n";

@@ -83,7 +83,7 @@ void add_curves(Page& page, const Results& results, const Curves& curves) {
   }
 }
 
-void add_histogram(Page& page, const std::string& title, const std::string& quantity, const Tally& tally,
+void add_histogram(Page& page, const std::string& title, const std::string& quantity, const ValueTally& tally,
                    double unit = 1) {
   WeightedValues sample;
   for (const auto& [value, times] : tally.sorted()) {
@@ -153,7 +153,7 @@ void add_risks(Page& page, const Results& results) {
   page.section("Risk by agent", "For each agent, the share of the replicates in which it was ever in the state.");
   const std::vector<Risk> risks = risks_of(results);
   for (const std::size_t state : states_of_interest(results)) {
-    Tally entered;
+    ValueTally entered;
     const auto replicates = static_cast<double>(results.replicates);
     for (std::size_t i = state; i < risks.size(); i += results.states.size()) {
       entered.add(std::llround(risks[i].probability * replicates));

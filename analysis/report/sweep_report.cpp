@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <tuple>
 
 #include <stochata/analysis/report.hpp>
 #include <stochata/analysis/report/page.hpp>
@@ -105,16 +106,20 @@ void add_panels(Page& page, const Sweep& sweep, const Layout& layout, const Plot
   }
 }
 
-/// Of a point's outcomes, the effect that lies furthest from no difference.
+/// Of a point's outcomes, the effect that lies furthest from no difference. Those shown to differ come first, and those
+/// whose interval has no end, which are mostly noise, last.
 Effect largest_effect(const SweepPoint& point, Effect (*effect_of)(const OutcomeEffects&)) {
   Effect largest;
-  double size = -1;
+  std::tuple best = {false, false, -1.0};
   if (!point.finding) return largest;
   for (const OutcomeEffects& outcome : point.finding->outcomes) {
     const Effect effect = effect_of(outcome);
-    const double departure = std::abs(effect.none == 1 ? std::log(effect.estimate) : effect.estimate);
-    if (!outcome.constant && std::isfinite(departure) && departure > size) {
-      size = departure;
+    const auto departure = [&](double value) { return std::abs(effect.none == 1 ? std::log(value) : value); };
+    const std::tuple rank = {effect.verdict() == Verdict::differs,
+                             std::isfinite(departure(effect.interval.low) + departure(effect.interval.high)),
+                             departure(effect.estimate)};
+    if (!outcome.constant && std::isfinite(departure(effect.estimate)) && rank > best) {
+      best = rank;
       largest = effect;
     }
   }
@@ -129,7 +134,7 @@ Effect largest_difference(const SweepPoint& point) { return largest_effect(point
 
 void add_verdicts(Page& page, const Sweep& sweep) {
   for (const Cheapest& cheapest : sweep.cheapest) {
-    page.notice(cheapest.point ? "equivalent" : "", cheapest.scenario, cheapest.sentence);
+    page.notice(cheapest.point ? "equivalent" : "", "", cheapest.sentence);
   }
   for (const Verdict verdict : {Verdict::differs, Verdict::inconclusive, Verdict::equivalent}) {
     constexpr std::size_t most_named = 6;

@@ -28,16 +28,16 @@ Curves curves_of(const Results& results, const hdf5::Dataset& counts, std::uint6
 
 /// Each replicate's outcomes, among its recorded rows.
 struct RunOutcomes {
-  std::vector<Tally> final, peak;  ///< by state
-  std::vector<Tally> peak_step;    ///< the first at which the peak was reached
-  std::vector<Tally> total;        ///< by transition
+  std::vector<ValueTally> final, peak;  ///< by state
+  std::vector<ValueTally> peak_step;    ///< the first at which the peak was reached
+  std::vector<ValueTally> total;        ///< by transition
 };
 
 struct RunSummary {
   Curves curves;
   RunOutcomes outcomes;
-  std::vector<Statistics> group_final;  ///< group × state, if groups were recorded
-  std::vector<Tally> ever_entered;      ///< agents by state, if first entries were recorded
+  std::vector<Statistics> group_final;   ///< group × state, if groups were recorded
+  std::vector<ValueTally> ever_entered;  ///< agents by state, if first entries were recorded
   std::optional<TransmissionSummary> transmissions;
 };
 

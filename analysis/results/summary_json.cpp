@@ -25,7 +25,7 @@ Json by_name(const std::vector<std::string>& names, const std::function<Json(std
   return members;
 }
 
-Json by_name(const std::vector<std::string>& names, const std::vector<Tally>& tallies, double unit = 1) {
+Json by_name(const std::vector<std::string>& names, const std::vector<ValueTally>& tallies, double unit = 1) {
   return by_name(names, [&](std::size_t i) { return to_json(tallies[i].statistics(unit)); });
 }
 

@@ -9,8 +9,8 @@
 namespace stochata {
 namespace {
 
-double value_of_rank(const std::vector<Tally::Entry>& sorted, std::uint64_t rank) {
-  for (const Tally::Entry& entry : sorted) {
+double value_of_rank(const std::vector<ValueTally::Entry>& sorted, std::uint64_t rank) {
+  for (const ValueTally::Entry& entry : sorted) {
     if (rank < entry.times) return static_cast<double>(entry.value);
     rank -= entry.times;
   }
@@ -19,21 +19,21 @@ double value_of_rank(const std::vector<Tally::Entry>& sorted, std::uint64_t rank
 
 }  // namespace
 
-void Tally::grow() {
+void ValueTally::grow() {
   const auto old = std::exchange(slots_, std::vector<Entry>(std::max<std::size_t>(16, 2 * slots_.size())));
   for (const Entry& entry : old) {
     if (entry.times != 0) slot_of(entry.value) = entry;
   }
 }
 
-std::vector<Tally::Entry> Tally::sorted() const {
+std::vector<ValueTally::Entry> ValueTally::sorted() const {
   std::vector<Entry> entries = slots_;
   std::erase_if(entries, [](const Entry& entry) { return entry.times == 0; });
   std::ranges::sort(entries, {}, &Entry::value);
   return entries;
 }
 
-Statistics Tally::statistics(double unit) const {
+Statistics ValueTally::statistics(double unit) const {
   const std::vector<Entry> entries = sorted();
   if (entries.empty()) return {};
   double size = 0, sum = 0, squares = 0;

@@ -23,7 +23,7 @@ struct Statistics {
 
 /// How often each whole number occurred. It gives exact quantiles in memory that follows the number of distinct
 /// values, which for a count of agents is bounded however many replicates there are.
-class Tally {
+class ValueTally {
  public:
   struct Entry {
     std::int64_t value = 0;

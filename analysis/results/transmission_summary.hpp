@@ -26,7 +26,7 @@ struct TransmissionSummary {
   std::vector<std::string> layers;
   std::vector<std::uint64_t> by_layer;
   std::vector<Cohort> cohorts;
-  Tally generation_steps;
+  ValueTally generation_steps;
 };
 
 /// With at most `most_cohorts` (2 or more) cohorts.
