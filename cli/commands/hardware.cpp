@@ -62,6 +62,11 @@ DeviceReport report_on_generator(const Settings& settings, const DeviceSetting& 
   if (!settings.scenario.overrides().empty()) {
     throw InputError("--seed, --replicates and --set change a scenario; name one with --scenario");
   }
+  for (const auto& [option, value] : settings.source_options) {
+    if (value && (option == "share" || option == "symbols")) {
+      throw InputError(fmt::format("--{} applies to a scenario's agents; name one with --scenario", option));
+    }
+  }
   const std::string& device = settings.device;
   const std::string source = settings.rng.value_or(device == "ap" ? "ap-prng" : source_of_device(device));
   SourceOptions options = options_on_device(device, with_flags(source, settings));

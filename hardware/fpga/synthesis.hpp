@@ -9,7 +9,7 @@ namespace stochata::fpga {
 
 struct Circuit {
   const char* name;
-  bool slow;  ///< takes Yosys a minute or more
+  bool slow;  ///< has multipliers, which take Yosys far longer than a second
 };
 
 /// In the order of Hanlon's ranking, smallest first.
