@@ -184,6 +184,11 @@ def test_a_seed_has_64_bits(stochata):
     assert (run(stochata, SIR, f"run.seed={2**63 - 1}")["counts"] == runs[1]).all()
 
 
+def test_the_demo_shows_a_difference(stochata, root):
+    (candidate,) = stochata.json("compare", root / "scenarios" / "sis.toml", "--rng", "ap")["candidates"]
+    assert candidate["verdict"] == "differs"
+
+
 @pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: path.stem)
 def test_every_shipped_scenario_runs(stochata, request, path):
     text = path.read_text()
