@@ -10,7 +10,7 @@
 namespace stochata {
 namespace {
 
-constexpr double margin = 14;
+constexpr double padding = 14;
 constexpr std::string_view shade = "#e9e9e9";
 
 bool has_line(const Series& series) { return series.mark != Series::Mark::points; }
@@ -133,7 +133,7 @@ Canvas draw(const Plot& plot) {
   Canvas canvas(plot.width, plot.title);
   double labels = 0;
   for (const Scale::Tick& tick : y.ticks()) labels = std::max(labels, text_width(fitted(tick.label, plot.width / 3)));
-  const Box box = {labels + margin + (plot.y.label.empty() ? 0 : line_height), canvas.height(), plot.width - margin,
+  const Box box = {labels + padding + (plot.y.label.empty() ? 0 : line_height), canvas.height(), plot.width - padding,
                    canvas.height() + std::max(40.0, plot.height - 72)};
   x.lay(box.left, box.right);
   y.lay(box.bottom, box.top);
@@ -200,8 +200,8 @@ std::string to_svg(const Forest& forest) {
   add_ends(values, forest.guides);
   Scale x(forest.x, values, 4);
   Canvas canvas(forest.width, forest.title);
-  const Box box = {1.14 * labels + margin,  // a marked label is bold
-                   canvas.height(), forest.width - margin,
+  const Box box = {1.14 * labels + padding,  // a marked label is bold
+                   canvas.height(), forest.width - padding,
                    canvas.height() + pitch * static_cast<double>(std::max<std::size_t>(forest.rows.size(), 1))};
   x.lay(box.left, box.right);
   draw_guides(canvas, forest.guides, x, box, Direction::vertical, false);

@@ -10,7 +10,7 @@
 namespace stochata {
 namespace {
 
-constexpr std::string_view style = R"(
+constexpr std::string_view style_sheet = R"(
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 0; }
 main { max-width: 62rem; margin: 0 auto; padding: 1rem 1rem 3rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.7rem; line-height: 1.2; margin: 1rem 0 .3rem; }
@@ -93,7 +93,7 @@ Page::Page(std::string_view title, std::string_view facts) {
 <title>{0}</title><style>{1}</style></head>
 <body><main><h1>{0}</h1><p class="facts">{2}</p>
 )",
-                      markup_text(title.empty() ? "Stochata report" : title), style, markup_text(facts));
+                      markup_text(title.empty() ? "Stochata report" : title), style_sheet, markup_text(facts));
 }
 
 void Page::add(std::string_view html) {

@@ -163,7 +163,7 @@ struct Table {
   const char *needs = "counts", *setting = "";  ///< a member of the file, and the setting that records it
 };
 
-constexpr std::array tables = {
+constexpr std::array csv_tables = {
     Table{"counts", "replicate,time,state,count", export_counts},
     Table{"flows", "replicate,time,transition,count", export_flows},
     Table{"summary", "time,state,mean,sd,min,q025,q25,median,q75,q975,max", export_summary},
@@ -181,14 +181,14 @@ constexpr std::array tables = {
 }  // namespace
 
 std::vector<std::string> export_tables() {
-  std::vector<std::string> names(tables.size());
-  std::ranges::transform(tables, names.begin(), &Table::name);
+  std::vector<std::string> names(csv_tables.size());
+  std::ranges::transform(csv_tables, names.begin(), &Table::name);
   return names;
 }
 
 void export_csv(const Results& results, std::string_view table, const std::function<void(std::string_view)>& write) {
-  const auto* const found = std::ranges::find(tables, table, &Table::name);
-  if (found == tables.end()) {
+  const auto* const found = std::ranges::find(csv_tables, table, &Table::name);
+  if (found == csv_tables.end()) {
     throw InputError(fmt::format("there is no table {:?}; the tables are {}", table, listed(export_tables())));
   }
   if (!results.root.has(found->needs)) {
