@@ -51,11 +51,18 @@ Polynomial squared(const Polynomial& g, bool raise) {
   return square;
 }
 
-Polynomial power_of_x(Uint128 exponent) {
-  Polynomial g(degree_words);
-  g[0] = 1;
-  for (int bit = 127; bit >= 0; --bit) g = squared(g, exponent >> bit & 1);
-  return g;
+/// This is most of a jump's cost, and streams are split by many jumps of one length, so the last result is kept.
+const Polynomial& power_of_x(Uint128 exponent) {
+  thread_local Uint128 known = 0;
+  thread_local Polynomial power;
+  if (power.empty() || exponent != known) {
+    Polynomial g(degree_words);
+    g[0] = 1;
+    for (int bit = 127; bit >= 0; --bit) g = squared(g, exponent >> bit & 1);
+    power = std::move(g);
+    known = exponent;
+  }
+  return power;
 }
 
 }  // namespace
@@ -88,7 +95,7 @@ void Mt19937::fill(std::span<result_type> outputs) {
 
 void Mt19937::jump(Uint128 distance) {
   if (distance == 0) return;
-  const Polynomial g = power_of_x(distance);
+  const Polynomial& g = power_of_x(distance);
   const std::vector<std::uint32_t> x = continued(state_.words, degree);
   std::array<std::uint32_t, mt_words> sum{};
   for (std::size_t i = 0; i < degree; ++i) {
