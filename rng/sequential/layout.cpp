@@ -10,11 +10,16 @@
 namespace stochata {
 namespace {
 
-/// (sqrt(5) - 1) / 2, in units of 2^-64.
-constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;
+/// (sqrt(5) - 1) / 2, in units of 2^-128. With fewer bits, pcg64's streams would lie multiples of 2^64 apart, and so
+/// share the low half of their states.
+constexpr Uint128 golden = Uint128{0x9E3779B97F4A7C15} << 64 | 0xF39CC0605CEDC835;
 
-Uint128 fraction_of(Uint128 length, std::uint64_t fraction) {
-  return (length >> 64) * fraction + (Uint128{static_cast<std::uint64_t>(length)} * fraction >> 64);
+/// The high half of the product.
+Uint128 fraction_of(Uint128 length, Uint128 fraction) {
+  const auto low = [](Uint128 x) { return x & UINT64_MAX; };
+  const Uint128 middle = (length >> 64) * low(fraction) + (low(length) * low(fraction) >> 64);
+  const Uint128 other = low(length) * (fraction >> 64) + low(middle);
+  return (length >> 64) * (fraction >> 64) + (middle >> 64) + (other >> 64);
 }
 
 /// The least distance between the offsets of the first replicates, as a share of their stretch. Those that come
@@ -22,7 +27,7 @@ Uint128 fraction_of(Uint128 length, std::uint64_t fraction) {
 double least_replicate_gap(std::uint32_t replicates) {
   double gap = 1;
   for (std::uint64_t apart = 1, before = 1; apart < replicates; before = std::exchange(apart, apart + before)) {
-    gap = static_cast<double>(std::min(apart * golden, -(apart * golden))) * 0x1p-64;
+    gap = static_cast<double>(std::min(apart * golden, -(apart * golden))) * 0x1p-128;
   }
   return gap;
 }

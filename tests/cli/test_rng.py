@@ -17,7 +17,7 @@ def raw(stochata, *args, dtype="<u4"):
 
 
 def systematic(stochata, *args):
-    report = stochata.json("rng", "test", *args, "--seeds", 2)
+    report = stochata.json("rng", "test", *args, "--seeds", 3)
     names = {test["name"] for test in report["tests"] if test["verdict"] == "systematic"}
     assert report["verdict"] == ("fail" if names else "pass")
     return names
@@ -150,6 +150,7 @@ def test_battery_fails_weak_generators(stochata, args, failed):
         ("xoroshiro128aox", set()),
         ("lehmer", {"birthday-spacings"}),  # and nothing for having only 31 bits
         ("pcg32 --engine-order", set()),
+        ("pcg64", set()),
         ("ap-prng", set()),
     ],
 )

@@ -183,6 +183,15 @@ TEST_CASE("the warning of overlap comes at the step where streams first meet") {
   }
 }
 
+TEST_CASE("streams in a period of 2^128 are not nearly a multiple of 2^64 apart") {
+  const auto well_apart = [](Uint128 distance) { return (distance + (1 << 20)) << 64 >> 85 != 0; };
+  for (std::uint32_t n = 2; n < 300; ++n) {
+    CHECK(well_apart(block_spacing(~Uint128{0}, n)));
+    CHECK(well_apart(replicate_offset(~Uint128{0}, n)));
+  }
+  CHECK_FALSE(well_apart((Uint128{12345} << 64) - 1));
+}
+
 TEST_CASE("a review warns of what the generator cannot serve") {
   CHECK(warnings("xorshift32", 1'000'000, 4200).empty());
   CHECK(mentions(warnings("xorshift32", 1'000'000, 4300), "period holds 4.29e+09"));
