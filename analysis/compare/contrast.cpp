@@ -56,8 +56,8 @@ void set_curve_margins(std::span<Contrast> curve, const Margins& margins) {
   }
 }
 
-/// The effect with the gravest verdict, and among those the one furthest from no difference.
-Effect worst_of(const std::vector<Effect>& effects) {
+/// The place of the effect with the gravest verdict, and among those the one furthest from no difference.
+std::size_t worst_of(const std::vector<Effect>& effects) {
   const auto concern = [](const Effect& effect) {
     const auto away = [&](double value) { return std::abs(effect.none == 0 ? value : std::log(value)); };
     const Verdict verdict = effect.verdict();
@@ -66,13 +66,13 @@ Effect worst_of(const std::vector<Effect>& effects) {
         proven ? std::min(away(effect.interval.low), away(effect.interval.high)) : away(effect.estimate);
     return std::tuple(verdict, proven || judged, size);
   };
-  return *std::ranges::max_element(effects, {}, concern);
+  return std::ranges::max_element(effects, {}, concern) - effects.begin();
 }
 
 void add_curve(Finding& finding, std::span<const Contrast> points) {
   OutcomeEffects whole{.name = points[0].effects.name, .constant = true};
   CurveEffects curve{.state = whole.name.substr(curve_name("").size())};
-  double varying = 0, coverage = 0, reference_coverage = 0, mean = 0;
+  double varying = 0, coverage = 0, reference_coverage = 0;
   whole.distance.estimate = whole.reference_deviation = 0;
   for (const Contrast& point : points) {
     const OutcomeEffects& effects = point.effects;
@@ -80,18 +80,18 @@ void add_curve(Finding& finding, std::span<const Contrast> points) {
     curve.variance_ratio.push_back(effects.variance_ratio);
     whole.distance.estimate = std::max(whole.distance.estimate, effects.distance.estimate);
     whole.reference_deviation = std::max(whole.reference_deviation, effects.reference_deviation);
-    mean += effects.reference_mean;
     if (effects.constant) continue;
     whole.constant = false;
     ++varying;
     coverage += effects.coverage;
     reference_coverage += effects.reference_coverage;
   }
-  whole.reference_mean = mean / static_cast<double>(points.size());
   whole.coverage = whole.constant ? 1 : coverage / varying;
   whole.reference_coverage = whole.constant ? 1 : reference_coverage / varying;
-  whole.mean_difference = worst_of(curve.mean_difference);
-  whole.variance_ratio = worst_of(curve.variance_ratio);
+  const OutcomeEffects& worst = points[worst_of(curve.mean_difference)].effects;
+  whole.reference_mean = worst.reference_mean;
+  whole.mean_difference = worst.mean_difference;
+  whole.variance_ratio = curve.variance_ratio[worst_of(curve.variance_ratio)];
   finding.outcomes.push_back(std::move(whole));
   finding.curves.push_back(std::move(curve));
 }

@@ -25,8 +25,7 @@ std::vector<Alternative> alternatives_of(const Settings& settings, const Scenari
     overrides.push_back("run.rng=" + flags.sources[0]);
   }
   std::vector<Alternative> alternatives = {
-      {settings.others.empty() ? "the baseline" : flags.scenario.path,
-       flags.sources.empty() ? baseline : load_scenario(flags.scenario.path, overrides)}};
+      {flags.scenario.path, flags.sources.empty() ? baseline : load_scenario(flags.scenario.path, overrides)}};
   for (const std::string& path : settings.others) {
     alternatives.push_back({path, load_scenario(path, overrides)});
     print_warnings(alternatives.back().scenario.warnings);
