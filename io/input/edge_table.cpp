@@ -47,38 +47,49 @@ constexpr std::array<Name, 4> weight_names = {"weight", "weights", "value", "w"}
 constexpr std::array<Name, 6> time_names = {"time", "timestamp", "datetime", "t", "date", "day"};
 constexpr std::array<Name, 1> type_names = {"type"};
 
-/// Numbers agents in the order in which their ids first appear.
+/// Gives each id a code while rows are read, and turns the codes into agents afterwards, in a loop tight enough for
+/// its cache misses to overlap.
 class IdIndex {
  public:
-  explicit IdIndex(std::vector<std::string>& ids) : ids_(ids) {}
-
-  Agent place_of(std::string_view id) {
-    Agent& slot = slot_of(id);
-    if (slot == 0) {
-      ids_.emplace_back(id);
-      slot = ids_.size();
+  /// Ids are mostly small numbers, which are their own codes and need no look-up.
+  Agent code_of(std::string_view id) {
+    if (id.size() <= number_digits && (id[0] != '0' || id.size() == 1)) {
+      Agent number = 0;
+      bool digits = true;
+      for (const char c : id) digits &= c >= '0' && c <= '9', number = 10 * number + (c - '0');
+      if (digits) {
+        numbers_end_ = std::max(numbers_end_, number + 1);
+        return number;
+      }
     }
-    return slot - 1;
+    if (2 * words_.size() >= by_hash_.size()) grow();
+    Entry& entry = probe(std::hash<std::string_view>()(id), id);
+    if (entry.slot == 0) {
+      words_.emplace_back(id);
+      entry.slot = words_.size();
+    }
+    return first_word + entry.slot - 1;
+  }
+
+  /// Numbers the agents in the order in which they first appear.
+  void resolve(EdgeList& list) {
+    LargeVector<Agent> slots(numbers_end_ + words_.size());
+    const auto place_of = [&](Agent code) {
+      Agent& slot = slots[code < first_word ? code : code - first_word + numbers_end_];
+      if (slot == 0) {
+        list.agents.ids.push_back(code < first_word ? std::to_string(code) : std::move(words_[code - first_word]));
+        slot = list.agents.ids.size();
+      }
+      return slot - 1;
+    };
+    for (Edge& edge : list.edges) edge = {place_of(edge.source), place_of(edge.target)};
   }
 
  private:
-  /// Holds the place plus one. Ids are mostly small numbers, which need no hashing.
-  Agent& slot_of(std::string_view id) {
-    constexpr std::size_t most_digits = 7;
-    std::size_t number = 0;
-    bool small = id.size() <= most_digits && (id[0] != '0' || id.size() == 1);
-    for (std::size_t i = 0; small && i < id.size(); ++i)
-      small = id[i] >= '0' && id[i] <= '9', number = 10 * number + (id[i] - '0');
-    if (small) {
-      if (number >= by_number_.size()) by_number_.resize(number + 1 + number / 4);
-      return by_number_[number];
-    }
-    if (2 * hashed_ >= by_hash_.size()) grow();
-    Entry& entry = probe(std::hash<std::string_view>()(id), id);
-    hashed_ += entry.slot == 0;
-    return entry.slot;
-  }
+  static constexpr std::size_t number_digits = 7;
+  static constexpr Agent first_word = 10'000'000;
 
+  /// A slot holds a place plus one, or 0 if it is free.
   struct Entry {
     std::uint32_t hash = 0;
     Agent slot = 0;
@@ -88,7 +99,7 @@ class IdIndex {
     for (std::size_t at = hash;; ++at) {
       Entry& entry = by_hash_[at & (by_hash_.size() - 1)];
       if (entry.slot == 0) entry.hash = hash;
-      if (entry.slot == 0 || (entry.hash == hash && id == ids_[entry.slot - 1])) return entry;
+      if (entry.slot == 0 || (entry.hash == hash && id == words_[entry.slot - 1])) return entry;
     }
   }
 
@@ -100,10 +111,9 @@ class IdIndex {
     }
   }
 
-  std::vector<std::string>& ids_;
-  LargeVector<Agent> by_number_;
+  Agent numbers_end_ = 0;
+  std::vector<std::string> words_;
   LargeVector<Entry> by_hash_;
-  std::size_t hashed_ = 0;
 };
 
 /// KONECT's first line: "% sym unweighted". In a bipartite graph each side numbers its own nodes.
@@ -305,13 +315,13 @@ EdgeList parse_edge_table(std::string_view text, const std::string& origin, Rema
 
   EdgeList list;
   list.edges.reserve(std::count(text.begin(), text.end(), '\n') + 1);
-  IdIndex index(list.agents.ids);
+  IdIndex index;
   const auto agent_in = [&](std::size_t column, const char* role, char side) {
     const std::string_view id = table.cell(column);
     if (id.empty())
       table.fail(
           fmt::format("the {} is missing; fill it in, remove the row if it is not an edge, or set separator", role));
-    return konect && konect->bipartite ? index.place_of(side + std::string(id)) : index.place_of(id);
+    return konect && konect->bipartite ? index.code_of(side + std::string(id)) : index.code_of(id);
   };
   const Direction stated = konect.value_or(Konect()).direction;
   std::uint64_t without_weight = 0;
@@ -322,6 +332,7 @@ EdgeList parse_edge_table(std::string_view text, const std::string& origin, Rema
     add_edge(list, options, edge, roles.type ? direction_in(table.cell(*roles.type), stated) : stated,
              weight.value_or(1), options.timed ? table.time(*roles.time) : 0);
   }
+  index.resolve(list);
   list.dates = table.has_dates();
   if (without_weight > 0)
     remarks.notes.push_back(fmt::format("{}: rows without a weight, each counted as 1: {}", origin, without_weight));
