@@ -3,7 +3,8 @@
 
 usage: bench/edge_list.py [EDGES]    (default: 10 million, on a tenth as many ids)
 
-The time of `stochata check` is that of the whole command: reading, checksum, merging and the leading eigenvalue.
+The target is for loading, timed as a whole `stochata run` of one step. `stochata check` is timed too: it supplies the
+counts, and also finds the leading eigenvalue.
 """
 
 import json
@@ -34,12 +35,11 @@ def write_edges(path: Path, edges: int) -> None:
             file.write("%d %d\n" * len(block) % tuple(block.ravel().tolist()))
 
 
-def load_with_stochata(scenario: Path) -> tuple[float, int, int]:
+def stochata(*arguments: str | Path) -> tuple[float, bytes]:
     before = os.times()
-    found = json.loads(subprocess.check_output([BINARY, "check", scenario, "--json"]))
+    output = subprocess.check_output([BINARY, *arguments])
     after = os.times()
-    seconds = after.children_user + after.children_system - before.children_user - before.children_system
-    return seconds, found["agents"], found["edges"]
+    return after.children_user + after.children_system - before.children_user - before.children_system, output
 
 
 def load_with_networkx(path: Path) -> tuple[float, int, int]:
@@ -54,15 +54,18 @@ def main() -> int:
         folder = Path(name)
         write_edges(folder / "edges.txt", int(sys.argv[1]) if len(sys.argv) > 1 else 10_000_000)
         (folder / "scenario.toml").write_text(SCENARIO)
-        ours = load_with_stochata(folder / "scenario.toml")
-        theirs = load_with_networkx(folder / "edges.txt")
-    for label, (seconds, agents, edges) in ("stochata check", ours), (f"networkx {networkx.__version__}", theirs):
-        print(f"{label:16}{seconds:7.2f} CPU s  {agents} agents  {edges} edges")
-    ratio = theirs[0] / ours[0]
-    print(f"{ratio:.1f} times as fast; the target is {TARGET}")
-    if ours[1:] != theirs[1:]:
-        print("the graphs differ", file=sys.stderr)
-    return 0 if ours[1:] == theirs[1:] and ratio >= TARGET else 1
+        run_seconds, _ = stochata("run", folder / "scenario.toml", "--threads", "1", "-o", folder / "out.h5")
+        check_seconds, description = stochata("check", folder / "scenario.toml", "--json")
+        their_seconds, agents, edges = load_with_networkx(folder / "edges.txt")
+    print(f"networkx {networkx.__version__:7}{their_seconds:7.2f} CPU s  {agents} agents  {edges} edges")
+    for label, seconds in ("stochata run", run_seconds), ("stochata check", check_seconds):
+        print(f"{label:16}{seconds:7.2f} CPU s  {their_seconds / seconds:.1f} times as fast")
+    found = json.loads(description)
+    if (found["agents"], found["edges"]) != (agents, edges):
+        sys.exit(f"the graphs differ: stochata has {found['agents']} agents and {found['edges']} edges")
+    if their_seconds < TARGET * run_seconds:
+        sys.exit(f"loading misses the target of {TARGET} times")
+    return 0
 
 
 if __name__ == "__main__":
