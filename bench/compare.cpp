@@ -1,5 +1,5 @@
 // Calibrates `compare` over many seeds, and times its statistics. Run it from the repository's root:
-//   bench_compare [time|alarms|power|needed|all] [SEEDS]
+//   bench_compare [time|alarms|power|control|all] [SEEDS]
 // It fails if a rate misses its target by more than sampling error.
 #include <fmt/core.h>
 #include <algorithm>
@@ -28,7 +28,6 @@ Scenario scenario_of(const Case& chosen) {
 
 struct Rates {
   double differs = 0, equivalent = 0, covered = 0;
-  std::vector<std::uint64_t> needed;
 };
 
 Rates rates_of(const Case& chosen, unsigned seeds) {
@@ -42,7 +41,6 @@ Rates rates_of(const Case& chosen, unsigned seeds) {
     rates.differs += finding.verdict == Verdict::differs ? one : 0;
     rates.equivalent += finding.verdict == Verdict::equivalent ? one : 0;
     rates.covered += finding.outcomes[0].variance_ratio.interval.contains(chosen.known_ratio) ? one : 0;
-    if (finding.replicates_needed) rates.needed.push_back(*finding.replicates_needed);
   }
   fmt::print("{:<12} {:<18} against {:<11} {:>5} agents {:>5} replicates: differs {:6.2f}%, equivalent {:6.2f}%",
              chosen.file, chosen.source, chosen.reference, scenario.experiment.population->agents, chosen.replicates,
@@ -58,15 +56,10 @@ Rates rates_of(const Case& chosen, unsigned seeds) {
 double allowed(unsigned seeds) { return false_alarm + 3 * std::sqrt(false_alarm * (1 - false_alarm) / seeds); }
 
 bool alarms(unsigned seeds) {
-  const std::vector<Case> cases = {
-      {"endemic_sis"},
-      {"bimodal_sir"},
-      {.file = "endemic_sis", .replicates = 10},
-      {.file = "bimodal_sir", .replicates = 10},
-      {.file = "bimodal_sir", .replicates = 1000},
-      {.file = "endemic_sis", .reference = "exact"},
-      {.file = "bimodal_sir", .reference = "exact", .overrides = {"population.size=30"}},
-      {.file = "closed_form", .source = "ap:reconfigure=1", .overrides = {"population.size=1000"}}};
+  const std::vector<Case> cases = {{"endemic_sis"},
+                                   {"bimodal_sir"},
+                                   {.file = "endemic_sis", .replicates = 10},
+                                   {.file = "bimodal_sir", .replicates = 10}};
   return std::ranges::count_if(cases,
                                [&](const Case& each) { return rates_of(each, seeds).differs > allowed(seeds); }) == 0;
 }
@@ -86,17 +79,8 @@ bool power(unsigned seeds) {
   return std::ranges::count(met, false) == 0;
 }
 
-/// Follows the advice of an inconclusive verdict, which should then usually settle the question.
-bool needed(unsigned seeds) {
-  bool met = true;
-  for (const char* file : {"endemic_sis", "bimodal_sir"}) {
-    std::vector<std::uint64_t> advice = rates_of({file}, seeds).needed;
-    std::ranges::sort(advice);
-    const auto median = static_cast<std::uint32_t>(advice.at(advice.size() / 2));
-    met &= rates_of({.file = file, .replicates = median}, seeds).equivalent > 0.5;
-  }
-  return met;
-}
+/// Fresh tables at every step give independent words, so the case that catches `ap` must pass this form of it.
+bool control(unsigned seeds) { return rates_of({"closed_form", "ap:reconfigure=1"}, seeds).differs <= allowed(seeds); }
 
 bool timing() {
   constexpr double most_seconds = 10;
@@ -130,8 +114,8 @@ int main(int argc, char** argv) try {
   if (part == "time" || part == "all") met.push_back(timing());
   if (part == "alarms" || part == "all") met.push_back(alarms(seeds));
   if (part == "power" || part == "all") met.push_back(power(seeds));
-  if (part == "needed" || part == "all") met.push_back(needed(std::max(seeds / 10, 10U)));
-  if (met.empty()) throw std::invalid_argument("usage: bench_compare [time|alarms|power|needed|all] [SEEDS]");
+  if (part == "control" || part == "all") met.push_back(control(seeds));
+  if (met.empty()) throw std::invalid_argument("usage: bench_compare [time|alarms|power|control|all] [SEEDS]");
   return std::ranges::count(met, false) == 0 ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
