@@ -10,11 +10,11 @@ namespace {
 /// gives 16 of them at a time. Returns how many outputs it made, the rest being for the scalar step.
 template <class Generator>
 std::size_t fill_by_recurrence(Generator& generator, std::span<std::uint32_t> outputs) {
-  constexpr std::size_t degree = 32, history = degree * kernel_lanes;
+  constexpr std::size_t register_bits = 32, history = register_bits * kernel_lanes;
   if (outputs.size() < 2 * history) return 0;
   Generator local = generator;
   for (std::uint32_t& output : outputs.first(history)) output = local();
-  const Recurrence recurrence = shortest_recurrence(outputs.first(2 * degree), 0);
+  const Recurrence recurrence = shortest_recurrence(outputs.first(2 * register_bits), 0);
   const std::size_t end = outputs.size() / kernel_lanes * kernel_lanes;
   extend_recurrence(recurrence.lags, &outputs[history], (end - history) / kernel_lanes);
   return end;
