@@ -95,7 +95,7 @@ class Infection {
       weigh_exits(automaton_, {parameters, experiment.dt, kind, no_contacts}, law);
       // The infection is over once the agent is back in the first state.
       const bool over = stages_.state_of[stage] == 0;
-      for (const Exit& exit : law.exits) moves[stage * (size + 1) + exit.stage] += over ? 0 : exit.probability;
+      for (const WayOut& exit : law.exits) moves[stage * (size + 1) + exit.stage] += over ? 0 : exit.probability;
       moves[stage * (size + 1) + size] = over ? 1 : 1 / longest_epidemic;
     }
     return {size, std::move(moves)};

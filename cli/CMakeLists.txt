@@ -8,3 +8,4 @@ target_include_directories(stochata PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(stochata PRIVATE stochata_analysis CLI11::CLI11)
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS
                                                                     STOCHATA_VERSION="${PROJECT_VERSION}")
+stochata_compile_by_directory(stochata)

@@ -64,7 +64,7 @@ void BandTable::rebuild(State state, const ForceBounds& force) {
   for (unsigned level = 0; level < entry.levels; ++level) {
     bool exact = true;
     for (std::size_t i = 0; i < entry.exits; ++i) {
-      const Interval bounds = force(exits[i], level);
+      const Bounds bounds = force(exits[i], level);
       weak[i] = bounds.low;
       strong[i] = bounds.high;
       exact &= bounds.exact();
@@ -86,7 +86,7 @@ void BandTable::rebuild(State state, const ForceBounds& force) {
 }
 
 /// `before` bounds the earlier exits' cumulative probability from above.
-void BandTable::set_bytes(std::size_t band, unsigned level, double before, Interval cumulative) {
+void BandTable::set_bytes(std::size_t band, unsigned level, double before, Bounds cumulative) {
   const auto byte = [&](const std::uint8_t* table) -> std::uint8_t& { return bytes_[table - bytes_.data() + level]; };
   const auto rounded_up = [](double p) { return static_cast<int>(256 * p) + (static_cast<int>(256 * p) < 256 * p); };
   Band& target = bands_[band];

@@ -26,7 +26,7 @@ struct Band {
 /// The bands of all exits for one run of agents, and their exact thresholds where the level fixes those.
 class BandTable {
  public:
-  using ForceBounds = std::function<Interval(const Exit& exit, unsigned level)>;
+  using ForceBounds = std::function<Bounds(const Exit& exit, unsigned level)>;
 
   explicit BandTable(const Plan& plan);
   BandTable(BandTable&&) = default;  // the bands point into `bytes_`, so a copy would not do
@@ -48,7 +48,7 @@ class BandTable {
     bool merged = false;  ///< one band stands for all the exits, and settles none of them
   };
 
-  void set_bytes(std::size_t band, unsigned level, double before, Interval cumulative);
+  void set_bytes(std::size_t band, unsigned level, double before, Bounds cumulative);
 
   const Plan& plan_;
   std::vector<Entry> entries_;

@@ -21,13 +21,13 @@ class Forces {
     const std::vector<double>& by_kind = forces_[transition];
     return by_kind[by_kind.size() == 1 ? 0 : kind];
   }
-  Interval of_all(std::uint32_t transition) const { return ranges_[transition]; }
+  Bounds of_all(std::uint32_t transition) const { return ranges_[transition]; }
 
  private:
   const Experiment& experiment_;
   std::vector<double> parameters_;
   std::vector<std::vector<double>> forces_;
-  std::vector<Interval> ranges_;
+  std::vector<Bounds> ranges_;
 };
 
 /// For each way out of a state, the probability of leaving by it or by an earlier one.

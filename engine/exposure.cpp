@@ -31,7 +31,7 @@ Exposure::Exposure(const Plan& plan, const Census& census)
 
 void Exposure::begin_step(std::uint32_t step, std::span<const double> parameters) {
   step_ = step;
-  std::ranges::fill(mixing_bounds_, Interval());
+  std::ranges::fill(mixing_bounds_, Bounds());
   std::ranges::fill(own_share_, 0);
   for (std::size_t layer = 0; layer < plan_.layers.size(); ++layer) {
     layer_weights_[layer] = plan_.experiment.population->layers[layer].weight.value(parameters);
@@ -53,7 +53,7 @@ void Exposure::weigh_groups(std::size_t layer, std::uint32_t channel) {
       terms[group].own += by[state] * static_cast<double>(totals[state]);
     }
   }
-  Interval bounds{infinity, 0};
+  Bounds bounds{infinity, 0};
   double own_share = 0;
   for (std::uint32_t group = 0; group < groups; ++group) {
     for (std::uint32_t other = 0; other < groups; ++other) {
@@ -120,7 +120,7 @@ double Exposure::of_agent(Agent agent, State state, std::uint32_t channel) const
   return total * plan_.susceptibility_of(agent);
 }
 
-Interval Exposure::at_level(unsigned level, State state, std::uint32_t channel) const {
+Bounds Exposure::at_level(unsigned level, State state, std::uint32_t channel) const {
   if (plan_.top_level_open && level + 1 == plan_.levels) return {0, infinity};
   if (plan_.screening != Screening::bounds) {
     return exactly(level * layer_weights_[0]) * contact_weights_[channel] * plan_.susceptibility;
@@ -129,7 +129,7 @@ Interval Exposure::at_level(unsigned level, State state, std::uint32_t channel) 
   for (std::size_t layer = 0; layer < plan_.layers.size(); ++layer) {
     if (plan_.layers[layer].network != nullptr) heaviest_layer = std::max(heaviest_layer, layer_weights_[layer]);
   }
-  Interval bounds = mixing_bounds_[channel];
+  Bounds bounds = mixing_bounds_[channel];
   bounds.low = std::max(0.0, bounds.low - own_share_[channel] * plan_.automaton.channels[channel][state]);
   bounds.high += level * plan_.weight_per_level * heaviest_layer * contact_weights_[channel].high;
   return bounds * plan_.susceptibility;

@@ -19,7 +19,7 @@ class Exposure {
   double of_agent(Agent agent, State state, std::uint32_t channel) const;
 
   /// Of all agents in `state` that have the level.
-  Interval at_level(unsigned level, State state, std::uint32_t channel) const;
+  Bounds at_level(unsigned level, State state, std::uint32_t channel) const;
 
   /// Whether `at_level` and the segments' exposures change with the states, and not only with the parameters.
   bool follows_states() const { return mixes_; }
@@ -44,8 +44,8 @@ class Exposure {
   std::uint32_t step_ = 0;
   std::vector<double> layer_weights_;
   std::vector<std::vector<GroupTerms>> terms_;  ///< by layer, then channel × group
-  std::vector<Interval> contact_weights_;       ///< by channel: what one infectious contact may count for
-  std::vector<Interval> mixing_bounds_;         ///< by channel: over all groups and mixing layers
+  std::vector<Bounds> contact_weights_;         ///< by channel: what one infectious contact may count for
+  std::vector<Bounds> mixing_bounds_;           ///< by channel: over all groups and mixing layers
   std::vector<double> own_share_;               ///< by channel: the most that an agent's own weight adds to those
 };
 

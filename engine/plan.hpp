@@ -5,7 +5,7 @@
 #include <list>
 #include <vector>
 
-#include <stochata/engine/interval.hpp>
+#include <stochata/engine/bounds.hpp>
 #include <stochata/engine/staged_automaton.hpp>
 #include <stochata/models/experiment.hpp>
 
@@ -66,7 +66,7 @@ class Plan {
   const Agent agents;
   const StagedAutomaton automaton;
   ByteTable infectious{};  ///< by state: 1 if it counts in any channel
-  const Interval susceptibility, infectiousness;
+  const Bounds susceptibility, infectiousness;
   std::vector<PlannedLayer> layers;
 
   Screening screening = Screening::bounds;

@@ -82,7 +82,7 @@ class TunedStepper final : public Stepper {
       if (!new_parameters && !automaton_.driven_by_contacts(state)) continue;
       if (plan_.screening != Screening::segments) {
         tables_[0].rebuild(state, [this](const Exit& exit, unsigned level) {
-          const Interval force = forces_.of_all(exit.transition);
+          const Bounds force = forces_.of_all(exit.transition);
           return exit.channel ? force * exposure_.at_level(level, exit.from, *exit.channel) : force;
         });
         continue;

@@ -14,16 +14,18 @@
 namespace stochata {
 namespace {
 
-constexpr std::uint32_t alphabet = 256;
+constexpr std::uint32_t symbol_count = 256;
 
 /// The top byte of a counter's detail. `ap` takes 0 and 1.
 enum class Table : std::uint32_t { entries = 2, ranks = 3 };
 
 struct CountingOptions {
-  std::uint64_t reconfigure = alphabet;
+  std::uint64_t reconfigure = symbol_count;
   bool permutations = false;  ///< the top bytes of a table are a permutation, as under `ap`
 
-  unsigned rows(const RunShape& shape) const { return std::min<std::uint64_t>({alphabet, reconfigure, shape.steps}); }
+  unsigned rows(const RunShape& shape) const {
+    return std::min<std::uint64_t>({symbol_count, reconfigure, shape.steps});
+  }
 };
 
 class CountingDraws final : public Draws {
@@ -33,7 +35,7 @@ class CountingDraws final : public Draws {
 
   void fill(const Block& block, std::span<std::uint32_t> words) override {
     const std::uint32_t epoch = block.step / options_.reconfigure,
-                        symbol = block.step % options_.reconfigure % alphabet;
+                        symbol = block.step % options_.reconfigure % symbol_count;
     std::fill_n(words.begin(), block.size(), 0);
     DrawBuffer entries;
     for (std::uint32_t state = 0; state < shape_.leavable.size(); ++state) {
@@ -92,11 +94,11 @@ class CountingSource final : public DrawSource {
   }
 
   std::vector<std::string> review(const RunShape& shape, const Demand& /*demand*/) const override {
-    if (std::min<std::uint64_t>(options_.reconfigure, shape.steps) <= alphabet) return {};
+    if (std::min<std::uint64_t>(options_.reconfigure, shape.steps) <= symbol_count) return {};
     return {
         fmt::format("ap-counting:reconfigure={} repeats every agent's words after {} steps; leave the option out "
                     "for independent words",
-                    options_.reconfigure, alphabet)};
+                    options_.reconfigure, symbol_count)};
   }
 
   std::uint64_t bytes(const RunShape& shape) const override {
@@ -112,7 +114,7 @@ class CountingSource final : public DrawSource {
 
 std::unique_ptr<DrawSource> make_ap_counting_source(SourceOptions& options) {
   return std::make_unique<CountingSource>(
-      CountingOptions{.reconfigure = options.integer("reconfigure", alphabet, 1, INT64_MAX),
+      CountingOptions{.reconfigure = options.integer("reconfigure", symbol_count, 1, INT64_MAX),
                       .permutations = options.choice("tables", {"independent", "random"}) == "random"});
 }
 

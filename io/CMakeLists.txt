@@ -12,3 +12,4 @@ target_link_libraries(
   stochata_io PRIVATE hdf5::hdf5 hdf5::hdf5_hl LibArchive::LibArchive nlohmann_json::nlohmann_json pugixml::pugixml
                       tomlplusplus::tomlplusplus ZLIB::ZLIB ${DEFLATE_LIBRARY} OpenSSL::Crypto TBB::tbb)
 target_compile_definitions(stochata_io PRIVATE STOCHATA_VERSION="${PROJECT_VERSION}")
+stochata_compile_by_directory(stochata_io)

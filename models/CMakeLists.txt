@@ -1,1 +1,2 @@
 stochata_folder(models USES rng)
+stochata_compile_by_directory(stochata_models)

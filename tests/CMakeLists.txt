@@ -15,7 +15,21 @@ foreach(folder rng models hardware engine io analysis)
   if(sources)
     add_executable(${folder}_tests ${sources})
     target_link_libraries(${folder}_tests PRIVATE test_main stochata_${folder} ${${folder}_extra})
+    stochata_compile_by_directory(${folder}_tests)
     add_test(NAME ${folder} COMMAND ${folder}_tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   endif()
   include(${CMAKE_CURRENT_SOURCE_DIR}/${folder}/extra.cmake OPTIONAL)
 endforeach()
+
+# Two folders that define one name link without complaint and then misbehave. Here they fail to compile.
+file(GLOB_RECURSE headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/rng/*.hpp
+     ${PROJECT_SOURCE_DIR}/models/*.hpp ${PROJECT_SOURCE_DIR}/hardware/*.hpp ${PROJECT_SOURCE_DIR}/engine/*.hpp
+     ${PROJECT_SOURCE_DIR}/io/*.hpp ${PROJECT_SOURCE_DIR}/analysis/*.hpp)
+list(FILTER headers EXCLUDE REGEX "-inl\\.hpp$")
+list(TRANSFORM headers REPLACE "(.+)" "#include <stochata/\\1>\n")
+string(JOIN "" includes ${headers})
+file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}" @ONLY)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(Eigen3 REQUIRED NO_MODULE)
+add_library(all_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
+target_link_libraries(all_headers PRIVATE stochata_analysis hdf5::hdf5 Eigen3::Eigen)

@@ -90,7 +90,7 @@ std::vector<std::string> expanded(const std::string& key, const std::string& val
   return values;
 }
 
-GridAxis labelled(const SweepAxis& axis) {
+GridAxis labelled_axis(const SweepAxis& axis) {
   GridAxis result{.key = axis.key};
   std::set<std::string> seen;
   for (const std::string& value : axis.values) {
@@ -156,7 +156,7 @@ Grid::Grid(std::vector<SweepAxis> axes) : axes_(std::move(axes)) {
       std::ranges::move(expanded(axis.key, value), std::back_inserter(axis.values));
     }
     if (axis.values.empty()) throw InputError(fmt::format("sweep of {}: there are no values; list some", axis.key));
-    labelled_.push_back(labelled(axis));
+    labelled_.push_back(labelled_axis(axis));
     size_ *= axis.values.size();
     if (size_ > largest_grid) {
       throw InputError(fmt::format("the grid has more than {} points; use fewer values, or split it", largest_grid));

@@ -26,9 +26,9 @@ StageNumbers::StageNumbers(const Automaton& automaton) {
   first.push_back(size());
 }
 
-std::vector<Exit> exits_of(const Automaton& automaton, const StageNumbers& stages, std::uint32_t stage) {
+std::vector<WayOut> exits_of(const Automaton& automaton, const StageNumbers& stages, std::uint32_t stage) {
   const State state = stages.state_of[stage];
-  std::vector<Exit> exits;
+  std::vector<WayOut> exits;
   for (std::uint32_t t = 0; t < automaton.transitions.size(); ++t) {
     const Transition& transition = automaton.transitions[t];
     if (transition.from != state) continue;
@@ -46,7 +46,7 @@ void weigh_exits(const Automaton& automaton, const Circumstances& circumstances,
   // Each exit first holds its literal probability or its hazard.
   double literal = 0, hazard = 0;
   int infinite = 0;
-  for (Exit& exit : law.exits) {
+  for (WayOut& exit : law.exits) {
     const Transition& transition = automaton.transitions[exit.transition];
     const double value = transition.stages * transition.value_for(circumstances.kind).value(circumstances.parameters);
     if (holds_literally(transition)) {
@@ -62,7 +62,7 @@ void weigh_exits(const Automaton& automaton, const Circumstances& circumstances,
   const double remainder = literal > 1 - 1e-15 ? 0 : 1 - literal;
   const double leaving = remainder * -std::expm1(-hazard);
   law.stay = remainder * std::exp(-hazard);
-  for (Exit& exit : law.exits) {
+  for (WayOut& exit : law.exits) {
     if (holds_literally(automaton.transitions[exit.transition]) || exit.probability == 0) continue;
     if (infinite == 0) {
       exit.probability = leaving * (exit.probability / hazard);

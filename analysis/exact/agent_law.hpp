@@ -19,7 +19,7 @@ struct StageNumbers {
   std::uint32_t size() const { return state_of.size(); }
 };
 
-struct Exit {
+struct WayOut {
   std::uint32_t stage = 0;  ///< where it leads
   std::uint32_t transition = 0;
   bool completes = true;  ///< if not, it leads only to the state's next stage, and is no flow
@@ -27,12 +27,12 @@ struct Exit {
 };
 
 struct AgentLaw {
-  std::vector<Exit> exits;
+  std::vector<WayOut> exits;
   double stay = 1;  ///< worked out by itself, since one minus the exits would lose a tiny value
 };
 
 /// The ways out of a stage, without their probabilities.
-std::vector<Exit> exits_of(const Automaton& automaton, const StageNumbers& stages, std::uint32_t stage);
+std::vector<WayOut> exits_of(const Automaton& automaton, const StageNumbers& stages, std::uint32_t stage);
 
 /// The hazard in one step of a transition with this value: for each unit of contact weight, if it has `by`.
 double step_hazard(const Transition& transition, double value, double dt);

@@ -28,7 +28,7 @@ double costly_steps(const Experiment& experiment) {
 }
 
 /// Throws if the chain is too large, and says what would fit.
-void check_size(const Dynamics& dynamics) {
+void check_chain_size(const Dynamics& dynamics) {
   const Experiment& experiment = dynamics.experiment;
   const double builds = costly_steps(experiment), steps = experiment.steps;
   const auto cost_for = [&](std::uint64_t agents) { return chain_cost(dynamics, class_sizes(dynamics, agents)); };
@@ -136,7 +136,7 @@ class Evolution {
 
 ExactLaw chain_law(const Dynamics& dynamics, const std::function<void(double)>& progress) {
   const Experiment& experiment = dynamics.experiment;
-  check_size(dynamics);
+  check_chain_size(dynamics);
   const std::vector<Transfer> moves = transfers_of_interventions(dynamics);
   const std::size_t states = experiment.automaton.states.size();
   Evolution evolution(dynamics);

@@ -27,7 +27,7 @@ double codes_of_class(double agents, std::uint32_t stages) {
 std::size_t links_between_stages(const Dynamics& dynamics) {
   std::set<std::pair<std::uint32_t, std::uint32_t>> links;
   for (std::uint32_t stage = 0; stage < dynamics.stages.size(); ++stage) {
-    for (const Exit& exit : exits_of(dynamics.experiment.automaton, dynamics.stages, stage)) {
+    for (const WayOut& exit : exits_of(dynamics.experiment.automaton, dynamics.stages, stage)) {
       if (exit.stage != stage) links.emplace(stage, exit.stage);
     }
   }
@@ -162,7 +162,7 @@ CodeLaw CountChain::cell_law(std::uint32_t c, std::uint32_t stage, std::uint64_t
   const AgentLaw& law = laws_.of(c, stage);
   const std::uint32_t* place = &place_[std::size_t{c} * dynamics_.stages.size()];
   CodeLaw destinations = {{place[stage], law.stay}};
-  for (const Exit& exit : law.exits) {
+  for (const WayOut& exit : law.exits) {
     const auto same = std::ranges::find(destinations, place[exit.stage], &Term::code);
     if (same == destinations.end()) {
       destinations.push_back({place[exit.stage], exit.probability});

@@ -71,7 +71,7 @@ CellCounts StepLaws::expected(const CellCounts& counts) {
       if (counts[cell] < 1e-200) continue;
       const AgentLaw& law = of(c, stage);
       next[cell] += counts[cell] * law.stay;
-      for (const Exit& exit : law.exits) next[c * laws_.size() + exit.stage] += counts[cell] * exit.probability;
+      for (const WayOut& exit : law.exits) next[c * laws_.size() + exit.stage] += counts[cell] * exit.probability;
     }
   }
   return next;

@@ -54,7 +54,7 @@ Plot over_time(std::string title, std::string quantity) {
       .title = std::move(title), .x = {.label = "time", .least = 0}, .y = {.label = std::move(quantity), .least = 0}};
 }
 
-void add_curves(Page& page, const Results& results, const Curves& curves) {
+void add_run_curves(Page& page, const Results& results, const Curves& curves) {
   page.section("Counts over time", results.replicates > 1
                                        ? "Lines are means. Bands hold the central 95% of the replicates at each time."
                                        : "The one replicate.");
@@ -93,7 +93,7 @@ void add_histogram(Page& page, const std::string& title, const std::string& quan
   if (const auto plot = histogram(title, quantity, {sample})) page.figure(*plot);
 }
 
-void add_outcomes(Page& page, const Results& results, const RunSummary& summary) {
+void add_run_outcomes(Page& page, const Results& results, const RunSummary& summary) {
   page.section("Outcomes");
   for (const SummaryTable& table : summary_tables(results, summary)) page.table(table.title, table.rows);
   const RunOutcomes& outcomes = summary.outcomes;
@@ -196,9 +196,9 @@ std::string report_of(const Results& results) {
   Page page(results.title, run_facts(results));
   page.notice("", "", headline(results, summary.outcomes));
   for (const std::string& warning : results.warnings) page.notice("warning", "", warning);
-  add_curves(page, results, summary.curves);
+  add_run_curves(page, results, summary.curves);
   if (results.lattice) add_snapshots(page, results);
-  add_outcomes(page, results, summary);
+  add_run_outcomes(page, results, summary);
   if (results.group_counts) add_groups(page, results);
   if (summary.transmissions) add_transmissions(page, results, *summary.transmissions);
   if (results.first_entry) add_risks(page, results);

@@ -149,7 +149,7 @@ void add_verdicts(Page& page, const Sweep& sweep) {
   }
 }
 
-void add_effects(Page& page, const Sweep& sweep, const Layout& layout) {
+void add_sweep_effects(Page& page, const Sweep& sweep, const Layout& layout) {
   const Margins& margins = sweep.record.margins;
   page.section("Effects against " + sweep.reference, verdict_key(sweep.record));
   page.paragraph(
@@ -220,7 +220,7 @@ std::string report_of(const Sweep& sweep) {
   if (!sweep.axes.empty()) {
     const Layout layout = lay_out(sweep);
     if (!sweep.reference.empty()) {
-      add_effects(page, sweep, layout);
+      add_sweep_effects(page, sweep, layout);
       constexpr std::size_t most_unfolded = 30;
       page.table("Every point", point_rows(sweep), sweep.points.size() > most_unfolded);
     }

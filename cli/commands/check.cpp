@@ -12,7 +12,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct CheckSettings {
   ScenarioFlags scenario;
   bool json = false;
 };
@@ -163,7 +163,7 @@ Json to_json(const Scenario& scenario, const Threshold& threshold) {
   return json;
 }
 
-int check(const Settings& settings) {
+int check(const CheckSettings& settings) {
   Scenario scenario = settings.scenario.load();
   const std::vector<std::string> warnings =
       review_run(scenario.experiment, *make_source(scenario.rng), scenario.replicates);
@@ -178,9 +178,9 @@ int check(const Settings& settings) {
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration check_command([](Command& program) {
   Command& command = program.subcommand("check", "Validate a scenario, and describe what was read");
-  Settings& settings = command.runs(check);
+  CheckSettings& settings = command.runs(check);
   settings.scenario.declare(command);
   command.options.push_back({.names = "--json", .target = &settings.json, .help = "Print one JSON object"});
 });

@@ -6,13 +6,13 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct CompareSettings {
   StudyFlags study;
   std::vector<std::string> others, variants;
 };
 
 /// The baseline, the other files, then the baseline with each variant's key changed.
-std::vector<Alternative> alternatives_of(const Settings& settings, const Scenario& baseline) {
+std::vector<Alternative> alternatives_of(const CompareSettings& settings, const Scenario& baseline) {
   const StudyFlags& flags = settings.study;
   if (flags.reference || flags.sources.size() > 1) {
     throw InputError(
@@ -46,7 +46,7 @@ std::vector<std::string> sources_of(const StudyFlags& flags, const Scenario& sce
       "--versus KEY=VALUE");
 }
 
-int compare(const Settings& settings) {
+int compare(const CompareSettings& settings) {
   const StudyFlags& flags = settings.study;
   const Scenario scenario = flags.load(true);
   const bool paired = !settings.others.empty() || !settings.variants.empty();
@@ -69,10 +69,10 @@ int compare(const Settings& settings) {
   return flags.exit_status(comparison.verdict());
 }
 
-const Registration registration([](Command& program) {
+const Registration compare_command([](Command& program) {
   Command& command =
       program.subcommand("compare", "Tell whether a source of randomness, or a policy, changes the answer");
-  Settings& settings = command.runs(compare);
+  CompareSettings& settings = command.runs(compare);
   settings.study.declare(command, "A source to test; may be repeated. With several scenarios, the one source for all");
   command.options.push_back(
       {"others", &settings.others, "Scenarios to set against the first, on shared random numbers"});

@@ -17,7 +17,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct ExactSettings {
   ScenarioFlags scenario;
   bool json = false, csv = false, distribution = false, mean_field_only = false, long_run = false;
 };
@@ -150,7 +150,7 @@ void print_text(const Answers& answers, const std::string& title) {
   print_curves(answers);
 }
 
-void check_flags(const Settings& settings) {
+void check_flags(const ExactSettings& settings) {
   if (settings.json && settings.csv) throw InputError("--json and --csv are both given; choose one");
   if (settings.mean_field_only && (settings.distribution || settings.long_run)) {
     throw InputError("the mean field has no distribution and no extinction; leave out --mean-field to get them");
@@ -162,7 +162,7 @@ void check_flags(const Settings& settings) {
     throw InputError("the CSV holds no long-run figures; use --json with --long-run");
 }
 
-int exact(const Settings& settings) {
+int exact(const ExactSettings& settings) {
   check_flags(settings);
   const Scenario scenario = settings.scenario.load();
   const Experiment& experiment = scenario.experiment;
@@ -186,10 +186,10 @@ int exact(const Settings& settings) {
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration exact_command([](Command& program) {
   Command& command =
       program.subcommand("exact", "Work out a small model's exact distribution, or any model's mean field");
-  Settings& settings = command.runs(exact);
+  ExactSettings& settings = command.runs(exact);
   settings.scenario.declare(command);
   command.options.insert(
       command.options.end(),

@@ -8,7 +8,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct ExportSettings {
   std::string path;
   std::string table = "counts";
   std::optional<std::string> output;
@@ -20,7 +20,7 @@ void print(std::string_view text) {
   }
 }
 
-int export_table(const Settings& settings) {
+int export_table(const ExportSettings& settings) {
   const Results results = read_results(settings.path);
   if (!settings.output || *settings.output == "-") {
     export_csv(results, settings.table, print);
@@ -32,9 +32,9 @@ int export_table(const Settings& settings) {
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration export_command([](Command& program) {
   Command& command = program.subcommand("export", "Write a table from a results file as tidy CSV");
-  Settings& settings = command.runs(export_table);
+  ExportSettings& settings = command.runs(export_table);
   command.options = {
       {"results", &settings.path, "A file that run wrote", true},
       {.names = "--table", .target = &settings.table, .help = "What to write", .choices = export_tables()},

@@ -15,7 +15,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct HardwareSettings {
   std::string device;
   ScenarioFlags scenario;
   std::optional<std::string> rng;
@@ -27,7 +27,7 @@ struct Settings {
 };
 
 /// The flags take the place of the same options in `specification`.
-std::string with_flags(std::string_view specification, const Settings& settings) {
+std::string with_flags(std::string_view specification, const HardwareSettings& settings) {
   std::size_t end = specification.find(':');
   const std::string name(specification.substr(0, end));
   std::string options;
@@ -50,7 +50,7 @@ void require_positive(std::string_view flag, std::optional<double> value) {
   }
 }
 
-DeviceReport report_on_scenario(const Settings& settings, const DeviceSetting& setting) {
+DeviceReport report_on_scenario(const HardwareSettings& settings, const DeviceSetting& setting) {
   if (settings.count) throw InputError("a scenario sets the number of words; leave out --count");
   const Scenario scenario = settings.scenario.load();
   const bool own_source = device_of_source(scenario.rng) == settings.device;
@@ -58,7 +58,7 @@ DeviceReport report_on_scenario(const Settings& settings, const DeviceSetting& s
   return scenario_report(settings.device, scenario, with_flags(source, settings), setting);
 }
 
-DeviceReport report_on_generator(const Settings& settings, const DeviceSetting& setting) {
+DeviceReport report_on_generator(const HardwareSettings& settings, const DeviceSetting& setting) {
   if (!settings.scenario.overrides().empty()) {
     throw InputError("--seed, --replicates and --set change a scenario; name one with --scenario");
   }
@@ -81,7 +81,7 @@ DeviceReport report_on_generator(const Settings& settings, const DeviceSetting& 
   return fpga_report(settings.count.value_or(fpga::batch_words), fpga::read_options(options), setting);
 }
 
-int model(const Settings& settings) {
+int model(const HardwareSettings& settings) {
   require_positive("--watts", settings.setting.watts);
   require_positive("--clock", settings.clock_mhz);
   DeviceSetting setting = settings.setting;
@@ -95,8 +95,8 @@ struct SourceFlag {
   const char* help;
 };
 
-Settings& declare_device(Command& command, const std::vector<SourceFlag>& source_flags) {
-  Settings& settings = command.runs(model);
+HardwareSettings& declare_device(Command& command, const std::vector<SourceFlag>& source_flags) {
+  HardwareSettings& settings = command.runs(model);
   settings.device = command.name;
   settings.scenario.declare(command, "--scenario");
   command.options.push_back(
@@ -112,11 +112,12 @@ Settings& declare_device(Command& command, const std::vector<SourceFlag>& source
 
 void declare_ap(Command& hardware) {
   Command& command = hardware.subcommand("ap", "Micron's Automata Processor");
-  Settings& settings = declare_device(command, {{"reconfigure", "Symbols, or steps, between fresh tables (1000000)"},
-                                                {"states", "As a generator: states of each fair chain (8)"},
-                                                {"chains", "As a generator: chains (the largest prime that fits)"},
-                                                {"share", "With a scenario: agents on one symbol stream (all)"},
-                                                {"symbols", "With a scenario: symbols a step (1)"}});
+  HardwareSettings& settings =
+      declare_device(command, {{"reconfigure", "Symbols, or steps, between fresh tables (1000000)"},
+                               {"states", "As a generator: states of each fair chain (8)"},
+                               {"chains", "As a generator: chains (the largest prime that fits)"},
+                               {"share", "With a scenario: agents on one symbol stream (all)"},
+                               {"symbols", "With a scenario: symbols a step (1)"}});
   declare_chip(command, settings.setting, UINT32_MAX);
   declare_ap_designs(command);
 }
@@ -163,7 +164,7 @@ int show_synthesis(const SynthesisSettings& settings) {
 void declare_fpga(Command& hardware) {
   constexpr std::uint64_t most_words = std::uint64_t{1} << 50;
   Command& command = hardware.subcommand("fpga", "The parallel LFSR on an FPGA");
-  Settings& settings = declare_device(command, {{"lanes", "Words a cycle (15)"}});
+  HardwareSettings& settings = declare_device(command, {{"lanes", "Words a cycle (15)"}});
   command.options.push_back(
       {.names = "--count", .target = &settings.count, .help = "Words to make (16000)", .least = 1, .most = most_words});
 
@@ -178,7 +179,7 @@ void declare_fpga(Command& hardware) {
                         {"--json", &synthesis.json, "Print one JSON object"}};
 }
 
-const Registration registration([](Command& program) {
+const Registration hardware_command([](Command& program) {
   Command& hardware = program.subcommand("hardware", "Model a device: as a generator, or the cost of a scenario on it");
   declare_ap(hardware);
   declare_device(hardware.subcommand("dpu", "UPMEM's processors in memory"),

@@ -9,7 +9,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct ReportSettings {
   std::string path;
   std::optional<std::string> output;
 };
@@ -19,7 +19,7 @@ std::string page_beside(const std::string& path) {
   return path.substr(0, has_suffix ? path.rfind('.') : path.size()) + ".html";
 }
 
-int report(const Settings& settings) {
+int report(const ReportSettings& settings) {
   OutputFile file(settings.output.value_or(page_beside(settings.path)), files_behind(settings.path));
   file.write(report_of_file(settings.path));
   file.commit();
@@ -27,9 +27,9 @@ int report(const Settings& settings) {
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration report_command([](Command& program) {
   Command& command = program.subcommand("report", "Make a self-contained HTML page from a run, comparison or sweep");
-  Settings& settings = command.runs(report);
+  ReportSettings& settings = command.runs(report);
   command.options = {
       {"results", &settings.path, "A file that run, compare or sweep wrote", true},
       {"-o,--output", &settings.output, "The HTML file (default: beside the results, ending in .html)"},

@@ -10,13 +10,13 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct ReproduceSettings {
   std::vector<std::string> tables;
   Effort effort;
   bool json = false;
 };
 
-int reproduce(const Settings& settings) {
+int reproduce(const ReproduceSettings& settings) {
   Json::Array tables;
   for (const auto& [name, make] : all_tables()) {
     if (!settings.tables.empty() && std::ranges::find(settings.tables, name) == settings.tables.end()) continue;
@@ -31,9 +31,9 @@ int reproduce(const Settings& settings) {
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration reproduce_command([](Command& program) {
   Command& command = program.subcommand("reproduce", "Recompute the papers' tables, and explain where we differ");
-  Settings& settings = command.runs(reproduce);
+  ReproduceSettings& settings = command.runs(reproduce);
   std::vector<std::string> names;
   for (const TableRecipe& table : all_tables()) names.emplace_back(table.name);
   command.options = {

@@ -10,7 +10,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct RngSettings {
   bool json = false;
 };
 
@@ -48,12 +48,12 @@ void print_text() {
              listed(other_sources()));
 }
 
-int list(const Settings& settings) {
+int list(const RngSettings& settings) {
   (settings.json ? print_json : print_text)();
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration rng_command([](Command& program) {
   Command& rng = program.subcommand("rng", "List, stream, test and time the generators");
   Command& command = rng.subcommand("list", "Show each generator's state size, period and use");
   command.options = {{"--json", &command.runs(list).json, "Print one JSON object"}};

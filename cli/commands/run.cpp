@@ -11,7 +11,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct RunSettings {
   ScenarioFlags scenario;
   std::string output;
   std::optional<std::string> rng;
@@ -19,14 +19,14 @@ struct Settings {
 };
 
 /// Leaves out the output and the threads, which do not change the results.
-std::string repeating_command(const Settings& settings, const Scenario& scenario) {
+std::string repeating_command(const RunSettings& settings, const Scenario& scenario) {
   std::string command = "stochata run " + shell_word(settings.scenario.path);
   for (const std::string& set : settings.scenario.sets) command += " --set " + shell_word(set);
   return command + fmt::format(" --seed {} --replicates {} --rng {}", scenario.experiment.seed, scenario.replicates,
                                shell_word(scenario.rng));
 }
 
-Results simulate_to_file(const Settings& settings) {
+Results simulate_to_file(const RunSettings& settings) {
   OutputFile(settings.output, {settings.scenario.path});  // fails now, not after building a large population
   ScenarioFlags flags = settings.scenario;
   if (settings.rng) {
@@ -52,7 +52,7 @@ Results simulate_to_file(const Settings& settings) {
   return writer.commit();
 }
 
-int run(const Settings& settings) {
+int run(const RunSettings& settings) {
   const Results results = simulate_to_file(settings);
   const RunSummary summary = summarise(results, settings.json ? json_times : plotted_times);
   if (settings.json) {
@@ -66,9 +66,9 @@ int run(const Settings& settings) {
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration run_command([](Command& program) {
   Command& command = program.subcommand("run", "Simulate a scenario into a results file, and print a summary");
-  Settings& settings = command.runs(run);
+  RunSettings& settings = command.runs(run);
   settings.scenario.declare(command);
   command.options.push_back(
       {"-o,--output", &settings.output, "The HDF5 file; an existing one is replaced only by a finished run", true});

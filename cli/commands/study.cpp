@@ -14,21 +14,21 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct StudySettings {
   std::string scenarios = "scenarios/study", output;
   std::vector<std::string> parts;
   bool quick = false;
   std::uint64_t threads = 0;
 };
 
-std::vector<study::Part> chosen_parts(const Settings& settings) {
+std::vector<study::Part> chosen_parts(const StudySettings& settings) {
   std::vector<study::Part> parts = study::plan(settings.quick);
   if (settings.parts.empty()) return parts;
   std::erase_if(parts, [&](const study::Part& part) { return std::ranges::count(settings.parts, part.name) == 0; });
   return parts;
 }
 
-int run_study(const Settings& settings) {
+int run_study(const StudySettings& settings) {
   const std::vector<study::Part> all = study::plan(settings.quick), chosen = chosen_parts(settings);
   // If this fails, the ledger says why the folder cannot be written.
   mkdir(settings.output.c_str(), 0777);
@@ -56,9 +56,9 @@ int run_study(const Settings& settings) {
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration study_command([](Command& program) {
   Command& command = program.subcommand("study", "Rerun the study of where each source is safe");
-  Settings& settings = command.runs(run_study);
+  StudySettings& settings = command.runs(run_study);
   std::vector<std::string> names;
   for (const study::Part& part : study::plan(false)) names.push_back(part.name);
   command.options = {

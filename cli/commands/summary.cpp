@@ -6,13 +6,13 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct SummarySettings {
   std::string path;
   std::optional<std::uint64_t> times;
   bool json = false;
 };
 
-int summary(const Settings& settings) {
+int summary(const SummarySettings& settings) {
   constexpr std::uint64_t tabled_times = 11;
   const Results results = read_results(settings.path);
   if (settings.json) {
@@ -28,9 +28,9 @@ int summary(const Settings& settings) {
   return 0;
 }
 
-const Registration registration([](Command& program) {
+const Registration summary_command([](Command& program) {
   Command& command = program.subcommand("summary", "Print means and quantiles from a results file");
-  Settings& settings = command.runs(summary);
+  SummarySettings& settings = command.runs(summary);
   command.options = {
       {"results", &settings.path, "A file that run wrote", true},
       {.names = "--times",

@@ -8,21 +8,21 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct SweepSettings {
   StudyFlags study;
   std::vector<std::string> axes;
   bool compare = false;
   std::optional<std::string> device;
 };
 
-Grid grid_of(const Settings& settings, const Scenario& scenario) {
+Grid grid_of(const SweepSettings& settings, const Scenario& scenario) {
   std::vector<SweepAxis> given;
   if (settings.study.sources.size() > 1) given.push_back({"rng", settings.study.sources});
   for (const std::string& axis : settings.axes) given.push_back(parse_axis(axis));
   return Grid(sweep_axes(scenario, given));
 }
 
-std::vector<std::string> own_words(const Settings& settings) {
+std::vector<std::string> own_words(const SweepSettings& settings) {
   std::vector<std::string> words;
   for (const std::string& axis : settings.axes) words.insert(words.end(), {"--vary", axis});
   if (settings.compare || settings.study.fail_on) words.emplace_back("--compare");
@@ -30,7 +30,7 @@ std::vector<std::string> own_words(const Settings& settings) {
   return words;
 }
 
-int sweep(const Settings& settings) {
+int sweep(const SweepSettings& settings) {
   const StudyFlags& flags = settings.study;
   const bool comparing = settings.compare || settings.device || flags.sets_criteria();
   const Scenario base = flags.load(comparing);
@@ -61,9 +61,9 @@ int sweep(const Settings& settings) {
   return flags.exit_status(worst);
 }
 
-const Registration registration([](Command& program) {
+const Registration sweep_command([](Command& program) {
   Command& command = program.subcommand("sweep", "Run a scenario over a grid of its keys and of source options");
-  Settings& settings = command.runs(sweep);
+  SweepSettings& settings = command.runs(sweep);
   command.options = {
       {"--vary", &settings.axes,
        "An axis: KEY=A,B,C or KEY=FROM..TO:COUNT[:log]. KEY is a scenario key, rng, or rng.OPTION; may be repeated"},

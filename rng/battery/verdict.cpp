@@ -9,10 +9,10 @@ namespace {
 
 double distance_from_ends(double p) { return std::min(p, 1 - p); }
 
-Verdict verdict_of(const TestSummary& test) {
-  if (test.failures == 0) return Verdict::pass;
+TestVerdict verdict_of(const TestSummary& test) {
+  if (test.failures == 0) return TestVerdict::pass;
   const bool too_many = binomial_at_least(test.failures, test.p_values.size(), 2 * suspect_level) < 1e-5;
-  return too_many || distance_from_ends(test.worst) < 1e-10 ? Verdict::systematic : Verdict::chance;
+  return too_many || distance_from_ends(test.worst) < 1e-10 ? TestVerdict::systematic : TestVerdict::chance;
 }
 
 }  // namespace

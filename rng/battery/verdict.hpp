@@ -20,7 +20,7 @@ struct TestResult {
 constexpr double suspect_level = 0.001;
 constexpr bool suspect(double p) { return p < suspect_level || p > 1 - suspect_level; }
 
-enum class Verdict { pass, chance, systematic };
+enum class TestVerdict { pass, chance, systematic };
 
 /// One test over all the seeds.
 struct TestSummary {
@@ -29,7 +29,7 @@ struct TestSummary {
   std::size_t failures = 0;  ///< suspect p-values
   double worst = 0.5;        ///< the p-value nearest to 0 or 1
   std::optional<double> mean_estimate;
-  Verdict verdict = Verdict::pass;
+  TestVerdict verdict = TestVerdict::pass;
 };
 
 /// Each run is from another seed, and tests are matched by name. A failure is systematic if chance would give so many

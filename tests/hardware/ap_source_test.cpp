@@ -53,8 +53,8 @@ std::array<double, 2> measured(const std::string& source, Agent agents, std::uin
 }
 
 /// Agent × step.
-std::vector<std::vector<std::uint32_t>> words_of(const std::string& source, Agent agents, std::uint32_t count,
-                                                 State state = 0) {
+std::vector<std::vector<std::uint32_t>> words_by_agent(const std::string& source, Agent agents, std::uint32_t count,
+                                                       State state = 0) {
   const auto draws =
       make_source(source)->start({.seed = 5, .agents = agents, .steps = count, .leavable = {true, true}}, 0);
   const std::vector<State> states(agents, state);
@@ -127,19 +127,19 @@ TEST_CASE("Tables are uniform permutations, whose first rows do not depend on th
 
 TEST_CASE("ap's options shape its words") {
   const auto distinct = [](const auto& words) { return std::set(words.begin(), words.end()).size(); };
-  const auto plain = words_of("ap", 4, 4000);
+  const auto plain = words_by_agent("ap", 4, 4000);
   CHECK(distinct(plain[0]) == 256);
   CHECK(repeats(plain[0]) == repeats(plain[3]));
   CHECK(plain[0] != plain[3]);
-  CHECK(plain[0] != words_of("ap", 4, 4000, 1)[0]);
-  CHECK(distinct(words_of("ap:reconfigure=2000", 1, 4000)[0]) > 500);
-  CHECK(distinct(words_of("ap:symbols=2", 1, 4000)[0]) > 3800);
+  CHECK(plain[0] != words_by_agent("ap", 4, 4000, 1)[0]);
+  CHECK(distinct(words_by_agent("ap:reconfigure=2000", 1, 4000)[0]) > 500);
+  CHECK(distinct(words_by_agent("ap:symbols=2", 1, 4000)[0]) > 3800);
 
-  const auto pairs = words_of("ap:share=2", 4, 100);
+  const auto pairs = words_by_agent("ap:share=2", 4, 100);
   CHECK(repeats(pairs[0]) == repeats(pairs[1]));
   CHECK(repeats(pairs[1]) != repeats(pairs[2]));
 
-  const auto shared = words_of("ap:tables=shared,rounding=nearest", 4, 100);
+  const auto shared = words_by_agent("ap:tables=shared,rounding=nearest", 4, 100);
   CHECK(shared[0] == shared[3]);
   CHECK((shared[0][0] & 0xFFFFFF) == 0x800000);
 }

@@ -11,7 +11,7 @@
 namespace stochata {
 namespace {
 
-Verdict verdict_of(const std::vector<double>& p_values) {
+TestVerdict verdict_of(const std::vector<double>& p_values) {
   std::vector<std::vector<TestResult>> runs;
   runs.reserve(p_values.size());
   for (const double p : p_values) runs.push_back({{"test", p}});
@@ -43,14 +43,14 @@ TEST_CASE("linear complexities of all 12-bit strings are as many as Rueppel's co
 }
 
 TEST_CASE("a lone mild failure is chance; a recurring or an extreme one is systematic") {
-  CHECK(verdict_of({0.5, 0.002, 0.998}) == Verdict::pass);
-  CHECK(verdict_of({0.5, 1e-4, 0.3}) == Verdict::chance);
-  CHECK(verdict_of({1e-4, 0.9999, 1e-4}) == Verdict::systematic);
-  CHECK(verdict_of({0.5, 1e-12}) == Verdict::systematic);
-  CHECK(verdict_of({1.0}) == Verdict::systematic);
+  CHECK(verdict_of({0.5, 0.002, 0.998}) == TestVerdict::pass);
+  CHECK(verdict_of({0.5, 1e-4, 0.3}) == TestVerdict::chance);
+  CHECK(verdict_of({1e-4, 0.9999, 1e-4}) == TestVerdict::systematic);
+  CHECK(verdict_of({0.5, 1e-12}) == TestVerdict::systematic);
+  CHECK(verdict_of({1.0}) == TestVerdict::systematic);
   std::vector<double> many(1000, 0.5);
   std::fill_n(many.begin(), 4, 1e-4);
-  CHECK(verdict_of(many) == Verdict::chance);
+  CHECK(verdict_of(many) == TestVerdict::chance);
 }
 
 TEST_CASE("a stuck generator fails every test of its stream, and holds none up") {

@@ -13,7 +13,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct BenchSettings {
   std::vector<std::string> names;
   double seconds = 0.25;
   bool json = false;
@@ -28,7 +28,7 @@ struct Rates {
   std::vector<SamplerRate> samplers;
 };
 
-Rates measure(const Settings& settings) {
+Rates measure(const BenchSettings& settings) {
   Rates rates{.names = settings.names};
   if (rates.names.empty()) {
     for (const GeneratorEntry& generator : stream_generators()) rates.names.push_back(generator.name);
@@ -71,7 +71,7 @@ void print_text(const Rates& rates) {
   fmt::print("\n");
 }
 
-int bench(const Settings& settings) {
+int bench(const BenchSettings& settings) {
   if (!(settings.seconds > 0 && settings.seconds <= 3600)) {
     throw InputError(fmt::format("--seconds is {}, but must be above 0 and at most 3600", settings.seconds));
   }
@@ -83,7 +83,7 @@ int bench(const Settings& settings) {
 
 void declare_rng_bench(Command& rng) {
   Command& command = rng.subcommand("bench", "Measure the speed of the generators and the samplers on one thread");
-  Settings& settings = command.runs(bench);
+  BenchSettings& settings = command.runs(bench);
   command.options = {
       {"names", &settings.names, "Draw sources, with their options (default: all generators and samplers)"},
       {"--seconds", &settings.seconds, "Processor time for each"},

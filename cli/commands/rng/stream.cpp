@@ -15,7 +15,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct StreamSettings {
   StreamFlags stream;
   std::optional<std::string> key, counter, state, format;
   std::optional<std::uint64_t> count;
@@ -73,7 +73,7 @@ std::string hex_lines(std::span<const std::uint32_t> words, std::size_t width) {
   return text;
 }
 
-WordStream open_words(const Settings& settings) {
+WordStream open_words(const StreamSettings& settings) {
   if (settings.stream.seed && (settings.key || settings.state)) {
     throw InputError(
         fmt::format("--seed and {} both say where to start; give one", settings.key ? "--key" : "--state"));
@@ -86,7 +86,7 @@ WordStream open_words(const Settings& settings) {
   return stream;
 }
 
-int stream_words(const Settings& settings) {
+int stream_words(const StreamSettings& settings) {
   const WordStream stream = open_words(settings);
   const bool hex = settings.format ? *settings.format == "hex" : isatty(STDOUT_FILENO) != 0;
   const std::size_t width = stream.output_bits == 64 ? 2 : 1;
@@ -109,7 +109,7 @@ int stream_words(const Settings& settings) {
 
 void declare_rng_stream(Command& rng) {
   Command& command = rng.subcommand("stream", "Write a generator's words to standard output");
-  Settings& settings = command.runs(stream_words);
+  StreamSettings& settings = command.runs(stream_words);
   command.options = settings.stream.options();
   command.options.insert(
       command.options.end(),

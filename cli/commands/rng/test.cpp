@@ -14,7 +14,7 @@
 namespace stochata::cli {
 namespace {
 
-struct Settings {
+struct TestSettings {
   StreamFlags stream;
   std::string battery = "quick";
   std::optional<std::uint64_t> seeds;
@@ -29,7 +29,7 @@ struct Outcome {
   std::vector<std::string> systematic;
 };
 
-Outcome run_batteries(const Settings& settings) {
+Outcome run_batteries(const TestSettings& settings) {
   const bool quick = settings.battery == "quick";
   const std::uint64_t seeds = settings.seeds.value_or(quick ? 10 : 1);
   const auto source = quick ? make_source(settings.stream.name) : nullptr;
@@ -46,16 +46,16 @@ Outcome run_batteries(const Settings& settings) {
   for (const TestSummary& test : outcome.tests) {
     outcome.failures += test.failures;
     outcome.expected_failures += 2 * suspect_level * test.p_values.size();
-    if (test.verdict == Verdict::systematic) outcome.systematic.push_back(test.name);
+    if (test.verdict == TestVerdict::systematic) outcome.systematic.push_back(test.name);
   }
   return outcome;
 }
 
-const char* name_of(Verdict verdict) {
-  return verdict == Verdict::pass ? "pass" : verdict == Verdict::chance ? "chance" : "systematic";
+const char* name_of(TestVerdict verdict) {
+  return verdict == TestVerdict::pass ? "pass" : verdict == TestVerdict::chance ? "chance" : "systematic";
 }
 
-void print_json(const Settings& settings, const Outcome& outcome) {
+void print_json(const TestSettings& settings, const Outcome& outcome) {
   Json::Array tests, seeds;
   for (const std::uint64_t seed : outcome.seeds) seeds.emplace_back(std::to_string(seed));
   for (const TestSummary& test : outcome.tests) {
@@ -82,7 +82,7 @@ std::string p_text(double p) {
   return 1 - p < 1e-15 ? "> 1 - 1e-15" : fmt::format("1 - {:.1g}", 1 - p);
 }
 
-void print_text(const Settings& settings, const Outcome& outcome) {
+void print_text(const TestSettings& settings, const Outcome& outcome) {
   const std::size_t seeds = outcome.seeds.size();
   fmt::print("{}{}{}: battery {}, {} seed{} from {}\n\n", settings.stream.name,
              settings.stream.in_engine_order() ? " in the engine's order" : "",
@@ -105,7 +105,7 @@ void print_text(const Settings& settings, const Outcome& outcome) {
   }
 }
 
-int test(const Settings& settings) {
+int test(const TestSettings& settings) {
   (settings.json ? print_json : print_text)(settings, run_batteries(settings));
   return 0;
 }
@@ -114,7 +114,7 @@ int test(const Settings& settings) {
 
 void declare_rng_test(Command& rng) {
   Command& command = rng.subcommand("test", "Run a battery of statistical tests over several seeds");
-  Settings& settings = command.runs(test);
+  TestSettings& settings = command.runs(test);
   command.options = settings.stream.options();
   command.options.insert(command.options.end(),
                          {{.names = "--battery",
