@@ -66,21 +66,7 @@ void print_plot(const Results& results, const Curves& curves) {
 }  // namespace
 
 void print_tables(const std::vector<SummaryTable>& tables) {
-  for (const SummaryTable& table : tables) {
-    std::vector<std::size_t> widths(table.rows[0].size());
-    for (const auto& row : table.rows) {
-      for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], characters(printable(row[i])));
-    }
-    fmt::print("\n{}\n", table.title);
-    for (const auto& row : table.rows) {
-      std::string line;
-      for (std::size_t i = 0; i < row.size(); ++i) {
-        const std::string cell = printable(row[i]);
-        line += "  " + cell + std::string(i + 1 < row.size() ? widths[i] - characters(cell) : 0, ' ');
-      }
-      fmt::print("{}\n", line);
-    }
-  }
+  for (const SummaryTable& table : tables) fmt::print("\n{}\n{}", table.title, lined_up(table.rows));
 }
 
 void print_summary(const Results& results, const RunSummary& summary) {

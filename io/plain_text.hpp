@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace stochata {
 
@@ -27,5 +28,8 @@ std::string shortened(std::string_view text, std::size_t most);
 
 /// A number to about `digits` significant digits, without an exponent from 0.0001 to 10^12; "-" if it is NaN.
 std::string readable(double value, int digits = 4);
+
+/// A table for a terminal, its cells made printable. The columns marked in `right` are set flush right.
+std::string lined_up(const std::vector<std::vector<std::string>>& rows, const std::vector<bool>& right = {});
 
 }  // namespace stochata

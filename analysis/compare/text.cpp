@@ -12,23 +12,6 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
-std::string table(const std::vector<Cells>& rows) {
-  std::vector<std::size_t> widths(rows[0].size());
-  for (const Cells& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], characters(printable(row[i])));
-  }
-  std::string text;
-  for (const Cells& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      const std::string cell = printable(row[i]);
-      text += "  " + cell + std::string(widths[i] - characters(cell), ' ');
-    }
-    text.erase(text.find_last_not_of(' ') + 1);
-    text += '\n';
-  }
-  return text;
-}
-
 std::string paragraph(const std::string& sentence) {
   constexpr std::size_t width = 100;
   std::string rest = printable(sentence), text;
@@ -73,7 +56,7 @@ std::string effects_table(const Finding& finding, bool paired) {
                     paired ? gain : fmt::format("{:.0f}%", 100 * outcome.coverage),
                     std::string(name_of(outcome.verdict))});
   }
-  return table(rows);
+  return lined_up(rows);
 }
 
 std::string dependence_table(const Arm& reference, const Arm& candidate) {
@@ -90,7 +73,7 @@ std::string dependence_table(const Arm& reference, const Arm& candidate) {
                     both(own.over_run.effective_agents, other.over_run.effective_agents),
                     both(first_lag(own), first_lag(other))});
   }
-  return table(rows);
+  return lined_up(rows);
 }
 
 /// The outcomes that get a column, the size of the epidemic first.
@@ -172,7 +155,7 @@ std::string text_of(const Sweep& sweep) {
     if (compares) row.insert(row.end(), {variance_cell(*point.finding), verdict_cell(*point.finding)});
     if (!sweep.device.empty()) row.push_back(rounded(point.cost));
   }
-  text += '\n' + table(rows);
+  text += '\n' + lined_up(rows);
   for (const Cheapest& cheapest : sweep.cheapest) text += '\n' + paragraph(cheapest.sentence);
   return text;
 }

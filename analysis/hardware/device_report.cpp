@@ -47,23 +47,6 @@ std::string text_of(const Listing& listing) {
 
 std::string figure_text(double value) { return is_whole(value) ? fmt::format("{:.0f}", value) : readable(value); }
 
-std::string lined_up(const Rows& rows, const std::vector<bool>& right) {
-  std::vector<std::size_t> widths(right.size());
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], characters(row[i]));
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      const std::string padding(widths[i] - characters(row[i]), ' ');
-      text += "  " + (right[i] ? padding + row[i] : row[i] + padding);
-    }
-    text.erase(text.find_last_not_of(' ') + 1);
-    text += '\n';
-  }
-  return text;
-}
-
 std::string to_text(const DeviceReport& report) {
   std::string text = printable(report.title) + "\n" + text_of(report.results);
   for (const auto& [key, finding] : report.findings) text += fmt::format("  {}: {}\n", key, printable(finding));

@@ -32,9 +32,6 @@ std::string to_text(const DeviceReport& report);
 /// Each result is a member, and `basis` says where it comes from.
 Json to_json(const DeviceReport& report);
 
-/// Indented rows, with their columns lined up. Those marked in `right` are aligned to the right.
-std::string lined_up(const std::vector<std::vector<std::string>>& rows, const std::vector<bool>& right);
-
 /// Whole numbers in full, and others to four digits.
 std::string figure_text(double value);
 
