@@ -4,6 +4,7 @@
 
 #include <stochata/io/plain_text.hpp>
 #include <stochata/rng/input_error.hpp>
+#include <stochata/rng/source_options.hpp>
 
 namespace stochata::cli {
 namespace {
@@ -30,6 +31,7 @@ std::vector<std::string> criteria_words(const Criteria& criteria) {
 
 void StudyFlags::declare(Command& command, const std::string& sources_help) {
   scenario.declare(command);
+  checkpoint.declare(command);
   Margins& margins = criteria.margins;
   command.options.insert(
       command.options.end(),
@@ -57,7 +59,7 @@ void StudyFlags::declare(Command& command, const std::string& sources_help) {
 bool StudyFlags::sets_criteria() const { return reference || fail_on || !criteria_words(criteria).empty(); }
 
 Scenario StudyFlags::load(bool comparing) const {
-  Scenario loaded = scenario.load();
+  Scenario loaded = checkpoint.load(scenario, output);
   if (!comparing || loaded.replicates > 1 || scenario.replicates) return loaded;
   print_warnings({fmt::format("one replicate cannot be compared, so {} are run; --replicates sets another number",
                               replicates_to_compare)});
@@ -97,13 +99,27 @@ int StudyFlags::exit_status(Verdict verdict) const {
                                                                                                                   : 0;
 }
 
-StudyOutputs::StudyOutputs(const StudyFlags& flags, const std::string& format, const std::vector<std::string>& keep)
-    : json_(flags.json) {
+StudyOutputs::StudyOutputs(const StudyFlags& flags, const std::string& format, std::vector<std::string> keep)
+    : flags_(flags) {
+  std::vector<std::string> sources = flags.sources;
+  if (flags.reference) sources.push_back(*flags.reference);
+  for (const std::string& source : sources) {
+    if (const auto file = SourceOptions(source).text("file")) keep.push_back(*file);
+  }
   if (flags.output && flags.report && same_file(*flags.output, *flags.report)) {
     throw InputError(fmt::format("-o and --report both name {}; give each a file of its own", *flags.output));
   }
-  if (flags.output) results_.emplace(*flags.output, format, study_format_version, keep);
+  if (flags.output) {
+    results_.emplace(*flags.output, format, study_format_version, keep);
+    results_->root().set_text("scenario_file", full_path(flags.scenario.path));
+  }
   if (flags.report) report_.emplace(*flags.report, keep);
+}
+
+StudyOptions StudyOutputs::checkpointed(StudyOptions options, const std::vector<const Scenario*>& scenarios) {
+  checkpoint_ = flags_.checkpoint.open(flags_.output, options.command, scenarios);
+  options.checkpoint = checkpoint_.get();
+  return options;
 }
 
 }  // namespace stochata::cli

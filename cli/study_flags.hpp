@@ -8,14 +8,15 @@
 #include <stochata/analysis/compare/text.hpp>
 #include <stochata/analysis/report.hpp>
 
+#include "cli/checkpoint_flags.hpp"
 #include "cli/progress_bar.hpp"
-#include "cli/scenario_flags.hpp"
 
 namespace stochata::cli {
 
 /// The flags that `compare` and `sweep` share.
 struct StudyFlags {
   ScenarioFlags scenario;
+  CheckpointFlags checkpoint;
   std::vector<std::string> sources;
   std::optional<std::string> reference;
   Criteria criteria;
@@ -44,12 +45,15 @@ struct StudyFlags {
 /// The files that a study writes, opened before its long work.
 class StudyOutputs {
  public:
-  StudyOutputs(const StudyFlags& flags, const std::string& format, const std::vector<std::string>& keep);
+  StudyOutputs(const StudyFlags& flags, const std::string& format, std::vector<std::string> keep);
+
+  /// The same options, with the checkpoint of a study of these scenarios.
+  StudyOptions checkpointed(StudyOptions options, const std::vector<const Scenario*>& scenarios);
 
   /// Prints first, so that a full disk does not cost the user the verdict.
   template <class Study>
   void deliver(const Scenario& scenario, const Study& study) {
-    std::fputs((json_ ? json_of(study).text() + '\n' : text_of(study)).c_str(), stdout);
+    std::fputs((flags_.json ? json_of(study).text() + '\n' : text_of(study)).c_str(), stdout);
     if (results_) {
       write_study(results_->root(), scenario, study);
       results_->commit();
@@ -58,10 +62,12 @@ class StudyOutputs {
       report_->write(report_of(study));
       report_->commit();
     }
+    if (checkpoint_) checkpoint_->discard();
   }
 
  private:
-  bool json_;
+  const StudyFlags& flags_;
+  std::unique_ptr<CheckpointFolder> checkpoint_;
   std::optional<hdf5::Writer> results_;
   std::optional<OutputFile> report_;
 };

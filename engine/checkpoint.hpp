@@ -21,14 +21,16 @@ class Interrupted : public std::runtime_error {
 class Checkpoint {
  public:
   struct Key {
-    std::uint64_t ensemble = 0;  ///< tells apart the job's ensembles of one arm
-    std::uint32_t arm = 0;
+    std::uint32_t ensemble = 0;
     std::uint32_t replicate = 0;
 
     auto operator<=>(const Key&) const = default;
   };
 
   virtual ~Checkpoint() = default;
+
+  /// Numbers the job's ensembles in the order in which they start.
+  virtual std::uint32_t begin_ensemble() = 0;
 
   /// What an earlier process left.
   virtual std::uint64_t entries_kept(const Key& key) = 0;

@@ -41,7 +41,7 @@ class Progress {
 
 /// As many as there are threads for, within three quarters of the memory. Spare threads work inside the replicates.
 unsigned concurrent_replicates(const Experiment& experiment, const DrawSource& source, const EnsembleOptions& options) {
-  if (source.access() == Access::in_order) return 1;
+  if (source.access() == Access::single_pass) return 1;
   const Footprint footprint = footprint_of(experiment, source);
   const double fitting = (0.75 * static_cast<double>(memory_limit()) - footprint.shared) / footprint.each_replicate;
   return static_cast<unsigned>(
@@ -56,6 +56,7 @@ class Ensemble {
       : plan_(experiment),
         source_(source),
         options_(options),
+        number_(options.checkpoint != nullptr ? options.checkpoint->begin_ensemble() : 0),
         threads_each_(threads_each),
         progress_(experiment, options) {}
 
@@ -103,7 +104,7 @@ class Ensemble {
   void run_kept(std::uint32_t number, Observer& observer) {
     const Experiment& experiment = plan_.experiment;
     Checkpoint& checkpoint = *options_.checkpoint;
-    const Checkpoint::Key key{options_.ensemble, options_.arm, number};
+    const Checkpoint::Key key{number_, number};
     const std::uint64_t kept = checkpoint.entries_kept(key);
     const auto replay = [&](std::uint64_t entries, std::uint64_t steps) {
       RowReplay rows(experiment, observer);
@@ -145,6 +146,7 @@ class Ensemble {
   const Plan plan_;
   const DrawSource& source_;
   const EnsembleOptions& options_;
+  std::uint32_t number_;  ///< within the checkpoint
   unsigned threads_each_;
   Progress progress_;
   std::atomic<std::uint64_t> started_ = 0, finished_ = 0;

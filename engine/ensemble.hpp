@@ -27,9 +27,8 @@ struct EnsembleOptions {
   /// Told the fraction done, several times a second and from one thread at a time. It may throw to end the run.
   std::function<void(double)> progress;
 
-  /// If given, the run goes on from what it holds, and adds to it. Each ensemble of one arm needs its own number.
+  /// If given, the run goes on from what it holds, and adds to it. A job's ensembles come one after another.
   Checkpoint* checkpoint = nullptr;
-  std::uint64_t ensemble = 0;
 };
 
 /// Runs the replicates. What the observers see does not depend on the threads or the instruction set. An exception

@@ -54,7 +54,7 @@ Replicate::Replicate(const Plan& plan, const DrawSource& source, const Replicate
                            .census = census_,
                            .draws = *draws_,
                            .dither = {shape.seed, number_},
-                           .threads = source.access() == Access::in_order ? 1 : options.threads};
+                           .threads = source.access() >= Access::in_order ? 1 : options.threads};
   stepper_ = options.reference ? make_reference_stepper(setup) : make_tuned_stepper(setup);
 }
 

@@ -6,6 +6,7 @@
 #include <stochata/hardware/ap_prng_source.hpp>
 #include <stochata/hardware/ap_source.hpp>
 #include <stochata/hardware/device_sources.hpp>
+#include <stochata/rng/file_source.hpp>
 #include <stochata/rng/generators.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -31,13 +32,16 @@ std::vector<std::string> source_names() {
 
 std::shared_ptr<const DrawSource> make_source(std::string_view specification) {
   SourceOptions options(specification);
-  for (const SourceEntry& entry : all_sources()) {
+  std::vector<SourceEntry> entries = all_sources();
+  entries.push_back({"stream", make_file_source});
+  std::vector<std::string> names;
+  for (const SourceEntry& entry : entries) {
+    names.push_back(entry.name);
     if (entry.name != options.name()) continue;
     auto source = entry.make(options);
     options.reject_unknown();
     return source;
   }
-  const auto names = source_names();
   options.fail(fmt::format("no such source; did you mean {}? The sources are {}", nearest_name(options.name(), names),
                            listed(names)));
 }

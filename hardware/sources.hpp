@@ -9,7 +9,7 @@
 
 namespace stochata {
 
-/// The names of all draw sources: generators, then devices.
+/// The names of the built-in draw sources: generators, then devices. `stream`, which needs a file, is not one.
 std::vector<std::string> source_names();
 
 /// The source that `name` or `name:option=value,...` describes. Throws InputError.

@@ -178,7 +178,7 @@ void CheckpointFolder::replay(const Key& key, const std::function<void(ByteSpan)
 }
 
 std::string CheckpointFolder::state_file(const Key& key) const {
-  return file(fmt::format("state-{}-{}-{}", key.ensemble, key.arm, key.replicate));
+  return file(fmt::format("state-{}-{}", key.ensemble, key.replicate));
 }
 
 /// A state ends in its checksum. A damaged one counts as none, and its replicate starts again.

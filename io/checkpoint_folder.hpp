@@ -43,6 +43,7 @@ class CheckpointFolder final : public Checkpoint {
   /// Call once the job's output is safe. Removes the folder, unless it is another job's or another run's.
   void discard();
 
+  std::uint32_t begin_ensemble() override { return ensembles_++; }
   std::uint64_t entries_kept(const Key& key) override;
   void replay(const Key& key, const std::function<void(ByteSpan)>& show) override;
   std::vector<std::byte> state_kept(const Key& key) override;
@@ -71,6 +72,7 @@ class CheckpointFolder final : public Checkpoint {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::map<Key, std::vector<Place>> kept_;
   bool resumed_ = false;
+  std::uint32_t ensembles_ = 0;
 
   std::mutex mutex_;
   int log_ = -1;           ///< open and locked while the folder is ours

@@ -64,11 +64,12 @@ class Draws {
   virtual void restore(std::span<const std::byte> /*saved*/) {}
 };
 
-/// How a source's words may be asked for.
+/// How a source's words may be asked for, from the most freely to the least.
 enum class Access {
-  addressed,  ///< any step may be left out
-  streamed,   ///< every block at every step
-  in_order,   ///< every block at every step, one at a time and in rising order
+  addressed,    ///< any step may be left out
+  streamed,     ///< every block at every step
+  in_order,     ///< every block at every step, one at a time and in rising order
+  single_pass,  ///< the same, and one replicate after another; no word can be had twice
 };
 
 /// What a run will ask of a source, beyond its shape.

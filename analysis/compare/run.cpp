@@ -22,6 +22,7 @@ std::uint32_t arm_of(std::size_t place) { return place == 0 ? 0 : place + refere
 std::set<std::vector<std::uint32_t>> opening_words(const Experiment& experiment, const DrawSource& source,
                                                    std::uint32_t arm, std::uint32_t first, std::uint32_t replicates) {
   constexpr std::uint32_t agents = 4, steps = 12, most_replicates = 64;
+  if (source.access() == Access::single_pass) return {};  // a look would use the words up
   const std::uint64_t seed = run_shape(experiment, arm).seed;
   const RunShape shape{.seed = seed, .agents = agents, .steps = steps, .leavable = {true}};
   const std::vector<std::uint8_t> states(agents);
@@ -218,7 +219,8 @@ Measurements measure_candidate(const Scenario& scenario, const std::string& sour
                  {.replicates = scenario.replicates,
                   .threads = options.threads,
                   .arm = arm_of(place),
-                  .progress = options.progress});
+                  .progress = options.progress,
+                  .checkpoint = options.checkpoint});
 }
 
 Reference::Reference(const Scenario& scenario, const std::vector<std::string>& sources, const StudyOptions& options)
@@ -228,7 +230,8 @@ Reference::Reference(const Scenario& scenario, const std::vector<std::string>& s
   EnsembleOptions ensemble{.replicates = scenario.replicates,
                            .threads = options.threads,
                            .arm = reference_arm,
-                           .progress = options.progress};
+                           .progress = options.progress,
+                           .checkpoint = options.checkpoint};
   if (name_ == exact_name) {
     trial_.reference = "the exact law";
     ensemble_ = exact_reference(experiment, scenario.replicates, options.progress);

@@ -26,6 +26,7 @@ struct StudyOptions {
   std::string command;  ///< for the record
   Progress progress;
   std::function<void(const std::vector<std::string>&)> warn;  ///< called before the long work
+  Checkpoint* checkpoint = nullptr;
 };
 
 StudyRecord record_of(const Scenario& scenario, const StudyOptions& options, const std::vector<std::string>& warnings);

@@ -53,7 +53,9 @@ int compare(const CompareSettings& settings) {
   const std::vector<Alternative> alternatives =
       paired ? alternatives_of(settings, scenario) : std::vector<Alternative>();
   std::vector<std::string> keep = files_read(flags.scenario.path, scenario), words = settings.others;
+  std::vector<const Scenario*> scenarios = {&scenario};
   for (const Alternative& alternative : alternatives) {
+    scenarios.push_back(&alternative.scenario);
     for (const InputFile& input : alternative.scenario.inputs) keep.push_back(input.path);
   }
   keep.insert(keep.end(), settings.others.begin(), settings.others.end());
@@ -61,7 +63,7 @@ int compare(const CompareSettings& settings) {
   StudyOutputs outputs(flags, comparison_format, keep);
   const Comparison comparison = [&] {
     ProgressBar bar("compare");
-    const StudyOptions options = flags.options("compare", words, scenario, bar);
+    const StudyOptions options = outputs.checkpointed(flags.options("compare", words, scenario, bar), scenarios);
     return paired ? compare_scenarios(alternatives, options)
                   : compare_sources(scenario, sources_of(flags, scenario), options);
   }();

@@ -3,9 +3,10 @@
 #include <stochata/engine/ensemble.hpp>
 #include <stochata/hardware/sources.hpp>
 #include <stochata/io/plain_text.hpp>
+#include <stochata/rng/source_options.hpp>
 
+#include "cli/checkpoint_flags.hpp"
 #include "cli/progress_bar.hpp"
-#include "cli/scenario_flags.hpp"
 #include "cli/summary_text.hpp"
 
 namespace stochata::cli {
@@ -13,6 +14,7 @@ namespace {
 
 struct RunSettings {
   ScenarioFlags scenario;
+  CheckpointFlags checkpoint;
   std::string output;
   std::optional<std::string> rng;
   bool json = false;
@@ -33,8 +35,9 @@ Results simulate_to_file(const RunSettings& settings) {
     make_source(*settings.rng);
     flags.sets.push_back(fmt::format("run.rng={:?}", *settings.rng));
   }
-  const Scenario scenario = flags.load();
+  const Scenario scenario = settings.checkpoint.load(flags, settings.output);
   const auto source = make_source(scenario.rng);
+  if (const auto words = SourceOptions(scenario.rng).text("file")) OutputFile(settings.output, {*words});
   std::vector<std::string> warnings = review_run(scenario.experiment, *source, scenario.replicates);
   print_warnings(warnings);
   warnings.insert(warnings.begin(), scenario.warnings.begin(), scenario.warnings.end());
@@ -44,12 +47,17 @@ Results simulate_to_file(const RunSettings& settings) {
                         .command = repeating_command(settings, scenario),
                         .warnings = warnings,
                         .scenario_path = flags.path});
+  const auto checkpoint = settings.checkpoint.open(settings.output, "run", {&scenario});
   ProgressBar bar("running");
-  run_ensemble(
-      scenario.experiment, *source,
-      {.replicates = scenario.replicates, .threads = static_cast<unsigned>(flags.threads), .progress = bar.callback()},
-      writer.observers());
-  return writer.commit();
+  run_ensemble(scenario.experiment, *source,
+               {.replicates = scenario.replicates,
+                .threads = static_cast<unsigned>(flags.threads),
+                .progress = bar.callback(),
+                .checkpoint = checkpoint.get()},
+               writer.observers());
+  Results results = writer.commit();
+  checkpoint->discard();
+  return results;
 }
 
 int run(const RunSettings& settings) {
@@ -70,6 +78,7 @@ const Registration run_command([](Command& program) {
   Command& command = program.subcommand("run", "Simulate a scenario into a results file, and print a summary");
   RunSettings& settings = command.runs(run);
   settings.scenario.declare(command);
+  settings.checkpoint.declare(command);
   command.options.push_back(
       {"-o,--output", &settings.output, "The HDF5 file; an existing one is replaced only by a finished run", true});
   command.options.push_back({"--rng", &settings.rng, "The draw source, as name or name:option=value,..."});

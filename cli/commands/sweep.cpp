@@ -48,7 +48,7 @@ int sweep(const SweepSettings& settings) {
   const Sweep result = [&] {
     ProgressBar bar("sweep");
     return run_sweep(base, load, grid,
-                     {.study = flags.options("sweep", own_words(settings), base, bar),
+                     {.study = outputs.checkpointed(flags.options("sweep", own_words(settings), base, bar), {&base}),
                       .compare = comparing,
                       .device = settings.device.value_or(""),
                       .rng = flags.sources.size() == 1 ? flags.sources[0] : ""});

@@ -7,7 +7,7 @@
 namespace stochata {
 namespace {
 
-constexpr Checkpoint::Key key{.ensemble = 7, .arm = 1, .replicate = 2};
+constexpr Checkpoint::Key key{.ensemble = 7, .replicate = 2};
 
 ByteSpan bytes_of(std::string_view text) { return std::as_bytes(std::span(text)); }
 std::string text_of(ByteSpan bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
@@ -54,7 +54,7 @@ TEST_CASE_FIXTURE(Kept, "A checkpoint gives back what it was given, and leaves n
 TEST_CASE_FIXTURE(Kept, "A torn batch or state is dropped, and the log goes on after what is whole") {
   write();
   cut_last_byte("log");
-  cut_last_byte("state-7-1-2");
+  cut_last_byte("state-7-2");
   {
     CheckpointFolder checkpoint(resuming);
     CHECK(checkpoint.entries_kept(key) == 3);
