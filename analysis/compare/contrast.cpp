@@ -13,7 +13,7 @@ namespace {
 
 std::string kind_of(const std::string& name) { return name.substr(0, name.find(':')); }
 
-std::optional<std::size_t> place_of(const std::string& name, const std::vector<std::string>& names) {
+std::optional<std::size_t> found_at(const std::string& name, const std::vector<std::string>& names) {
   const auto found = std::ranges::find(names, name);
   return found == names.end() ? std::nullopt : std::optional<std::size_t>(found - names.begin());
 }
@@ -123,7 +123,7 @@ std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double c
 }  // namespace
 
 bool Criteria::selects(const std::string& name) const {
-  return outcomes.empty() || place_of(name, outcomes) || place_of(kind_of(name), outcomes);
+  return outcomes.empty() || found_at(name, outcomes) || found_at(kind_of(name), outcomes);
 }
 
 void Criteria::check(const std::vector<std::string>& offered) const {
@@ -149,13 +149,13 @@ std::vector<Column> shared_columns(const Offer& reference, const Offer& candidat
   std::vector<Column> columns;
   for (std::size_t i = 0; i < reference.outcomes.size(); ++i) {
     const std::string& name = reference.outcomes[i];
-    const auto other = place_of(name, candidate.outcomes);
+    const auto other = found_at(name, candidate.outcomes);
     if (other && criteria.selects(name)) columns.push_back({name, {i}, {*other}});
   }
   const auto times = shared_times(reference.times, candidate.times);
   for (std::size_t state = 0; state < reference.states.size(); ++state) {
     const std::string name = curve_name(reference.states[state]);
-    const auto other = place_of(reference.states[state], candidate.states);
+    const auto other = found_at(reference.states[state], candidate.states);
     if (!other || !criteria.selects(name)) continue;
     for (const auto& [i, j] : times) columns.push_back({name, {state, i}, {*other, j}, reference.times[i]});
   }

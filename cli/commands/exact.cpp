@@ -67,7 +67,7 @@ void add_law(Json& all, const Answers& answers, bool distribution) {
   });
 }
 
-void print_json(const Answers& answers, bool distribution) {
+void print_answers_json(const Answers& answers, bool distribution) {
   std::vector<double> times(answers.experiment.rows());
   for (std::size_t row = 0; row < times.size(); ++row) times[row] = answers.time(row);
   Json all =
@@ -142,7 +142,7 @@ void print_curves(const Answers& answers) {
   }
 }
 
-void print_text(const Answers& answers, const std::string& title) {
+void print_answers(const Answers& answers, const std::string& title) {
   if (!title.empty()) fmt::print("{}\n\n", printable(title));
   print_fact("method", answers.law ? answers.law->method : "the mean field alone, which is not exact");
   for (const auto& [label, text] : describe(answers.threshold)) print_fact(label, text);
@@ -179,9 +179,9 @@ int exact(const ExactSettings& settings) {
   if (answers.law) answers.long_run = long_run(experiment, settings.long_run);
   answers.threshold = epidemic_threshold(experiment);
   if (settings.json) {
-    print_json(answers, settings.distribution);
+    print_answers_json(answers, settings.distribution);
   } else {
-    print_text(answers, scenario.title);
+    print_answers(answers, scenario.title);
   }
   return 0;
 }

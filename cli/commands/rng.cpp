@@ -20,7 +20,7 @@ std::vector<std::string> other_sources() {
   return names;
 }
 
-void print_json() {
+void print_list_json() {
   Json::Array generators;
   for (const GeneratorEntry& generator : stream_generators()) {
     generators.emplace_back(Json::Object{{"name", generator.name},
@@ -33,7 +33,7 @@ void print_json() {
   fmt::print("{}\n", Json(Json::Object{{"generators", generators}, {"other_sources", other_sources()}}).text());
 }
 
-void print_text() {
+void print_list() {
   constexpr std::string_view row = "{:<16}  {:>4}  {:>10}  {:<11}  {}\n";
   std::string family;
   for (const GeneratorEntry& generator : stream_generators()) {
@@ -49,7 +49,7 @@ void print_text() {
 }
 
 int list(const RngSettings& settings) {
-  (settings.json ? print_json : print_text)();
+  (settings.json ? print_list_json : print_list)();
   return 0;
 }
 

@@ -11,7 +11,7 @@
 namespace stochata {
 namespace {
 
-constexpr std::size_t degree = 19937, degree_words = degree / 64 + 1;
+constexpr std::size_t twister_degree = 19937, twister_words = twister_degree / 64 + 1;
 
 using Polynomial = std::vector<std::uint64_t>;
 
@@ -24,7 +24,7 @@ std::vector<std::uint32_t> continued(const std::array<std::uint32_t, mt_words>& 
 }
 
 const std::vector<std::uint32_t>& lags() {
-  static const Recurrence recurrence = shortest_recurrence(continued({0x80000000}, 2 * degree), 31);
+  static const Recurrence recurrence = shortest_recurrence(continued({0x80000000}, 2 * twister_degree), 31);
   return recurrence.lags;
 }
 
@@ -39,10 +39,10 @@ std::uint64_t spread(std::uint64_t x) {
 
 /// g^2, times x if `raise`, modulo p. The shortest lag exceeds 64, so 64 terms can be reduced at once.
 Polynomial squared(const Polynomial& g, bool raise) {
-  Polynomial square(2 * degree_words + 2);
-  for (std::size_t i = 0; i < 2 * degree_words; ++i) square[i] = spread(g[i / 2] >> (i % 2 * 32) & UINT32_MAX) << raise;
-  for (std::size_t i = degree_words; i-- > 0;) {
-    const std::size_t place = degree + 64 * i;
+  Polynomial square(2 * twister_words + 2);
+  for (std::size_t i = 0; i < 2 * twister_words; ++i) square[i] = spread(g[i / 2] >> (i % 2 * 32) & UINT32_MAX) << raise;
+  for (std::size_t i = twister_words; i-- > 0;) {
+    const std::size_t place = twister_degree + 64 * i;
     const std::uint64_t terms = bits_at(square.data(), place);
     if (terms == 0) continue;
     xor_bits_at(square.data(), place, terms);
@@ -56,7 +56,7 @@ const Polynomial& power_of_x(Uint128 exponent) {
   thread_local Uint128 known = 0;
   thread_local Polynomial power;
   if (power.empty() || exponent != known) {
-    Polynomial g(degree_words);
+    Polynomial g(twister_words);
     g[0] = 1;
     for (int bit = 127; bit >= 0; --bit) g = squared(g, exponent >> bit & 1);
     power = std::move(g);
@@ -96,9 +96,9 @@ void Mt19937::fill(std::span<result_type> outputs) {
 void Mt19937::jump(Uint128 distance) {
   if (distance == 0) return;
   const Polynomial& g = power_of_x(distance);
-  const std::vector<std::uint32_t> x = continued(state_.words, degree);
+  const std::vector<std::uint32_t> x = continued(state_.words, twister_degree);
   std::array<std::uint32_t, mt_words> sum{};
-  for (std::size_t i = 0; i < degree; ++i) {
+  for (std::size_t i = 0; i < twister_degree; ++i) {
     if ((g[i / 64] >> (i % 64) & 1) == 0) continue;
     for (std::size_t j = 0; j < mt_words; ++j) sum[j] ^= x[i + j];
   }

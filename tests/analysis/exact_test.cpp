@@ -13,7 +13,7 @@
 namespace stochata {
 namespace {
 
-constexpr std::uint32_t replicates = 6000;
+constexpr std::uint32_t sample_size = 6000;
 constexpr State S = 0, I = 1, R = 2;
 const Quantity beta = {.parameter = 0};
 
@@ -106,11 +106,11 @@ std::map<std::string, Experiment> featured_experiments() {
 /// Whether every count's distribution function is within the bound of Dvoretzky, Kiefer and Wolfowitz. Over all counts
 /// and rows, a right sample breaks it once in 10,000 seeds at most.
 bool follows(const Trajectories& runs, const ExactLaw& law) {
-  const double bound = std::sqrt(std::log(2e4 * runs.rows * runs.states) / (2 * replicates));
+  const double bound = std::sqrt(std::log(2e4 * runs.rows * runs.states) / (2 * sample_size));
   for (std::size_t row = 0; row < runs.rows; ++row) {
     for (std::size_t state = 0; state < runs.states; ++state) {
       std::map<std::uint32_t, double> shares;
-      for (std::size_t r = 0; r < replicates; ++r) shares[runs.count(r, row, state)] += 1.0 / replicates;
+      for (std::size_t r = 0; r < sample_size; ++r) shares[runs.count(r, row, state)] += 1.0 / sample_size;
       const CountLaw count = law.count_law(row, state);
       double sum = 0;
       for (const auto& [value, share] : shares) {
@@ -127,7 +127,7 @@ double flow_gap(const Trajectories& a, const Trajectories& b) {
   for (std::size_t row = 0; row < a.rows; ++row) {
     for (std::size_t column = 0; column < a.flow_columns; ++column) {
       double sum = 0, squares = 0;
-      for (std::size_t r = 0; r < replicates; ++r) {
+      for (std::size_t r = 0; r < sample_size; ++r) {
         const double gap = static_cast<double>(a.flow(r, row, column)) - static_cast<double>(b.flow(r, row, column));
         sum += gap;
         squares += gap * gap;
@@ -139,7 +139,7 @@ double flow_gap(const Trajectories& a, const Trajectories& b) {
 }
 
 Trajectories by_engine(const Experiment& experiment) {
-  return simulate(experiment, *make_source("philox4x32"), {.replicates = replicates});
+  return simulate(experiment, *make_source("philox4x32"), {.replicates = sample_size});
 }
 
 TEST_CASE("the engine and the drawn trajectories follow the exact law") {
@@ -148,7 +148,7 @@ TEST_CASE("the engine and the drawn trajectories follow the exact law") {
     CAPTURE(feature);
     const ExactLaw law = exact_law(experiment);
     const Trajectories simulated = by_engine(experiment),
-                       drawn = draw_exact_trajectories(experiment, {.replicates = replicates});
+                       drawn = draw_exact_trajectories(experiment, {.replicates = sample_size});
     CHECK(follows(simulated, law));
     CHECK(follows(drawn, law));
     CHECK(flow_gap(simulated, drawn) < 5);
@@ -167,9 +167,9 @@ TEST_CASE("a trigger is refused by the law, and followed by drawn trajectories")
       {.when = Trigger{{I}, true, 6}, .release = Trigger{{I}, false, 4}, .repeat = true, .set = {{0, 0.05}}}};
   CHECK_THROWS_WITH_AS(exact_law(experiment), doctest::Contains("trigger"), InputError);
   const Trajectories simulated = by_engine(experiment);
-  CHECK(flow_gap(simulated, draw_exact_trajectories(experiment, {.replicates = replicates})) < 5);
+  CHECK(flow_gap(simulated, draw_exact_trajectories(experiment, {.replicates = sample_size})) < 5);
   experiment.interventions[0].repeat = false;
-  CHECK(flow_gap(simulated, draw_exact_trajectories(experiment, {.replicates = replicates})) > 5);
+  CHECK(flow_gap(simulated, draw_exact_trajectories(experiment, {.replicates = sample_size})) > 5);
 }
 
 TEST_CASE("a move by degree is refused by name") {

@@ -9,7 +9,7 @@
 namespace stochata {
 namespace {
 
-constexpr double agents = 5000, replicates = 200;
+constexpr double crowd = 5000, repeats = 200;
 
 /// The agents that are left when each leaves with probability m/256 a step, in each replicate.
 Trajectories survivors(std::string_view specification, double m, std::uint32_t steps) {
@@ -26,14 +26,14 @@ Trajectories survivors(std::string_view specification, double m, std::uint32_t s
 
 /// Whether the mean and the variance are within four standard errors of a binomial's.
 bool is_binomial(const Trajectories& runs, double survival) {
-  const double mean = agents * survival, variance = mean * (1 - survival);
+  const double mean = crowd * survival, variance = mean * (1 - survival);
   double sum = 0, squares = 0;
   for (std::size_t r = 0; r < runs.replicates; ++r) {
     sum += runs.count(r, 1, 0) - mean;
     squares += std::pow(runs.count(r, 1, 0) - mean, 2);
   }
-  return std::abs(sum) < 4 * std::sqrt(replicates * variance) &&
-         std::abs(squares / variance - replicates) < 4 * std::sqrt(2 * replicates);
+  return std::abs(sum) < 4 * std::sqrt(repeats * variance) &&
+         std::abs(squares / variance - repeats) < 4 * std::sqrt(2 * repeats);
 }
 
 TEST_CASE("a counting input with independent tables gives independent agents, and a random input does not") {

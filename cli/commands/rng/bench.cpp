@@ -40,7 +40,7 @@ Rates measure(const BenchSettings& settings) {
   return rates;
 }
 
-void print_json(const Rates& rates) {
+void print_rates_json(const Rates& rates) {
   Json::Array generators, samplers;
   for (std::size_t i = 0; i < rates.names.size(); ++i) {
     generators.emplace_back(Json::Object{{"name", rates.names[i]}, {"gb_per_s", rates.bytes_per_second[i] / 1e9}});
@@ -53,7 +53,7 @@ void print_json(const Rates& rates) {
   fmt::print("{}\n", report.text());
 }
 
-void print_text(const Rates& rates) {
+void print_rates(const Rates& rates) {
   const std::size_t width = std::max<std::size_t>(21, std::ranges::max(rates.names, {}, &std::string::size).size());
   fmt::print("One thread, {}\n\n{:<{}}  {:>10}  {:>10}\n", simd_targets().front().name, "generator", width, "GB/s",
              "ns/32 bits");
@@ -75,7 +75,7 @@ int bench(const BenchSettings& settings) {
   if (!(settings.seconds > 0 && settings.seconds <= 3600)) {
     throw InputError(fmt::format("--seconds is {}, but must be above 0 and at most 3600", settings.seconds));
   }
-  (settings.json ? print_json : print_text)(measure(settings));
+  (settings.json ? print_rates_json : print_rates)(measure(settings));
   return 0;
 }
 

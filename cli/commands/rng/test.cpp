@@ -55,7 +55,7 @@ const char* name_of(TestVerdict verdict) {
   return verdict == TestVerdict::pass ? "pass" : verdict == TestVerdict::chance ? "chance" : "systematic";
 }
 
-void print_json(const TestSettings& settings, const Outcome& outcome) {
+void print_outcome_json(const TestSettings& settings, const Outcome& outcome) {
   Json::Array tests, seeds;
   for (const std::uint64_t seed : outcome.seeds) seeds.emplace_back(std::to_string(seed));
   for (const TestSummary& test : outcome.tests) {
@@ -82,7 +82,7 @@ std::string p_text(double p) {
   return 1 - p < 1e-15 ? "> 1 - 1e-15" : fmt::format("1 - {:.1g}", 1 - p);
 }
 
-void print_text(const TestSettings& settings, const Outcome& outcome) {
+void print_outcome(const TestSettings& settings, const Outcome& outcome) {
   const std::size_t seeds = outcome.seeds.size();
   fmt::print("{}{}{}: battery {}, {} seed{} from {}\n\n", settings.stream.name,
              settings.stream.in_engine_order() ? " in the engine's order" : "",
@@ -106,7 +106,7 @@ void print_text(const TestSettings& settings, const Outcome& outcome) {
 }
 
 int test(const TestSettings& settings) {
-  (settings.json ? print_json : print_text)(settings, run_batteries(settings));
+  (settings.json ? print_outcome_json : print_outcome)(settings, run_batteries(settings));
   return 0;
 }
 
