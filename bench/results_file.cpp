@@ -28,7 +28,7 @@ double milliseconds(const std::function<void()>& work) {
 }
 
 Results replay(const Scenario& scenario, const Trajectories& rows, const std::string& path) {
-  ResultsWriter writer(path, scenario, {.replicates = scenario.replicates});
+  ResultsWriter writer(path, layout_of(scenario));
   std::vector<std::uint64_t> counts(rows.states);
   for (std::uint32_t replicate = 0; replicate < rows.replicates; ++replicate) {
     const auto observer = writer.observers()(replicate);

@@ -23,6 +23,9 @@ struct Option {
   bool required = false;
   std::vector<std::string> choices;
   std::uint64_t least = 0, most = UINT64_MAX;  ///< for whole numbers
+
+  bool positional() const { return !names.starts_with('-'); }
+  bool takes_value() const { return !std::holds_alternative<bool*>(target); }
 };
 
 struct Command {
@@ -34,6 +37,13 @@ struct Command {
 
   Command& subcommand(std::string subname, std::string subhelp) {
     return subcommands.emplace_back(Command{.name = std::move(subname), .help = std::move(subhelp)});
+  }
+
+  /// Calls `visit` with this command and each below it, and the words that call it: "stochata rng list".
+  void for_each(const std::function<void(const Command&, const std::string& words)>& visit,
+                const std::string& above = "") const {
+    visit(*this, above + name);
+    for (const Command& sub : subcommands) sub.for_each(visit, above + name + " ");
   }
 
   /// Sets the action, and returns the settings that it will be called with, for the options to point into.

@@ -8,6 +8,8 @@
 #include <stochata/rng/simd.hpp>
 
 #include "cli/command.hpp"
+#include "cli/ranks.hpp"
+#include "cli/terminal.hpp"
 
 namespace stochata::cli {
 namespace {
@@ -92,7 +94,7 @@ int run(int argc, char** argv) {
 }
 
 int report(const char* message, int status) {
-  std::fprintf(stderr, "error: %s\n", message);
+  fail_with_ranks(status, stop_was_asked(), [&] { std::fprintf(stderr, "error: %s\n", message); });
   return status;
 }
 

@@ -23,8 +23,11 @@ std::string duration_text(double seconds) {
 
 ProgressBar::ProgressBar(std::string label) : label_(std::move(label)), terminal_(isatty(STDERR_FILENO) != 0) {}
 
-ProgressBar::~ProgressBar() {
+ProgressBar::~ProgressBar() { erase(); }
+
+void ProgressBar::erase() {
   if (shown_ != start_) std::fputs(erase_line, stderr);
+  shown_ = start_;
 }
 
 void ProgressBar::show(double fraction) {

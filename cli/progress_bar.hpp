@@ -15,6 +15,7 @@ class ProgressBar {
   ~ProgressBar();
 
   void show(double fraction);
+  void erase();
   std::function<void(double)> callback() {
     return [this](double fraction) { show(fraction); };
   }

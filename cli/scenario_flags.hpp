@@ -1,29 +1,16 @@
 #pragma once
 
-#include <stochata/io/scenario.hpp>
+#include <stochata/library/jobs.hpp>
 
 #include "cli/command.hpp"
 
 namespace stochata::cli {
 
-/// The flags of every command that takes a scenario.
-struct ScenarioFlags {
-  std::string path;
-  std::optional<std::uint64_t> seed;
-  std::optional<std::uint64_t> replicates;
-  std::uint64_t threads = 0;
-  std::vector<std::string> sets;
+/// The flags of every command that takes a scenario. `path_name` is a positional argument, which is required, or an
+/// option such as "--scenario", which is not.
+void declare_scenario(Command& command, ScenarioRequest& request, const std::string& path_name = "scenario");
 
-  /// `path_name` is a positional argument, which is required, or an option such as "--scenario", which is not.
-  void declare(Command& command, const std::string& path_name = "scenario");
-
-  /// The flags as overrides of scenario keys.
-  std::vector<std::string> overrides() const;
-
-  /// Loads the scenario, and prints its warnings and any fresh seed to standard error.
-  Scenario load() const;
-};
-
-void print_warnings(const std::vector<std::string>& warnings);
+/// Prints warnings and notes to standard error.
+Listener messages();
 
 }  // namespace stochata::cli

@@ -6,8 +6,7 @@
 #include <memory>
 #include <span>
 
-#include <stochata/models/automaton.hpp>
-#include <stochata/models/partition.hpp>
+#include <stochata/models/indices.hpp>
 
 namespace stochata {
 
@@ -25,11 +24,11 @@ struct Transmission {
 /// One recorded moment of a replicate. The spans hold only during the call.
 struct Row {
   std::uint64_t index = 0;
-  std::uint32_t step = 0;                       ///< steps done
-  std::span<const std::uint64_t> counts;        ///< by state
-  std::span<const std::uint64_t> flows;         ///< since the row before, in the order of `flows_of`
-  std::span<const std::uint64_t> group_counts;  ///< group × state, with Recording::groups
-  std::span<const State> agents;                ///< with Recording::agents
+  std::uint32_t step = 0;                 ///< steps done
+  std::span<const std::uint64_t> counts;  ///< by state
+  std::span<const std::uint64_t> flows;   ///< since the row before, by transition, then by intervention that moves
+  std::span<const std::uint64_t> group_counts;  ///< group × state, with output.groups
+  std::span<const State> agents;                ///< with output.agents
   std::span<const Transmission> transmissions;  ///< since the row before, by step and target, if recorded
 };
 
@@ -41,7 +40,7 @@ class Observer {
   virtual ~Observer() = default;
   virtual void record(const Row& row) = 0;
 
-  /// After the last row. With Recording::first_entry it gets, as agent × state, the steps done when each agent was
+  /// After the last row. With output.first_entry it gets, as agent × state, the steps done when each agent was
   /// first in each state, or `never_entered`.
   virtual void finish(std::span<const std::uint32_t> /*first_entry*/) {}
 };

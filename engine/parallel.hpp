@@ -15,4 +15,9 @@ void with_threads(unsigned requested, const std::function<void()>& work);
 /// Calls `body` for each index below `count`, in any order. The waiting caller takes on no other work meanwhile.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body);
 
+/// Both in one: a `parallel_for` on that many threads.
+inline void for_each_index(std::size_t count, unsigned threads, const std::function<void(std::size_t)>& body) {
+  with_threads(threads, [&] { parallel_for(count, body); });
+}
+
 }  // namespace stochata

@@ -29,7 +29,7 @@ std::uint32_t remainder(std::uint32_t word, std::uint32_t divisor) {
   return divisor > alphabet ? word % divisor : Uint128{reciprocals[divisor] * word} * divisor >> 64;
 }
 
-const ApPrngDesign& checked(const ApPrngDesign& design) {
+ApPrngDesign checked(const ApPrngDesign& design) {
   if (design.chains == 0 || design.permute_width == 0 || !std::has_single_bit(design.states) || design.states < 2 ||
       design.states > alphabet) {
     throw InputError("ap-prng needs a chain, a permutation width of at least 1, and 2, 4, 8, ... or 256 states");

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <mutex>
+
 #include <stochata/hardware/ap_counting_source.hpp>
 #include <stochata/hardware/ap_prng_source.hpp>
 #include <stochata/hardware/ap_source.hpp>
@@ -13,7 +16,7 @@
 namespace stochata {
 namespace {
 
-std::vector<SourceEntry> all_sources() {
+std::vector<SourceEntry> built_in_sources() {
   std::vector<SourceEntry> entries = generator_sources();
   entries.push_back({"ap", make_ap_source});
   entries.push_back({"ap-counting", make_ap_counting_source});
@@ -22,20 +25,48 @@ std::vector<SourceEntry> all_sources() {
   return entries;
 }
 
+/// Those that are not built in, and the lock on them.
+struct OtherSources {
+  std::mutex mutex;
+  std::vector<SourceEntry> entries = {{"stream", make_file_source}};
+};
+
+OtherSources& other_sources() {
+  static OtherSources sources;
+  return sources;
+}
+
+std::vector<SourceEntry> known_sources() {
+  std::vector<SourceEntry> entries = built_in_sources();
+  const std::scoped_lock lock(other_sources().mutex);
+  std::ranges::copy(other_sources().entries, std::back_inserter(entries));
+  return entries;
+}
+
 }  // namespace
+
+void add_source(SourceEntry entry) {
+  const std::string& name = entry.name;
+  if (name.empty() || name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_") != name.npos) {
+    throw InputError(fmt::format("a source cannot be named {:?}; use small letters, digits, - and _", name));
+  }
+  if (name.starts_with("exact") || std::ranges::count(known_sources(), name, &SourceEntry::name) > 0) {
+    throw InputError(fmt::format("the name {} is taken; give the source another", name));
+  }
+  const std::scoped_lock lock(other_sources().mutex);
+  other_sources().entries.push_back(std::move(entry));
+}
 
 std::vector<std::string> source_names() {
   std::vector<std::string> names;
-  for (const SourceEntry& entry : all_sources()) names.push_back(entry.name);
+  for (const SourceEntry& entry : built_in_sources()) names.push_back(entry.name);
   return names;
 }
 
 std::shared_ptr<const DrawSource> make_source(std::string_view specification) {
   SourceOptions options(specification);
-  std::vector<SourceEntry> entries = all_sources();
-  entries.push_back({"stream", make_file_source});
   std::vector<std::string> names;
-  for (const SourceEntry& entry : entries) {
+  for (const SourceEntry& entry : known_sources()) {
     names.push_back(entry.name);
     if (entry.name != options.name()) continue;
     auto source = entry.make(options);

@@ -59,15 +59,6 @@ bool read_at(int descriptor, std::uint64_t offset, std::span<std::byte> into) {
   return true;
 }
 
-std::string first_difference(std::string_view kept, std::string_view wanted) {
-  const std::size_t place = std::ranges::mismatch(kept, wanted).in1 - kept.begin();
-  const std::size_t start = kept.substr(0, place).rfind('\n') + 1;
-  const auto line = [&](std::string_view text) {
-    return printable(text.substr(start, text.find('\n', start) - start));
-  };
-  return fmt::format("it has \"{}\" where this run has \"{}\"", line(kept), line(wanted));
-}
-
 }  // namespace
 
 CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options)) {
@@ -75,8 +66,11 @@ CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options
   const auto job = job_in(options_.path);
   if (!job) return;
   if (*job != options_.job) {
-    throw InputError(fmt::format("{} is the checkpoint of another job: {}. Run without --resume to start afresh",
-                                 options_.path, first_difference(*job, options_.job)));
+    const auto [kept, wanted] = first_differing_lines(*job, options_.job);
+    throw InputError(
+        fmt::format("{} is the checkpoint of another job: it has \"{}\" where this run has \"{}\". Run without "
+                    "--resume to start afresh",
+                    options_.path, kept, wanted));
   }
   if (!lock()) throw InputError(fmt::format("{} is in use by a run that is still going", options_.path));
   index_log();

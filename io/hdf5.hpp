@@ -1,6 +1,6 @@
 // Labelled arrays in HDF5, laid out so that h5py, xarray and netCDF open them unaided.
 //
-//   hdf5::Writer file("out.h5", "stochata-sweep", 1, files_read(path, scenario));  // before the long work
+//   hdf5::Writer file("out.h5", "stochata-sweep", 1, inputs);  // before the long work
 //   file.root().add_axis("outcome", names);
 //   file.root().write<double>("mean", {"outcome"}, means);
 //   file.commit();
@@ -206,21 +206,10 @@ class Writer {
   Group root_;
 };
 
-/// The `format` of one of our files. Throws InputError if the file is missing, cut short or another program's.
-std::string format_of(const std::string& path);
+/// The root of one of our files. Throws InputError if the file is missing, cut short or another program's.
+Group open(const std::string& path);
 
-/// The root of a file. Also throws InputError if it has another format, or a version above `newest_version`.
+/// Also throws InputError if it has another format, or a version above `newest_version`.
 Group open(const std::string& path, const std::string& format, int newest_version);
 
 }  // namespace stochata::hdf5
-
-namespace stochata {
-
-/// Sets the attributes that say where results came from: `title`, `seed` (as text), `rng`, `scenario`, `input_files`
-/// and `input_sha256`.
-void write_provenance(const hdf5::Group& root, const Scenario& scenario);
-
-/// One of our files and the inputs that it records: what an output made from it must not replace.
-std::vector<std::string> files_behind(const std::string& path);
-
-}  // namespace stochata

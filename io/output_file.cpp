@@ -158,10 +158,8 @@ void OutputFile::fail(int error) const {
                                        no_room ? "; make room, or record less" : ""));
 }
 
-std::vector<std::string> files_read(const std::string& scenario_path, const Scenario& scenario) {
-  std::vector<std::string> paths = {scenario_path};
-  for (const InputFile& input : scenario.inputs) paths.push_back(input.path);
-  return paths;
+void require_writable(const std::string& path, const std::vector<std::string>& keep) {
+  const OutputFile file(path, keep);
 }
 
 std::string full_path(const std::string& path) { return followed(path); }

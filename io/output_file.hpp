@@ -5,8 +5,6 @@
 #include <string_view>
 #include <vector>
 
-#include <stochata/io/scenario.hpp>
-
 namespace stochata {
 
 /// A file that takes the place of `path` whole, on `commit`, or not at all.
@@ -48,8 +46,8 @@ class OutputFile {
   int descriptor_ = -1;
 };
 
-/// The scenario file and the files that it reads: what an output must not replace.
-std::vector<std::string> files_read(const std::string& scenario_path, const Scenario& scenario);
+/// Throws what an OutputFile would.
+void require_writable(const std::string& path, const std::vector<std::string>& keep = {});
 
 /// The absolute path, with symbolic links followed.
 std::string full_path(const std::string& path);

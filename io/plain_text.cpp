@@ -92,6 +92,15 @@ std::string shortened(std::string_view text, std::size_t most) {
   return std::string(text.substr(0, end)) + "…";
 }
 
+std::pair<std::string, std::string> first_differing_lines(std::string_view one, std::string_view other) {
+  const std::size_t place = std::ranges::mismatch(one, other).in1 - one.begin();
+  const std::size_t start = one.substr(0, place).rfind('\n') + 1;
+  const auto line = [&](std::string_view text) {
+    return printable(text.substr(start, text.find('\n', start) - start));
+  };
+  return {line(one), line(other)};
+}
+
 std::string readable(double value, int digits) {
   if (std::isnan(value)) return "-";
   if (value == 0) return "0";

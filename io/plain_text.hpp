@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace stochata {
@@ -25,6 +26,9 @@ std::size_t characters(std::string_view text);
 
 /// At most `most` characters, the last an ellipsis if any were cut.
 std::string shortened(std::string_view text, std::size_t most);
+
+/// The first line in which two texts differ, as each has it, made printable.
+std::pair<std::string, std::string> first_differing_lines(std::string_view one, std::string_view other);
 
 /// A number to about `digits` significant digits, without an exponent from 0.0001 to 10^12; "-" if it is NaN.
 std::string readable(double value, int digits = 4);

@@ -10,8 +10,7 @@
 #include <vector>
 
 #include <stochata/engine/observer.hpp>
-#include <stochata/io/hdf5.hpp>
-#include <stochata/io/scenario.hpp>
+#include <stochata/io/provenance.hpp>
 
 namespace stochata {
 
@@ -30,9 +29,8 @@ class StepClock {
   double ticks_ = 1, ticks_per_unit_ = 1;
 };
 
-/// An open results file. Its labels are in memory, and its arrays, whose shapes fit them, are read on demand.
-struct Results {
-  std::string title, seed, rng, scenario;
+/// A run's settings and labels.
+struct RunHeading : Provenance {
   std::string command;  ///< repeats the run, given an output
   std::vector<std::string> warnings;
   std::uint64_t agents = 0, steps = 0, every = 1, first_replicate = 0, replicates = 0, rows = 0;
@@ -46,13 +44,16 @@ struct Results {
   std::optional<Lattice> lattice;  ///< only its width and height
   std::vector<Observations> observations;
 
+  std::vector<std::string> transition_names() const;
+  double time_of(std::uint64_t row) const { return clock(std::min(row * every, steps)); }
+};
+
+/// An open results file. Its labels are in memory, and its arrays, whose shapes fit them, are read on demand.
+struct Results : RunHeading {
   hdf5::Group root;
   hdf5::Dataset counts, flows;
   std::optional<hdf5::Dataset> group_counts, agent_state, first_entry;
   std::optional<hdf5::Group> transmissions;
-
-  std::vector<std::string> transition_names() const;
-  double time_of(std::uint64_t row) const { return clock(std::min(row * every, steps)); }
 };
 
 /// Both throw InputError.
@@ -89,25 +90,33 @@ void for_each_row(const hdf5::Dataset& array, const Visit& visit) {
 void for_each_transmission(const Results& results,
                            const std::function<void(std::uint32_t replicate, const Transmission&)>& visit);
 
-/// Streams replicates into a results file, which replaces `path` on `commit`.
+/// All that a results file holds apart from its replicates.
+struct RunLayout : RunHeading {
+  bool agent_state = false, first_entry = false, transmissions = false;  ///< whether each is recorded
+  std::shared_ptr<const hdf5::Names> ids;  ///< of the agents; if there are none, they are numbered, as are groups
+  hdf5::Names layers;
+};
+
+/// For all of the scenario's replicates. The command and the warnings are left empty.
+RunLayout layout_of(const Scenario& scenario, const std::string& scenario_file = "");
+RunLayout layout_of(const Results& results);
+
+/// Streams replicates into a results file, which replaces `path` on `commit`. Every replicate of the layout's range
+/// must be given once, by the engine or by another file.
 class ResultsWriter {
  public:
-  struct Options {
-    std::uint32_t first_replicate = 0;
-    std::uint32_t replicates = 1;
-    std::string command;
-    std::vector<std::string> warnings;
-    std::string scenario_path;  ///< it and the scenario's inputs are never replaced
-  };
-
-  /// Throws InputError if the file cannot be written.
-  ResultsWriter(const std::string& path, const Scenario& scenario, const Options& options);
+  /// Throws InputError if the file cannot be written, or is one of the run's inputs.
+  ResultsWriter(const std::string& path, const RunLayout& layout);
   ResultsWriter(const ResultsWriter&) = delete;
   ResultsWriter& operator=(const ResultsWriter&) = delete;
   ~ResultsWriter();
 
-  /// Every replicate of the range must be observed once, whether it comes from the engine or from another file.
+  const hdf5::Group& root() const;
+
   ObserverFactory observers();
+
+  /// Copies the replicates that come next from a file of the same layout.
+  void append(const Results& part);
 
   Results commit();
 

@@ -27,14 +27,6 @@ std::uint64_t read_seed(const Node& node) {
   return seed;
 }
 
-/// Short enough to type, and to survive a reader that holds numbers as doubles.
-std::uint64_t fresh_seed() {
-  std::uint64_t seed = 0;
-  if (getentropy(&seed, sizeof seed) != 0)
-    throw std::runtime_error("the system gives no randomness for a seed; set run.seed");
-  return seed >> 16;
-}
-
 void read_run(const Node& run, Scenario& scenario) {
   run.allow({"steps", "dt", "replicates", "seed", "setup_seed", "rng"});
   Experiment& experiment = scenario.experiment;
@@ -123,7 +115,7 @@ void review_seeding(const Experiment& experiment, const Node& document, Remarks&
 }
 
 Scenario read_scenario(const std::string& text, const std::string& origin, const std::vector<std::string>& overrides,
-                       Remarks& remarks) {
+                       std::optional<std::uint64_t> spare_seed, Remarks& remarks) {
   Node document = parse_document(text, without_controls(origin));
   for (const std::string& assignment : overrides) apply_override(document, assignment);
   document.allow({"title", "parameters", "model", "population", "agents", "initial", "interventions", "observed", "run",
@@ -131,7 +123,7 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
   document.need("model", R"(preset = "sir" or a list of states)");
   document.need("population", R"(kind = "well-mixed" or another kind)");
   Scenario scenario{.fresh_seed = !document.need("run", "steps = 100").find("seed")};
-  if (scenario.fresh_seed) apply_override(document, fmt::format("run.seed={}", fresh_seed()));
+  if (scenario.fresh_seed) apply_override(document, seed_override(spare_seed ? *spare_seed : fresh_seed()));
 
   const Node absent;
   const auto section = [&](std::string_view name) -> const Node& {
@@ -169,15 +161,30 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
 
 }  // namespace
 
-Scenario load_scenario(const std::string& path, const std::vector<std::string>& overrides) {
-  Remarks remarks;
-  return read_scenario(read_text_file(path, remarks, {.max_bytes = max_scenario_bytes}).text, path, overrides, remarks);
+std::uint64_t fresh_seed() {
+  std::uint64_t seed = 0;
+  if (getentropy(&seed, sizeof seed) != 0)
+    throw std::runtime_error("the system gives no randomness for a seed; set run.seed");
+  return seed >> 16;
 }
 
-Scenario parse_scenario(std::string_view text, const std::string& origin, const std::vector<std::string>& overrides) {
+std::string seed_override(std::uint64_t seed) {
+  // TOML's integers stop at 2^63.
+  return seed <= INT64_MAX ? fmt::format("run.seed={}", seed) : fmt::format("run.seed=\"{}\"", seed);
+}
+
+Scenario load_scenario(const std::string& path, const std::vector<std::string>& overrides,
+                       std::optional<std::uint64_t> spare_seed) {
+  Remarks remarks;
+  return read_scenario(read_text_file(path, remarks, {.max_bytes = max_scenario_bytes}).text, path, overrides,
+                       spare_seed, remarks);
+}
+
+Scenario parse_scenario(std::string_view text, const std::string& origin, const std::vector<std::string>& overrides,
+                        std::optional<std::uint64_t> spare_seed) {
   Remarks remarks;
   return read_scenario(decode_text(std::string(text), without_controls(origin), "", remarks), origin, overrides,
-                       remarks);
+                       spare_seed, remarks);
 }
 
 }  // namespace stochata

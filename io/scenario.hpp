@@ -45,7 +45,7 @@ struct Scenario {
   Experiment experiment;
   std::uint32_t replicates = 1;
   std::string rng = "philox4x32";
-  bool fresh_seed = false;  ///< the seed was not given, and was drawn just now
+  bool fresh_seed = false;  ///< the scenario named no seed
 
   std::string resolved;  ///< TOML that reruns it from any folder: overrides applied, the seed and full paths filled in
   std::vector<InputFile> inputs;
@@ -57,11 +57,18 @@ struct Scenario {
 };
 
 /// Each override is `dotted.key=value`: a TOML value, or else a string. Later ones win, and their paths are relative
-/// to the working folder. Throws InputError.
-Scenario load_scenario(const std::string& path, const std::vector<std::string>& overrides = {});
+/// to the working folder. A scenario that names no seed gets `spare_seed`, or else a fresh one. Throws InputError.
+Scenario load_scenario(const std::string& path, const std::vector<std::string>& overrides = {},
+                       std::optional<std::uint64_t> spare_seed = {});
 
 /// The same from text. `origin` names it in messages, and its folder is where relative paths start.
 Scenario parse_scenario(std::string_view text, const std::string& origin,
-                        const std::vector<std::string>& overrides = {});
+                        const std::vector<std::string>& overrides = {}, std::optional<std::uint64_t> spare_seed = {});
+
+/// From the system's randomness. Short enough to type, and to survive a reader that holds numbers as doubles.
+std::uint64_t fresh_seed();
+
+/// The override that sets the seed.
+std::string seed_override(std::uint64_t seed);
 
 }  // namespace stochata

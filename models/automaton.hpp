@@ -4,11 +4,10 @@
 #include <string>
 #include <vector>
 
+#include <stochata/models/indices.hpp>
 #include <stochata/models/parameter.hpp>
 
 namespace stochata {
-
-using State = std::uint8_t;
 
 /// Stages count as states. The one byte value left over pads arrays of states.
 constexpr std::size_t max_states = 255;

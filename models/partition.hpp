@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-namespace stochata {
+#include <stochata/models/indices.hpp>
 
-using Agent = std::uint32_t;
+namespace stochata {
 
 /// A division of the agents into parts. By default, one part holds everyone.
 struct Partition {

@@ -24,6 +24,7 @@ enum class Purpose : std::uint8_t {
   device_seeds,
   resampling,
   ap_design,
+  own_generators,
 };
 
 /// `detail` tells apart the streams of one purpose, and has 24 bits.

@@ -62,7 +62,8 @@ WordStream joined_bits(WordStream stream, int lowest, int bits, std::size_t stri
     int count = 0;
     for (std::size_t i = 0; i < batch.size(); i += stride) {
       held = held << bits | (batch[i] >> lowest & ((1U << bits) - 1));
-      if ((count += bits) >= 32) batch[written++] = held >> (count -= 32);
+      count += bits;
+      if (count >= 32) batch[written++] = held >> (count -= 32);
     }
     batch.resize(written);
   });

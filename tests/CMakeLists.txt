@@ -24,7 +24,7 @@ endforeach()
 # Two folders that define one name link without complaint and then misbehave. Here they fail to compile.
 file(GLOB_RECURSE headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/rng/*.hpp
      ${PROJECT_SOURCE_DIR}/models/*.hpp ${PROJECT_SOURCE_DIR}/hardware/*.hpp ${PROJECT_SOURCE_DIR}/engine/*.hpp
-     ${PROJECT_SOURCE_DIR}/io/*.hpp ${PROJECT_SOURCE_DIR}/analysis/*.hpp)
+     ${PROJECT_SOURCE_DIR}/io/*.hpp ${PROJECT_SOURCE_DIR}/analysis/*.hpp ${PROJECT_SOURCE_DIR}/library/*.hpp)
 list(FILTER headers EXCLUDE REGEX "-inl\\.hpp$")
 list(TRANSFORM headers REPLACE "(.+)" "#include <stochata/\\1>\n")
 string(JOIN "" includes ${headers})
@@ -32,4 +32,20 @@ file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}" @ONLY)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(Eigen3 REQUIRED NO_MODULE)
 add_library(all_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
-target_link_libraries(all_headers PRIVATE stochata_analysis hdf5::hdf5 Eigen3::Eigen)
+target_link_libraries(all_headers PRIVATE stochata_library hdf5::hdf5 Eigen3::Eigen)
+
+# Every build of the tests compiles the fuzz targets, so that they cannot rot.
+add_library(fuzz_targets OBJECT fuzz/targets.cpp)
+target_link_libraries(fuzz_targets PUBLIC stochata_analysis)
+if(STOCHATA_FUZZ)
+  add_executable(fuzzer)
+  target_link_libraries(fuzzer PRIVATE fuzz_targets)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+  target_compile_options(fuzz_targets PRIVATE -fsanitize=fuzzer-no-link)
+  target_compile_options(stochata_io PRIVATE -fsanitize=fuzzer-no-link)
+  # The parsers of other folders. Coverage of all the rest would only slow the kernels down.
+  foreach(folder rng hardware engine analysis)
+    target_compile_options(stochata_${folder} PRIVATE -fsanitize=fuzzer-no-link
+                                                      -fsanitize-coverage-allowlist=${CMAKE_CURRENT_SOURCE_DIR}/fuzz/covered.txt)
+  endforeach()
+endif()

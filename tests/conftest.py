@@ -5,9 +5,26 @@ import os
 import subprocess
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def contents(path):
+    """Every dataset and attribute of an HDF5 file, but for the references that tie axes to arrays."""
+    found = {}
+
+    def note(name, item):
+        found.update({f"{name}@{key}": value for key, value in item.attrs.items() if not key.endswith("_LIST")})
+        if isinstance(item, h5py.Dataset):
+            found[name] = (str(item.dtype), item[()])
+
+    with h5py.File(path) as file:
+        note("", file)
+        file.visititems(note)
+    return found
 
 
 class Stochata:
@@ -18,10 +35,10 @@ class Stochata:
     def __init__(self, folder):
         self.folder = folder
 
-    def __call__(self, *args, status=0, env=None, **options):
+    def __call__(self, *args, status=0, env=None, launcher=(), **options):
         options.setdefault("text", True)
         options.setdefault("timeout", 600)
-        command = [self.binary, *map(str, args)]
+        command = [*launcher, self.binary, *map(str, args)]
         done = subprocess.run(command, cwd=self.folder, capture_output=True, env=os.environ | (env or {}), **options)
         assert done.returncode == status, done.stderr
         return done
@@ -32,6 +49,9 @@ class Stochata:
     def refuses(self, *args):
         """Expects the exit status of bad input, and returns the message."""
         return self(*args, status=2).stderr
+
+    def assert_same_files(self, one, other):
+        np.testing.assert_equal(contents(self.folder / one), contents(self.folder / other))
 
     def write(self, name, content):
         path = self.folder / name

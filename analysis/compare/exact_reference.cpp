@@ -9,8 +9,8 @@
 #include <numbers>
 
 #include <stochata/analysis/compare/contrast.hpp>
-#include <stochata/analysis/compare/parallel.hpp>
 #include <stochata/analysis/exact.hpp>
+#include <stochata/engine/parallel.hpp>
 
 namespace stochata {
 namespace {

@@ -21,8 +21,8 @@ void write_entries(const hdf5::Group& root, const Names& leading, const InnerAxe
   arrays.store();
 }
 
-void write_record(const hdf5::Group& root, const Scenario& scenario, const StudyRecord& record) {
-  write_provenance(root, scenario);
+void write_record(const hdf5::Group& root, const Provenance& provenance, const StudyRecord& record) {
+  write_provenance(root, provenance);
   root.set_text("command", record.command);
   root.set_integer("replicates", record.replicates);
   root.set_number("confidence", record.confidence);
@@ -60,8 +60,8 @@ std::string axis_name(std::string key) {
 
 }  // namespace
 
-void write_study(const hdf5::Group& root, const Scenario& scenario, const Comparison& comparison) {
-  write_record(root, scenario, comparison.record);
+void write_study(const hdf5::Group& root, const Provenance& provenance, const Comparison& comparison) {
+  write_record(root, provenance, comparison.record);
   root.set_integer("paired", comparison.paired ? 1 : 0);
   std::vector<const Arm*> arms = {&comparison.reference};
   std::vector<const Finding*> findings;
@@ -112,8 +112,8 @@ Comparison read_comparison(const std::string& path) {
   return comparison;
 }
 
-void write_study(const hdf5::Group& root, const Scenario& scenario, const Sweep& sweep) {
-  write_record(root, scenario, sweep.record);
+void write_study(const hdf5::Group& root, const Provenance& provenance, const Sweep& sweep) {
+  write_record(root, provenance, sweep.record);
   Names keys, leading;
   for (const GridAxis& axis : sweep.axes) {
     keys.push_back(axis.key);

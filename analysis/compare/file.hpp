@@ -4,16 +4,16 @@
 #include <string>
 
 #include <stochata/analysis/sweep.hpp>
-#include <stochata/io/hdf5.hpp>
+#include <stochata/io/provenance.hpp>
 
 namespace stochata {
 
 inline const std::string comparison_format = "stochata-comparison", sweep_format = "stochata-sweep";
 constexpr int study_format_version = 1;
 
-/// `root` is that of a new file of the right format. The scenario gives the provenance.
-void write_study(const hdf5::Group& root, const Scenario& scenario, const Comparison& comparison);
-void write_study(const hdf5::Group& root, const Scenario& scenario, const Sweep& sweep);
+/// `root` is that of a new file of the right format.
+void write_study(const hdf5::Group& root, const Provenance& provenance, const Comparison& comparison);
+void write_study(const hdf5::Group& root, const Provenance& provenance, const Sweep& sweep);
 
 /// These throw InputError.
 Comparison read_comparison(const std::string& path);

@@ -31,6 +31,7 @@ class Grid {
   explicit Grid(std::vector<SweepAxis> axes);
 
   const std::vector<GridAxis>& axes() const { return labelled_; }
+  const std::vector<SweepAxis>& values() const { return axes_; }  ///< they make the same grid again
   std::size_t size() const { return size_; }
   GridPoint point(std::size_t index) const;
 

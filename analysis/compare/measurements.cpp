@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include <stochata/analysis/compare/law.hpp>
-#include <stochata/analysis/compare/parallel.hpp>
 #include <stochata/analysis/exact.hpp>
+#include <stochata/engine/parallel.hpp>
 
 namespace stochata {
 namespace {
@@ -73,15 +73,15 @@ struct CountHistory {
 /// Fills the Measurements of one ensemble. Replicates write to separate entries, so threads need no lock.
 class Gauge {
  public:
-  Gauge(const Experiment& experiment, std::size_t replicates)
+  Gauge(const Experiment& experiment, std::size_t replicates, Shard shard = {})
       : outcomes(outcomes_of(experiment)),
         carriers(carrier_states(experiment.automaton)),
         flows(flows_of(experiment)),
         dt(experiment.dt),
         table{.agents = experiment.population->agents,
-              .replicates = replicates,
+              .replicates = shard.size(replicates),
               .names = outcome_names(experiment),
-              .values = std::vector(outcomes.size(), std::vector<double>(replicates)),
+              .values = std::vector(outcomes.size(), std::vector<double>(shard.size(replicates))),
               .states = experiment.automaton.states,
               .rows = curve_rows(experiment, replicates)} {
     for (const std::uint64_t row : table.rows) table.times.push_back(experiment.step_of_row(row) * dt);
@@ -196,14 +196,39 @@ std::vector<std::uint64_t> curve_rows(const Experiment& experiment, std::size_t 
   return rows;
 }
 
-Measurements measure(const Experiment& experiment, const DrawSource& source, const EnsembleOptions& options) {
+Measurements measure(const Experiment& experiment, const DrawSource& source, EnsembleOptions options, Shard shard) {
   Experiment counts_only = experiment;
   counts_only.recording = {.every = experiment.recording.every};
-  Gauge gauge(counts_only, options.replicates);
+  Gauge gauge(counts_only, options.replicates, shard);
+  options.first_replicate += shard.first(options.replicates);
+  options.replicates = shard.size(options.replicates);
   run_ensemble(counts_only, source, options, [&](std::uint32_t replicate) {
     return std::make_unique<OutcomeObserver>(gauge, replicate - options.first_replicate);
   });
   return std::move(gauge.table);
+}
+
+Measurements joined(const std::vector<Measurements>& parts) {
+  const Measurements& first = parts.at(0);
+  Measurements whole{.agents = first.agents,
+                     .names = first.names,
+                     .values = std::vector<std::vector<double>>(first.names.size()),
+                     .states = first.states,
+                     .rows = first.rows,
+                     .times = first.times};
+  for (const Measurements& part : parts) {
+    whole.replicates += part.replicates;
+    for (std::size_t i = 0; i < whole.values.size(); ++i) {
+      whole.values[i].insert(whole.values[i].end(), part.values[i].begin(), part.values[i].end());
+    }
+  }
+  whole.counts.reserve(whole.first_count(whole.states.size(), 0));
+  for (std::size_t point = 0; point < whole.states.size() * whole.times.size(); ++point) {
+    for (const Measurements& part : parts) {
+      std::copy_n(part.counts.data() + part.first_count(0, point), part.replicates, std::back_inserter(whole.counts));
+    }
+  }
+  return whole;
 }
 
 Measurements measure(const Experiment& experiment, const Trajectories& trajectories) {

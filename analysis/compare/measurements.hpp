@@ -8,6 +8,7 @@
 
 #include <stochata/analysis/comparison.hpp>
 #include <stochata/engine/trajectories.hpp>
+#include <stochata/io/shard.hpp>
 
 namespace stochata {
 
@@ -40,8 +41,11 @@ std::string curve_name(std::string_view state);
 /// The rows at which curves are compared: all of them, unless the run is long or the states and replicates are many.
 std::vector<std::uint64_t> curve_rows(const Experiment& experiment, std::size_t replicates);
 
-/// Simulates an ensemble. Its memory does not grow with the steps.
-Measurements measure(const Experiment& experiment, const DrawSource& source, const EnsembleOptions& options);
+/// Simulates an ensemble, or a shard's share of its replicates. Its memory does not grow with the steps.
+Measurements measure(const Experiment& experiment, const DrawSource& source, EnsembleOptions options, Shard shard = {});
+
+/// The shards of an ensemble, in order, as one. They have the same outcomes, states and times.
+Measurements joined(const std::vector<Measurements>& parts);
 
 Measurements measure(const Experiment& experiment, const Trajectories& trajectories);
 

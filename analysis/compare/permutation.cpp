@@ -13,7 +13,7 @@
 #include <span>
 
 #include <stochata/analysis/compare/contrast.hpp>
-#include <stochata/analysis/compare/parallel.hpp>
+#include <stochata/engine/parallel.hpp>
 #include <stochata/rng/setup_random.hpp>
 
 namespace stochata {

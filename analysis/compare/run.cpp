@@ -88,11 +88,11 @@ void review_exact(const Experiment& experiment, std::string_view reference) {
   }
 }
 
-void review_replicates(const Scenario& scenario) {
+void review_replicates(const Scenario& scenario, std::size_t ensembles) {
   if (scenario.replicates < 2) {
     throw InputError("a comparison needs at least 2 replicates, and usually hundreds; add --replicates 1000");
   }
-  review_memory(scenario, 2);
+  review_memory(scenario, ensembles, ensembles);
 }
 
 std::vector<std::string> with_curves(std::vector<std::string> names, const Experiment& experiment) {
@@ -121,7 +121,7 @@ StudyOptions stage(StudyOptions options, std::size_t done, std::size_t stages) {
 
 std::vector<std::string> review_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria) {
   const Scenario& baseline = alternatives[0].scenario;
-  review_replicates(baseline);
+  review_replicates(baseline, alternatives.size());
   std::vector<std::string> warnings;
   for (const auto& [label, scenario] : alternatives) {
     const Experiment& experiment = scenario.experiment;
@@ -153,12 +153,29 @@ std::vector<std::string> review_pairs(const std::vector<Alternative>& alternativ
   return warnings;
 }
 
+MeasuredArm measure_reference(const Scenario& scenario, const std::vector<std::string>& sources,
+                              const StudyOptions& options) {
+  const std::string& name = options.reference;
+  if (is_exact(name)) return {name, name};
+  return {name, name,
+          measure(scenario.experiment, *make_source(name),
+                  {.replicates = scenario.replicates,
+                   .first_replicate = first_reference_replicate(scenario, sources, name),
+                   .threads = options.threads,
+                   .arm = reference_arm,
+                   .progress = options.progress,
+                   .checkpoint = options.checkpoint},
+                  options.shard)};
+}
+
 }  // namespace
 
-void review_memory(const Scenario& scenario, std::size_t ensembles) {
+bool is_exact(std::string_view reference) { return reference == exact_name || reference == exact_draws_name; }
+
+void review_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once) {
   const Experiment& experiment = scenario.experiment;
   const std::size_t counts = curve_rows(experiment, scenario.replicates).size() * experiment.automaton.states.size();
-  const std::size_t each = (ensembles + 2) * outcome_names(experiment).size() * sizeof(double) + 2 * counts * 4;
+  const std::size_t each = (ensembles + 2) * outcome_names(experiment).size() * sizeof(double) + at_once * counts * 4;
   require_memory(static_cast<double>(each) * scenario.replicates,
                  fmt::format("keeping the outcomes of {} replicates", scenario.replicates));
 }
@@ -191,14 +208,14 @@ bool share_words(const Experiment& experiment, std::uint32_t replicates, const D
 std::vector<std::string> review_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
                                            const StudyOptions& options) {
   const Experiment& experiment = scenario.experiment;
-  review_replicates(scenario);
+  review_replicates(scenario, 2);
   const bool exact = options.reference == exact_name;
   options.criteria.check(with_curves(exact ? exact_outcome_names(experiment) : outcome_names(experiment), experiment));
   std::vector<std::string> warnings;
   for (const std::string& source : sources) {
     add_new(warnings, review_run(experiment, *make_source(source), scenario.replicates));
   }
-  if (exact || options.reference == exact_draws_name) {
+  if (is_exact(options.reference)) {
     review_exact(experiment, options.reference);
     return warnings;
   }
@@ -220,34 +237,35 @@ Measurements measure_candidate(const Scenario& scenario, const std::string& sour
                   .threads = options.threads,
                   .arm = arm_of(place),
                   .progress = options.progress,
-                  .checkpoint = options.checkpoint});
+                  .checkpoint = options.checkpoint},
+                 options.shard);
 }
 
 Reference::Reference(const Scenario& scenario, const std::vector<std::string>& sources, const StudyOptions& options)
-    : name_(options.reference),
-      trial_{.criteria = options.criteria, .seed = scenario.experiment.seed, .threads = options.threads} {
-  const Experiment& experiment = scenario.experiment;
-  EnsembleOptions ensemble{.replicates = scenario.replicates,
-                           .threads = options.threads,
-                           .arm = reference_arm,
-                           .progress = options.progress,
-                           .checkpoint = options.checkpoint};
-  if (name_ == exact_name) {
+    : Reference(measure_reference(scenario, sources, options), scenario.experiment, scenario.replicates,
+                {.criteria = options.criteria, .seed = scenario.experiment.seed, .threads = options.threads},
+                options.progress) {}
+
+Reference::Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, Trial trial,
+                     const Progress& progress)
+    : name_(measured.label), rng_(measured.rng), trial_(std::move(trial)) {
+  if (rng_ == exact_name) {
     trial_.reference = "the exact law";
-    ensemble_ = exact_reference(experiment, scenario.replicates, options.progress);
-  } else if (name_ == exact_draws_name) {
+    ensemble_ = exact_reference(experiment, replicates, progress);
+  } else if (rng_ == exact_draws_name) {
     trial_.reference = "the exact chain";
-    ensemble_ = measure(experiment, draw_exact_trajectories(experiment, ensemble));
+    const EnsembleOptions draws{
+        .replicates = replicates, .threads = trial_.threads, .arm = reference_arm, .progress = progress};
+    ensemble_ = measure(experiment, draw_exact_trajectories(experiment, draws));
   } else {
     trial_.reference = name_;
-    ensemble.first_replicate = first_reference_replicate(scenario, sources, name_);
-    ensemble_ = measure(experiment, *make_source(name_), ensemble);
+    ensemble_ = std::move(measured.measurements);
   }
 }
 
 Arm Reference::arm() const {
   if (const auto* exact = std::get_if<ExactReference>(&ensemble_)) return exact->arm;
-  return labelled(describe(std::get<Measurements>(ensemble_), trial_.threads), name_, name_);
+  return labelled(describe(std::get<Measurements>(ensemble_), trial_.threads), name_, rng_);
 }
 
 Finding Reference::judge(const Measurements& candidate, const std::string& label, std::size_t candidates) const {
@@ -257,41 +275,53 @@ Finding Reference::judge(const Measurements& candidate, const std::string& label
   return std::visit([&](const auto& ensemble) { return stochata::judge(ensemble, candidate, trial); }, ensemble_);
 }
 
-Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
-                           const StudyOptions& options) {
-  Comparison comparison{.record = record_of(scenario, options, review_comparison(scenario, sources, options))};
-  const Reference reference(scenario, sources, stage(options, 0, sources.size() + 1));
-  comparison.reference = reference.arm();
+MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<std::string>& sources,
+                                   const StudyOptions& options) {
+  const std::size_t arms = sources.size() + 1;
+  review_replicates(scenario, arms);
+  MeasuredComparison measured{record_of(scenario, options, review_comparison(scenario, sources, options)),
+                              options.criteria};
+  measured.arms.push_back(measure_reference(scenario, sources, stage(options, 0, arms)));
   for (std::size_t place = 0; place < sources.size(); ++place) {
     const std::string& source = sources[place];
-    const Measurements measured =
-        measure_candidate(scenario, source, place, stage(options, place + 1, sources.size() + 1));
-    comparison.candidates.push_back({labelled(describe(measured, options.threads), source, source),
-                                     reference.judge(measured, source, sources.size())});
+    measured.arms.push_back(
+        {source, source, measure_candidate(scenario, source, place, stage(options, place + 1, arms))});
+  }
+  return measured;
+}
+
+MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options) {
+  MeasuredComparison measured{
+      record_of(alternatives[0].scenario, options, review_pairs(alternatives, options.criteria)), options.criteria,
+      true};
+  for (const auto& [label, scenario] : alternatives) {
+    const StudyOptions next = stage(options, measured.arms.size(), alternatives.size());
+    measured.arms.push_back({label, scenario.rng, measure_candidate(scenario, scenario.rng, 0, next)});
+  }
+  return measured;
+}
+
+Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const StudyOptions& options) {
+  const StudyRecord& record = measured.record;
+  const Trial trial{
+      .criteria = measured.criteria, .seed = record.seed, .paired = measured.paired, .threads = options.threads};
+  const Reference reference(std::move(measured.arms[0]), experiment, record.replicates, trial, options.progress);
+  Comparison comparison{.record = record, .paired = measured.paired, .reference = reference.arm()};
+  const auto candidates = std::span(measured.arms).subspan(1);
+  for (const auto& [label, rng, measurements] : candidates) {
+    comparison.candidates.push_back({labelled(describe(measurements, options.threads), label, rng),
+                                     reference.judge(measurements, label, candidates.size())});
   }
   return comparison;
 }
 
+Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
+                           const StudyOptions& options) {
+  return conclude(measure_sources(scenario, sources, options), scenario.experiment, options);
+}
+
 Comparison compare_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options) {
-  const auto& [baseline_label, baseline] = alternatives[0];
-  Comparison comparison{.record = record_of(baseline, options, review_pairs(alternatives, options.criteria)),
-                        .paired = true};
-  const Measurements reference = measure_candidate(baseline, baseline.rng, 0, stage(options, 0, alternatives.size()));
-  comparison.reference = labelled(describe(reference, options.threads), baseline_label, baseline.rng);
-  for (std::size_t i = 1; i < alternatives.size(); ++i) {
-    const auto& [label, scenario] = alternatives[i];
-    const Measurements measured = measure_candidate(scenario, scenario.rng, 0, stage(options, i, alternatives.size()));
-    const Trial trial{.criteria = options.criteria,
-                      .candidates = static_cast<std::uint32_t>(alternatives.size() - 1),
-                      .seed = baseline.experiment.seed,
-                      .paired = true,
-                      .threads = options.threads,
-                      .reference = baseline_label,
-                      .candidate = label};
-    comparison.candidates.push_back(
-        {labelled(describe(measured, options.threads), label, scenario.rng), judge(reference, measured, trial)});
-  }
-  return comparison;
+  return conclude(measure_scenarios(alternatives, options), alternatives[0].scenario.experiment, options);
 }
 
 }  // namespace stochata

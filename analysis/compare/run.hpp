@@ -27,30 +27,55 @@ struct StudyOptions {
   Progress progress;
   std::function<void(const std::vector<std::string>&)> warn;  ///< called before the long work
   Checkpoint* checkpoint = nullptr;
+  Shard shard;  ///< of each ensemble's replicates
 };
 
 StudyRecord record_of(const Scenario& scenario, const StudyOptions& options, const std::vector<std::string>& warnings);
 
-/// Sets each source against the reference, on independent random numbers. The first source's ensemble is the one that
+struct MeasuredArm {
+  std::string label, rng;
+  Measurements measurements;  ///< empty for an exact reference
+};
+
+/// A comparison whose arms have been simulated, wholly or for a shard of their replicates, but not yet judged.
+struct MeasuredComparison {
+  StudyRecord record;
+  Criteria criteria;
+  bool paired = false;
+  std::vector<MeasuredArm> arms;  ///< the reference, then the candidates
+};
+
+/// Runs each source and the reference, on independent random numbers. The first source's ensemble is the one that
 /// `run` gives. Bad input is refused before any long work.
-Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
-                           const StudyOptions& options);
+MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<std::string>& sources,
+                                   const StudyOptions& options);
 
 struct Alternative {
   std::string label;
   Scenario scenario;
 };
 
-/// Sets each scenario after the first against the first, replicate by replicate. They have one seed and one number of
+/// Runs scenarios that are to be set against the first, replicate by replicate. They have one seed and one number of
 /// replicates, and each uses its own source.
+MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options);
+
+/// Whether the reference is worked out from the experiment, not simulated.
+bool is_exact(std::string_view reference);
+
+/// Only an exact reference reads the experiment. Of the options it heeds `threads` and `progress`.
+Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const StudyOptions& options);
+
+/// Both measure, then conclude.
+Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
+                           const StudyOptions& options);
 Comparison compare_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options);
 
 /// Throws InputError if `compare_sources` would, and otherwise returns its warnings.
 std::vector<std::string> review_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
                                            const StudyOptions& options);
 
-/// Throws InputError if the outcomes of so many ensembles do not fit in memory.
-void review_memory(const Scenario& scenario, std::size_t ensembles);
+/// Throws InputError if the outcomes of so many ensembles, and the curves of `at_once`, do not fit in memory.
+void review_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once = 2);
 
 /// The ensemble of the candidate in the given place (from 0).
 Measurements measure_candidate(const Scenario& scenario, const std::string& source, std::size_t place,
@@ -62,6 +87,10 @@ class Reference {
   /// Shares no words with `sources`, whether each runs in its own place or in the first.
   Reference(const Scenario& scenario, const std::vector<std::string>& sources, const StudyOptions& options);
 
+  /// From its ensemble. An exact one has none, and is worked out here.
+  Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, Trial trial,
+            const Progress& progress);
+
   Arm arm() const;
 
   /// `candidates` is the number among which the chance of a false alarm is shared.
@@ -69,7 +98,7 @@ class Reference {
 
  private:
   std::variant<Measurements, ExactReference> ensemble_;
-  std::string name_;
+  std::string name_, rng_;
   Trial trial_;
 };
 

@@ -23,12 +23,11 @@ std::string usual_source(const Scenario& scenario, const SweepOptions& options) 
 /// The points that share one scenario, and so one reference.
 struct Batch {
   Scenario scenario;
-  std::string label;
   std::vector<std::string> sources;
 
   Batch(const ScenarioLoader& load, const Grid& grid, const std::vector<std::size_t>& points,
         const SweepOptions& options)
-      : scenario(load(grid.point(points[0]).overrides)), label(grid.point(points[0]).scenario_label) {
+      : scenario(load(grid.point(points[0]).overrides)) {
     for (const std::size_t point : points) sources.push_back(grid.point(point).source(usual_source(scenario, options)));
   }
 };
@@ -73,18 +72,7 @@ std::vector<std::string> review(const Scenario& base, const ScenarioLoader& load
   return warnings;
 }
 
-}  // namespace
-
-std::vector<SweepAxis> sweep_axes(const Scenario& scenario, const std::vector<SweepAxis>& given) {
-  std::vector<SweepAxis> axes = scenario.sweep;
-  const auto same_key = [](const std::string& key) { return key == "run.rng" ? "rng" : key; };
-  for (const SweepAxis& axis : given) {
-    std::erase_if(axes, [&](const SweepAxis& own) { return same_key(own.key) == same_key(axis.key); });
-  }
-  axes.insert(axes.end(), given.begin(), given.end());
-  return axes;
-}
-
+/// `reference` is null if the sweep does not compare.
 SweepPoint run_point(const Scenario& scenario, const std::string& source, const Reference* reference,
                      const SweepOptions& options) {
   const Measurements measured = measure_candidate(scenario, source, 0, options.study);
@@ -103,6 +91,39 @@ SweepPoint run_point(const Scenario& scenario, const std::string& source, const 
   return point;
 }
 
+}  // namespace
+
+std::vector<SweepAxis> sweep_axes(const Scenario& scenario, const std::vector<SweepAxis>& given) {
+  std::vector<SweepAxis> axes = scenario.sweep;
+  const auto same_key = [](const std::string& key) { return key == "run.rng" ? "rng" : key; };
+  for (const SweepAxis& axis : given) {
+    std::erase_if(axes, [&](const SweepAxis& own) { return same_key(own.key) == same_key(axis.key); });
+  }
+  axes.insert(axes.end(), given.begin(), given.end());
+  return axes;
+}
+
+std::vector<std::vector<std::size_t>> points_of(const Grid& grid, Shard shard) {
+  const std::vector<std::vector<std::size_t>> all = grid.by_scenario();
+  std::vector<std::vector<std::size_t>> own;
+  if (all.size() >= shard.count) {
+    // In turn, since cost often rises along an axis. No reference is then run twice.
+    for (std::size_t i = shard.index; i < all.size(); i += shard.count) own.push_back(all[i]);
+    return own;
+  }
+  const std::size_t first = shard.first(grid.size()), end = first + shard.size(grid.size());
+  std::size_t place = 0;
+  for (const std::vector<std::size_t>& points : all) {
+    std::vector<std::size_t> kept;
+    for (const std::size_t point : points) {
+      if (place >= first && place < end) kept.push_back(point);
+      ++place;
+    }
+    if (!kept.empty()) own.push_back(std::move(kept));
+  }
+  return own;
+}
+
 Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options) {
   Sweep sweep{.record = record_of(base, options.study, review(base, load, grid, options)),
               .reference = compares(options) ? options.study.reference : "",
@@ -110,27 +131,38 @@ Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& gr
               .cost_unit = options.device.empty() ? "" : "device-seconds",
               .axes = grid.axes(),
               .points = std::vector<SweepPoint>(grid.size())};
-  const auto groups = grid.by_scenario();
-  const auto stages = static_cast<double>(grid.size() + (compares(options) ? groups.size() : 0));
-  double done = 0;
+  const auto groups = grid.by_scenario(), own = points_of(grid, options.shard);
+  double stages = 0, done = 0;
+  for (const std::vector<std::size_t>& points : own) stages += static_cast<double>(points.size() + compares(options));
   const auto next_stage = [&] {
     SweepOptions stage = options;
     stage.study.progress = part_of(options.study.progress, done / stages, (done + 1) / stages);
     ++done;
     return stage;
   };
-  for (const std::vector<std::size_t>& points : groups) {
-    const Batch batch(load, grid, points, options);
+  auto group = groups.begin();
+  for (const std::vector<std::size_t>& points : own) {
+    // The reference avoids the words of all its scenario's points, whichever shards have them.
+    while (std::ranges::count(*group, points[0]) == 0) ++group;
+    const Batch batch(load, grid, *group, options);
     std::optional<Reference> reference;
     if (compares(options)) reference.emplace(batch.scenario, batch.sources, next_stage().study);
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      SweepPoint& point = sweep.points[points[i]];
-      point = run_point(batch.scenario, batch.sources[i], reference ? &*reference : nullptr, next_stage());
-      point.arm.label = grid.point(points[i]).label;
+    for (const std::size_t index : points) {
+      const std::string source = grid.point(index).source(usual_source(batch.scenario, options));
+      sweep.points[index] = run_point(batch.scenario, source, reference ? &*reference : nullptr, next_stage());
+      sweep.points[index].arm.label = grid.point(index).label;
     }
-    if (!options.device.empty()) sweep.cheapest.push_back(cheapest_among(sweep, points, batch.label));
   }
+  if (options.shard.count == 1) choose_cheapest(sweep, grid);
   return sweep;
+}
+
+void choose_cheapest(Sweep& sweep, const Grid& grid) {
+  sweep.cheapest.clear();
+  if (sweep.device.empty()) return;
+  for (const std::vector<std::size_t>& points : grid.by_scenario()) {
+    sweep.cheapest.push_back(cheapest_among(sweep, points, grid.point(points[0]).scenario_label));
+  }
 }
 
 Cheapest cheapest_among(const Sweep& sweep, const std::vector<std::size_t>& points, const std::string& scenario_label) {

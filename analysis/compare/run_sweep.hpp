@@ -10,6 +10,7 @@ struct SweepOptions {
   bool compare = false;
   std::string device;  ///< to cost the points on; it implies `compare`
   std::string rng;     ///< where no axis names the source; if empty, the scenario's, or else the device's
+  Shard shard;         ///< of the points
 };
 
 /// Gives the scenario with further overrides. It must give the same seed every time, unless they set another.
@@ -18,13 +19,15 @@ using ScenarioLoader = std::function<Scenario(const std::vector<std::string>& ov
 /// The scenario's own axes, with those in `given` added, or put in the place of one with the same key.
 std::vector<SweepAxis> sweep_axes(const Scenario& scenario, const std::vector<SweepAxis>& given);
 
-/// One point. It depends on nothing but the arguments, and is what `run` and `compare` give for that scenario and
-/// source. `reference` is null if the sweep does not compare.
-SweepPoint run_point(const Scenario& scenario, const std::string& source, const Reference* reference,
-                     const SweepOptions& options);
+/// A shard's points, gathered by the scenario that they share.
+std::vector<std::vector<std::size_t>> points_of(const Grid& grid, Shard shard);
 
-/// Checks every point, then runs them. `base` is the scenario without the grid's overrides.
+/// Checks every point, then runs the shard's. `base` is the scenario without the grid's overrides. Each point is what
+/// `run` and `compare` give for its scenario and source.
 Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options);
+
+/// Once all the points are there, fills in `cheapest`, if the sweep has a device.
+void choose_cheapest(Sweep& sweep, const Grid& grid);
 
 /// Chooses among the given points of a sweep that has a device.
 Cheapest cheapest_among(const Sweep& sweep, const std::vector<std::size_t>& points, const std::string& scenario_label);

@@ -6,7 +6,7 @@
 namespace stochata {
 
 std::string report_of_file(const std::string& path) {
-  const std::string format = hdf5::format_of(path);
+  const std::string format = hdf5::open(path).text("format");
   if (format == comparison_format) return report_of(read_comparison(path));
   if (format == sweep_format) return report_of(read_sweep(path));
   return report_of(read_results(path));

@@ -13,7 +13,7 @@ namespace stochata::cli {
 namespace {
 
 struct CheckSettings {
-  ScenarioFlags scenario;
+  ScenarioRequest scenario;
   bool json = false;
 };
 
@@ -164,10 +164,10 @@ Json to_json(const Scenario& scenario, const Threshold& threshold) {
 }
 
 int check(const CheckSettings& settings) {
-  Scenario scenario = settings.scenario.load();
+  Scenario scenario = settings.scenario.load(messages());
   const std::vector<std::string> warnings =
       review_run(scenario.experiment, *make_source(scenario.rng), scenario.replicates);
-  print_warnings(warnings);
+  messages().warn(warnings);
   scenario.warnings.insert(scenario.warnings.end(), warnings.begin(), warnings.end());
   const Threshold threshold = epidemic_threshold(scenario.experiment);
   if (settings.json) {
@@ -181,7 +181,7 @@ int check(const CheckSettings& settings) {
 const Registration check_command([](Command& program) {
   Command& command = program.subcommand("check", "Validate a scenario, and describe what was read");
   CheckSettings& settings = command.runs(check);
-  settings.scenario.declare(command);
+  declare_scenario(command, settings.scenario);
   command.options.push_back({.names = "--json", .target = &settings.json, .help = "Print one JSON object"});
 });
 

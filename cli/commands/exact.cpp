@@ -3,10 +3,7 @@
 
 #include <fmt/core.h>
 
-#include <stochata/analysis/exact.hpp>
-#include <stochata/analysis/long_run.hpp>
-#include <stochata/analysis/threshold.hpp>
-#include <stochata/io/json.hpp>
+#include <stochata/analysis/exact_answers.hpp>
 #include <stochata/io/plain_text.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -18,67 +15,11 @@ namespace stochata::cli {
 namespace {
 
 struct ExactSettings {
-  ScenarioFlags scenario;
+  ScenarioRequest scenario;
   bool json = false, csv = false, distribution = false, mean_field_only = false, long_run = false;
 };
 
-struct Answers {
-  const Experiment& experiment;
-  std::optional<ExactLaw> law;  ///< absent with --mean-field
-  StateCurves mean_field;
-  LongRun long_run;
-  Threshold threshold;
-
-  const std::vector<std::string>& states() const { return experiment.automaton.states; }
-  double time(std::uint64_t row) const { return experiment.step_of_row(row) * experiment.dt; }
-};
-
-Json by_state(const Answers& answers, const std::function<Json(State)>& value) {
-  Json object;
-  for (std::size_t state = 0; state < answers.states().size(); ++state) object[answers.states()[state]] = value(state);
-  return object;
-}
-
-Json json_of(const CountLaw& law) {
-  return Json::Object{
-      {"mean", law.mean()}, {"variance", law.variance()}, {"first", law.first}, {"probabilities", law.probabilities}};
-}
-
-void add_law(Json& all, const Answers& answers, bool distribution) {
-  const ExactLaw& law = *answers.law;
-  const LongRun& ending = answers.long_run;
-  all["method"] = law.method;
-  all["mean"] = by_state(answers, [&](State state) { return law.mean[state]; });
-  all["variance"] = by_state(answers, [&](State state) { return law.variance[state]; });
-  all["extinct"] = law.extinct;
-  all["extinction_probability"] = ending.extinction_probability;
-  all["mean_extinction_time"] = ending.extinction_probability ? Json(ending.mean_extinction_time) : Json();
-  all["quasi_stationary"] = all["quasi_stationary_extinction"] = Json();
-  if (!ending.quasi_stationary.empty()) {
-    all["quasi_stationary"] = by_state(answers, [&](State state) { return json_of(ending.quasi_stationary[state]); });
-    all["quasi_stationary_extinction"] = ending.quasi_stationary_extinction_rate;
-  }
-  if (!ending.note.empty()) all["long_run_note"] = ending.note;
-  if (!distribution) return;
-  all["distribution"] = by_state(answers, [&](State state) {
-    Json::Array laws;
-    for (std::size_t row = 0; row < law.extinct.size(); ++row) laws.push_back(json_of(law.count_law(row, state)));
-    return laws;
-  });
-}
-
-void print_answers_json(const Answers& answers, bool distribution) {
-  std::vector<double> times(answers.experiment.rows());
-  for (std::size_t row = 0; row < times.size(); ++row) times[row] = answers.time(row);
-  Json all =
-      Json::Object{{"agents", answers.experiment.population->agents}, {"states", answers.states()}, {"time", times}};
-  if (answers.law) add_law(all, answers, distribution);
-  all["mean_field"] = by_state(answers, [&](State state) { return answers.mean_field[state]; });
-  add_threshold(all, answers.threshold);
-  fmt::print("{}\n", all.text());
-}
-
-void print_csv(const Answers& answers, bool distribution) {
+void print_csv(const ExactAnswers& answers, bool distribution) {
   fmt::print("time,state,{}\n", distribution  ? "count,probability"
                                 : answers.law ? "mean,variance,mean_field"
                                               : "mean_field");
@@ -100,7 +41,7 @@ void print_csv(const Answers& answers, bool distribution) {
 
 void print_fact(std::string_view label, std::string_view text) { fmt::print("{:<24}{}\n", label, printable(text)); }
 
-void print_long_run(const Answers& answers) {
+void print_long_run(const ExactAnswers& answers) {
   const LongRun& ending = answers.long_run;
   if (!ending.extinction_probability) return print_fact("long run", "not worked out: " + ending.note);
   print_fact("extinction in the end", "probability " + readable(*ending.extinction_probability, 6));
@@ -120,7 +61,7 @@ void print_long_run(const Answers& answers) {
 }
 
 /// About ten evenly spaced rows, and the last.
-void print_curves(const Answers& answers) {
+void print_curves(const ExactAnswers& answers) {
   const std::uint64_t last = answers.experiment.rows() - 1, stride = std::max<std::uint64_t>(1, (last + 9) / 10);
   std::size_t width = 5;
   for (const std::string& state : answers.states()) width = std::max(width, characters(state));
@@ -142,7 +83,7 @@ void print_curves(const Answers& answers) {
   }
 }
 
-void print_answers(const Answers& answers, const std::string& title) {
+void print_answers(const ExactAnswers& answers, const std::string& title) {
   if (!title.empty()) fmt::print("{}\n\n", printable(title));
   print_fact("method", answers.law ? answers.law->method : "the mean field alone, which is not exact");
   for (const auto& [label, text] : describe(answers.threshold)) print_fact(label, text);
@@ -164,22 +105,15 @@ void check_flags(const ExactSettings& settings) {
 
 int exact(const ExactSettings& settings) {
   check_flags(settings);
-  const Scenario scenario = settings.scenario.load();
-  const Experiment& experiment = scenario.experiment;
-  Answers answers{experiment};
-  {
-    ProgressBar bar("exact");
-    if (!settings.mean_field_only) answers.law = exact_law(experiment, bar.callback());
-    answers.mean_field = mean_field(experiment, bar.callback());
-  }
+  const Scenario scenario = settings.scenario.load(messages());
+  const ExactAnswers answers = exact_answers(
+      scenario.experiment,
+      {.law = !settings.mean_field_only, .beyond_curves = !settings.csv, .slow_long_run = settings.long_run},
+      ProgressBar("exact").callback());
   if (settings.csv) {
     print_csv(answers, settings.distribution);
-    return 0;
-  }
-  if (answers.law) answers.long_run = long_run(experiment, settings.long_run);
-  answers.threshold = epidemic_threshold(experiment);
-  if (settings.json) {
-    print_answers_json(answers, settings.distribution);
+  } else if (settings.json) {
+    fmt::print("{}\n", json_of(answers, settings.distribution).text());
   } else {
     print_answers(answers, scenario.title);
   }
@@ -190,7 +124,7 @@ const Registration exact_command([](Command& program) {
   Command& command =
       program.subcommand("exact", "Work out a small model's exact distribution, or any model's mean field");
   ExactSettings& settings = command.runs(exact);
-  settings.scenario.declare(command);
+  declare_scenario(command, settings.scenario);
   command.options.insert(
       command.options.end(),
       {{"--json", &settings.json, "Print one JSON object"},

@@ -17,7 +17,7 @@ namespace {
 
 struct HardwareSettings {
   std::string device;
-  ScenarioFlags scenario;
+  ScenarioRequest scenario;
   std::optional<std::string> rng;
   std::map<std::string, std::optional<std::string>> source_options;  ///< given as flags of their own
   DeviceSetting setting;
@@ -52,14 +52,14 @@ void require_positive(std::string_view flag, std::optional<double> value) {
 
 DeviceReport report_on_scenario(const HardwareSettings& settings, const DeviceSetting& setting) {
   if (settings.count) throw InputError("a scenario sets the number of words; leave out --count");
-  const Scenario scenario = settings.scenario.load();
+  const Scenario scenario = settings.scenario.load(messages());
   const bool own_source = device_of_source(scenario.rng) == settings.device;
   const std::string source = settings.rng.value_or(own_source ? scenario.rng : source_of_device(settings.device));
   return scenario_report(settings.device, scenario, with_flags(source, settings), setting);
 }
 
 DeviceReport report_on_generator(const HardwareSettings& settings, const DeviceSetting& setting) {
-  if (!settings.scenario.overrides().empty()) {
+  if (const ScenarioRequest& given = settings.scenario; !given.sets.empty() || given.seed || given.replicates) {
     throw InputError("--seed, --replicates and --set change a scenario; name one with --scenario");
   }
   for (const auto& [option, value] : settings.source_options) {
@@ -98,7 +98,7 @@ struct SourceFlag {
 HardwareSettings& declare_device(Command& command, const std::vector<SourceFlag>& source_flags) {
   HardwareSettings& settings = command.runs(model);
   settings.device = command.name;
-  settings.scenario.declare(command, "--scenario");
+  declare_scenario(command, settings.scenario, "--scenario");
   command.options.push_back(
       {"--rng", &settings.rng, "The device's source with its options; by default the scenario's"});
   for (const auto& [option, help] : source_flags) {
@@ -205,7 +205,7 @@ void declare_chip(Command& command, DeviceSetting& setting, std::uint64_t most_c
 }
 
 int print_report(const DeviceReport& report, bool json) {
-  print_warnings(report.warnings);
+  messages().warn(report.warnings);
   fmt::print("{}", json ? to_json(report).text() + "\n" : to_text(report));
   return 0;
 }

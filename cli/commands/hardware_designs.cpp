@@ -5,8 +5,8 @@
 
 #include <stochata/analysis/hardware/ap_designs.hpp>
 #include <stochata/io/anml.hpp>
-#include <stochata/io/output_file.hpp>
 #include <stochata/io/plain_text.hpp>
+#include <stochata/io/provenance.hpp>
 #include <stochata/io/stochastic_matrix.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -89,7 +89,7 @@ struct MatrixFlags {
 };
 
 struct CompileSettings {
-  ScenarioFlags scenario;
+  ScenarioRequest scenario;
   std::optional<std::string> matrix, form, start;
   std::optional<std::uint64_t> chains;
   MatrixFlags layout;
@@ -128,10 +128,10 @@ int compile(const CompileSettings& settings) {
     if (settings.chains || settings.start) {
       throw InputError("--chains and --start go with --matrix; a scenario has its own agents and initial states");
     }
-    scenario = settings.scenario.load();
+    scenario = settings.scenario.load(messages());
   }
   Outputs outputs(settings.flags,
-                  scenario ? files_read(settings.scenario.path, *scenario) : std::vector{*settings.matrix});
+                  scenario ? provenance_of(*scenario, settings.scenario.path).files() : std::vector{*settings.matrix});
   const Compiled compiled = scenario
                                 ? compile_experiment(scenario->experiment, form_of(settings), settings.flags.board())
                                 : from_matrix(settings);
@@ -202,7 +202,7 @@ void declare_compile(Command& command) {
       {"--start", &settings.start, "The state in which they start (the first)"},
       {.names = "--form", .target = &settings.form, .help = "Of a chain (two-cycle)", .choices = form_names()}};
   settings.layout.declare(command);
-  settings.scenario.declare(command, "--scenario");
+  declare_scenario(command, settings.scenario, "--scenario");
   settings.flags.declare(command, "Write the design here, as ANML");
 }
 

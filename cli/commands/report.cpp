@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include <stochata/analysis/report.hpp>
-#include <stochata/io/hdf5.hpp>
 #include <stochata/io/plain_text.hpp>
+#include <stochata/io/provenance.hpp>
 
 #include "cli/command.hpp"
 

@@ -6,7 +6,7 @@
 
 #include <stochata/analysis/study/run.hpp>
 #include <stochata/analysis/study/write_up.hpp>
-#include <stochata/io/output_file.hpp>
+#include <stochata/library/jobs.hpp>
 
 #include "cli/command.hpp"
 #include "cli/progress_bar.hpp"
@@ -69,7 +69,10 @@ const Registration study_command([](Command& program) {
        .required = true},
       {.names = "--part", .target = &settings.parts, .help = "Run only this part; may be repeated", .choices = names},
       {"--quick", &settings.quick, "A form that takes seconds, with too few replicates to call anything safe"},
-      {.names = "--threads", .target = &settings.threads, .help = "0 means all that the machine offers", .most = 4096}};
+      {.names = "--threads",
+       .target = &settings.threads,
+       .help = "0 means all that the machine offers",
+       .most = most_threads}};
 });
 
 }  // namespace

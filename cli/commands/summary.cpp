@@ -19,7 +19,7 @@ int summary(const SummarySettings& settings) {
     fmt::print("{}\n", to_json(results, summarise(results, settings.times.value_or(json_times))).text());
     return 0;
   }
-  print_warnings(results.warnings);
+  messages().warn(results.warnings);
   RunSummary summary = summarise(results, settings.times.value_or(tabled_times));
   const std::vector<SummaryTable> over_time = tables_over_time(results, summary);
   summary.curves = curves_of(results, results.counts, plotted_times);

@@ -46,7 +46,7 @@ unsigned take_symbol(std::string_view& rest) {
   const unsigned char escaped = take();
   if (escaped == 'x') {
     unsigned symbol = 0;
-    if (rest.size() < 2 || std::from_chars(rest.data(), rest.data() + 2, symbol, 16).ptr != rest.data() + 2) {
+    if (rest.size() < 2 || std::from_chars(rest.begin(), rest.begin() + 2, symbol, 16).ptr != rest.begin() + 2) {
       throw InputError(R"(\x needs two hexadecimal digits)");
     }
     rest.remove_prefix(2);

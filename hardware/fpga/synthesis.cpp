@@ -24,10 +24,9 @@ constexpr Circuit circuits[] = {
 /// What Yosys prints when it runs the script.
 std::string run_yosys(const std::string& script) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::tmpfile(), std::fclose);
-  if (!file || std::fputs(script.c_str(), file.get()) < 0 || std::fflush(file.get()) != 0) {
+  if (!file || std::fputs(script.c_str(), file.get()) < 0 || std::fseek(file.get(), 0, SEEK_SET) != 0) {
     throw std::runtime_error("cannot write a temporary file for Yosys");
   }
-  std::rewind(file.get());
   std::FILE* pipe = popen(fmt::format("yosys -s /dev/fd/{} 2>&1", fileno(file.get())).c_str(), "r");
   if (pipe == nullptr) throw std::runtime_error("cannot start Yosys");
   std::string log;

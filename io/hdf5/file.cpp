@@ -138,13 +138,14 @@ Group Writer::commit_and_open() {
   return root;
 }
 
-std::string format_of(const std::string& path) { return open_root(path).text("format"); }
+Group open(const std::string& path) { return open_root(path); }
 
 Group open(const std::string& path, const std::string& format, int newest_version) {
   Group root = open_root(path);
   if (const std::string found = root.text("format"); found != format) {
-    throw InputError(fmt::format(
-        "{} has the format {:?}, but this command reads {:?}; `stochata report` reads them all", path, found, format));
+    throw InputError(fmt::format("{} has the format {:?}, but this command reads {:?}; {}", path, found, format,
+                                 found.ends_with("-shard") ? "join it to the other shards with `stochata merge`"
+                                                           : "`stochata report` reads them all"));
   }
   if (const std::int64_t version = root.integer("format_version"); version > newest_version) {
     throw InputError(
@@ -156,29 +157,3 @@ Group open(const std::string& path, const std::string& format, int newest_versio
 }
 
 }  // namespace stochata::hdf5
-
-namespace stochata {
-
-void write_provenance(const hdf5::Group& root, const Scenario& scenario) {
-  root.set_text("title", scenario.title);
-  root.set_text("seed", std::to_string(scenario.experiment.seed));
-  root.set_text("rng", scenario.rng);
-  root.set_text("scenario", scenario.resolved);
-  hdf5::Names paths, checksums;
-  for (const InputFile& input : scenario.inputs) {
-    paths.push_back(input.path);
-    checksums.push_back(input.sha256);
-  }
-  root.set_texts("input_files", paths);
-  root.set_texts("input_sha256", checksums);
-}
-
-std::vector<std::string> files_behind(const std::string& path) {
-  const hdf5::Group root = hdf5::open_root(path);
-  std::vector<std::string> paths = root.texts("input_files");
-  for (const std::string& scenario : root.texts("scenario_file")) paths.push_back(scenario);
-  paths.push_back(path);
-  return paths;
-}
-
-}  // namespace stochata

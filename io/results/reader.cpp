@@ -20,10 +20,7 @@ State state_named(const Results& results, const std::string& name) {
 
 void read_settings(Results& results) {
   const hdf5::Group& root = results.root;
-  results.title = root.text("title");
-  results.seed = root.text("seed");
-  results.rng = root.text("rng");
-  results.scenario = root.text("scenario");
+  static_cast<Provenance&>(results) = read_provenance(root);
   results.command = root.text("command");
   results.warnings = root.texts("warnings");
   results.agents = root.integer("agents");
@@ -78,7 +75,7 @@ void read_observations(Results& results, const hdf5::Group& group) {
 
 }  // namespace
 
-std::vector<std::string> Results::transition_names() const {
+std::vector<std::string> RunHeading::transition_names() const {
   std::vector<std::string> names(transitions.size());
   std::ranges::transform(transitions, names.begin(), &Flow::name);
   return names;
@@ -89,7 +86,8 @@ Results read_results(const std::string& path) {
 }
 
 Results read_results(const hdf5::Group& root) {
-  Results results{.root = root};
+  Results results;
+  results.root = root;
   read_settings(results);
   read_automaton(results);
   const std::uint64_t replicates = results.replicates, rows = results.rows, states = results.states.size();

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <atomic>
-#include <cmath>
 #include <limits>
 #include <stdexcept>
 
@@ -16,40 +15,30 @@ hdf5::Element integer_for(double largest) {
   return largest <= std::numeric_limits<std::int32_t>::max() ? hdf5::Element::i32 : hdf5::Element::i64;
 }
 
-void write_settings(const hdf5::Group& root, const Scenario& scenario, const ResultsWriter::Options& options) {
-  const Experiment& experiment = scenario.experiment;
-  write_provenance(root, scenario);
-  root.set_text("scenario_file", full_path(options.scenario_path));
-  root.set_text("command", options.command);
-  root.set_texts("warnings", options.warnings);
-  root.set_integer("agents", experiment.population->agents);
-  root.set_integer("steps", experiment.steps);
-  root.set_number("dt", experiment.dt);
-  root.set_integer("every", experiment.recording.every);
-  for (const Layer& layer : experiment.population->layers) {
-    if (const auto* lattice = std::get_if<Lattice>(&layer.contacts)) {
-      root.set_integer("lattice_width", lattice->width);
-      root.set_integer("lattice_height", lattice->height);
-      break;
-    }
+void write_settings(const hdf5::Group& root, const RunLayout& layout) {
+  write_provenance(root, layout);
+  root.set_text("command", layout.command);
+  root.set_texts("warnings", layout.warnings);
+  root.set_integer("agents", layout.agents);
+  root.set_integer("steps", layout.steps);
+  root.set_number("dt", layout.clock.dt());
+  root.set_integer("every", layout.every);
+  if (layout.lattice) {
+    root.set_integer("lattice_width", layout.lattice->width);
+    root.set_integer("lattice_height", layout.lattice->height);
   }
 }
 
-void write_automaton(const hdf5::Group& root, const Experiment& experiment) {
-  const std::vector<std::string>& states = experiment.automaton.states;
-  std::vector<std::uint8_t> infectious(states.size()), by_contact;
-  for (const Transition& transition : experiment.automaton.transitions) {
-    for (const State state : transition.by) infectious[state] = 1;
-  }
-  hdf5::Names names, from, to;
-  for (const Flow& flow : flows_of(experiment)) {
-    names.push_back(flow.name);
-    from.push_back(states[flow.from]);
-    to.push_back(states[flow.to]);
+void write_automaton(const hdf5::Group& root, const RunLayout& layout) {
+  std::vector<std::uint8_t> infectious(layout.infectious.begin(), layout.infectious.end()), by_contact;
+  hdf5::Names from, to;
+  for (const Flow& flow : layout.transitions) {
+    from.push_back(layout.states[flow.from]);
+    to.push_back(layout.states[flow.to]);
     by_contact.push_back(flow.by_contact ? 1 : 0);
   }
-  root.add_axis("state", states);
-  root.add_axis("transition", names);
+  root.add_axis("state", layout.states);
+  root.add_axis("transition", layout.transition_names());
   root.write<std::uint8_t>("state_infectious", {"state"}, infectious);
   root.write_labels("transition_from", {"transition"}, from);
   root.write_labels("transition_to", {"transition"}, to);
@@ -65,28 +54,23 @@ void add_axis_or_indices(const hdf5::Group& root, const std::string& name, const
   }
 }
 
-void write_population(const hdf5::Group& root, const Population& population, const Recording& recording) {
-  if (recording.agents || recording.transmissions || recording.first_entry) {
-    add_axis_or_indices(root, "agent", population.ids, population.agents);
+void write_population(const hdf5::Group& root, const RunLayout& layout) {
+  if (layout.agent_state || layout.transmissions || layout.first_entry) {
+    add_axis_or_indices(root, "agent", *layout.ids, layout.agents);
   }
-  if (const auto& groups = recording.groups) {
-    add_axis_or_indices(root, "group", groups->names, groups->parts);
-    const std::vector<std::uint64_t> sizes = groups->sizes(population.agents);
+  if (const std::vector<std::uint64_t>& sizes = layout.group_sizes; !sizes.empty()) {
+    add_axis_or_indices(root, "group", layout.groups, sizes.size());
     root.create("group_size", {"group"}, hdf5::Element::i64).write<std::uint64_t>({0}, {sizes.size()}, sizes);
   }
-  if (recording.transmissions) {
-    hdf5::Names layers;
-    for (const Layer& layer : population.layers) layers.push_back(layer.name);
-    root.add_axis("layer", layers);
-  }
+  if (layout.transmissions) root.add_axis("layer", layout.layers);
 }
 
-void write_observations(const hdf5::Group& root, const Scenario& scenario) {
+void write_observations(const hdf5::Group& root, const RunLayout& layout) {
   hdf5::Names labels, states;
   std::vector<double> times, values;
-  for (const Observations& series : scenario.observations) {
+  for (const Observations& series : layout.observations) {
     labels.insert(labels.end(), series.times.size(), series.label);
-    states.insert(states.end(), series.times.size(), scenario.experiment.automaton.states[series.state]);
+    states.insert(states.end(), series.times.size(), layout.states[series.state]);
     times.insert(times.end(), series.times.begin(), series.times.end());
     values.insert(values.end(), series.values.begin(), series.values.end());
   }
@@ -99,20 +83,43 @@ void write_observations(const hdf5::Group& root, const Scenario& scenario) {
   group.write<double>("value", {"observation"}, values);
 }
 
-}  // namespace
-
-StepClock::StepClock(double dt) : ticks_(dt) {
-  double scale = 1;
-  for (int decimals = 0; decimals <= 9; ++decimals, scale *= 10) {
-    if (std::round(dt * scale) / scale != dt) continue;
-    ticks_ = std::round(dt * scale);
-    ticks_per_unit_ = scale;
-    return;
-  }
+/// Copies a part's array to the replicates from `first` on.
+template <class T>
+void copy_array(const hdf5::Dataset& from, ReplicateArray& to, std::uint64_t first) {
+  ReplicateArray::Cursor cursor;
+  for_each_row<T>(from, [&](std::uint64_t replicate, std::uint64_t row, std::span<const T> values) {
+    if (row == 0) cursor = ReplicateArray::Cursor(to, first + replicate);
+    if constexpr (std::is_same_v<T, std::uint64_t>) {
+      cursor.append_counts(values);
+    } else {
+      cursor.append(std::as_bytes(values));
+    }
+  });
 }
 
+void copy_transmissions(const Results& part, TransmissionTable& table) {
+  const std::uint64_t end = part.first_replicate + part.replicates;
+  std::uint64_t turn = part.first_replicate;
+  for_each_transmission(part, [&](std::uint32_t replicate, const Transmission& event) {
+    if (replicate < turn || replicate >= end) part.root.damaged("its transmissions are out of order");
+    for (; turn < replicate; ++turn) table.add(turn, {}, true);
+    table.add(replicate, {&event, 1}, false);
+  });
+  for (; turn < end; ++turn) table.add(turn, {}, true);
+}
+
+/// Whether a part's array is there just if the whole's is, and has its shape beyond the replicates.
+bool fits(const std::optional<hdf5::Dataset>& part, const std::optional<ReplicateArray>& whole) {
+  if (!part || !whole) return !part && !whole;
+  hdf5::Extent shape = part->shape();
+  shape[0] = whole->dataset().shape()[0];
+  return shape == whole->dataset().shape();
+}
+
+}  // namespace
+
 struct ResultsWriter::File {
-  File(const std::string& path, const Scenario& scenario, const Options& options);
+  File(const std::string& path, const RunLayout& layout);
 
   void add_array(std::optional<ReplicateArray>& array, const std::string& name, const hdf5::Names& axes,
                  hdf5::Element element, const std::string& meaning) {
@@ -129,38 +136,36 @@ struct ResultsWriter::File {
   std::optional<TransmissionTable> transmissions;
 };
 
-ResultsWriter::File::File(const std::string& path, const Scenario& scenario, const Options& options)
-    : writer(path, results_format, results_format_version, files_read(options.scenario_path, scenario)),
-      clock(scenario.experiment.dt),
-      states(scenario.experiment.automaton.states.size()),
-      first_replicate(options.first_replicate),
-      replicates(options.replicates) {
-  const Experiment& experiment = scenario.experiment;
-  const Recording& recording = experiment.recording;
+ResultsWriter::File::File(const std::string& path, const RunLayout& layout)
+    : writer(path, results_format, results_format_version, layout.files()),
+      clock(layout.clock),
+      states(layout.states.size()),
+      first_replicate(layout.first_replicate),
+      replicates(layout.replicates) {
   const hdf5::Group& root = writer.root();
-  write_settings(root, scenario, options);
+  write_settings(root, layout);
   root.add_index_axis("replicate", replicates, first_replicate);
-  root.add_axis("time", experiment.rows(), [&](std::uint64_t row) { return clock(experiment.step_of_row(row)); });
-  write_automaton(root, experiment);
-  write_population(root, *experiment.population, recording);
-  write_observations(root, scenario);
+  root.add_axis("time", layout.rows, [&](std::uint64_t row) { return layout.time_of(row); });
+  write_automaton(root, layout);
+  write_population(root, layout);
+  write_observations(root, layout);
 
-  const double agents = experiment.population->agents;
+  const double agents = layout.agents;
   add_array(counts, "counts", {"replicate", "time", "state"}, integer_for(agents), "agents in the state");
-  add_array(flows, "flows", {"replicate", "time", "transition"}, integer_for(agents * (recording.every + 1.0)),
+  add_array(flows, "flows", {"replicate", "time", "transition"}, integer_for(agents * (layout.every + 1.0)),
             "moves since the time before");
-  if (recording.groups) {
+  if (!layout.group_sizes.empty()) {
     add_array(group_counts, "group_counts", {"replicate", "time", "group", "state"}, integer_for(agents),
               "agents of the group in the state");
   }
-  if (recording.agents) {
+  if (layout.agent_state) {
     add_array(agent_state, "agent_state", {"replicate", "time", "agent"}, hdf5::Element::u8, "position in /state");
   }
-  if (recording.first_entry) {
+  if (layout.first_entry) {
     add_array(first_entry, "first_entry", {"replicate", "agent", "state"}, hdf5::Element::f64,
               "time of first being in the state, or NaN");
   }
-  if (recording.transmissions) {
+  if (layout.transmissions) {
     transmissions.emplace(root.add_group("transmissions"), path, first_replicate, clock, lock);
   }
 }
@@ -208,13 +213,33 @@ class ResultsWriter::Recorder final : public Observer {
   std::vector<Transmission> events_;
 };
 
-ResultsWriter::ResultsWriter(const std::string& path, const Scenario& scenario, const Options& options)
-    : file_(std::make_unique<File>(path, scenario, options)) {}
+ResultsWriter::ResultsWriter(const std::string& path, const RunLayout& layout)
+    : file_(std::make_unique<File>(path, layout)) {}
 
 ResultsWriter::~ResultsWriter() = default;
 
+const hdf5::Group& ResultsWriter::root() const { return file_->writer.root(); }
+
 ObserverFactory ResultsWriter::observers() {
   return [this](std::uint32_t replicate) { return std::make_unique<Recorder>(*file_, replicate); };
+}
+
+void ResultsWriter::append(const Results& part) {
+  File& file = *file_;
+  const std::uint64_t first = file.finished;
+  const bool sound = part.first_replicate == file.first_replicate + first &&
+                     first + part.replicates <= file.replicates && fits(part.counts, file.counts) &&
+                     fits(part.flows, file.flows) && fits(part.group_counts, file.group_counts) &&
+                     fits(part.agent_state, file.agent_state) && fits(part.first_entry, file.first_entry) &&
+                     part.transmissions.has_value() == file.transmissions.has_value();
+  if (!sound) part.root.damaged("its arrays do not continue those of the shard before");
+  copy_array<std::uint64_t>(part.counts, *file.counts, first);
+  copy_array<std::uint64_t>(part.flows, *file.flows, first);
+  if (part.group_counts) copy_array<std::uint64_t>(*part.group_counts, *file.group_counts, first);
+  if (part.agent_state) copy_array<std::uint8_t>(*part.agent_state, *file.agent_state, first);
+  if (part.first_entry) copy_array<double>(*part.first_entry, *file.first_entry, first);
+  if (part.transmissions) copy_transmissions(part, *file.transmissions);
+  file.finished += part.replicates;
 }
 
 Results ResultsWriter::commit() {

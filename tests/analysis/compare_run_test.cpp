@@ -127,7 +127,7 @@ void check_round_trip(const Scenario& scenario, const Study& study, const std::s
                       Study (*read)(const std::string&)) {
   const std::string path = P_tmpdir "/stochata-study-" + std::to_string(getpid()) + ".h5";
   hdf5::Writer file(path, format, study_format_version);
-  write_study(file.root(), scenario, study);
+  write_study(file.root(), provenance_of(scenario, ""), study);
   file.commit();
   const bool same = json_of(read(path)).text() == json_of(study).text();
   CHECK(same);

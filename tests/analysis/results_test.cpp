@@ -31,7 +31,10 @@ void record(Observer& observer, std::uint32_t step, std::uint64_t infected, cons
 TEST_CASE("a range of replicates is stored in order, whichever finishes first") {
   constexpr std::uint32_t first = 10, replicates = 4, steps = 3000, events_per_step = 7;
   const ScratchFolder folder;
-  ResultsWriter writer(folder.path + "/out.h5", scenario_of(100, steps), {first, replicates});
+  RunLayout layout = layout_of(scenario_of(100, steps));
+  layout.first_replicate = first;
+  layout.replicates = replicates;
+  ResultsWriter writer(folder.path + "/out.h5", layout);
   std::vector<std::unique_ptr<Observer>> observers(replicates);
   for (std::uint32_t i = 0; i < replicates; ++i) observers[i] = writer.observers()(first + i);
   const auto advance = [&](std::uint32_t i, std::uint32_t from, std::uint32_t to) {
@@ -70,7 +73,9 @@ TEST_CASE("a range of replicates is stored in order, whichever finishes first") 
 TransmissionSummary small_outbreaks(std::uint64_t imports) {
   const std::vector<std::vector<Transmission>> outbreaks = {{{1, 0, 1}, {3, 0, 2}, {4, 1, 0}, {5, 0, 3}}, {{2, 1, 2}}};
   const ScratchFolder folder;
-  ResultsWriter writer(folder.path + "/out.h5", scenario_of(4, 5), {.replicates = 2});
+  RunLayout layout = layout_of(scenario_of(4, 5));
+  layout.replicates = 2;
+  ResultsWriter writer(folder.path + "/out.h5", layout);
   for (std::uint32_t replicate = 0; replicate < 2; ++replicate) {
     const auto observer = writer.observers()(replicate);
     for (std::uint32_t step = 0; step < 5; ++step) record(*observer, step, 1, {});

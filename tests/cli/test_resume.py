@@ -6,8 +6,6 @@ import signal
 import subprocess
 import time
 
-import h5py
-import numpy as np
 import pytest
 
 SCENARIO = """
@@ -34,13 +32,6 @@ JOBS = {
 }
 
 
-def arrays(path):
-    found = {}
-    with h5py.File(path) as file:
-        file.visititems(lambda name, item: found.update({name: item[()]} if isinstance(item, h5py.Dataset) else {}))
-    return found
-
-
 @pytest.fixture
 def start(stochata):
     """Starts a job, and returns it once it has added to its checkpoint, or has ended."""
@@ -56,7 +47,9 @@ def start(stochata):
     def begin(*args):
         before = log_size()
         command = [stochata.binary, *args, "-o", "out.h5", "--resume", "--checkpoint-every", "0.01"]
-        process = subprocess.Popen(command, cwd=stochata.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+        process = subprocess.Popen(
+            command, cwd=stochata.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        )
         while process.poll() is None and log_size() <= before:
             time.sleep(0.001)
         return process
@@ -78,7 +71,7 @@ def test_kills_at_random_moments_change_nothing(stochata, start, job):
         assert process.returncode in (0, -signal.SIGKILL)
         kills += process.returncode != 0
         stochata(*args, "-o", "out.h5", "--resume", "--threads", moments.randint(1, 3))
-        np.testing.assert_equal(arrays(stochata.folder / "out.h5"), arrays(stochata.folder / "whole.h5"))
+        stochata.assert_same_files("out.h5", "whole.h5")
     assert not (stochata.folder / "out.h5.checkpoint" / "job").exists()
 
 
@@ -96,5 +89,5 @@ def test_a_signal_leaves_a_checkpoint_that_only_the_same_job_resumes(stochata, s
     assert "Going on from" in stochata(*args, "-o", "out.h5", "--resume").stderr
     fresh_seed = messages.split("--seed ")[1].split()[0]
     stochata(*args, "-o", "whole.h5", "--seed", fresh_seed)
-    np.testing.assert_equal(arrays(earlier), arrays(stochata.folder / "whole.h5"))
+    stochata.assert_same_files("out.h5", "whole.h5")
     assert sorted(path.name for path in stochata.folder.iterdir()) == ["out.h5", "sis.toml", "whole.h5"]

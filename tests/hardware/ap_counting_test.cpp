@@ -9,7 +9,7 @@
 namespace stochata {
 namespace {
 
-constexpr double crowd = 5000, repeats = 200;
+constexpr double crowd = 5000, runs_made = 200;
 
 /// The agents that are left when each leaves with probability m/256 a step, in each replicate.
 Trajectories survivors(std::string_view specification, double m, std::uint32_t steps) {
@@ -32,8 +32,8 @@ bool is_binomial(const Trajectories& runs, double survival) {
     sum += runs.count(r, 1, 0) - mean;
     squares += std::pow(runs.count(r, 1, 0) - mean, 2);
   }
-  return std::abs(sum) < 4 * std::sqrt(repeats * variance) &&
-         std::abs(squares / variance - repeats) < 4 * std::sqrt(2 * repeats);
+  return std::abs(sum) < 4 * std::sqrt(runs_made * variance) &&
+         std::abs(squares / variance - runs_made) < 4 * std::sqrt(2 * runs_made);
 }
 
 TEST_CASE("a counting input with independent tables gives independent agents, and a random input does not") {

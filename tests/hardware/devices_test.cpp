@@ -45,7 +45,7 @@ Words words_of_step(Draws& draws, std::uint32_t agents, std::uint32_t step) {
 }
 
 /// Step after step.
-Words words_of(std::string_view specification, RunShape shape, std::uint32_t replicate = 0) {
+Words words_of(std::string_view specification, const RunShape& shape, std::uint32_t replicate = 0) {
   const auto draws = make_source(specification)->start(shape, replicate);
   Words words;
   for (std::uint32_t step = 0; step < shape.steps; ++step) {

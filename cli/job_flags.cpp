@@ -1,0 +1,55 @@
+#include "cli/job_flags.hpp"
+
+#include <stochata/rng/input_error.hpp>
+
+#include "cli/ranked_job.hpp"
+#include "cli/ranks.hpp"
+#include "cli/scenario_flags.hpp"
+
+namespace stochata::cli {
+
+void JobFlags::declare(Command& command, JobRequest& request, bool with_verdicts) {
+  declare_scenario(command, request.scenario);
+  display.declare(command, with_verdicts);
+  command.options.insert(
+      command.options.end(),
+      {{"--resume", &request.resume, "Go on from the output's checkpoint, or start if there is none"},
+       {"--checkpoint-every", &request.checkpoint_seconds, "Seconds between checkpoints"},
+       {"--no-checkpoint", &request.no_checkpoint, "Keep no checkpoint, to save disk"},
+       {"--shard", &shard, "Do only part I/N of the job, I from 0, for merge to join"}});
+}
+
+int JobFlags::carry_out(JobRequest& request, const std::string& label,
+                        const std::function<void(const Listener&)>& job) const {
+  Terminal terminal(display, label, request.output);
+  if (shard) {
+    request.shard = parse_shard(*shard);
+    if (display.fail_on) throw InputError("a shard has no verdict yet; give --fail-on to merge");
+  } else if (launched_with_other_ranks()) {
+    return do_over_ranks(request, job, terminal.listener()) ? terminal.finish() : 0;
+  }
+  job(terminal.listener());
+  return terminal.finish();
+}
+
+void declare_study(Command& command, StudyRequest& request, const std::string& sources_help) {
+  Margins& margins = request.criteria.margins;
+  command.options.insert(
+      command.options.end(),
+      {{"--rng", &request.sources, sources_help},
+       {"--reference", &request.reference,
+        "What to compare with: a source (default philox4x32), exact (the exact law) or exact-draws (trajectories "
+        "drawn from the exact chain)"},
+       {"--outcome", &request.criteria.outcomes,
+        "Test only this outcome (final:I) or kind of outcome (final); may be repeated"},
+       {"--confidence", &request.criteria.confidence, "That all intervals hold together"},
+       {"--margin-mean", &margins.mean,
+        "The shift of a mean that does not matter, in the reference's standard deviations"},
+       {"--margin-relative", &margins.relative, "The same as a share of the reference's mean; the wider applies"},
+       {"--margin-variance", &margins.variance, "The factor, either way, by which a variance may be off"},
+       {"--margin-distance", &margins.distance, "The gap between distribution functions that does not matter"},
+       {"-o,--output", &request.output, "Write the results to this HDF5 file"},
+       {"--report", &request.report, "Write a report to this HTML file"}});
+}
+
+}  // namespace stochata::cli

@@ -1,0 +1,96 @@
+#include "cli/terminal.hpp"
+
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include <stochata/analysis/compare/json.hpp>
+#include <stochata/analysis/compare/text.hpp>
+#include <stochata/io/plain_text.hpp>
+
+#include "cli/scenario_flags.hpp"
+#include "cli/summary_text.hpp"
+
+namespace stochata::cli {
+namespace {
+
+std::atomic<bool> stop_asked = false;
+
+const std::atomic<bool>* stop_on_signals() {
+  struct sigaction action{};
+  action.sa_handler = [](int /*signal*/) { stop_asked = true; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+  return &stop_asked;
+}
+
+Verdict worst_of(const Sweep& sweep) {
+  Verdict worst = Verdict::equivalent;
+  for (const SweepPoint& point : sweep.points) {
+    if (point.finding) worst = std::max(worst, point.finding->verdict);
+  }
+  return worst;
+}
+
+}  // namespace
+
+bool stop_was_asked() { return stop_asked; }
+
+void DisplayFlags::declare(Command& command, bool with_verdicts) {
+  command.options.push_back({"--json", &json, "Print one JSON object"});
+  if (!with_verdicts) return;
+  command.options.push_back({.names = "--fail-on",
+                             .target = &fail_on,
+                             .help = "Exit with status 1 if a verdict is this, or worse",
+                             .choices = {"differs", "inconclusive"}});
+}
+
+Terminal::Terminal(const DisplayFlags& flags, std::string label, std::optional<std::string> output)
+    : flags_(flags), bar_(std::move(label)), output_(std::move(output)) {}
+
+void Terminal::show(const Results& results) {
+  bar_.erase();
+  verdict_ = Verdict::equivalent;
+  const RunSummary summary = summarise(results, flags_.json ? json_times : plotted_times);
+  if (flags_.json) {
+    Json json = to_json(results, summary);
+    json["output"] = output_;
+    fmt::print("{}\n", json.text());
+  } else {
+    print_summary(results, summary);
+    fmt::print("\nResults are in {}\n", printable(*output_));
+  }
+}
+
+template <class Study>
+void Terminal::show(const Study& study, Verdict verdict) {
+  bar_.erase();
+  verdict_ = verdict;
+  std::fputs((flags_.json ? json_of(study).text() + '\n' : text_of(study)).c_str(), stdout);
+}
+
+Listener Terminal::listener() {
+  Listener listener = messages();
+  listener.progress = bar_.callback();
+  listener.stop_flag = stop_on_signals;
+  listener.run = [this](const Results& results) { show(results); };
+  listener.comparison = [this](const Comparison& comparison) { show(comparison, comparison.verdict()); };
+  listener.sweep = [this](const Sweep& sweep) { show(sweep, worst_of(sweep)); };
+  return listener;
+}
+
+int Terminal::finish() {
+  bar_.erase();
+  if (verdict_) {
+    const Verdict failing = flags_.fail_on == name_of(Verdict::differs) ? Verdict::differs : Verdict::inconclusive;
+    return flags_.fail_on && *verdict_ >= failing ? 1 : 0;
+  }
+  if (flags_.json) {
+    fmt::print("{}\n", Json(Json::Object{{"output", output_}}).text());
+  } else {
+    fmt::print("The shard is in {}; `stochata merge` joins it to the others\n", printable(*output_));
+  }
+  return 0;
+}
+
+}  // namespace stochata::cli

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include <stochata/library/jobs.hpp>
+
+#include "cli/command.hpp"
+#include "cli/progress_bar.hpp"
+
+namespace stochata::cli {
+
+/// How a job's findings are shown and judged.
+struct DisplayFlags {
+  bool json = false;
+  std::optional<std::string> fail_on;
+
+  void declare(Command& command, bool with_verdicts);
+};
+
+/// Shows a job to the user: its progress and messages on standard error, and its findings on standard output. Once the
+/// job keeps a checkpoint, SIGINT and SIGTERM ask it to stop, and a second signal ends the process.
+class Terminal {
+ public:
+  Terminal(const DisplayFlags& flags, std::string label, std::optional<std::string> output);
+
+  Listener listener();
+
+  /// Returns the exit status. A job that showed no findings wrote a shard, and this says so.
+  int finish();
+
+ private:
+  void show(const Results& results);
+  template <class Study>
+  void show(const Study& study, Verdict verdict);
+
+  const DisplayFlags& flags_;
+  ProgressBar bar_;
+  std::optional<std::string> output_;
+  std::optional<Verdict> verdict_;  ///< once findings are shown
+};
+
+bool stop_was_asked();
+
+}  // namespace stochata::cli

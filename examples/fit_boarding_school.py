@@ -1,0 +1,44 @@
+"""Fits the 1978 boarding-school influenza with Optuna: pip install optuna, then run this file."""
+
+import argparse
+
+import numpy as np
+import optuna
+import stochata
+
+SCENARIO = stochata.SCENARIOS / "boarding-school.toml"
+
+# The scenario's transitions in order, with the range of each rate, a day.
+RANGES = {"infection": (1.0, 5.0), "to bed": (0.1, 2.0), "recovery": (0.1, 1.0)}
+
+
+def simulate(rates: dict[str, float]) -> stochata.Run:
+    """Every trial has the same seed, so trials differ by their rates and not by their luck."""
+    changes = {f"model.transitions.{place}.rate": rates[name] for place, name in enumerate(RANGES)}
+    return stochata.run(SCENARIO, set=changes, replicates=50, seed=1)
+
+
+def error(trial: optuna.Trial) -> float:
+    """The root mean square of the gaps between the data and the median curve, in boys."""
+    results = simulate({name: trial.suggest_float(name, *bounds, log=True) for name, bounds in RANGES.items()})
+    in_bed = results.counts.sel(state="Bed", time=results.observations_time).median("replicate")
+    return float(np.sqrt(((in_bed - results.observations_value) ** 2).mean()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--figure", default="boarding-school.png")
+    arguments = parser.parse_args()
+
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=1))
+    study.optimize(error, n_trials=arguments.trials)
+    for name, rate in study.best_params.items():
+        print(f"{name}: {rate:.3g} a day")
+    print(f"error: {study.best_value:.1f} boys")
+    simulate(study.best_params).plot("Bed").figure.savefig(arguments.figure)  # type: ignore[union-attr]
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+#include <stochata/io/provenance.hpp>
+
+namespace stochata {
+
+std::vector<std::string> Provenance::files() const {
+  std::vector<std::string> paths;
+  if (!scenario_file.empty()) paths.push_back(scenario_file);
+  for (const InputFile& input : inputs) paths.push_back(input.path);
+  return paths;
+}
+
+Provenance provenance_of(const Scenario& scenario, const std::string& scenario_file) {
+  return {.title = scenario.title,
+          .seed = std::to_string(scenario.experiment.seed),
+          .rng = scenario.rng,
+          .scenario = scenario.resolved,
+          .scenario_file = scenario_file.empty() ? "" : full_path(scenario_file),
+          .inputs = scenario.inputs};
+}
+
+void write_provenance(const hdf5::Group& root, const Provenance& provenance) {
+  root.set_text("title", provenance.title);
+  root.set_text("seed", provenance.seed);
+  root.set_text("rng", provenance.rng);
+  root.set_text("scenario", provenance.scenario);
+  root.set_text("scenario_file", provenance.scenario_file);
+  hdf5::Names paths, checksums;
+  for (const InputFile& input : provenance.inputs) {
+    paths.push_back(input.path);
+    checksums.push_back(input.sha256);
+  }
+  root.set_texts("input_files", paths);
+  root.set_texts("input_sha256", checksums);
+}
+
+Provenance read_provenance(const hdf5::Group& root) {
+  Provenance provenance{root.text("title"), root.text("seed"), root.text("rng"), root.text("scenario"),
+                        root.text("scenario_file")};
+  const hdf5::Names paths = root.texts("input_files"), checksums = root.texts("input_sha256");
+  if (paths.size() != checksums.size()) root.damaged("its input files and their checksums do not match");
+  for (std::size_t i = 0; i < paths.size(); ++i) provenance.inputs.push_back({paths[i], checksums[i]});
+  return provenance;
+}
+
+std::vector<std::string> files_behind(const std::string& path) {
+  const hdf5::Group root = hdf5::open(path);
+  std::vector<std::string> paths = root.texts("input_files");
+  for (const std::string& scenario : root.texts("scenario_file")) paths.push_back(scenario);
+  paths.push_back(path);
+  return paths;
+}
+
+}  // namespace stochata

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <stochata/io/hdf5.hpp>
+#include <stochata/io/scenario.hpp>
+
+namespace stochata {
+
+/// Where results came from: the root attributes that all our files share.
+struct Provenance {
+  std::string title, seed, rng;
+  std::string scenario;       ///< resolved TOML
+  std::string scenario_file;  ///< its full path, or empty if there was no file
+  std::vector<InputFile> inputs;
+
+  /// What an output must not replace.
+  std::vector<std::string> files() const;
+};
+
+Provenance provenance_of(const Scenario& scenario, const std::string& scenario_file);
+
+void write_provenance(const hdf5::Group& root, const Provenance& provenance);
+Provenance read_provenance(const hdf5::Group& root);
+
+/// One of our files and the inputs that it records: what an output made from it must not replace.
+std::vector<std::string> files_behind(const std::string& path);
+
+}  // namespace stochata

@@ -1,0 +1,74 @@
+#include <cmath>
+
+#include <stochata/io/results.hpp>
+
+namespace stochata {
+namespace {
+
+/// None where the axis only counts.
+hdf5::Names labels_along(const hdf5::Group& root, const std::string& axis) {
+  return root.has(axis) && root.dataset(axis).holds_text() ? root.read_labels(axis) : hdf5::Names();
+}
+
+void describe_population(RunLayout& layout, const Experiment& experiment) {
+  const Population& population = *experiment.population;
+  layout.agents = population.agents;
+  layout.ids = {experiment.population, &population.ids};
+  for (const Layer& layer : population.layers) {
+    layout.layers.push_back(layer.name);
+    const auto* lattice = std::get_if<Lattice>(&layer.contacts);
+    if (lattice != nullptr && !layout.lattice) layout.lattice = *lattice;
+  }
+  if (const auto& groups = experiment.recording.groups) {
+    layout.groups = groups->names;
+    layout.group_sizes = groups->sizes(population.agents);
+  }
+}
+
+}  // namespace
+
+StepClock::StepClock(double dt) : ticks_(dt) {
+  double scale = 1;
+  for (int decimals = 0; decimals <= 9; ++decimals, scale *= 10) {
+    if (std::round(dt * scale) / scale != dt) continue;
+    ticks_ = std::round(dt * scale);
+    ticks_per_unit_ = scale;
+    return;
+  }
+}
+
+RunLayout layout_of(const Scenario& scenario, const std::string& scenario_file) {
+  const Experiment& experiment = scenario.experiment;
+  RunLayout layout;
+  static_cast<Provenance&>(layout) = provenance_of(scenario, scenario_file);
+  layout.steps = experiment.steps;
+  layout.every = experiment.recording.every;
+  layout.rows = experiment.rows();
+  layout.replicates = scenario.replicates;
+  layout.clock = StepClock(experiment.dt);
+  layout.states = experiment.automaton.states;
+  layout.infectious.resize(layout.states.size());
+  for (const Transition& transition : experiment.automaton.transitions) {
+    for (const State state : transition.by) layout.infectious[state] = true;
+  }
+  layout.transitions = flows_of(experiment);
+  layout.observations = scenario.observations;
+  layout.agent_state = experiment.recording.agents;
+  layout.first_entry = experiment.recording.first_entry;
+  layout.transmissions = experiment.recording.transmissions;
+  describe_population(layout, experiment);
+  return layout;
+}
+
+RunLayout layout_of(const Results& results) {
+  RunLayout layout{static_cast<const RunHeading&>(results),
+                   results.agent_state.has_value(),
+                   results.first_entry.has_value(),
+                   results.transmissions.has_value(),
+                   std::make_shared<hdf5::Names>(labels_along(results.root, "agent")),
+                   labels_along(results.root, "layer")};
+  layout.groups = labels_along(results.root, "group");
+  return layout;
+}
+
+}  // namespace stochata

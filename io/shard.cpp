@@ -1,0 +1,88 @@
+#include <stochata/io/shard.hpp>
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <map>
+
+#include <stochata/io/input/text_file.hpp>
+#include <stochata/io/plain_text.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+bool read_whole(std::string_view digits, std::uint32_t& number) {
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
+  return error == std::errc() && end == digits.end();
+}
+
+void require_all(const std::map<std::uint32_t, std::string>& found, std::uint32_t count) {
+  constexpr std::size_t most_named = 20;
+  if (found.size() == count) return;
+  std::vector<std::string> missing;
+  for (std::uint32_t index = 0; index < count && missing.size() < most_named; ++index) {
+    if (!found.contains(index)) missing.push_back(fmt::format("{}/{}", index, count));
+  }
+  const std::size_t unnamed = count - found.size() - missing.size();
+  throw InputError(fmt::format("missing shard{} {}{}; run each with its --shard, and name all {} files",
+                               missing.size() > 1 ? "s" : "", listed(missing),
+                               unnamed > 0 ? fmt::format(" and {} more", unnamed) : "", count));
+}
+
+}  // namespace
+
+Shard parse_shard(std::string_view text) {
+  const std::size_t slash = text.find('/');
+  Shard shard;
+  if (slash == text.npos || !read_whole(text.substr(0, slash), shard.index) ||
+      !read_whole(text.substr(slash + 1), shard.count) || shard.index >= shard.count) {
+    throw InputError(fmt::format("--shard is {}, but must be I/N with I from 0 to N-1, as in 0/8", in_quotes(text)));
+  }
+  return shard;
+}
+
+void write_mark(const hdf5::Group& root, const ShardMark& mark) {
+  root.set_integer("shard_index", mark.shard.index);
+  root.set_integer("shard_count", mark.shard.count);
+  root.set_text("shard_job", mark.job);
+}
+
+ShardMark read_mark(const std::string& path) {
+  const hdf5::Group root = hdf5::open(path);
+  if (!root.has_attribute("shard_index")) {
+    throw InputError(fmt::format("{} is not a shard; merge takes the files of a job that ran with --shard", path));
+  }
+  const std::int64_t index = root.integer("shard_index"), count = root.integer("shard_count");
+  if (index < 0 || index >= count || count > UINT32_MAX) root.damaged("its shard's number is out of range");
+  return {{static_cast<std::uint32_t>(index), static_cast<std::uint32_t>(count)}, root.text("shard_job")};
+}
+
+std::vector<std::string> ordered_shards(const std::vector<std::string>& paths) {
+  const auto job_in = [](const std::string& path, const ShardMark& mark) {
+    return fmt::format("stream version {}\n{} shards\n{}", hdf5::open(path).integer("stream_version"), mark.shard.count,
+                       mark.job);
+  };
+  const ShardMark first = read_mark(paths.at(0));
+  const std::string first_job = job_in(paths[0], first);
+  std::map<std::uint32_t, std::string> found;
+  for (const std::string& path : paths) {
+    const ShardMark mark = read_mark(path);
+    if (const std::string job = job_in(path, mark); job != first_job) {
+      const auto [its, theirs] = first_differing_lines(job, first_job);
+      throw InputError(fmt::format("{} belongs to another job than {}: it has \"{}\" where that has \"{}\"", path,
+                                   paths[0], its, theirs));
+    }
+    if (const auto [earlier, added] = found.emplace(mark.shard.index, path); !added) {
+      throw InputError(fmt::format("shard {}/{} is repeated, in {} and {}; name it once", mark.shard.index,
+                                   mark.shard.count, earlier->second, path));
+    }
+  }
+  require_all(found, first.shard.count);
+  std::vector<std::string> ordered;
+  ordered.reserve(found.size());
+  for (const auto& [index, path] : found) ordered.push_back(path);
+  return ordered;
+}
+
+}  // namespace stochata

@@ -1,0 +1,217 @@
+// The native part of the Python package: the library's jobs, and its generators for NumPy.
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <future>
+#include <mutex>
+
+#include <stochata/analysis/compare/json.hpp>
+#include <stochata/analysis/compare/text.hpp>
+#include <stochata/analysis/exact_answers.hpp>
+#include <stochata/engine/checkpoint.hpp>
+#include <stochata/hardware/generator_streams.hpp>
+#include <stochata/hardware/sources.hpp>
+#include <stochata/library/jobs.hpp>
+#include <stochata/rng/simd.hpp>
+
+namespace nb = nanobind;
+
+namespace stochata {
+namespace {
+
+/// Sets a field from the entry of that name, unless it is absent or None.
+template <class Field>
+void take(const nb::dict& given, const char* name, Field& field) {
+  if (!given.contains(name) || given[name].is_none()) return;
+  if (!nb::try_cast(given[name], field)) {
+    throw InputError(std::string(name) + " cannot be " + nb::repr(given[name]).c_str());
+  }
+}
+
+void read_request(const nb::dict& given, ScenarioRequest& request) {
+  take(given, "path", request.path);
+  take(given, "text", request.text);
+  take(given, "sets", request.sets);
+  take(given, "seed", request.seed);
+  take(given, "replicates", request.replicates);
+  take(given, "threads", request.threads);
+  if (request.threads > most_threads) throw InputError("threads must be at most " + std::to_string(most_threads));
+}
+
+void read_request(const nb::dict& given, JobRequest& request) {
+  read_request(given, request.scenario);
+  take(given, "output", request.output);
+  take(given, "report", request.report);
+  take(given, "resume", request.resume);
+  take(given, "no_checkpoint", request.no_checkpoint);
+}
+
+void read_request(const nb::dict& given, StudyRequest& request) {
+  read_request(given, static_cast<JobRequest&>(request));
+  take(given, "sources", request.sources);
+  take(given, "reference", request.reference);
+  take(given, "confidence", request.criteria.confidence);
+  take(given, "outcomes", request.criteria.outcomes);
+  take(given, "mean", request.criteria.margins.mean);
+  take(given, "relative", request.criteria.margins.relative);
+  take(given, "variance", request.criteria.margins.variance);
+  take(given, "distance", request.criteria.margins.distance);
+}
+
+/// What a job said, and its warnings.
+using Answer = std::pair<std::string, std::vector<std::string>>;
+
+/// Does the work on another thread, without the GIL, while this one looks out for Ctrl-C. The work returns its text.
+Answer attend(const std::function<std::string(Listener&)>& work) {
+  // Each job uses all the threads that it is given, and HDF5 may be built for one caller at a time.
+  static std::timed_mutex one_at_a_time;
+  constexpr std::chrono::milliseconds glance(20);
+  Answer answer;
+  std::atomic<bool> stop = false, checkpointed = false;
+  const auto heed_stop = [&](double /*fraction*/) {
+    if (stop && !checkpointed) throw Interrupted("interrupted");
+  };
+  Listener listener{
+      .progress = heed_stop,
+      .warn = [&](const std::vector<std::string>& more) { std::ranges::copy(more, std::back_inserter(answer.second)); },
+      .stop_flag =
+          [&] {
+            checkpointed = true;
+            return &stop;
+          }};
+  std::future<std::string> done = std::async(std::launch::async, [&] {
+    std::unique_lock lock(one_at_a_time, std::defer_lock);
+    while (!lock.try_lock_for(glance)) heed_stop(0);
+    return work(listener);
+  });
+  for (bool ready = false; !ready;) {
+    if (!stop && PyErr_CheckSignals() != 0) stop = true;
+    const nb::gil_scoped_release release;
+    ready = done.wait_for(glance) == std::future_status::ready;
+  }
+  if (stop) throw nb::python_error();
+  answer.first = done.get();
+  return answer;
+}
+
+template <class Request>
+Answer attend_job(const Request& request) {
+  return attend([&](Listener& listener) {
+    std::string text;
+    listener.comparison = [&](const Comparison& comparison) { text = text_of(comparison); };
+    listener.sweep = [&](const Sweep& sweep) { text = text_of(sweep); };
+    perform(request, listener);
+    return text;
+  });
+}
+
+Answer run(const nb::dict& given) {
+  RunRequest request;
+  read_request(given, request);
+  take(given, "rng", request.rng);
+  return attend_job(request);
+}
+
+Answer compare(const nb::dict& given) {
+  CompareRequest request;
+  read_request(given, request);
+  take(given, "others", request.others);
+  take(given, "variants", request.variants);
+  return attend_job(request);
+}
+
+Answer sweep(const nb::dict& given) {
+  SweepRequest request;
+  read_request(given, request);
+  take(given, "axes", request.axes);
+  take(given, "compare", request.compare);
+  take(given, "device", request.device);
+  return attend_job(request);
+}
+
+Answer exact(const nb::dict& given) {
+  ScenarioRequest request;
+  ExactWishes wishes;
+  bool distribution = false;
+  read_request(given, request);
+  take(given, "law", wishes.law);
+  take(given, "long_run", wishes.slow_long_run);
+  take(given, "distribution", distribution);
+  return attend([&](Listener& listener) {
+    const Scenario scenario = request.load(listener);
+    return json_of(exact_answers(scenario.experiment, wishes, listener.progress), distribution).text();
+  });
+}
+
+/// A generator's own stream, for NumPy, which holds a lock around each use.
+class NumpyStream {
+ public:
+  void start(const std::string& name, std::uint64_t seed, std::uint64_t position) {
+    WordStream native = open_stream(name, {.seed = seed});
+    position_ = position;
+    wide_ = native.output_bits == 64;
+    stream_ = packed(std::move(native));
+    for (std::uint64_t filled = 0; filled < position; filled += words_.size()) stream_.fill(words_);
+  }
+
+  std::uint64_t position() const { return position_; }
+
+  /// Makes the `bitgen_t` in a BitGenerator's capsule draw from this stream, which must outlive its use.
+  void serve(const nb::capsule& capsule) {
+    struct BitGenerator {
+      void* state;
+      std::uint64_t (*next_uint64)(void*);
+      std::uint32_t (*next_uint32)(void*);
+      double (*next_double)(void*);
+      std::uint64_t (*next_raw)(void*);
+    };
+    void* const place = PyCapsule_GetPointer(capsule.ptr(), "BitGenerator");
+    if (place == nullptr) throw nb::python_error();
+    *static_cast<BitGenerator*>(place) = {
+        this, next_pair, next_word, [](void* self) { return static_cast<double>(next_pair(self) >> 11) * 0x1p-53; },
+        [](void* self) { return static_cast<NumpyStream*>(self)->wide_ ? next_pair(self) : next_word(self); }};
+  }
+
+ private:
+  static std::uint32_t next_word(void* state) {
+    auto& self = *static_cast<NumpyStream*>(state);
+    const std::size_t place = self.position_++ % self.words_.size();
+    if (place == 0) self.stream_.fill(self.words_);
+    return self.words_[place];
+  }
+
+  static std::uint64_t next_pair(void* state) {
+    const std::uint64_t low = next_word(state);
+    return std::uint64_t{next_word(state)} << 32 | low;
+  }
+
+  WordStream stream_;
+  bool wide_ = false;
+  std::array<std::uint32_t, 1024> words_{};
+  std::uint64_t position_ = 0;  ///< in words
+};
+
+std::vector<std::string> generator_names() {
+  std::vector<std::string> names;
+  for (const GeneratorEntry& entry : stream_generators()) names.push_back(entry.name);
+  return names;
+}
+
+}  // namespace
+}  // namespace stochata
+
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the macro's own signature
+  using namespace stochata;
+  const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+  apply_simd_environment();
+  module.def("run", run).def("compare", compare).def("sweep", sweep).def("exact", exact);
+  module.def("sources", source_names).def("generators", generator_names);
+  nb::class_<NumpyStream>(module, "Stream")
+      .def(nb::init<>())
+      .def("start", &NumpyStream::start)
+      .def("position", &NumpyStream::position)
+      .def("serve", &NumpyStream::serve);
+}

@@ -1,0 +1,177 @@
+"""The jobs of the command line, as functions."""
+
+import json
+import os
+import tempfile
+import tomllib
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from . import _core, _toml
+from ._results import Comparison, Exact, Run, Sweep, read
+from ._tables import TableFiles
+
+PathLike = str | os.PathLike[str]
+Scenario = PathLike | Mapping[str, Any]
+
+
+class ScenarioWarning(UserWarning):
+    """What the command line would print after "warning:"."""
+
+
+class ScenarioOptions(TypedDict, total=False):
+    population: Any  # replaces the scenario's: a dict, a networkx graph, a sparse matrix or a data frame of edges
+    set: Mapping[str, Any]  # dotted keys and their new values
+    seed: int | None
+    replicates: int | None
+    threads: int
+
+
+class JobOptions(ScenarioOptions, total=False):
+    output: PathLike | None  # keeps the HDF5 file, and a checkpoint while the job runs
+    resume: bool
+
+
+class StudyOptions(JobOptions, total=False):
+    reference: str | None
+    confidence: float
+    margins: Mapping[str, float]  # mean, relative, variance, distance
+    outcomes: str | Iterable[str]
+    report: PathLike | None
+
+
+def run(scenario: Scenario, *, rng: str | None = None, **options: Unpack[JobOptions]) -> Run:
+    """Simulates a scenario, given as a file or as a dict with the same keys."""
+    with Request(scenario, options, JobOptions) as request:
+        request.perform(_core.run, rng=rng)
+        return read(request.output, Run, request.kept)
+
+
+def compare(
+    scenario: Scenario,
+    rng: str | Iterable[str] = (),
+    *,
+    others: PathLike | Iterable[PathLike] = (),
+    versus: Mapping[str, Any] | None = None,
+    **options: Unpack[StudyOptions],
+) -> Comparison:
+    """Sets each source in `rng` against the reference.
+
+    Or sets policies against the scenario, on shared random numbers: the files `others`, and one variant for each
+    dotted key and value in `versus`.
+    """
+    with Request(scenario, options, StudyOptions) as request:
+        variants = [f"{key}={_toml.literal(value)}" for key, value in (versus or {}).items()]
+        text = request.perform(_core.compare, sources=texts(rng), others=texts(others), variants=variants)
+        return read(request.output, Comparison, request.kept, summary=text)
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    rng: str | Iterable[str] = (),
+    compare: bool = False,
+    device: str | None = None,
+    **options: Unpack[StudyOptions],
+) -> Sweep:
+    """Runs a scenario over a grid. `vary` gives each key a list of values, or a range such as "0.1..0.5:5"."""
+    with Request(scenario, options, StudyOptions) as request:
+        axes = [f"{key}={axis_text(values)}" for key, values in (vary or {}).items()]
+        text = request.perform(_core.sweep, sources=texts(rng), axes=axes, compare=compare, device=device)
+        return read(request.output, Sweep, request.kept, summary=text)
+
+
+def exact(
+    scenario: Scenario,
+    *,
+    distribution: bool = False,
+    mean_field: bool = False,
+    long_run: bool = False,
+    **options: Unpack[ScenarioOptions],
+) -> Exact:
+    """Works out a small model's exact law or, with `mean_field`, only any model's deterministic curve."""
+    with Request(scenario, options, ScenarioOptions) as request:
+        text = request.perform(_core.exact, law=not mean_field, long_run=long_run, distribution=distribution)
+        return Exact.from_fields(json.loads(text))
+
+
+def texts(values: PathLike | Iterable[PathLike]) -> list[str]:
+    return [os.fspath(value) for value in ([values] if isinstance(values, str | os.PathLike) else values)]
+
+
+def axis_text(values: Any) -> str:
+    return (
+        ",".join(map(_toml.literal, values))
+        if isinstance(values, Iterable) and not isinstance(values, str)
+        else str(values)
+    )
+
+
+class Request:
+    """A job's arguments in the form that the native part takes, and the scratch folder of its files."""
+
+    def __init__(self, scenario: Scenario, options: Mapping[str, Any], allowed: Any) -> None:
+        for name in options.keys() - allowed.__optional_keys__:
+            raise TypeError(
+                f"unexpected argument {name!r}; the options are {', '.join(sorted(allowed.__optional_keys__))}"
+            )
+        for name in options.get("margins", {}).keys() - {"mean", "relative", "variance", "distance"}:
+            raise _core.InputError(f"there is no margin {name!r}; they are mean, relative, variance and distance")
+        self.kept = options.get("output") is not None
+        if options.get("resume") and not self.kept:
+            raise _core.InputError("resume needs output, beside which the checkpoint is kept")
+        self.scenario, self.options = scenario, options
+        self.scratch = tempfile.TemporaryDirectory(prefix="stochata-")
+        self.output = Path(options["output"]) if self.kept else Path(self.scratch.name, "results.h5")
+
+    def __enter__(self) -> "Request":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.scratch.cleanup()
+
+    def scenario_fields(self) -> dict[str, Any]:
+        files = TableFiles(Path(f"{self.output}.inputs"))
+        changes = dict(self.options.get("set", {}))
+        population = self.options.get("population")
+        if population is not None:
+            changes = {"population": population} | changes
+        changes = {key: files.resolved(value, key.rpartition(".")[2]) for key, value in changes.items()}
+        if isinstance(self.scenario, Mapping):
+            given = {key: value for key, value in self.scenario.items() if key not in changes}
+            document = files.resolved(given, "")
+            fields = {"path": "SCENARIO", "text": "\n".join(_toml.assignments(document))}
+        else:
+            fields = {"path": os.fspath(self.scenario)}
+            document = tables_in(fields["path"]) if files.agents else {}
+        has_own_agents = "agents.file" in changes or "file" in changes.get("agents", document.get("agents", {}))
+        if files.agents and not has_own_agents:
+            changes |= {f"agents.{key}": value for key, value in (files.all_agents() | {"id": "id"}).items()}
+        return fields | {"sets": [f"{key}={_toml.literal(value)}" for key, value in changes.items()]}
+
+    def perform(self, job: Callable[[dict[str, Any]], tuple[str, list[str]]], **own: Any) -> str:
+        options, report = self.options, self.options.get("report")
+        fields = {
+            **options,
+            **options.get("margins", {}),
+            **self.scenario_fields(),
+            "output": os.fspath(self.output),
+            "no_checkpoint": not self.kept,
+            "report": report and os.fspath(report),
+            "outcomes": texts(options.get("outcomes", ())),
+        }
+        text, messages = job(fields | own)
+        for message in messages:
+            warnings.warn(message, ScenarioWarning, stacklevel=3)
+        return text
+
+
+def tables_in(path: str) -> dict[str, Any]:
+    """Only for a look at what the file names. If it cannot be read, the job will say why."""
+    try:
+        return tomllib.loads(Path(path).read_text(encoding="utf-8-sig", errors="replace"))
+    except (OSError, tomllib.TOMLDecodeError):
+        return {"agents": {"file": None}}

@@ -1,0 +1,135 @@
+"""The drawings of the results. Users' labels are shown as they are, never as mathematics."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ._core import InputError
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+
+
+def plain(label: Any) -> str:
+    return str(label).replace("$", r"\$")
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def axes_for(results: xr.Dataset, ax: Any, x: str, y: str, height: float = 4.5) -> Any:
+    if ax is None:
+        import matplotlib.pyplot as plt  # slow to import, and only needed here
+
+        ax = plt.subplots(figsize=(7, height), layout="constrained")[1]
+    ax.set(title=plain(results.attrs.get("title", "")), xlabel=plain(x), ylabel=plain(y))
+    return ax
+
+
+def chosen(wanted: str | Iterable[str] | None, axis: xr.DataArray) -> list[str]:
+    known = [str(label) for label in np.atleast_1d(axis)]
+    names = known if wanted is None else [wanted] if isinstance(wanted, str) else list(wanted)
+    for name in set(names) - set(known):
+        raise InputError(f"there is no {axis.name} {name!r}; they are {', '.join(known)}")
+    return names
+
+
+def at(array: xr.DataArray, **labels: str) -> xr.DataArray:
+    """Also where the user has already selected along an axis."""
+    return array.sel({axis: label for axis, label in labels.items() if axis in array.dims})
+
+
+def run(results: xr.Dataset, states: str | Iterable[str] | None, ax: Any) -> Any:
+    ax = axes_for(results, ax, "time", "agents: mean and central 95%")
+    for index, state in enumerate(chosen(states, results["state"])):
+        counts = np.atleast_2d(at(results["counts"], state=state))
+        ax.plot(results["time"], counts.mean(axis=0), color=colour(index), label=plain(state))
+        ax.fill_between(
+            results["time"], *np.quantile(counts, [0.025, 0.975], axis=0), color=colour(index), alpha=0.2, lw=0
+        )
+        if "observations_state" in results and (mine := results["observations_state"].values == state).any():
+            times, values, labels = (
+                results[f"observations_{name}"].values[mine] for name in ("time", "value", "label")
+            )
+            ax.plot(times, values, "o", color=colour(index), mec="black", label=plain(labels[0]))
+    ax.legend()
+    return ax
+
+
+def exact(law: xr.Dataset, states: str | Iterable[str] | None, ax: Any) -> Any:
+    ax = axes_for(law, ax, "time", "agents: mean ± 2 deviations" if "mean" in law else "agents")
+    for index, state in enumerate(chosen(states, law["state"])):
+        if "mean" in law:
+            mean, reach = at(law["mean"], state=state), 2 * np.sqrt(at(law["variance"], state=state).clip(0))
+            ax.plot(law["time"], mean, color=colour(index), label=plain(state))
+            ax.fill_between(
+                law["time"],
+                (mean - reach).clip(0),
+                (mean + reach).clip(max=law.attrs["agents"]),
+                color=colour(index),
+                alpha=0.2,
+                lw=0,
+            )
+        ax.plot(
+            law["time"],
+            at(law["mean_field"], state=state),
+            "--",
+            color=colour(index),
+            label=plain(f"{state}, mean field"),
+        )
+    ax.legend()
+    return ax
+
+
+def comparison(results: xr.Dataset, effect: str, ax: Any) -> Any:
+    if effect not in ("variance_ratio", "mean_difference", "distance"):
+        raise InputError(f"there is no effect {effect!r}; they are variance_ratio, mean_difference and distance")
+    outcomes, candidates = chosen(None, results["outcome"]), chosen(None, results["candidate"])
+    ratio = effect == "variance_ratio"
+    ax = axes_for(
+        results,
+        ax,
+        effect.replace("_", " ") + ", with its interval",
+        "",
+        1.5 + 0.15 * len(outcomes) * (1 + len(candidates)),
+    )
+    ax.set(xscale="log" if ratio else "linear", yticks=range(len(outcomes)), ylim=(len(outcomes) - 0.5, -0.5))
+    ax.set_yticklabels(map(plain, outcomes))
+    ax.axvline(1 if ratio else 0, color="grey", lw=1)
+    figures = np.array([results[effect + end].values.reshape(len(candidates), -1) for end in ("", "_low", "_high")])
+    shown = figures[np.isfinite(figures) & ((figures > 0) | (not ratio))]
+    least, most = shown.min(initial=1 if ratio else 0), shown.max(initial=1 if ratio else 0)
+    for index, (candidate, verdict) in enumerate(zip(candidates, np.atleast_1d(results["verdict"]), strict=True)):
+        rows = np.arange(len(outcomes)) + 0.7 * ((index + 0.5) / len(candidates) - 0.5)
+        estimate, low, high = figures[:, index].clip(least, most)  # an unbounded interval runs to the edge
+        ax.hlines(rows, low, high, color=colour(index))
+        ax.plot(estimate, rows, "o", color=colour(index), label=plain(f"{candidate}: {verdict}"))
+    ax.legend()
+    return ax
+
+
+def sweep(results: xr.Dataset, outcome: str | None, ax: Any) -> Any:
+    known = [name for name in chosen(None, results["outcome"]) if not name.startswith("curve:")]
+    outcome = chosen(
+        outcome or ("cumulative_infections" if "cumulative_infections" in known else known[0]), results["outcome"]
+    )[0]
+    mean, low, high = (at(results[name], outcome=outcome) for name in ("mean", "low", "high"))
+    along, *others = mean.dims
+    x = mean[along].values
+    ax = axes_for(results, ax, str(along), f"{outcome}: mean and central 95%")
+    numeric = x.dtype.kind == "f"
+    if numeric and x.min() > 0 and x.max() >= 100 * x.min():
+        ax.set_xscale("log")
+    for index, values in enumerate(itertools.product(*(mean[axis].values for axis in others))):
+        place = dict(zip(others, values, strict=True))
+        label = plain(", ".join(f"{axis} = {value}" for axis, value in place.items()))
+        positions = x if numeric else [plain(name) for name in x]
+        ax.vlines(positions, low.sel(place), high.sel(place), color=colour(index), alpha=0.5)
+        ax.plot(positions, mean.sel(place), "o-" if numeric else "o", color=colour(index), label=label)
+    if others:
+        ax.legend()
+    return ax

@@ -1,0 +1,120 @@
+"""Results as xarray datasets that can draw themselves."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+import h5py
+import numpy as np
+import xarray as xr
+
+from . import _plots
+from ._core import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+NEWEST_FORMAT_VERSION = 1
+
+# Above this, a file that stays on disk is read as it is used.
+MOST_BYTES_LOADED = 2**30
+
+
+class Run(xr.Dataset):
+    """The datasets of a results file. Those of its groups are named `transmissions_source` and so on."""
+
+    __slots__ = ()
+
+    def plot(self, states: str | Iterable[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Each state's mean and central 95% over time, and any observed data."""
+        return _plots.run(self, states, ax)
+
+
+class Comparison(xr.Dataset):
+    """The arrays of a comparison. `summary` is what the command prints."""
+
+    __slots__ = ()
+
+    def plot(self, effect: str = "variance_ratio", *, ax: "Axes | None" = None) -> "Axes":
+        """A forest plot of `variance_ratio`, `mean_difference` or `distance`."""
+        return _plots.comparison(self, effect, ax)
+
+
+class Sweep(xr.Dataset):
+    """The arrays of a sweep, along its grid's axes. `summary` is what the command prints."""
+
+    __slots__ = ()
+
+    def plot(self, outcome: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """An outcome's mean and central 95% along the first axis, with a line for each setting of the others."""
+        return _plots.sweep(self, outcome, ax)
+
+
+class Exact(xr.Dataset):
+    """`mean`, `variance` and `mean_field` by time and state. Single figures are attributes."""
+
+    __slots__ = ()
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> Self:
+        """From the JSON of `stochata exact`."""
+        states = fields["states"]
+        arrays: dict[str, Any] = {
+            name: (("time", "state"), np.transpose([fields[name][state] for state in states]))
+            for name in ("mean", "variance", "mean_field")
+            if name in fields
+        }
+        coordinates = {"time": np.array(fields["time"], float), "state": states}
+        if "extinct" in fields:
+            arrays["extinct"] = ("time", fields["extinct"])
+        laws = {name: fields[name] for name in ("distribution", "quasi_stationary") if fields.get(name)}
+        for name, by_state in laws.items():
+            coordinates["count"] = np.arange(fields["agents"] + 1)
+            dense = np.array([probabilities(by_state[state], fields["agents"]) for state in states])
+            arrays[name] = (("state", "time", "count") if dense.ndim == 3 else ("state", "count"), dense)
+        figures = {name: value for name, value in fields.items() if isinstance(value, str | int | float)}
+        return cls(arrays, coordinates, figures)
+
+    def plot(self, states: str | Iterable[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Each state's mean with two standard deviations, and its mean field."""
+        return _plots.exact(self, states, ax)
+
+
+def probabilities(law: Any, agents: int) -> Any:
+    if isinstance(law, list):
+        return [probabilities(each, agents) for each in law]
+    return np.pad(law["probabilities"], (law["first"], agents + 1 - law["first"] - len(law["probabilities"])))
+
+
+Kind = TypeVar("Kind", Run, Comparison, Sweep)
+
+
+def read(path: str | os.PathLike[str], kind: type[Kind], kept: bool, **more: str) -> Kind:
+    with h5py.File(path, locking=False) as file:
+        groups = [name for name in ("transmissions", "observations") if name in file]
+    parts = [xr.open_dataset(path, engine="h5netcdf", group=group) for group in (None, *groups)]
+    if not kept or sum(part.nbytes for part in parts) <= MOST_BYTES_LOADED:
+        for part in parts:
+            part.load().close()
+    arrays = dict(parts[0].data_vars)
+    for group, part in zip(groups, parts[1:], strict=True):
+        arrays |= {f"{group}_{name}": array for name, array in part.data_vars.items()}
+    return kind(arrays, parts[0].coords, parts[0].attrs | more)
+
+
+def load(path: str | os.PathLike[str]) -> Run | Comparison | Sweep:
+    """Opens a file that `run`, `compare`, `sweep` or `merge` wrote."""
+    try:
+        with h5py.File(path, locking=False) as file:
+            name, version = file.attrs.get("format"), file.attrs.get("format_version", 0)
+    except FileNotFoundError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path} is not an HDF5 file, or is cut short: {error}") from None
+    kinds: dict[str, Any] = {"stochata-results": Run, "stochata-comparison": Comparison, "stochata-sweep": Sweep}
+    if not isinstance(name, str) or name not in kinds:
+        raise InputError(f"{path} has the format {name!r}, which is none of {', '.join(kinds)}")
+    if version > NEWEST_FORMAT_VERSION:
+        raise InputError(f"{path} has version {version} of the format {name}; use a newer Stochata")
+    results: Run | Comparison | Sweep = read(path, kinds[name], kept=True)
+    return results

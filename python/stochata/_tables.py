@@ -1,0 +1,113 @@
+"""Graphs, sparse matrices and data frames in a scenario become CSV files, so that the one reader checks them."""
+
+import hashlib
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._core import InputError
+
+# Nothing about these files is left to be guessed.
+LAYOUT = {"separator": ",", "decimal": ".", "header": True, "comments": False, "skip_rows": 0}
+
+
+def is_graph(value: Any) -> bool:
+    return "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph)
+
+
+def is_sparse(value: Any) -> bool:
+    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
+
+
+def is_table(value: Any) -> bool:
+    return isinstance(value, pd.DataFrame) or is_graph(value) or is_sparse(value)
+
+
+class TableFiles:
+    """Writes the tables of one scenario into `folder`, named by their contents."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.agents: list[pd.DataFrame] = []  # of the graphs and matrices, whose edges alone would lose the isolated
+
+    def resolved(self, value: Any, key: str) -> Any:
+        """`value`, which stands under `key`, with each table in it replaced by a file."""
+        if is_table(value):
+            if key in ("matrix", "probabilities"):
+                return self.square(value)
+            if key not in ("population", "layers", "agents"):
+                raise InputError(f"{key} cannot be a table; give {{'file': table}} to the entry that reads one")
+            value = {"file": value}
+        if isinstance(value, Mapping):
+            if is_table(value.get("file")):
+                rest = {name: entry for name, entry in value.items() if name != "file"}
+                value = self.described(value["file"], key, rest) | rest
+            return {name: self.resolved(entry, str(name)) for name, entry in value.items()}
+        if isinstance(value, list | tuple):
+            return [self.resolved(entry, key) for entry in value]
+        return value
+
+    def all_agents(self) -> dict[str, Any]:
+        """The `agents` entries that list every node, with its attributes."""
+        return self.file(pd.concat(self.agents).groupby("id", sort=False).first().reset_index())
+
+    def described(self, table: Any, key: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+        if isinstance(table, pd.DataFrame):
+            kind = {"kind": "network"} if key in ("population", "layers") else {}
+            return kind | self.file(table.reset_index() if table.index.name else table)
+        edges, defaults = self.of_graph(table, settings) if is_graph(table) else self.of_matrix(table, settings)
+        return {"kind": "network"} | defaults | self.file(edges)
+
+    def of_graph(self, graph: Any, settings: Mapping[str, Any]) -> tuple[pd.DataFrame, dict[str, Any]]:
+        ids = {node: str(node).strip() for node in graph}
+        if len(set(ids.values())) < len(ids):
+            raise InputError("two nodes of the graph are written the same, as 1 and '1' are; relabel them")
+        attributes = pd.DataFrame([data for _, data in graph.nodes(data=True)], dtype=object)
+        self.agents.append(attributes.rename(columns={"id": "id attribute"}).assign(id=list(ids.values())))
+        if settings.get("directed") and not graph.is_directed():
+            graph = graph.to_directed(as_view=True)
+        edges = pd.DataFrame([(ids[u], ids[v]) for u, v in graph.edges()], columns=["source", "target"])
+        if weighted := settings.get("weighted"):
+            name = weighted if isinstance(weighted, str) else "weight"
+            weights = [weight for _, _, weight in graph.edges(data=name)]
+            if all(weight is None for weight in weights):
+                raise InputError(f"no edge of the graph has the attribute {name!r}; name the one that holds weights")
+            edges[name] = [1 if weight is None else weight for weight in weights]
+        return edges, {"directed": graph.is_directed()}
+
+    def of_matrix(self, matrix: Any, settings: Mapping[str, Any]) -> tuple[pd.DataFrame, dict[str, Any]]:
+        if matrix.shape[0] != matrix.shape[-1] or matrix.ndim != 2:
+            raise InputError(f"an adjacency matrix must be square, but its shape is {matrix.shape}")
+        self.agents.append(pd.DataFrame({"id": np.arange(matrix.shape[0]).astype(str)}))
+        matrix = matrix.tocsr().astype(float)
+        matrix.sum_duplicates()
+        symmetric = (matrix != matrix.T).nnz == 0
+        entries = matrix.tocoo()
+        edges = pd.DataFrame({"source": entries.row, "target": entries.col, "weight": entries.data})
+        edges = edges[edges.weight != 0]
+        if symmetric and not settings.get("directed"):
+            edges = edges[edges.source <= edges.target]
+        return edges, {"directed": not symmetric, "weighted": bool((edges.weight != 1).any())}
+
+    def square(self, table: Any) -> Any:
+        if not isinstance(table, pd.DataFrame):
+            return table.toarray()
+        unnamed = isinstance(table.index, pd.RangeIndex)
+        if unnamed and isinstance(table.columns, pd.RangeIndex):
+            return table.to_numpy()
+        return self.file(table if unnamed else table.reset_index())
+
+    def file(self, table: pd.DataFrame) -> dict[str, Any]:
+        content = table.to_csv(index=False, lineterminator="\n").encode()
+        path = self.folder / f"{hashlib.sha256(content).hexdigest()[:16]}.csv"
+        self.folder.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
+            draft = Path(scratch, path.name)
+            draft.write_bytes(content)
+            draft.replace(path)
+        return LAYOUT | {"file": path.absolute()}

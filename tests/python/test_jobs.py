@@ -1,0 +1,129 @@
+"""The installed Python package. `stochata` is the program, which the package must agree with."""
+
+import os
+import signal
+import threading
+import time
+import tomllib
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import stochata as st
+import xarray as xr
+
+SIS = {
+    "model": {"preset": "sis", "infection": {"probability": 0.2}, "recovery": {"probability": np.float64(0.2)}},
+    "population": {"kind": "well-mixed", "size": 50, "contacts": 3},
+    "initial": {"I": {"count": np.int64(5)}},
+    "run": {"steps": 20, "replicates": 40, "seed": 2**63 + 1},
+}
+SCHOOL = st.SCENARIOS / "boarding-school.toml"
+
+
+def by_command(stochata, results, command, *flags):
+    """What the program makes of the scenario that the results record."""
+    stochata.write("recorded.toml", results.attrs["scenario"])
+    stochata(command, "recorded.toml", *flags, "-o", "command.h5")
+    return st.load(stochata.folder / "command.h5")
+
+
+def test_a_file_and_its_dict_give_the_bits_of_the_program(stochata):
+    stochata("run", SCHOOL, "--rng", "ap", "--replicates", 5, "--set", "run.steps=50", "-o", "out.h5")
+    expected = xr.load_dataset(stochata.folder / "out.h5", engine="h5netcdf")
+    for scenario in (SCHOOL, str(SCHOOL), tomllib.loads(SCHOOL.read_text())):
+        results = st.run(scenario, rng="ap", replicates=5, set={"run.steps": 50})
+        assert isinstance(results, xr.Dataset) and results.observations_value[5] == 298
+        xr.testing.assert_equal(results.counts, expected.counts)
+
+
+def test_compare_and_sweep_give_the_bits_of_the_program(stochata):
+    comparison = st.compare(SIS, ["ap:tables=shared", "pcg32"], margins={"mean": 0.5}, outcomes="final")
+    flags = ["--rng", "ap:tables=shared", "--rng", "pcg32", "--margin-mean", 0.5, "--outcome", "final"]
+    assert comparison.equals(by_command(stochata, comparison, "compare", *flags))
+    assert comparison.verdict.sel(candidate="ap:tables=shared") == "differs" and "differs" in comparison.summary
+
+    grid = st.sweep(SIS, {"population.size": np.array([20, 40]), "model.recovery.probability": "0.1..0.3:3"})
+    flags = ["--vary", "population.size=20,40", "--vary", "model.recovery.probability=0.1..0.3:3"]
+    assert grid.equals(by_command(stochata, grid, "sweep", *flags))
+
+    policy = st.compare(SIS, versus={"model.infection.probability": 0})
+    assert policy["mean"].sel(outcome="cumulative_infections").values[1] == 0
+
+
+def test_exact_agrees_with_a_closed_form():
+    law = st.exact(SIS, set={"model.infection.probability": 0}, distribution=True).sel(state="I")
+    survival = 0.8 ** np.arange(21)
+    np.testing.assert_allclose(law["mean"], 5 * survival)
+    np.testing.assert_allclose(law["distribution"].sel(count=0), (1 - survival) ** 5, atol=1e-12)
+    assert list(st.exact(SIS, mean_field=True).data_vars) == ["mean_field"]
+
+
+def test_graphs_matrices_and_frames_are_the_same_population(stochata):
+    graph = nx.karate_club_graph()
+    nx.write_weighted_edgelist(graph, stochata.folder / "edges.txt")
+    from_file = {"kind": "network", "file": stochata.folder / "edges.txt", "columns": ["source", "target", "weight"]}
+    expected = st.run(SIS, population=from_file | {"weighted": True})
+    frame = nx.to_pandas_edgelist(graph)
+    for population in (
+        {"file": graph, "weighted": True},
+        nx.to_scipy_sparse_array(graph),
+        {"file": frame, "weighted": True},
+    ):
+        xr.testing.assert_equal(st.run(SIS | {"population": population}).counts, expected.counts)
+    assert not st.run(SIS, population=graph).counts.equals(expected.counts)
+
+
+def test_a_graph_keeps_its_labels_directions_attributes_and_isolated_nodes(stochata):
+    graph = nx.DiGraph([("#a, b", '"c"'), ("d", "#a, b")])
+    graph.add_node("alone")
+    nx.set_node_attributes(graph, {node: "x" if node == "alone" else "y" for node in graph}, "team")
+    changes = {"initial.I": {"agents": ["#a, b"]}, "model.infection.probability": 1, "model.recovery.probability": 0}
+    changes |= {"output.agents": True, "output.groups": "team"}
+    results = st.run(SIS, population=graph, set=changes, output=stochata.folder / "out.h5")
+    final = results.agent_state.isel(replicate=0, time=-1).to_series().to_dict()
+    assert final == {"#a, b": 1, '"c"': 1, "d": 0, "alone": 0}
+    assert results.group_size.to_series().to_dict() == {"x": 1, "y": 3}
+    xr.testing.assert_equal(by_command(stochata, results, "run").counts, results.counts)
+
+
+def test_frames_serve_as_attributes_and_matrices():
+    people = pd.DataFrame({"age": ["old"] * 10 + ["young"] * 40}).rename_axis("id")
+    matrix = pd.DataFrame([[3, 0], [0, 0]], index=["young", "old"], columns=["young", "old"])
+    scenario = SIS | {"agents": {"file": people, "group": "age"}, "initial": {"I": {"count": 5, "group": "young"}}}
+    results = st.run(scenario, population={"kind": "groups", "attribute": "age", "matrix": matrix})
+    infected = results.group_counts.sel(state="I").max(["replicate", "time"])
+    assert infected.sel(group="old") == 0 and infected.sel(group="young") > 5
+
+
+def test_faults_and_warnings_name_their_cause(stochata):
+    with pytest.raises(st.InputError, match="did you mean steps"):
+        st.run(SIS, set={"run.stpes": 3})
+    with pytest.raises(ValueError, match="seed cannot be -1"):
+        st.run(SIS, seed=-1)
+    with pytest.raises(TypeError, match="replicate'"):
+        st.run(SIS, replicate=3)
+    with pytest.raises(st.InputError, match="not an HDF5 file"):
+        st.load(stochata.write("text.h5", "text"))
+    with pytest.warns(st.ScenarioWarning, match="nobody would start infected"):
+        st.run(SIS | {"initial": {}})
+
+
+@pytest.mark.parametrize("kept", [False, True])
+def test_other_threads_go_on_and_ctrl_c_ends_a_run(stochata, kept):
+    """The run would take days. Only a Python thread that has the GIL can end it."""
+    endless = {"population.size": 10**6, "run.steps": 10**9, "output.every": 10**8}
+    threading.Thread(target=lambda: (time.sleep(0.5), os.kill(os.getpid(), signal.SIGINT))).start()
+    with pytest.raises(KeyboardInterrupt):
+        st.run(SIS, set=endless, output=stochata.folder / "out.h5" if kept else None)
+    assert os.listdir(stochata.folder) == (["out.h5.checkpoint"] if kept else [])
+
+
+def test_each_result_draws_its_own_figures(tmp_path):
+    results = st.run(SIS | {"title": r"$\nothing$"})
+    np.testing.assert_allclose(results.plot("I").lines[0].get_ydata(), results.counts.sel(state="I").mean("replicate"))
+    results.plot().figure.savefig(tmp_path / "run.png")  # it would fail on a title taken for mathematics
+    assert st.compare(SIS, "ap").plot().get_legend().get_texts()[0].get_text().startswith("ap: ")
+    assert len(st.sweep(SIS, {"run.steps": [5, 9], "rng": ["lcg", "ap", "swc"]}).plot("final:I").lines) == 3
+    assert len(st.exact(SIS).plot().lines) == 4
