@@ -1,6 +1,7 @@
 #include <stochata/engine/band_kernels.hpp>
 
 #include <bit>
+#include <utility>
 
 #include <stochata/rng/draw_source.hpp>
 
@@ -22,9 +23,6 @@ std::uint64_t apply_with(const Band& band, const AgentBytes agents, State* HWY_R
   const ByteVector from = hn::Set(d, band.from), to = hn::Set(d, band.to);
   std::uint64_t moved = 0;
   for (std::size_t chunk = 0; chunk < agents.chunks; ++chunk) {
-    // The next block arrives from the outer caches while this one is worked on.
-    __builtin_prefetch(agents.states + block_agents + chunk * chunk_agents, 0, 2);
-    __builtin_prefetch(next + block_agents + chunk * chunk_agents, 1, 2);
     std::uint64_t open_bits = 0;
     for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
       const std::size_t i = chunk * chunk_agents + lane;
@@ -40,11 +38,87 @@ std::uint64_t apply_with(const Band& band, const AgentBytes agents, State* HWY_R
   return moved;
 }
 
-std::uint64_t apply(const Band& band, const AgentBytes& agents, State* next, std::uint64_t* open) {
-  if (!band.levelled) return apply_with<Constant>(band, agents, next, open);
-  if (agents.level_count <= 16) return apply_with<Lookup<1>>(band, agents, next, open);
-  if (agents.level_count <= 32) return apply_with<Lookup<2>>(band, agents, next, open);
-  return apply_with<Lookup<0>>(band, agents, next, open);
+/// Two plain bands of different states in one pass; the second is not levelled. The `First` pass over a block also
+/// copies the agents that stay.
+template <class Table, bool First>
+void apply_pair_with(const Band& one, const Band& other, const AgentBytes agents, State* HWY_RESTRICT next,
+                     std::uint64_t* HWY_RESTRICT open, std::uint64_t* moves) {
+  const Bytes d;
+  const unsigned pieces = pieces_for(agents.level_count);
+  const Table sure_of_one(one.sure, pieces), width_of_one(one.width, pieces);
+  const ByteVector sure_of_other = hn::Set(d, other.sure[0]), width_of_other = hn::Set(d, other.width[0]);
+  const ByteVector from_one = hn::Set(d, one.from), from_other = hn::Set(d, other.from);
+  const ByteVector to_one = hn::Set(d, one.to), to_other = hn::Set(d, other.to);
+  std::uint64_t moved = 0, moved_by_one = 0;
+  for (std::size_t start = 0; start < agents.chunks * chunk_agents; start += chunk_agents, ++open) {
+    if constexpr (First) {
+      // Later blocks arrive from the outer caches while this one is worked on.
+      __builtin_prefetch(agents.states + start + 2 * block_agents, 0, 2);
+      __builtin_prefetch(next + start + block_agents, 1, 2);
+    }
+    std::uint64_t open_bits = First ? 0 : *open;
+    for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
+      const std::size_t i = start + lane;
+      const ByteVector state = hn::Load(d, agents.states + i), level = hn::Load(d, agents.levels + i);
+      const ByteMask in_one = hn::Eq(state, from_one), in_other = hn::Eq(state, from_other);
+      const ByteVector sure = hn::IfThenElse(in_one, sure_of_one(level), hn::IfThenElseZero(in_other, sure_of_other));
+      const ByteVector width =
+          hn::IfThenElse(in_one, width_of_one(level), hn::IfThenElseZero(in_other, width_of_other));
+      const ByteVector byte = hn::Load(d, agents.leading + i);
+      const ByteMask leaves = hn::Lt(byte, sure);
+      const ByteVector stay = First ? state : hn::Load(d, next + i);
+      hn::Store(hn::IfThenElse(leaves, hn::IfThenElse(in_one, to_one, to_other), stay), d, next + i);
+      const std::uint64_t leavers = bits_of(leaves);
+      moved += hwy::PopCount(leavers);
+      moved_by_one += hwy::PopCount(leavers & bits_of(in_one));
+      open_bits |= bits_of(hn::Lt(hn::Sub(byte, sure), width)) << lane;
+    }
+    *open = open_bits;
+  }
+  moves[one.exit] += moved_by_one;
+  moves[other.exit] += moved - moved_by_one;
+}
+
+/// Calls `work` with a null pointer to the quickest kind of table that serves.
+template <class Work>
+HWY_INLINE void with_table(const Band& band, unsigned level_count, const Work& work) {
+  if (!band.levelled) return work(static_cast<Constant*>(nullptr));
+  if (level_count <= 16) return work(static_cast<Lookup<1>*>(nullptr));
+  if (level_count <= 32) return work(static_cast<Lookup<2>*>(nullptr));
+  work(static_cast<Lookup<0>*>(nullptr));
+}
+
+void apply(std::span<const Band> bands, std::span<const std::uint64_t> counts, const AgentBytes& agents, State* next,
+           std::uint64_t* open, std::uint64_t* moves) {
+  static constexpr std::uint8_t none = 0;
+  static constexpr Band absent{.from = no_state, .sure = &none, .width = &none};
+  const auto acts = [&](const Band& band) { return !band.idle && counts[band.from] > 0; };
+  bool first = true;
+  const auto apply_pair = [&](const Band& one, const Band& other) {
+    with_table(one, agents.level_count, [&]<class Table>(Table* /*kind*/) {
+      (first ? apply_pair_with<Table, true> : apply_pair_with<Table, false>)(one, other, agents, next, open, moves);
+    });
+    first = false;
+  };
+
+  const Band* waiting = nullptr;
+  for (const Band& band : bands) {
+    if (!band.plain || !acts(band)) continue;
+    if (waiting == nullptr) {
+      waiting = &band;
+    } else if (waiting->from == band.from || (waiting->levelled && band.levelled)) {
+      apply_pair(*std::exchange(waiting, &band), absent);
+    } else {
+      band.levelled ? apply_pair(band, *waiting) : apply_pair(*waiting, band);
+      waiting = nullptr;
+    }
+  }
+  if (waiting != nullptr || first) apply_pair(waiting != nullptr ? *waiting : absent, absent);
+  for (const Band& band : bands) {
+    if (band.plain || !acts(band)) continue;
+    with_table(band, agents.level_count,
+               [&]<class Table>(Table* /*kind*/) { moves[band.exit] += apply_with<Table>(band, agents, next, open); });
+  }
 }
 
 /// `test` gives the mask of the vector that starts at an agent.
@@ -157,8 +231,9 @@ HWY_EXPORT(list);
 HWY_EXPORT(differences);
 HWY_EXPORT(highest);
 
-std::uint64_t apply_band(const Band& band, const AgentBytes& agents, State* next, std::uint64_t* open) {
-  return HWY_DYNAMIC_DISPATCH(apply)(band, agents, next, open);
+void apply_bands(std::span<const Band> bands, std::span<const std::uint64_t> counts, const AgentBytes& agents,
+                 State* next, std::uint64_t* open, std::uint64_t* moves) {
+  HWY_DYNAMIC_DISPATCH(apply)(bands, counts, agents, next, open, moves);
 }
 
 void mark_within_band(const Band& band, const AgentBytes& agents, std::uint64_t* marks) {

@@ -16,9 +16,10 @@ struct AgentBytes {
   std::size_t chunks;
 };
 
-/// Writes the next state of the agents that the band settles, and returns their number. Marks in `open` those it leaves
-/// open.
-std::uint64_t apply_band(const Band& band, const AgentBytes& agents, State* next, std::uint64_t* open);
+/// Writes every agent's next state, as far as the bands settle it, and adds to the `moves` by exit. Sets the bits in
+/// `open` of just those agents that are left open. Bands of states whose count is 0 are passed over.
+void apply_bands(std::span<const Band> bands, std::span<const std::uint64_t> counts, const AgentBytes& agents,
+                 State* next, std::uint64_t* open, std::uint64_t* moves);
 
 /// Marks the agents in the band's state whose byte is not above the band.
 void mark_within_band(const Band& band, const AgentBytes& agents, std::uint64_t* marks);

@@ -35,7 +35,7 @@ BandTable::BandTable(const Plan& plan) : plan_(plan) {
                         .exit = static_cast<std::uint32_t>(automaton.first_exit[state] + i),
                         .levelled = entry.levels > 1,
                         .outermost = i + 1 == exits.size()});
-      bytes += 3 * table_bytes(entry.levels);
+      bytes += 5 * table_bytes(entry.levels);
     }
     rows += entry.levels;
     thresholds += entry.levels * entry.exits;
@@ -43,6 +43,7 @@ BandTable::BandTable(const Plan& plan) : plan_(plan) {
     entries_.push_back(entry);
   }
   exact_.resize(rows);
+  tosses_.resize(rows);
   cumulative_.resize(thresholds);
   bytes_.resize(bytes);
   const std::uint8_t* place = bytes_.data();
@@ -51,7 +52,9 @@ BandTable::BandTable(const Plan& plan) : plan_(plan) {
     band.first = place;
     band.open = place + size;
     band.last = place + 2 * size;
-    place += 3 * size;
+    band.sure = place + 3 * size;
+    band.width = place + 4 * size;
+    place += 5 * size;
   }
 }
 
@@ -74,6 +77,10 @@ void BandTable::rebuild(State state, const ForceBounds& force) {
     cumulate(exits, weak, strong, low);
     if (!exact) cumulate(exits, strong, weak, high);
     exact_[entry.first_row + level] = exact;
+    tosses_[entry.first_row + level] = {.edge = static_cast<std::uint32_t>(std::min(low[0] * 0x1p32, 0x1p32 - 1)),
+                                        .exit = bands_[entry.first_band].exit,
+                                        .to = exits[0].to,
+                                        .applies = exact && entry.exits == 1 && !entry.merged};
 
     if (entry.merged) {
       set_bytes(entry.first_band, level, 0, {0, high[entry.exits - 1]});
@@ -97,6 +104,10 @@ void BandTable::set_bytes(std::size_t band, unsigned level, double before, Bound
   byte(target.open) = possible ? std::min(255, static_cast<int>(256 * cumulative.low)) : 1;
   byte(target.last) = possible ? rounded_up(cumulative.high) - 1 : 0;
   target.idle = !possible && (level == 0 || target.idle);
+  const int width = possible ? byte(target.last) + 1 - byte(target.open) : 0;
+  byte(target.sure) = possible ? byte(target.open) : 0;
+  byte(target.width) = width;
+  target.plain = before == 0 && width < 256 && (level == 0 || target.plain);
 }
 
 }  // namespace stochata

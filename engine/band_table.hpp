@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -21,6 +22,20 @@ struct Band {
   const std::uint8_t* first = nullptr;
   const std::uint8_t* open = nullptr;
   const std::uint8_t* last = nullptr;
+
+  /// The usual case, a state's first exit, in a form that is quicker to apply: bytes below `sure` take the exit, and
+  /// the next `width` are open. It cannot say that all 256 are.
+  bool plain = false;
+  const std::uint8_t* sure = nullptr;
+  const std::uint8_t* width = nullptr;
+};
+
+/// The decision of an agent with one exit and a known probability. It takes the exit if its word is below `edge`, and
+/// stays if it is above.
+struct Toss {
+  std::uint32_t edge = 0, exit = 0;
+  State to = 0;
+  bool applies = false;
 };
 
 /// The bands of all exits for one run of agents, and their exact thresholds where the level fixes those.
@@ -42,6 +57,11 @@ class BandTable {
     return exact_[entry.first_row + row] != 0 ? &cumulative_[entry.first_threshold + row * entry.exits] : nullptr;
   }
 
+  const Toss& toss(State state, unsigned level) const {
+    const Entry& entry = entries_[state];
+    return tosses_[entry.first_row + std::min<std::size_t>(level, entry.levels - 1)];
+  }
+
  private:
   struct Entry {
     std::size_t exits = 0, levels = 1, first_row = 0, first_threshold = 0, first_band = 0;
@@ -53,6 +73,7 @@ class BandTable {
   const Plan& plan_;
   std::vector<Entry> entries_;
   std::vector<Band> bands_;
+  std::vector<Toss> tosses_;
   std::vector<std::uint8_t> bytes_, exact_;
   std::vector<double> cumulative_, scratch_;
 };

@@ -34,6 +34,26 @@ std::size_t share_count(const StepperSetup& setup) {
   return std::clamp<std::size_t>(blocks / least_blocks_a_share, 1, shares_a_thread * setup.threads);
 }
 
+/// Decides the open agents that one comparison can. Moves the others and their words to the front, and counts them.
+std::size_t toss(const BandTable& table, const AgentBytes agents, std::span<std::uint16_t> open,
+                 std::uint32_t* __restrict words, State* __restrict next, std::uint64_t* __restrict moves) {
+  std::size_t left = 0;
+  for (std::size_t i = 0; i < open.size(); ++i) {
+    const std::uint16_t offset = open[i];
+    const State state = agents.states[offset];
+    const Toss toss = table.toss(state, agents.levels[offset]);
+    if (!toss.applies || words[i] == toss.edge) {
+      words[left] = words[i];
+      open[left++] = offset;
+      continue;
+    }
+    const unsigned leaves = words[i] < toss.edge;
+    next[offset] = state + leaves * (toss.to - state);
+    moves[toss.exit] += leaves;
+  }
+  return left;
+}
+
 class TunedStepper final : public Stepper {
  public:
   explicit TunedStepper(const StepperSetup& setup)
@@ -116,10 +136,8 @@ class TunedStepper final : public Stepper {
 
       draws_.leading_bytes(block, buffer, scratch.leading);
       levels_.find(block, tables_[0].bands(), scratch, agents);
-      std::memcpy(next, agents.states, agents.chunks * chunk_agents);
-      apply_bands(block, agents, next, scratch.marks, share.result);
-      const std::span<const std::uint16_t> open(scratch.offsets,
-                                                list_bits(scratch.marks, agents.chunks, scratch.offsets));
+      settle(block, agents, next, scratch.marks, share.result);
+      const std::span<std::uint16_t> open(scratch.offsets, list_bits(scratch.marks, agents.chunks, scratch.offsets));
       if (!open.empty()) decide_open(block, agents, open, buffer, share);
 
       levels_.note_next(block, next);
@@ -130,29 +148,33 @@ class TunedStepper final : public Stepper {
   }
 
   /// A chunk that lies in two segments is left open whole.
-  void apply_bands(const Block& block, const AgentBytes& agents, State* next, std::uint64_t* open,
-                   StepResult& result) const {
-    std::fill_n(open, agents.chunks, 0);
+  void settle(const Block& block, const AgentBytes& agents, State* next, std::uint64_t* open,
+              StepResult& result) const {
     for (std::size_t chunk = 0; chunk < agents.chunks;) {
       const std::size_t offset = chunk * chunk_agents, segment = segment_of(block.first_agent() + offset);
       const std::size_t reach = plan_.segment_ends[segment] - block.first_agent();
       const std::size_t chunks = (reach >= block.size() ? agents.chunks : reach / chunk_agents) - chunk;
       if (chunks == 0) {
+        std::memcpy(next + offset, agents.states + offset, chunk_agents);
         open[chunk++] = ~std::uint64_t{0} >> (chunk_agents - std::min(chunk_agents, block.size() - offset));
         continue;
       }
       const AgentBytes run{agents.states + offset, agents.leading + offset, agents.levels + offset, agents.level_count,
                            chunks};
-      for (const Band& band : tables_[segment].bands()) {
-        if (band.idle || census_.counts()[band.from] == 0) continue;
-        result.moves[band.exit] += apply_band(band, run, next + offset, open + chunk);
-      }
+      apply_bands(tables_[segment].bands(), census_.counts(), run, next + offset, open + chunk, result.moves.data());
       chunk += chunks;
     }
   }
 
-  void decide_open(const Block& block, const AgentBytes& agents, std::span<const std::uint16_t> open,
-                   DrawBuffer& buffer, Share& share) {
+  void decide_open(const Block& block, const AgentBytes& agents, std::span<std::uint16_t> open, DrawBuffer& buffer,
+                   Share& share) {
+    std::uint32_t words[block_agents];
+    draws_.complete_words(block, buffer, agents.leading, open, words);
+    const std::size_t segment = segment_of(block.first_agent());
+    if (plan_.segment_ends[segment] - block.first_agent() >= block.size()) {
+      open = open.first(
+          toss(tables_[segment], agents, open, words, census_.next() + block.first_agent(), share.result.moves.data()));
+    }
     const auto known_thresholds = [&](std::uint16_t offset) {
       return tables_[segment_of(block.first_agent() + offset)].thresholds(agents.states[offset], agents.levels[offset]);
     };
@@ -161,8 +183,6 @@ class TunedStepper final : public Stepper {
         if (known_thresholds(offset) == nullptr) exposure_.prefetch(block.first_agent() + offset);
       }
     }
-    std::uint32_t words[block_agents];
-    draws_.complete_words(block, buffer, agents.leading, open, words);
 
     State* const next = census_.next();
     const bool traces = plan_.experiment.recording.transmissions;

@@ -124,6 +124,9 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
   document.need("population", R"(kind = "well-mixed" or another kind)");
   Scenario scenario{.fresh_seed = !document.need("run", "steps = 100").find("seed")};
   if (scenario.fresh_seed) apply_override(document, seed_override(spare_seed ? *spare_seed : fresh_seed()));
+  // The resolved text identifies a job, so it must not depend on where the seed came from.
+  std::vector<Node>& run_keys = std::ranges::find(document.children, "run", &Node::key)->children;
+  std::ranges::stable_partition(run_keys, [](const Node& entry) { return entry.key != "seed"; });
 
   const Node absent;
   const auto section = [&](std::string_view name) -> const Node& {

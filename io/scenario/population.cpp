@@ -104,9 +104,9 @@ PopulationPlan::PopulationPlan(const Node& section, const Node* agents, Scenario
   for (LayerSource& source : sources_) bytes += plans_.emplace_back(plan_layer(source, roster_, files, steps)).bytes;
   if (const double memory = memory_limit(); bytes > memory) {
     section.fail(
-        fmt::format("needs about {:.3g} GB for its contacts, but this machine offers {:.3g} GB; use fewer agents or "
+        fmt::format("needs about {} of memory for its contacts, but this process may use only {}; use fewer agents or "
                     "contacts, or a kind that stores none: well-mixed, groups or lattice",
-                    bytes / 1e9, memory / 1e9));
+                    size_text(bytes), size_text(memory)));
   }
 }
 

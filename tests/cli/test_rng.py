@@ -170,7 +170,7 @@ def test_smallcrush_runs_or_says_what_is_missing(stochata):
 @pytest.mark.parametrize(("name", "assessments"), [("philox4x32", {"PASSED", "WEAK"}), ("lfsr32", {"FAILED"})])
 def test_dieharder_reads_the_stream(stochata, name, assessments):
     with subprocess.Popen([stochata.binary, "rng", "stream", name], stdout=subprocess.PIPE) as source:
-        command = ["dieharder", "-g", "200", "-d", "diehard_runs", "-p", "10"]
+        command = ["dieharder", "-g", "200", "-d", "diehard_runs"]
         report = subprocess.run(command, stdin=source.stdout, capture_output=True, text=True, check=True, timeout=300)
     assert source.returncode == 0
     found = {line.split("|")[-1].strip() for line in report.stdout.splitlines() if "diehard_runs" in line}

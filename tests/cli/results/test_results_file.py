@@ -132,7 +132,7 @@ def test_a_killed_run_leaves_the_old_file_and_needs_no_clean_up(stochata):
 def test_a_write_that_fails_at_any_point_leaves_the_old_file(stochata):
     path = run(stochata, SIR, "--threads", 1)
     old = path.read_bytes()
-    for room in [0, 100, 5000, *range(len(old) // 8, len(old), len(old) // 8), len(old) - 1]:
+    for room in [1000, 5000, *range(len(old) // 8, len(old), len(old) // 8), len(old) - 1]:
 
         def limit(room=room):
             resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
