@@ -1,119 +1,137 @@
-"""Times the engine beside the plain loop, checks every answer, and prints a table. Run it through scripts/bench.
+"""Times the engine beside the plain loop and the peers, checks every answer, and prints tables.
 
-Exits with status 1 if an answer is wrong or a target is missed. The speed targets are for AVX-512.
+Run it through scripts/bench. Exits with status 1 if an answer is wrong or a target is missed. The speed targets are
+for AVX-512.
 """
 
 import argparse
 import json
-import os
-import statistics
 import subprocess
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+import tempfile
+import time
 
-ROOT = Path(__file__).resolve().parent.parent
-MEASURE = ROOT / "build" / "bench" / "bench_measure"
+from peers import peers_table
+from timing import (
+    AGENT_STEPS,
+    MEASURE,
+    ROOT,
+    SUSCEPTIBLE,
+    Figures,
+    Run,
+    check_answer,
+    figures_from,
+    heading,
+    medians,
+    row,
+    scenario_of,
+)
 
-# The share still susceptible at the end, which the plain loop and the engine must both give. Among a million
-# agents it varies by about 0.001 between seeds; a transition probability that is off by 3% moves it by 0.01 or more.
-SUSCEPTIBLE = {"w1": 0.384, "w2": 0.126, "w3": 0.297, "w4": 0.107}
-TOLERANCE = 0.005
+SPEED_TARGETS = {"w1": 8, "w2": 35, "w3": 22, "w4": 11}
 
-AGENT_STEPS = {"w1": 1e8, "w2": 2e8, "w3": 1e8, "w4": 1.5e8}
-SPEED_TARGETS = {"w1": 3, "w2": 12, "w3": 12, "w4": 6}
-
-Figures = dict[str, float]
+misses: list[str] = []
 
 
-@dataclass(frozen=True)
-class Run:
-    """One way to run a workload: by the engine with a draw source, or by the plain loop."""
+def judged(name: str, value: float, unit: str, least: float = 0, most: float = float("inf")) -> str:
+    met = least <= value <= most
+    if not met:
+        misses.append(name)
+    target = f"at least {least:.3g}" if least else f"at most {most:.3g}"
+    return f"{value:.3g}{unit} ({target}{'' if met else ': missed'})"
 
-    workload: str
-    source: str = "philox4x32"
-    threads: int = 1
-    sets: tuple[str, ...] = ()
-    simd: str = ""
+
+def judged_row(name: str, value: float, unit: str, least: float = 0, most: float = float("inf")) -> None:
+    row(name, judged(name, value, unit, least, most))
+
+
+class WholeProcess:
+    """w5 by the program, from its start to its exit, with the results file, the checkpoint and the summary."""
 
     def measure(self) -> Figures:
-        scenario = str(ROOT / "bench" / "workloads" / f"{self.workload}.toml")
-        plain = self.source == "plain"
-        arguments = ["plain", self.workload] if plain else [scenario, self.source, str(self.threads), *self.sets]
-        environment = os.environ | ({"STOCHATA_SIMD": self.simd} if self.simd else {})
-        output = subprocess.run([MEASURE, *arguments], check=True, stdout=subprocess.PIPE, env=environment).stdout
-        figures: Figures = {key: value for key, value in json.loads(output).items() if key != "simd"}
-        figures["ns"] = 1e9 * figures["stepping_seconds"] / figures.get("agent_steps", AGENT_STEPS.get(self.workload, 0))
-        share = figures["susceptible_share"]
-        if self.workload in SUSCEPTIBLE and not self.sets and abs(share - SUSCEPTIBLE[self.workload]) > TOLERANCE:
-            sys.exit(f"wrong answer: {self} leaves {share:.4f} susceptible, not {SUSCEPTIBLE[self.workload]}")
-        return figures
+        with tempfile.TemporaryDirectory() as folder:
+            command = [str(ROOT / "build/stochata"), "run", scenario_of("w5"), "-o", f"{folder}/w5.h5", "--json"]
+            start = time.perf_counter()
+            output = subprocess.check_output([*command, "--threads", "1"])
+            seconds = time.perf_counter() - start
+        check_answer("stochata run w5", json.loads(output)["final"]["S"]["mean"] / 1000, SUSCEPTIBLE["w5"])
+        return {"ns": 1e9 * seconds / AGENT_STEPS["w5"]}
 
 
-def medians(runs: Sequence[Run], repeats: int) -> list[Figures]:
-    """The runs take turns, so that a busy moment of the machine slows all of them alike."""
-    rounds = [[run.measure() for run in runs] for _ in range(repeats)]
-    return [{key: statistics.median(one[key] for one in each) for key in each[0]} for each in zip(*rounds, strict=True)]
-
-
-def row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def verdict(target: str, met: bool, misses: list[str]) -> str:
-    if not met:
-        misses.append(target)
-    return f"{target}: {'met' if met else 'MISSED'}"
-
-
-def main_table(repeats: int, misses: list[str]) -> Figures:
-    row("workload", "plain loop, ns", "engine, ns", "ratio", "target", "AVX2 ratio", "2 threads", "set-up, s (plain)")
-    row(*["---"] * 8)
-    peaks = {}
+def speed_table(repeats: int) -> dict[str, list[Figures]]:
+    heading("workload", "plain loop, ns", "engine, ns", "ratio", "with AVX2 only", "over the generator's floor")
+    measured = {}
     for name, target in SPEED_TARGETS.items():
-        runs = [Run(name, "plain"), Run(name), Run(name, simd="avx2"), Run(name, threads=2)]
-        plain, engine, avx2, two = medians(runs, repeats)
+        plain, engine, avx2 = measured[name] = medians([Run(name, "plain"), Run(name), Run(name, simd="avx2")], repeats)
         ratio = plain["ns"] / engine["ns"]
-        peaks[name] = engine["peak_bytes"]
         row(
             name,
             f"{plain['ns']:.1f}",
             f"{engine['ns']:.2f}",
-            f"{ratio:.1f}×",
-            verdict(f"{target}×", ratio >= target, misses),
-            f"{plain['ns'] / avx2['ns']:.1f}×",
-            f"{engine['ns'] / two['ns']:.2f}×",
-            f"{engine['setup_seconds']:.2f} ({plain['setup_seconds']:.2f})",
+            judged(name, ratio, "×", least=target),
+            judged(f"{name} with AVX2", plain["ns"] / avx2["ns"], "×", least=ratio / 2),
+            f"{engine['ns'] / figures_from(MEASURE, 'floor')['ns']:.1f}×",
         )
-    return peaks
+    return measured
 
 
-def other_table(repeats: int, w1_peak: float, misses: list[str]) -> None:
-    row("measure", "value")
-    row("---", "---")
-    row("peak memory of w1", f"{w1_peak / 1e6:.0f} MB; " + verdict("under 150", w1_peak < 150e6, misses))
-    each = Run("w4", sets=("population.size=100_000_000", "run.steps=5")).measure()["peak_bytes"] / 1e8
-    row("peak memory of 10⁸ well-mixed agents", f"{each:.2f} bytes an agent; " + verdict("under 4", each < 4, misses))
-    one, two = medians([Run("w5"), Run("w5", threads=2)], repeats)
-    row("w5, without output", f"{one['ns']:.2f} ns; {one['ns'] / two['ns']:.2f}× as fast on 2 threads")
+def other_rows(repeats: int, measured: dict[str, list[Figures]]) -> None:
+    plain, engine, _ = measured["w1"]
+    judged_row("building w1's graph", engine["setup_seconds"], " s", most=plain["setup_seconds"])
+    judged_row("peak memory of w1", engine["peak_bytes"] / 1e6, " MB", most=150)
+    w1, w1_shared, whole, w5, w5_shared = medians(
+        [Run("w1"), Run("w1", threads=2), WholeProcess(), Run("w5"), Run("w5", threads=2)], repeats
+    )
+    judged_row("w5, the whole process, beside w1", whole["ns"], " ns", most=w1["ns"])
+    judged_row("two threads on an ensemble (w5)", w5["ns"] / w5_shared["ns"], "×", least=1.8)
+    judged_row("two threads within a replicate (w1)", w1["ns"] / w1_shared["ns"], "×", least=1.5)
     preset, written = medians([Run("seirs"), Run("six_states")], repeats)
-    row("SEIRS preset; six states by hand", f"{preset['ns']:.2f} ns; {written['ns']:.2f} ns")
-    # The shared input moves the answer, which is this source's point; so it is not checked.
-    (ap,) = medians([Run("w3", "ap", sets=("run.seed=1",))], repeats)
-    row("w3 with `ap`, tables included", f"{ap['ns']:.2f} ns; {ap['peak_bytes'] / 2e6:.0f} bytes an agent and state")
+    judged_row("six states by hand, over the SEIRS preset", written["ns"] / preset["ns"], "×", most=1.5)
+    plain, ap = medians([Run("w3", "plain"), Run("w3", "ap")], repeats)
+    judged_row("w3 with `ap`, tables included, beside the plain loop", ap["ns"], " ns", most=plain["ns"])
+    judged_row("its memory for each agent and state", ap["peak_bytes"] / 2e6, " bytes", most=300)
+
+
+def scaling_rows(repeats: int) -> None:
+    for what, workload, small, large in [
+        ("agents", "w3", "population.height=1000", "population.height=10000"),
+        ("agents", "w4", "population.size=1e6", "population.size=1e7"),
+        ("steps", "w3", "run.steps=100", "run.steps=1000"),
+        ("replicates", "w5", "run.replicates=200", "run.replicates=2000"),
+    ]:
+        one, ten = medians([Run(workload, sets=(small,)), Run(workload, sets=(large,))], repeats)
+        judged_row(f"ten times the {what} ({workload}): time", 10 * ten["ns"] / one["ns"], "×", most=12)
+        if what != "agents":
+            judged_row(
+                f"ten times the {what} ({workload}): memory", ten["peak_bytes"] / one["peak_bytes"], "×", most=1.05
+            )
+
+
+def large_rows() -> None:
+    for name, workload, size, most in [
+        ("10⁹ well-mixed agents", "w4", "1e9", 3),
+        ("a graph of 10⁸ agents", "w1", "1e8", 12),
+    ]:
+        large = Run(workload, sets=(f"population.size={size}", "run.steps=5")).measure()
+        timing = f"; {large['setup_seconds']:.0f} s to set up, {large['ns']:.2f} ns"
+        row(f"{name}, 5 steps", judged(name, large["peak_bytes"] / 1e9, " GB", most=most) + timing)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3, help="runs to take each median over")
-    repeats = parser.parse_args().repeats
-    misses: list[str] = []
-    peaks = main_table(repeats, misses)
-    print()
-    other_table(repeats, peaks["w1"], misses)
+    parser.add_argument("--no-large", action="store_true", help="leave out the runs that need gigabytes")
+    parser.add_argument("--no-peers", action="store_true", help="leave out other simulators, and their installation")
+    arguments = parser.parse_args()
+    measured = speed_table(arguments.repeats)
+    heading("measure", "value (target)")
+    other_rows(arguments.repeats, measured)
+    scaling_rows(arguments.repeats)
+    if not arguments.no_large:
+        large_rows()
+    if not arguments.no_peers:
+        peers_table(arguments.repeats)
     if misses:
-        sys.exit("missed: " + ", ".join(misses))
+        sys.exit("\nmissed: " + "; ".join(misses))
 
 
 if __name__ == "__main__":

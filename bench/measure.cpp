@@ -1,5 +1,6 @@
 // Times one workload once, in a process of its own, and prints the figures as JSON. engine.py makes the table.
 //
+//   bench_measure floor
 //   bench_measure plain w1|w2|w3|w4
 //   bench_measure SCENARIO SOURCE THREADS [KEY=VALUE ...]
 #include <fmt/core.h>
@@ -14,6 +15,7 @@
 #include <stochata/io/json.hpp>
 #include <stochata/io/scenario.hpp>
 #include <stochata/rng/input_error.hpp>
+#include <stochata/rng/philox.hpp>
 #include <stochata/rng/simd.hpp>
 
 #include "baseline/plain_loop.hpp"
@@ -72,11 +74,22 @@ Json measure_plain_loop(const std::string& name) {
                       {"susceptible_share", result.susceptible_share}};
 }
 
+/// The time to draw one byte for each agent, which is the least that a step in which all may move can cost.
+Json measure_floor() {
+  constexpr std::uint32_t blocks = 50'000;
+  alignas(64) std::uint8_t bytes[block_agents];
+  const auto start = Clock::now();
+  for (std::uint32_t block = 0; block < blocks; ++block)
+    philox_fill({1, 0}, {0, block, 0, 0}, block_agents / 16, bytes);
+  return Json::Object{{"ns", 1e9 * seconds_since(start) / blocks / block_agents}};
+}
+
 Json measure(const std::vector<std::string>& arguments) {
+  apply_simd_environment();
+  if (arguments.size() == 1 && arguments[0] == "floor") return measure_floor();
   const bool plain = arguments.size() == 2 && arguments[0] == "plain";
   if (!plain && arguments.size() < 3)
-    throw InputError("give plain WORKLOAD, or SCENARIO SOURCE THREADS [KEY=VALUE ...]");
-  apply_simd_environment();
+    throw InputError("give floor, plain WORKLOAD, or SCENARIO SOURCE THREADS [KEY=VALUE ...]");
   Json figures = plain ? measure_plain_loop(arguments[1]) : measure_engine(arguments);
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);

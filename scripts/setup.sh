@@ -29,14 +29,13 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
 }
 
-# python_tools: sets `tools` to an environment that holds scripts/packages/python-tools.txt.
-python_tools() {
-  local list=$root/scripts/packages/python-tools.txt
-  tools=$root/build/python-tools
-  ! cmp -s "$list" "$tools/installed" || return 0
-  /usr/bin/python3 -m venv --clear "$tools"
-  "$tools/bin/pip" install --quiet --no-compile --requirement "$list" >&2
-  cp "$list" "$tools/installed"
+# python_environment NAME: makes build/NAME an environment that holds scripts/packages/python-NAME.txt.
+python_environment() {
+  local list=$root/scripts/packages/python-$1.txt folder=$root/build/$1
+  ! cmp -s "$list" "$folder/installed" || return 0
+  /usr/bin/python3 -m venv --clear "$folder"
+  "$folder/bin/pip" install --quiet --no-compile --requirement "$list" >&2
+  cp "$list" "$folder/installed"
 }
 
 # configure [CMAKE_ARGS...]

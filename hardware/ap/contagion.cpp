@@ -39,7 +39,7 @@ class Weights {
     const auto parameters = scheduled_values(experiment, 0);
     for (const Layer& layer : experiment.population->layers) {
       scale_ = layer.weight.value(parameters);
-      std::visit([this](const auto& contacts) { add(contacts); }, layer.contacts);
+      std::visit([this](const auto& contacts) { this->add(contacts); }, layer.contacts);
     }
   }
 

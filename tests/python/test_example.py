@@ -1,5 +1,12 @@
+import re
 import subprocess
 import sys
+
+
+def test_the_manuals_code_runs(root):
+    names = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.DOTALL)), names)
+    assert 0.5 < names["attack_rate"] < 1
 
 
 def test_calibration_finds_a_curve_near_the_data(root, tmp_path):

@@ -1,0 +1,108 @@
+"""Runs w1's model once in another simulator, and prints the figures as JSON: peer_run.py NAME AGENTS
+
+Each function sets its simulator up and returns the stepping, which returns the number infected.
+"""
+
+import json
+import math
+import resource
+import sys
+import time
+from collections.abc import Callable
+from importlib import import_module, metadata
+from typing import Any
+
+INFECTION, RECOVERY, DEGREE, START, STEPS = 0.03, 0.1, 10, 0.1, 100
+
+Stepping = Callable[[], float]
+
+
+def random_graph(agents: int) -> Any:
+    return import_module("networkx").fast_gnp_random_graph(agents, DEGREE / (agents - 1), seed=1)
+
+
+def with_graph_tool(dynamics: Any, agents: int) -> Stepping:
+    tool, random = import_module("graph_tool"), import_module("numpy").random.default_rng(1)
+    tool.seed_rng(1)
+    graph = tool.Graph(directed=False)
+    graph.add_vertex(agents)
+    graph.add_edge_list(random.integers(agents, size=(agents * DEGREE // 2, 2)))
+    start = graph.new_vertex_property("int32_t", vals=random.random(agents) < START)
+    state = dynamics.SISState(graph, beta=INFECTION, gamma=RECOVERY, s=start)
+
+    def step() -> float:
+        state.iterate_sync(niter=STEPS)
+        return float(state.get_state().a.sum())
+
+    return step
+
+
+def with_epiworld(models: Any, agents: int) -> Stepping:
+    model = models.ModelSIS("w1", START, INFECTION, RECOVERY)
+    model.seed(1)
+    model.agents_bernoulli(agents, DEGREE / (agents - 1), False)
+    model.verbose_off()
+    return lambda: float(model.run(STEPS, 1).get_db().get_today_total()["counts"][1])
+
+
+def with_starsim(ss: Any, agents: int) -> Stepping:
+    # An agent recovers at the start of the first step past its duration, so this gives it w1's infectious steps.
+    duration = ss.expon(loc=1, scale=-1 / math.log1p(-RECOVERY))
+    disease = ss.SIS(beta=ss.perday(-math.log1p(-INFECTION)), init_prev=START, dur_inf=duration, imm_boost=0)
+    network = ss.StaticNet(graph=random_graph(agents))
+    sim = ss.Sim(
+        n_agents=agents, diseases=disease, networks=network, start=0, dur=ss.days(STEPS - 1), dt=ss.days(1), verbose=0
+    )
+    sim.init()
+
+    def step() -> float:
+        results = sim.run().results.sis
+        return float(results.n_infected[-1] - results.new_infections[-1])  # those who could infect in the last step
+
+    return step
+
+
+def with_eon(eon: Any, agents: int) -> Stepping:
+    graph = random_graph(agents)
+    return lambda: float(eon.fast_SIS(graph, -math.log1p(-INFECTION), RECOVERY, rho=START, tmax=STEPS)[2][-1])
+
+
+def with_ndlib(epidemics: Any, agents: int) -> Stepping:
+    model = epidemics.SISModel(random_graph(agents), seed=1)
+    settings = import_module("ndlib.models.ModelConfig").Configuration()
+    for name, value in {"beta": INFECTION, "lambda": RECOVERY, "fraction_infected": START}.items():
+        settings.add_model_parameter(name, value)
+    model.set_initial_status(settings)
+    # Its first iteration only reports the initial state.
+    return lambda: float(model.iteration_bunch(STEPS + 1, node_status=False)[-1]["node_count"][1])
+
+
+SIMULATORS = {
+    "graph-tool": ("graph_tool.dynamics", with_graph_tool),
+    "epiworldpy": ("epiworldpy.epimodels", with_epiworld),
+    "starsim": ("starsim", with_starsim),
+    "EoN": ("EoN", with_eon),
+    "ndlib": ("ndlib.models.epidemics", with_ndlib),
+}
+
+
+def main(name: str, agents: int) -> None:
+    module_name, set_up = SIMULATORS[name]
+    module = import_module(module_name)
+    set_up(module, 500)()  # loads and compiles whatever the simulator leaves until first use
+    start = time.perf_counter()
+    step = set_up(module, agents)
+    ready = time.perf_counter()
+    infected = step()
+    figures = {
+        "ns": 1e9 * (time.perf_counter() - ready) / (agents * STEPS),
+        "setup_seconds": ready - start,
+        "susceptible_share": 1 - infected / agents,
+        "peak_bytes": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
+        "version": sys.modules["graph_tool"].__version__.split()[0] if name == "graph-tool" else metadata.version(name),
+    }
+    print(json.dumps(figures))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))

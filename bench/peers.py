@@ -1,0 +1,64 @@
+"""The table of other simulators on w1's model, each beside Stochata at the same size."""
+
+from dataclasses import dataclass
+
+from timing import ROOT, SUSCEPTIBLE, Run, check_answer, figures_from, heading, medians, row
+
+# scripts/bench installs the peers: graph-tool for Debian's interpreter, and the others into this environment.
+FROM_DEBIAN, FROM_PYPI = "/usr/bin/python3", str(ROOT / "build/peers/bin/python")
+
+
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    python: str
+    agents: int
+    same_semantics: bool
+
+
+PEERS = [
+    Peer("graph-tool", FROM_DEBIAN, 100_000, True),
+    Peer("epiworldpy", FROM_PYPI, 100_000, False),
+    Peer("starsim", FROM_PYPI, 100_000, False),
+    Peer("EoN", FROM_PYPI, 20_000, False),
+    Peer("ndlib", FROM_PYPI, 20_000, True),
+]
+
+
+def peers_table(repeats: int) -> None:
+    heading(
+        "simulator",
+        "agents",
+        "infected",
+        "ns",
+        "Stochata's ns",
+        "ratio",
+        "set-up, s (Stochata's)",
+        "peak MB (Stochata's)",
+    )
+    for peer in PEERS:
+        theirs = figures_from(
+            peer.python,
+            ROOT / "bench/peer_run.py",
+            peer.name,
+            str(peer.agents),
+            OMP_NUM_THREADS="1",
+            NUMBA_NUM_THREADS="1",
+        )
+        (ours,) = medians([Run("w1", sets=(f"population.size={peer.agents}",))], repeats)
+        # Four standard deviations of the share. Another meaning of a step may move it by a few points more.
+        sampling = 4 * peer.agents**-0.5
+        check_answer("stochata", ours["susceptible_share"], SUSCEPTIBLE["w1"], sampling)
+        check_answer(
+            peer.name, theirs["susceptible_share"], SUSCEPTIBLE["w1"], sampling + (0 if peer.same_semantics else 0.05)
+        )
+        row(
+            f"{peer.name} {theirs['version']}",
+            f"{peer.agents:,}",
+            f"{1 - theirs['susceptible_share']:.1%}",
+            f"{theirs['ns']:.0f}",
+            f"{ours['ns']:.1f}",
+            f"{theirs['ns'] / ours['ns']:.0f}×",
+            f"{theirs['setup_seconds']:.2f} ({ours['setup_seconds']:.2f})",
+            f"{theirs['peak_bytes'] / 1e6:.0f} ({ours['peak_bytes'] / 1e6:.0f})",
+        )

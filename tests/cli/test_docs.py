@@ -1,0 +1,59 @@
+"""The manual's commands run and its links lead somewhere."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+# These need an outside tool, or run for minutes. Their quick forms are tested elsewhere.
+LEFT_OUT = re.compile("scripts/|cmake|VASIM|RNG_test|dieharder|crush|--full|my_device|stochata study|synthesise")
+
+# Every job is cut down to a few replicates.
+PRELUDE = """
+set -e
+stochata() {
+  case $1 in
+    run | compare | sweep) "$STOCHATA" "$@" --replicates 4 ;;
+    *) "$STOCHATA" "$@" ;;
+  esac
+}
+"""
+
+# The files that a page takes for granted.
+GIVEN = {
+    "compare.md": "cp scenarios/sis.toml baseline.toml; sed 's/^beta = .*/beta = 0.01/' baseline.toml > policy.toml",
+    "own-generator.md": "head -c 16000000 /dev/zero > words.bin",
+    "reports.md": "stochata run scenarios/sir.toml -o results.h5; stochata sweep scenarios/sir.toml --vary run.steps=4,8 -o sweep.h5",
+}
+
+
+def commands_in(page):
+    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return [line for line in "".join(blocks).replace("\\\n", "").splitlines() if not LEFT_OUT.search(line)]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands_in(page)], ids=lambda page: page.name)
+def test_its_commands_run(stochata, page):
+    os.symlink(ROOT / "scenarios", stochata.folder / "scenarios")
+    script = "\n".join([PRELUDE, GIVEN.get(page.name, ""), *commands_in(page)])
+    script = re.sub(r"--replicates \d{2,}", "", script)
+    environment = os.environ | {"STOCHATA": str(stochata.binary)}
+    done = subprocess.run(["bash", "-c", script], cwd=stochata.folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_its_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists() and (not anchor or anchor in anchors_in(target)), f"{path}#{anchor}"
