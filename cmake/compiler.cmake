@@ -18,10 +18,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   # GCC 12 reports these falsely, in std::string and in its own AVX-512 headers.
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
 endif()
-if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
-  # Clang reports this inside GCC's standard library, for every stable sort.
-  add_compile_options(-Wno-deprecated-declarations)
-endif()
 if(STOCHATA_WERROR)
   add_compile_options(-Werror)
 endif()

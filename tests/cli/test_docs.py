@@ -28,7 +28,8 @@ stochata() {
 GIVEN = {
     "compare.md": "cp scenarios/sis.toml baseline.toml; sed 's/^beta = .*/beta = 0.01/' baseline.toml > policy.toml",
     "own-generator.md": "head -c 16000000 /dev/zero > words.bin",
-    "reports.md": "stochata run scenarios/sir.toml -o results.h5; stochata sweep scenarios/sir.toml --vary run.steps=4,8 -o sweep.h5",
+    "reports.md": "stochata run scenarios/sir.toml -o results.h5\n"
+    "stochata sweep scenarios/sir.toml --vary run.steps=4,8 -o sweep.h5",
 }
 
 
