@@ -24,18 +24,18 @@ class Simulation {
  public:
   struct Transition {
     std::string from, to;
-    std::vector<std::string> by;              ///< the states whose contacts drive it
-    std::optional<double> probability, rate;  ///< give one
+    std::vector<std::string> by{};                ///< the states whose contacts drive it
+    std::optional<double> probability{}, rate{};  ///< give one
     std::uint32_t stages = 1;
-    std::string name;
+    std::string name{};
   };
 
   struct CompareOptions {
     std::string reference = "philox4x32";  ///< a source, `exact` or `exact-draws`
     double confidence = 0.95;
-    Margins margins;
-    std::vector<std::string> outcomes;  ///< empty means all
-    unsigned threads = 0;               ///< 0 means all
+    Margins margins{};
+    std::vector<std::string> outcomes{};  ///< empty means all
+    unsigned threads = 0;                 ///< 0 means all
   };
 
   /// Only the model; `set` gives the population, the initial agents and the run.

@@ -2,6 +2,7 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS core.cpp)
+target_compile_options(nanobind-static PRIVATE -w)
 target_link_libraries(_core PRIVATE stochata_library)
 target_link_options(_core PRIVATE -Wl,--exclude-libs,ALL)
 

@@ -4,7 +4,6 @@
 
 #include <stochata/rng/counter/counter_source.hpp>
 #include <stochata/rng/generators.hpp>
-#include <stochata/rng/philox_source.hpp>
 #include <stochata/rng/sequential/congruential.hpp>
 #include <stochata/rng/sequential/mt19937.hpp>
 #include <stochata/rng/sequential/sequential_source.hpp>
@@ -166,10 +165,6 @@ std::vector<SourceEntry> generator_sources() {
     entries.push_back({generator.name, generator.make_source});
   }
   return entries;
-}
-
-std::unique_ptr<DrawSource> make_philox_source(SourceOptions& /*options*/) {
-  return std::make_unique<CounterSource<Philox4x32Cipher>>();
 }
 
 }  // namespace stochata

@@ -10,7 +10,7 @@ target_compile_options(test_main PUBLIC -O1)
 # tests also need the devices' draw sources, and the devices' tests the engine.
 set(engine_extra stochata_hardware)
 set(hardware_extra stochata_engine)
-foreach(folder rng models hardware engine io analysis)
+foreach(folder rng models hardware engine io analysis library)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   if(sources)
     add_executable(${folder}_tests ${sources})

@@ -320,8 +320,4 @@ Comparison compare_sources(const Scenario& scenario, const std::vector<std::stri
   return conclude(measure_sources(scenario, sources, options), scenario.experiment, options);
 }
 
-Comparison compare_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options) {
-  return conclude(measure_scenarios(alternatives, options), alternatives[0].scenario.experiment, options);
-}
-
 }  // namespace stochata

@@ -65,10 +65,9 @@ bool is_exact(std::string_view reference);
 /// Only an exact reference reads the experiment. Of the options it heeds `threads` and `progress`.
 Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const StudyOptions& options);
 
-/// Both measure, then conclude.
+/// Measures, then concludes.
 Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
                            const StudyOptions& options);
-Comparison compare_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options);
 
 /// Throws InputError if `compare_sources` would, and otherwise returns its warnings.
 std::vector<std::string> review_comparison(const Scenario& scenario, const std::vector<std::string>& sources,

@@ -4,17 +4,10 @@
 
 #include <cmath>
 
+#include <stochata/analysis/compare/text.hpp>
 #include <stochata/io/plain_text.hpp>
 
 namespace stochata {
-namespace {
-
-std::string number_text(double value) {
-  if (std::isinf(value)) return value > 0 ? "∞" : "-∞";
-  return readable(value, 3);
-}
-
-}  // namespace
 
 std::string study_facts(const StudyRecord& record) {
   return fmt::format("{} replicates each, seed {}", record.replicates, record.seed);
@@ -34,9 +27,9 @@ std::string verdict_key(const StudyRecord& record) {
 std::string with_interval(const Effect& effect) {
   const auto& [low, high] = effect.interval;
   if (std::isnan(effect.estimate) || low == high || (std::isinf(low) && std::isinf(high))) {
-    return number_text(effect.estimate);
+    return rounded(effect.estimate);
   }
-  return fmt::format("{} ({} to {})", number_text(effect.estimate), number_text(low), number_text(high));
+  return fmt::format("{} ({} to {})", rounded(effect.estimate), rounded(low), rounded(high));
 }
 
 Effect standardised_difference(const OutcomeEffects& outcome) {

@@ -1,13 +1,18 @@
 """The drawings of the results. Users' labels are shown as they are, never as mathematics."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from ._core import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -21,7 +26,7 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def axes_for(results: xr.Dataset, ax: Any, x: str, y: str, height: float = 4.5) -> Any:
+def axes_for(results: xr.Dataset, ax: Axes | None, x: str, y: str, height: float = 4.5) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt  # slow to import, and only needed here
 
@@ -43,7 +48,7 @@ def at(array: xr.DataArray, **labels: str) -> xr.DataArray:
     return array.sel({axis: label for axis, label in labels.items() if axis in array.dims})
 
 
-def run(results: xr.Dataset, states: str | Iterable[str] | None, ax: Any) -> Any:
+def run(results: xr.Dataset, states: str | Iterable[str] | None, ax: Axes | None) -> Axes:
     ax = axes_for(results, ax, "time", "agents: mean and central 95%")
     for index, state in enumerate(chosen(states, results["state"])):
         counts = np.atleast_2d(at(results["counts"], state=state))
@@ -60,7 +65,7 @@ def run(results: xr.Dataset, states: str | Iterable[str] | None, ax: Any) -> Any
     return ax
 
 
-def exact(law: xr.Dataset, states: str | Iterable[str] | None, ax: Any) -> Any:
+def exact(law: xr.Dataset, states: str | Iterable[str] | None, ax: Axes | None) -> Axes:
     ax = axes_for(law, ax, "time", "agents: mean ± 2 deviations" if "mean" in law else "agents")
     for index, state in enumerate(chosen(states, law["state"])):
         if "mean" in law:
@@ -85,7 +90,7 @@ def exact(law: xr.Dataset, states: str | Iterable[str] | None, ax: Any) -> Any:
     return ax
 
 
-def comparison(results: xr.Dataset, effect: str, ax: Any) -> Any:
+def comparison(results: xr.Dataset, effect: str, ax: Axes | None) -> Axes:
     if effect not in ("variance_ratio", "mean_difference", "distance"):
         raise InputError(f"there is no effect {effect!r}; they are variance_ratio, mean_difference and distance")
     outcomes, candidates = chosen(None, results["outcome"]), chosen(None, results["candidate"])
@@ -112,7 +117,7 @@ def comparison(results: xr.Dataset, effect: str, ax: Any) -> Any:
     return ax
 
 
-def sweep(results: xr.Dataset, outcome: str | None, ax: Any) -> Any:
+def sweep(results: xr.Dataset, outcome: str | None, ax: Axes | None) -> Axes:
     known = [name for name in chosen(None, results["outcome"]) if not name.startswith("curve:")]
     outcome = chosen(
         outcome or ("cumulative_infections" if "cumulative_infections" in known else known[0]), results["outcome"]

@@ -1,5 +1,8 @@
 """Results as xarray datasets that can draw themselves."""
 
+# `plot` takes the place of xarray's accessor, which cannot draw a whole dataset.
+# mypy: disable-error-code="override, no-untyped-call"
+
 import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -91,7 +94,7 @@ Kind = TypeVar("Kind", Run, Comparison, Sweep)
 
 def read(path: str | os.PathLike[str], kind: type[Kind], kept: bool, **more: str) -> Kind:
     with h5py.File(path, locking=False) as file:
-        groups = [name for name in ("transmissions", "observations") if name in file]
+        groups: list[str] = [name for name in ("transmissions", "observations") if name in file]
     parts = [xr.open_dataset(path, engine="h5netcdf", group=group) for group in (None, *groups)]
     if not kept or sum(part.nbytes for part in parts) <= MOST_BYTES_LOADED:
         for part in parts:

@@ -5,7 +5,7 @@
 
 #include <stochata/rng/battery/p_values.hpp>
 #include <stochata/rng/battery/quick.hpp>
-#include <stochata/rng/philox_source.hpp>
+#include <stochata/rng/counter/counter_source.hpp>
 #include <stochata/rng/recurrence.hpp>
 
 namespace stochata {
@@ -54,10 +54,9 @@ TEST_CASE("a lone mild failure is chance; a recurring or an extreme one is syste
 }
 
 TEST_CASE("a stuck generator fails every test of its stream, and holds none up") {
-  SourceOptions options("philox4x32");
   for (const std::uint32_t word : {0U, UINT32_MAX}) {
     const WordStream stuck = {.fill = [word](std::span<std::uint32_t> words) { std::ranges::fill(words, word); }};
-    for (const TestResult& result : run_quick_battery(stuck, *make_philox_source(options), 1)) {
+    for (const TestResult& result : run_quick_battery(stuck, CounterSource<Philox4x32Cipher>(), 1)) {
       INFO(result.name);
       CHECK(suspect(result.p) == (result.name.find("stream") == std::string::npos));
     }
