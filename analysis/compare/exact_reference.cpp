@@ -160,6 +160,7 @@ ExactReference exact_reference(const Experiment& experiment, std::size_t replica
 
 Finding judge(const ExactReference& reference, const Measurements& candidate, const Trial& trial) {
   std::vector<std::string> names;
+  names.reserve(reference.arm.outcomes.size());
   for (const OutcomeSample& outcome : reference.arm.outcomes) names.push_back(outcome.name);
   const std::vector<Column> columns =
       shared_columns({names, candidate.states, reference.arm.times},

@@ -101,7 +101,8 @@ class Evolution {
       const bool fresh = row.inner.empty();
       if (fresh) row = chain_.row(code, timeline.parameters(), step);
       row.for_each(law_[code], [next = next_.data()](std::uint32_t to, double flow) { next[to] += flow; });
-      if (fresh && (kept_terms_ += row.outer.size() + row.inner.size()) > most_kept_terms) row = CountChain::Row();
+      if (fresh) kept_terms_ += row.outer.size() + row.inner.size();
+      if (fresh && kept_terms_ > most_kept_terms) row = CountChain::Row();
     }
     law_.swap(next_);
   }

@@ -13,8 +13,8 @@ namespace stochata {
 namespace {
 
 /// A listing with a row for each case, whose other columns are the case's figures.
-void add_case(Listing& listing, Json label, const Figures& figures) {
-  Json::Array& row = listing.rows.emplace_back(1, std::move(label));
+void add_case(Listing& listing, const Json& label, const Figures& figures) {
+  Json::Array& row = listing.rows.emplace_back(1, label);
   for (const Figure& figure : figures) {
     if (listing.rows.size() == 1) listing.columns.push_back(figure.key);
     row.emplace_back(figure.value);

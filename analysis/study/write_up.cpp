@@ -121,7 +121,7 @@ std::vector<Plot> by_population(const std::vector<Part>& parts, const Ledger& le
       plot.series.push_back(ratio_by_size(label, entries_of(parts, ledger, "size", scenario), "ap",
                                           Series::Mark::line_and_points, plot.series.size()));
     }
-    plot.series.push_back(ratio_by_size("SIS far, rising",
+    plot.series.push_back(ratio_by_size("SIS far, worst",
                                         entries_of(parts, ledger, "size", fmt::format("sis-{}-far", name)), "ap",
                                         Series::Mark::line_and_points, plot.series.size(), &Entry::greatest_ratio));
   }

@@ -39,7 +39,7 @@ struct DesignFlags {
 
 /// The files asked for. They are checked before the work, and replaced only after it.
 struct Outputs {
-  Outputs(const DesignFlags& flags, std::vector<std::string> inputs) {
+  Outputs(const DesignFlags& flags, const std::vector<std::string>& inputs) {
     if (flags.output && flags.dot && same_file(*flags.output, *flags.dot)) {
       throw InputError("-o and --dot name the same file; give each its own");
     }

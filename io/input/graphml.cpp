@@ -90,8 +90,8 @@ class GmlReader {
     }
     if (at_ == text_.size()) return {};
     std::size_t end = std::min(text_.find_first_of(" \t\n[]", at_), text_.size());
-    if (text_[at_] == '"' && (end = text_.find('"', at_ + 1) + 1) == 0)
-      fail("a quote opens here and never closes; close it");
+    if (text_[at_] == '"') end = text_.find('"', at_ + 1) + 1;
+    if (text_[at_] == '"' && end == 0) fail("a quote opens here and never closes; close it");
     const std::string_view result = text_.substr(at_, std::max<std::size_t>(end - at_, 1));
     if (result[0] != '"' && result.find("\u00A0") != result.npos) fail("replace the no-break space with a plain one");
     at_ += result.size();

@@ -61,6 +61,7 @@ bool starts_with_numbered_header(const std::vector<Row>& rows) {
   const auto& first = rows[0].cells;
   if (rows.size() == first.size() + 1) {
     std::vector<Row> turned;
+    turned.reserve(first.size());
     for (const std::string& cell : first) turned.push_back({0, std::vector(first.size() + 1, cell)});
     return starts_with_names(turned, {});
   }
@@ -75,6 +76,7 @@ std::vector<std::size_t> column_order(const std::vector<std::string>& rows, cons
   const bool matched = rows.size() == size && std::set(rows.begin(), rows.end()).size() == size &&
                        std::is_permutation(rows.begin(), rows.end(), columns.begin(), columns.end());
   std::vector<std::size_t> order;
+  order.reserve(size);
   for (std::size_t row = 0; row < size; ++row) {
     order.push_back(matched ? std::find(columns.begin(), columns.end(), rows[row]) - columns.begin() : row);
   }

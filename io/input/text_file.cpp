@@ -103,8 +103,8 @@ bool is_compressed(std::string_view bytes) {
 
 /// Files that archivers and publishers put beside the data.
 bool is_bystander(std::string_view name) {
-  const std::string_view base = name.substr(name.rfind('/') + 1);
-  const auto starts = [&](const char* word) { return base.size() >= 6 && strncasecmp(base.data(), word, 6) == 0; };
+  const std::string base(name.substr(name.rfind('/') + 1));
+  const auto starts = [&](const char* word) { return strncasecmp(base.c_str(), word, 6) == 0; };
   return base.starts_with('.') || base.starts_with("meta.") || starts("readme") || starts("licens") || starts("licenc");
 }
 

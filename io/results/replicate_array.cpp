@@ -56,7 +56,8 @@ std::byte* ReplicateArray::Cursor::next_row() {
 }
 
 void ReplicateArray::Cursor::end_row() {
-  if (++rows_ < array_->chunk_[1] && first_row_ + rows_ < array_->shape_[1]) return;
+  ++rows_;
+  if (rows_ < array_->chunk_[1] && first_row_ + rows_ < array_->shape_[1]) return;
   array_->deposit(replicate_, first_row_, std::span(buffer_).first(rows_ * array_->row_bytes_));
   first_row_ += std::exchange(rows_, 0);
 }

@@ -131,7 +131,7 @@ def sweep(results: xr.Dataset, outcome: str | None, ax: Axes | None) -> Axes:
         ax.set_xscale("log")
     for index, values in enumerate(itertools.product(*(mean[axis].values for axis in others))):
         place = dict(zip(others, values, strict=True))
-        label = plain(", ".join(f"{axis} = {value}" for axis, value in place.items()))
+        label = plain(", ".join(f"{axis} = {value}".removesuffix(".0") for axis, value in place.items()))
         positions = x if numeric else [plain(name) for name in x]
         ax.vlines(positions, low.sel(place), high.sel(place), color=colour(index), alpha=0.5)
         ax.plot(positions, mean.sel(place), "o-" if numeric else "o", color=colour(index), label=label)

@@ -83,16 +83,16 @@ TEST_CASE("testing each outcome on its own would raise too many alarms") {
 }
 
 TEST_CASE("candidates share the chance of a false alarm") {
-  CHECK(seeds_with([](int seed) {
-          Trial trial = quick(seed);
-          trial.candidates = 4;
-          bool alarm = false;
-          for (std::uint32_t arm = 1; arm <= trial.candidates; ++arm) {
-            alarm |= judge(sample({normal}, 20, seed, 0), sample({normal}, 20, seed, arm), trial).verdict ==
-                     Verdict::differs;
-          }
-          return alarm;
-        }) <= most_errors);
+  const auto any_alarm = [](int seed) {
+    Trial trial = quick(seed);
+    trial.candidates = 4;
+    bool alarm = false;
+    for (std::uint32_t arm = 1; arm <= trial.candidates; ++arm) {
+      alarm |= judge(sample({normal}, 20, seed, 0), sample({normal}, 20, seed, arm), trial).verdict == Verdict::differs;
+    }
+    return alarm;
+  };
+  CHECK(seeds_with(any_alarm) <= most_errors);
 }
 
 TEST_CASE("intervals cover the true effects together, even when the arms lie far apart") {

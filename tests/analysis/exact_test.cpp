@@ -114,7 +114,8 @@ bool follows(const Trajectories& runs, const ExactLaw& law) {
       const CountLaw count = law.count_law(row, state);
       double sum = 0;
       for (const auto& [value, share] : shares) {
-        if (count.probability(value) == 0 || std::abs((sum += share) - count.at_most(value)) > bound) return false;
+        sum += share;
+        if (count.probability(value) == 0 || std::abs(sum - count.at_most(value)) > bound) return false;
       }
     }
   }

@@ -88,6 +88,7 @@ TransmissionSummary small_outbreaks(std::uint64_t imports) {
 TEST_CASE("reproduction numbers and generation intervals match a count on paper") {
   const TransmissionSummary summary = small_outbreaks(0);
   std::vector<double> numbers;
+  numbers.reserve(summary.cohorts.size());
   for (const Cohort& cohort : summary.cohorts) numbers.push_back(cohort.reproduction_number());
   CHECK(numbers == std::vector<double>{1.5, 1, 0, 0, 1, 0});
   CHECK(summary.generation_steps.statistics().mean == (1 + 3 + 3 + 1 + 2) / 5.0);

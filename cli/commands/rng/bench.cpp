@@ -34,6 +34,7 @@ Rates measure(const BenchSettings& settings) {
     for (const GeneratorEntry& generator : stream_generators()) rates.names.push_back(generator.name);
   }
   std::vector<Work> works;
+  works.reserve(rates.names.size());
   for (const std::string& name : rates.names) works.push_back(filling(StreamFlags{.name = name}.open({})));
   rates.bytes_per_second = measure_rates(works, settings.seconds);
   if (settings.names.empty()) rates.samplers = measure_samplers(bounds, settings.seconds);
