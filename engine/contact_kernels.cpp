@@ -109,7 +109,7 @@ HWY_INLINE std::size_t count_set(const std::uint64_t* bits, const Agent* contact
 
 HWY_INLINE void prefetch_row(const std::uint64_t* starts, const Agent* contacts) {
   __builtin_prefetch(contacts + starts[0]);
-  __builtin_prefetch(contacts + starts[1] - 1);
+  __builtin_prefetch(contacts + (starts[1] - (starts[1] > 0)));
 }
 
 void pull(const Network& network, const std::uint64_t* bits, Agent first, std::span<const std::uint16_t> offsets,
@@ -165,6 +165,10 @@ void count_on_lattice(const Plan& plan, const State* states, Agent first, std::s
 
 void pull_counts(const Network& network, const std::uint64_t* bits, Agent first, std::span<const std::uint16_t> offsets,
                  std::uint8_t* levels) {
+  if (network.contacts.empty()) {
+    for (const std::uint16_t offset : offsets) levels[offset] = 0;
+    return;
+  }
   HWY_DYNAMIC_DISPATCH(pull)(network, bits, first, offsets, levels);
 }
 

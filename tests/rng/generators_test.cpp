@@ -101,7 +101,7 @@ void check_against_standard() {
 template <class Ours, class Theirs>
 void check_against_random123() {
   Mt19937 inputs;
-  const auto word = [&] { return static_cast<typename Ours::Word>(inputs() * 0x100000001); };
+  const auto word = [&] { return static_cast<typename Ours::Word>(inputs() * 0x100000001U); };
   typename Ours::Key key;
   typename Theirs::key_type their_key;
   for (std::size_t i = 0; i < key.size(); ++i) their_key[i] = key[i] = word();
