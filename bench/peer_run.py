@@ -49,7 +49,7 @@ def with_starsim(ss: Any, agents: int) -> Stepping:
     # An agent recovers at the start of the first step past its duration, so this gives it w1's infectious steps.
     duration = ss.expon(loc=1, scale=-1 / math.log1p(-RECOVERY))
     disease = ss.SIS(beta=ss.perday(-math.log1p(-INFECTION)), init_prev=START, dur_inf=duration, imm_boost=0)
-    network = ss.StaticNet(graph=random_graph(agents))
+    network = ss.StaticNet(n_contacts=DEGREE)
     sim = ss.Sim(
         n_agents=agents, diseases=disease, networks=network, start=0, dur=ss.days(STEPS - 1), dt=ss.days(1), verbose=0
     )

@@ -82,30 +82,46 @@ void stencil(const Plan& plan, const State* states, Agent first, std::size_t cou
 
 HWY_INLINE std::uint64_t bit_of(const std::uint64_t* bits, Agent agent) { return bits[agent / 64] >> agent % 64 & 1; }
 
-HWY_INLINE std::size_t count_set(const std::uint64_t* bits, const Agent* contact, const Agent* end) {
-  std::size_t count = 0;
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
-  // Only these targets have a gather, and a masked load that leaves the masked memory alone.
-  const hn::ScalableTag<std::uint32_t> d;
-  const hn::RebindToSigned<decltype(d)> indices;
-  const auto* const words = reinterpret_cast<const std::uint32_t*>(bits);
-  const auto count_vector = [&](const Agent* start) HWY_ATTR {
-    const auto present = hn::FirstN(d, std::clamp<std::ptrdiff_t>(end - start, 0, hn::Lanes(d)));
-    const auto agents = hn::MaskedLoad(present, d, start);
-    const auto word = hn::GatherIndex(d, words, hn::BitCast(indices, hn::ShiftRight<5>(agents)));
-    const auto set = hn::TestBit(word >> hn::And(agents, hn::Set(d, 31)), hn::Set(d, 1));
-    return hn::CountTrue(d, hn::And(set, present));
-  };
+
+// Only these targets have a gather, and a masked load that leaves the masked memory alone.
+using Agents = hn::ScalableTag<std::uint32_t>;
+
+/// Counts the contacts whose bit is set. `words_at` fetches the 32-bit words of bits with the given indices.
+template <class Fetch>
+HWY_INLINE std::size_t count_set(const Fetch& words_at, const Agent* contacts, std::size_t count) {
+  const Agents d;
+  std::size_t set = 0, done = 0;
   // Sixteen at a time on either target, so that the loop's end is predictable at the usual degrees.
   do {
-    for (std::size_t lane = 0; lane < 16; lane += hn::Lanes(d)) count += count_vector(contact + lane);
-    contact += 16;
-  } while (contact < end);
-#else
-  for (; contact < end; ++contact) count += bit_of(bits, *contact);
-#endif
-  return count;
+    for (std::size_t lane = 0; lane < 16; lane += hn::Lanes(d)) {
+      const std::size_t start = lane == 0 ? done : std::min(done + lane, count);
+      const auto present = hn::FirstN(d, std::min(count - start, hn::Lanes(d)));
+      const auto agents = hn::MaskedLoad(present, d, contacts + start);
+      const auto bits = words_at(hn::ShiftRight<5>(agents)) >> hn::And(agents, hn::Set(d, 31));
+      set += hn::CountTrue(d, hn::And(hn::TestBit(bits, hn::Set(d, 1)), present));
+    }
+    done += 16;
+  } while (done < count);
+  return set;
 }
+
+HWY_INLINE auto gathered(const std::uint64_t* bits) {
+  return [words = reinterpret_cast<const std::uint32_t*>(bits)](hn::Vec<Agents> indices)
+             HWY_ATTR { return hn::GatherIndex(Agents(), words, hn::BitCast(hn::RebindToSigned<Agents>(), indices)); };
+}
+
+#else
+
+HWY_INLINE std::size_t count_set(const std::uint64_t* bits, const Agent* contacts, std::size_t count) {
+  std::size_t set = 0;
+  for (std::size_t i = 0; i < count; ++i) set += bit_of(bits, contacts[i]);
+  return set;
+}
+
+HWY_INLINE const std::uint64_t* gathered(const std::uint64_t* bits) { return bits; }
+
+#endif
 
 HWY_INLINE void prefetch_row(const std::uint64_t* starts, const Agent* contacts) {
   __builtin_prefetch(contacts + starts[0]);
@@ -116,12 +132,26 @@ void pull(const Network& network, const std::uint64_t* bits, Agent first, std::s
           std::uint8_t* HWY_RESTRICT levels) {
   const std::uint64_t* const starts = network.offsets.data() + first;
   const Agent* const contacts = network.contacts.data();
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  // A small network's bits fit in two registers, and its rows are in the cache.
+  if (alignas(64) std::uint64_t held[16] = {}; network.agents() <= 8 * sizeof held) {
+    std::copy_n(bits, chunks_for(network.agents()), held);
+    const __m512i low = _mm512_load_si512(held), high = _mm512_load_si512(held + 8);
+    const auto permuted = [&](hn::Vec<Agents> indices)
+                              HWY_ATTR { return hn::Vec<Agents>{_mm512_permutex2var_epi32(low, indices.raw, high)}; };
+    for (const std::uint16_t offset : offsets) {
+      const std::uint64_t start = starts[offset], count = starts[offset + 1] - start;
+      levels[offset] = std::min<std::size_t>(255, count_set(permuted, contacts + start, count));
+    }
+    return;
+  }
+#endif
   for (std::size_t i = 0; i < std::min(rows_ahead, offsets.size()); ++i) prefetch_row(starts + offsets[i], contacts);
   for (std::size_t i = 0; i < offsets.size(); ++i) {
     __builtin_prefetch(starts + offsets[i] + block_agents, 0, 2);
     if (i + rows_ahead < offsets.size()) prefetch_row(starts + offsets[i + rows_ahead], contacts);
     const std::uint64_t* const row = starts + offsets[i];
-    levels[offsets[i]] = std::min<std::size_t>(255, count_set(bits, contacts + row[0], contacts + row[1]));
+    levels[offsets[i]] = std::min<std::size_t>(255, count_set(gathered(bits), contacts + row[0], row[1] - row[0]));
   }
 }
 
@@ -165,10 +195,6 @@ void count_on_lattice(const Plan& plan, const State* states, Agent first, std::s
 
 void pull_counts(const Network& network, const std::uint64_t* bits, Agent first, std::span<const std::uint16_t> offsets,
                  std::uint8_t* levels) {
-  if (network.contacts.empty()) {
-    for (const std::uint16_t offset : offsets) levels[offset] = 0;
-    return;
-  }
   HWY_DYNAMIC_DISPATCH(pull)(network, bits, first, offsets, levels);
 }
 

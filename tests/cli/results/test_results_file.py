@@ -166,6 +166,7 @@ def test_bad_files_get_a_clear_error(stochata, command):
         assert name in message and words in message and len(message.splitlines()) == 1
 
 
+@pytest.mark.skipif("STOCHATA_SANITIZED" in os.environ, reason="AddressSanitizer holds on to freed memory")
 def test_memory_grows_with_neither_replicates_nor_steps(stochata):
     def peak_megabytes(*arguments):
         # A child's peak starts from its parent's size, so a small process stands between the tests and the program.
