@@ -40,7 +40,8 @@ std::uint64_t spread(std::uint64_t x) {
 /// g^2, times x if `raise`, modulo p. The shortest lag exceeds 64, so 64 terms can be reduced at once.
 Polynomial squared(const Polynomial& g, bool raise) {
   Polynomial square(2 * twister_words + 2);
-  for (std::size_t i = 0; i < 2 * twister_words; ++i) square[i] = spread(g[i / 2] >> (i % 2 * 32) & UINT32_MAX) << raise;
+  for (std::size_t i = 0; i < 2 * twister_words; ++i)
+    square[i] = spread(g[i / 2] >> (i % 2 * 32) & UINT32_MAX) << raise;
   for (std::size_t i = twister_words; i-- > 0;) {
     const std::size_t place = twister_degree + 64 * i;
     const std::uint64_t terms = bits_at(square.data(), place);

@@ -139,9 +139,8 @@ TEST_CASE("ap-prng equals its plain description for any design, in any pieces, a
                                   {600, 4, 25, 6, 7, Packing::chain}};
   for (const ApPrngDesign& design : designs) {
     INFO(design.chains, " chains of ", design.states);
-    const Words expected = PlainApPrng(design, [n = 2U]() mutable {
-                             return philox_block({5, 0}, {n++})[0];
-                           }).take(40 + 6 * design.chains);
+    const Words expected =
+        PlainApPrng(design, [n = 2U]() mutable { return philox_block({5, 0}, {n++})[0]; }).take(40 + 6 * design.chains);
     on_every_simd_target([&] {
       Words words(expected.size());
       ApPrng first(5, design), second(5, design);
