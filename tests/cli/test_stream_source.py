@@ -53,7 +53,9 @@ def test_the_words_are_not_overwritten_by_the_results(stochata, words):
 
 def test_compare_judges_a_piped_generator(stochata, words):
     def verdict(supply):
-        result = stochata.json("compare", "decay.toml", "--rng", "stream:file=/dev/stdin", input=supply.tobytes(), text=False)
+        result = stochata.json(
+            "compare", "decay.toml", "--rng", "stream:file=/dev/stdin", input=supply.tobytes(), text=False
+        )
         return result["candidates"][0]["verdict"]
 
     assert verdict(words) != "differs"
