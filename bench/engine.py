@@ -1,7 +1,7 @@
 """Times the engine beside the plain loop and the peers, checks every answer, and prints tables.
 
-Run it through scripts/bench. Exits with status 1 if an answer is wrong or a target is missed. The speed targets are
-for AVX-512.
+Run it through scripts/bench. Exits with status 1 if an answer is wrong or a target is missed. The targets of w1 to
+w4 are for AVX-512; a processor without it is held to half of each.
 """
 
 import argparse
@@ -58,6 +58,9 @@ class WholeProcess:
 
 
 def speed_table(repeats: int) -> dict[str, list[Figures]]:
+    simd = json.loads(subprocess.check_output([MEASURE, "floor"]))["simd"]
+    wide = simd.startswith("avx512")
+    print(f"\nInstruction set: {simd}" + ("" if wide else ", so the targets are half of those for AVX-512"))
     heading("workload", "plain loop, ns", "engine, ns", "ratio", "with AVX2 only", "over the generator's floor")
     measured = {}
     for name, target in SPEED_TARGETS.items():
@@ -67,7 +70,7 @@ def speed_table(repeats: int) -> dict[str, list[Figures]]:
             name,
             f"{plain['ns']:.1f}",
             f"{engine['ns']:.2f}",
-            judged(name, ratio, "×", least=target),
+            judged(name, ratio, "×", least=target if wide else target / 2),
             judged(f"{name} with AVX2", plain["ns"] / avx2["ns"], "×", least=ratio / 2),
             f"{engine['ns'] / figures_from(MEASURE, 'floor')['ns']:.1f}×",
         )

@@ -62,7 +62,6 @@ Json measure_engine(const std::vector<std::string>& arguments) {
   figures["stepping_seconds"] = seconds_since(totals.first_row);
   figures["susceptible_share"] = static_cast<double>(totals.susceptible) / agents;
   figures["agent_steps"] = agents * experiment.steps;
-  figures["simd"] = simd_targets().front().name;
   return figures;
 }
 
@@ -81,7 +80,8 @@ Json measure_floor() {
   const auto start = Clock::now();
   for (std::uint32_t block = 0; block < blocks; ++block)
     philox_fill({1, 0}, {0, block, 0, 0}, block_agents / 16, bytes);
-  return Json::Object{{"ns", 1e9 * seconds_since(start) / blocks / block_agents}};
+  return Json::Object{{"ns", 1e9 * seconds_since(start) / blocks / block_agents},
+                      {"simd", simd_targets().front().name}};
 }
 
 Json measure(const std::vector<std::string>& arguments) {
