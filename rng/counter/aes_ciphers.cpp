@@ -8,6 +8,10 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#if HWY_ARCH_X86
+#include <cpuid.h>
+#endif
+
 HWY_BEFORE_NAMESPACE();
 namespace stochata::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -26,42 +30,70 @@ void aes_blocks(const AesBlock* keys, int rounds, AesBlock counter, BlockList li
 
 #else
 
-/// Only with VAES does one instruction work on several blocks.
-using Words = hn::CappedTag<std::uint32_t, HWY_TARGET == HWY_AVX3_DL ? 16 : 4>;
-using Bytes = hn::Repartition<std::uint8_t, Words>;
-constexpr std::size_t vector_blocks = hn::MaxLanes(Words()) / 4;
-
 /// Enough to cover the latency of a round on two units.
-constexpr std::size_t in_flight = 8, batch = in_flight * vector_blocks;
+constexpr std::size_t in_flight = 8;
 
-HWY_INLINE hn::Vec<Words> in_every_block(const AesBlock& block) {
+template <std::size_t Blocks>
+using Words = hn::CappedTag<std::uint32_t, 4 * Blocks>;
+
+template <bool Last, class Vector>
+HWY_INLINE Vector round_of(Vector state, Vector key) {
+  const hn::Repartition<std::uint8_t, hn::DFromV<Vector>> d;
+  const auto x = hn::BitCast(d, state), k = hn::BitCast(d, key);
+  return hn::BitCast(hn::DFromV<Vector>(), Last ? hn::AESLastRound(x, k) : hn::AESRound(x, k));
+}
+
+#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+
+/// Highway has no target for AVX2 with VAES, and the compiler refuses that intrinsic in a function built without it.
+template <bool Last>
+HWY_INLINE hn::Vec<Words<2>> round_of(hn::Vec<Words<2>> state, hn::Vec<Words<2>> key) {
+  if constexpr (Last) {
+    asm("vaesenclast %1, %0, %0" : "+x"(state.raw) : "xm"(key.raw));
+  } else {
+    asm("vaesenc %1, %0, %0" : "+x"(state.raw) : "xm"(key.raw));
+  }
+  return state;
+}
+
+bool has_vaes() {
+  unsigned eax = 0, ebx = 0, ecx = 0, edx = 0;
+  return __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) != 0 && (ecx & bit_VAES) != 0;
+}
+
+#endif
+
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> in_every_block(Tag d, const AesBlock& block) {
   alignas(16) const AesBlock aligned = block;
-  return hn::LoadDup128(Words(), aligned.data());
+  return hn::LoadDup128(d, aligned.data());
 }
 
 /// Encrypts and writes one batch, whose counters `next_counters()` gives a vector at a time.
-template <int Rounds, class NextCounters>
-HWY_INLINE void encrypt_batch(const hn::Vec<Bytes>* keys, NextCounters next_counters, std::uint8_t* out) {
-  hn::Vec<Bytes> x[in_flight];
+template <int Rounds, class Vector, class NextCounters>
+HWY_INLINE void encrypt_batch(const Vector* keys, NextCounters next_counters, std::uint8_t* out) {
+  const hn::Repartition<std::uint8_t, hn::DFromV<Vector>> bytes;
+  Vector x[in_flight];
 #pragma GCC unroll 8
-  for (auto& lanes : x) lanes = hn::Xor(hn::BitCast(Bytes(), next_counters()), keys[0]);
+  for (auto& lanes : x) lanes = hn::Xor(next_counters(), keys[0]);
 #pragma GCC unroll 9
   for (int round = 1; round < Rounds; ++round) {
 #pragma GCC unroll 8
-    for (auto& lanes : x) lanes = hn::AESRound(lanes, keys[round]);
+    for (auto& lanes : x) lanes = round_of<false>(lanes, keys[round]);
   }
 #pragma GCC unroll 8
   for (std::size_t i = 0; i < in_flight; ++i) {
-    hn::StoreU(hn::AESLastRound(x[i], keys[Rounds]), Bytes(), out + 16 * vector_blocks * i);
+    hn::StoreU(hn::BitCast(bytes, round_of<true>(x[i], keys[Rounds])), bytes, out + hn::Lanes(bytes) * i);
   }
 }
 
-template <int Rounds>
-void encrypt_blocks(const AesBlock* round_keys, AesBlock counter, BlockList list, std::uint8_t* out) {
-  const Words d;
-  hn::Vec<Bytes> keys[Rounds + 1];
-  for (int round = 0; round <= Rounds; ++round) keys[round] = hn::BitCast(Bytes(), in_every_block(round_keys[round]));
-  const auto base = in_every_block(counter), step = in_every_block({vector_blocks});
+template <std::uint32_t Blocks, int Rounds>
+HWY_NOINLINE void encrypt_blocks(const AesBlock* round_keys, AesBlock counter, BlockList list, std::uint8_t* out) {
+  constexpr std::size_t batch = in_flight * Blocks;
+  const Words<Blocks> d;
+  hn::Vec<Words<Blocks>> keys[Rounds + 1];
+  for (int round = 0; round <= Rounds; ++round) keys[round] = in_every_block(d, round_keys[round]);
+  const auto base = in_every_block(d, counter), step = in_every_block(d, {Blocks});
 
   std::size_t done = 0;
   if (list.offsets == nullptr) {
@@ -78,13 +110,24 @@ void encrypt_blocks(const AesBlock* round_keys, AesBlock counter, BlockList list
     std::uint8_t blocks[16 * batch];
     std::size_t vector = 0;
     encrypt_batch<Rounds>(
-        keys, [&]() HWY_ATTR { return hn::Add(base, hn::LoadU(d, offsets + 4 * vector_blocks * vector++)); }, blocks);
+        keys, [&]() HWY_ATTR { return hn::Add(base, hn::LoadU(d, offsets + hn::Lanes(d) * vector++)); }, blocks);
     std::memcpy(out + 16 * done, blocks, 16 * count);
   }
 }
 
+template <std::uint32_t Blocks>
+auto kernel_for(int rounds) {
+  return rounds == 5 ? encrypt_blocks<Blocks, 5> : rounds == 7 ? encrypt_blocks<Blocks, 7> : encrypt_blocks<Blocks, 10>;
+}
+
+/// Only with VAES does one instruction work on several blocks.
 void aes_blocks(const AesBlock* keys, int rounds, AesBlock counter, BlockList list, void* out) {
-  const auto encrypt = rounds == 5 ? encrypt_blocks<5> : rounds == 7 ? encrypt_blocks<7> : encrypt_blocks<10>;
+#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+  static const bool vaes = has_vaes();
+  const auto encrypt = vaes ? kernel_for<2>(rounds) : kernel_for<1>(rounds);
+#else
+  const auto encrypt = kernel_for<(HWY_TARGET == HWY_AVX3_DL ? 4 : 1)>(rounds);
+#endif
   encrypt(keys, counter, list, static_cast<std::uint8_t*>(out));
 }
 
