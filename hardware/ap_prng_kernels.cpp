@@ -190,9 +190,11 @@ HWY_INLINE void pack_singly(const std::uint8_t* states, int bits, std::span<std:
 
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
 
+constexpr std::size_t vector_words = 16;
+
 /// Packs 176 states of 3 bits into 16 words: first each octet into 24 bits, then each word from the three octets that
 /// end with it. Highway has neither the byte multiply-add nor the two-table permutation.
-HWY_INLINE void pack_sixteen(const std::uint8_t* states, std::uint32_t* words) {
+HWY_INLINE void pack_vector(const std::uint8_t* states, std::uint32_t* words) {
   struct Piece {
     std::uint32_t octet[16], shift[16];
   };
@@ -228,16 +230,37 @@ HWY_INLINE void pack_sixteen(const std::uint8_t* states, std::uint32_t* words) {
   _mm512_storeu_si512(words, joined);
 }
 
+#elif HWY_TARGET == HWY_AVX2
+
+constexpr std::size_t vector_words = 8;
+
+/// Packs 88 states of 3 bits into 8 words. Half a vector takes a word's states, in runs of four, four and three.
+HWY_INLINE void pack_vector(const std::uint8_t* states, std::uint32_t* words) {
+  const auto twice = [](__m128i half) HWY_ATTR { return _mm256_broadcastsi128_si256(half); };
+  const __m256i into_pairs = twice(_mm_setr_epi8(8, 1, 8, 1, 8, 1, 8, 1, 8, 1, 1, 0, 0, 0, 0, 0));
+  const __m256i into_runs = twice(_mm_setr_epi16(64, 1, 64, 1, 8, 1, 0, 0));
+  const __m256i places = twice(_mm_setr_epi32(21, 9, 0, 0));
+  const auto runs = [&](std::size_t word) HWY_ATTR {
+    const auto at = [&](std::size_t index) {
+      return reinterpret_cast<const __m128i_u*>(states + index * states_a_word(usual_bits));
+    };
+    const __m256i pairs = _mm256_maddubs_epi16(_mm256_loadu2_m128i(at(word + 4), at(word)), into_pairs);
+    return _mm256_sllv_epi32(_mm256_madd_epi16(pairs, into_runs), places);
+  };
+  const __m256i joined = _mm256_hadd_epi32(_mm256_hadd_epi32(runs(0), runs(1)), _mm256_hadd_epi32(runs(2), runs(3)));
+  std::memcpy(words, &joined, sizeof joined);
+}
+
 #endif
 
 void pack_words(const std::uint8_t* states, int bits, std::span<std::uint32_t> words) {
   if (bits != usual_bits) return pack_singly(states, bits, words);
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
-  if (words.size() >= 16) {
-    // The last sixteen may overlap those before.
-    for (std::size_t done = 0; done < words.size(); done += 16) {
-      const std::size_t first = std::min(done, words.size() - 16);
-      pack_sixteen(states + first * states_a_word(usual_bits), &words[first]);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+  if (words.size() >= vector_words) {
+    // The last vector may overlap the one before.
+    for (std::size_t done = 0; done < words.size(); done += vector_words) {
+      const std::size_t first = std::min(done, words.size() - vector_words);
+      pack_vector(states + first * states_a_word(usual_bits), &words[first]);
     }
     return;
   }
