@@ -1,5 +1,5 @@
 // The files of a comparison's or a sweep's shards, which only `merge` reads. Beside the usual attributes each has one
-// compressed list of bytes, `part`, so that nothing is rounded or reordered on the way.
+// compressed list of bytes, `part`, in the encoding of shard_codec.hpp.
 #pragma once
 
 #include <string>

@@ -7,7 +7,8 @@
 #include <cstdlib>
 #include <map>
 
-#include <stochata/analysis/compare/grid.hpp>
+#include <stochata/analysis/compare/run_sweep.hpp>
+#include <stochata/analysis/compare/shard_codec.hpp>
 #include <stochata/engine/replicate.hpp>
 #include <stochata/engine/row_log.hpp>
 #include <stochata/hardware/sources.hpp>
@@ -155,6 +156,27 @@ void checkpoint(std::string_view bytes) {
   });
 }
 
+/// What is accepted must be fit to join, and must survive another trip through bytes.
+void shard(std::string_view bytes) {
+  const ByteSpan raw = std::as_bytes(std::span(bytes));
+  std::vector<std::byte> again;
+  may_refuse([&] {
+    const MeasuredComparison part = decode_comparison_part(raw);
+    for (const MeasuredArm& arm : part.arms) {
+      expect(joined({arm.measurements, arm.measurements}).counts.size() == 2 * arm.measurements.counts.size());
+    }
+    again = encode_part(part);
+  });
+  if (!again.empty()) expect(encode_part(decode_comparison_part(again)) == again);
+  again.clear();
+  may_refuse([&] {
+    SweepPart part = decode_sweep_part(raw);
+    choose_cheapest(part.sweep, Grid(part.axes));
+    again = encode_part(part);
+  });
+  if (!again.empty()) expect(encode_part(decode_sweep_part(again)) == again);
+}
+
 }  // namespace
 }  // namespace stochata::fuzz
 
@@ -163,8 +185,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace stochata::fuzz;
   static const auto target =
       std::map<std::string, void (*)(std::string_view)>{
-          {"text_file", text_file}, {"edges", edges},         {"tables", tables},        {"scenario", scenario},
-          {"anml", anml},           {"arguments", arguments}, {"checkpoint", checkpoint}}
+          {"text_file", text_file}, {"edges", edges},         {"tables", tables},         {"scenario", scenario},
+          {"anml", anml},           {"arguments", arguments}, {"checkpoint", checkpoint}, {"shard", shard}}
           .at(std::getenv("STOCHATA_FUZZ"));
   target({reinterpret_cast<const char*>(data), size});
   return 0;
