@@ -17,7 +17,7 @@ namespace {
 void check_length(const Experiment& experiment) {
   constexpr std::uint64_t most_steps = 10'000'000, most_rows = 100'001;
   if (experiment.steps > most_steps) {
-    throw InputError(fmt::format("run.steps is {}, but exact takes at most {}", experiment.steps, most_steps));
+    throw InputError(fmt::format("the run has {} steps, but exact takes at most {}", experiment.steps, most_steps));
   }
   if (experiment.rows() > most_rows) {
     throw InputError(fmt::format("{} rows would be recorded, but exact keeps at most {}; set output.every = {}",
@@ -74,7 +74,7 @@ StateCurves mean_field(const Experiment& experiment, const std::function<void(do
     for (; step < experiment.step_of_row(row); ++step) {
       if (progress) progress(static_cast<double>(step) / experiment.steps);
       timeline.begin(step, totals);
-      for (const std::size_t i : timeline.moves()) transfer_expected(moves[i], counts);
+      for (const auto& [i, portion] : timeline.moves()) transfer_expected(moves[i].taking(portion), counts);
       laws.prepare(counts, timeline.parameters(), step);
       counts = laws.expected(counts);
       totals = dynamics.state_counts(counts);

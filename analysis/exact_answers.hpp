@@ -20,7 +20,7 @@ struct ExactAnswers {
   Threshold threshold;
 
   const std::vector<std::string>& states() const { return experiment.automaton.states; }
-  double time(std::uint64_t row) const { return experiment.step_of_row(row) * experiment.dt; }
+  double time(std::uint64_t row) const { return StepClock(experiment.dt)(experiment.step_of_row(row)); }
 };
 
 struct ExactWishes {

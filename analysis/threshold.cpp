@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include <fmt/core.h>
 
@@ -70,38 +71,63 @@ Eigenvalue contact_eigenvalue(const Experiment& experiment, std::span<const doub
 class Infection {
  public:
   Infection(const Experiment& experiment, std::span<const double> parameters, std::uint32_t kind)
-      : automaton_(experiment.automaton), stages_(automaton_), solver_(solver(experiment, parameters, kind)) {}
+      : experiment_(experiment),
+        parameters_(parameters),
+        kind_(kind),
+        stages_(experiment.automaton),
+        solver_(solver(std::vector<double>(stages_.size()))) {}
 
   /// The expected steps, weighted by infectiousness, in the states that drive `onward`, after entering by `entry`.
   double infectious_steps(const Transition& entry, const Transition& onward) const {
-    std::vector<double> start(stages_.size());
-    start[stages_.first[entry.to]] = 1;
-    const std::vector<double> visits = solver_.visits(start);
-    double steps = 0;
-    for (std::uint32_t stage = 0; stage < stages_.size(); ++stage) {
-      const State state = stages_.state_of[stage];
-      if (std::ranges::count(onward.by, state)) steps += visits[stage] * factor(automaton_.infectiousness, state);
-    }
+    const double steps = over_visits(solver_, entry, weights_in(onward));
     return steps > std::sqrt(longest_epidemic) ? INFINITY : steps;
   }
 
+  /// The probability of ever infecting one lasting contact, whom a step at full infectiousness exposes to `hazard`.
+  double transmissibility(const Transition& infection, double hazard) const {
+    std::vector<double> chances = weights_in(infection);
+    for (double& chance : chances) chance = chance > 0 ? -std::expm1(-chance * hazard) : 0;
+    return over_visits(solver(chances), infection, chances);
+  }
+
  private:
-  VisitSolver solver(const Experiment& experiment, std::span<const double> parameters, std::uint32_t kind) const {
+  /// The weight of a contact in each stage.
+  std::vector<double> weights_in(const Transition& transition) const {
+    std::vector<double> weights;
+    for (const State state : stages_.state_of) {
+      weights.push_back(std::ranges::count(transition.by, state) ? factor(experiment_.automaton.infectiousness, state)
+                                                                 : 0);
+    }
+    return weights;
+  }
+
+  /// The expected sum of a figure for each stage, over the steps after entering by `entry`.
+  double over_visits(const VisitSolver& chain, const Transition& entry, const std::vector<double>& figures) const {
+    std::vector<double> start(stages_.size());
+    start[stages_.first[entry.to]] = 1;
+    return std::inner_product(figures.begin(), figures.end(), chain.visits(start).begin(), 0.0);
+  }
+
+  /// For the agent's own chain, which is also cut short in each stage with the probability in `stopping`.
+  VisitSolver solver(const std::vector<double>& stopping) const {
+    const Automaton& automaton = experiment_.automaton;
     const std::size_t size = stages_.size();
-    const std::vector<double> no_contacts(automaton_.transitions.size());
+    const std::vector<double> no_contacts(automaton.transitions.size());
     std::vector<double> moves(size * (size + 1));
     for (std::uint32_t stage = 0; stage < size; ++stage) {
-      AgentLaw law{exits_of(automaton_, stages_, stage)};
-      weigh_exits(automaton_, {parameters, experiment.dt, kind, no_contacts}, law);
+      AgentLaw law{exits_of(automaton, stages_, stage)};
+      weigh_exits(automaton, {parameters_, experiment_.dt, kind_, no_contacts}, law);
       // The infection is over once the agent is back in the first state.
-      const bool over = stages_.state_of[stage] == 0;
-      for (const WayOut& exit : law.exits) moves[stage * (size + 1) + exit.stage] += over ? 0 : exit.probability;
-      moves[stage * (size + 1) + size] = over ? 1 : 1 / longest_epidemic;
+      const double stops = stages_.state_of[stage] == 0 ? 1 : stopping[stage];
+      for (const WayOut& exit : law.exits) moves[stage * (size + 1) + exit.stage] += (1 - stops) * exit.probability;
+      moves[stage * (size + 1) + size] = std::max(stops, 1 / longest_epidemic);
     }
     return {size, std::move(moves)};
   }
 
-  const Automaton& automaton_;
+  const Experiment& experiment_;
+  std::span<const double> parameters_;
+  std::uint32_t kind_;
   StageNumbers stages_;
   VisitSolver solver_;
 };
@@ -153,10 +179,85 @@ double reproduction_number(const Experiment& experiment, std::span<const double>
   return scaled.value;
 }
 
+/// The reproduction number and, where one value drives the epidemic, the value that makes it 1.
+void add_mean_field_figures(const Experiment& experiment, std::span<const double> parameters,
+                            const std::vector<const Transition*>& infections, Threshold& threshold) {
+  if (infections.size() > 1 || !infections[0]->value_by_kind.empty()) {
+    threshold.reproduction_number = reproduction_number(experiment, parameters, infections, threshold);
+    return;
+  }
+
+  // The number is in proportion to the one hazard, so it is worked out for a hazard of 1.
+  const Transition& infection = *infections[0];
+  Transition unit = infection;
+  unit.measure = Measure::rate;
+  unit.value = {.constant = 1 / experiment.dt};
+  const double per_hazard = reproduction_number(experiment, parameters, {&unit}, threshold);
+  threshold.reproduction_number =
+      times(per_hazard, step_hazard(infection, infection.value.value(parameters), experiment.dt));
+  if (per_hazard > 0) {
+    const double hazard = 1 / per_hazard;
+    threshold.critical = {infection.name, infection.measure,
+                          infection.measure == Measure::rate ? hazard / experiment.dt : -std::expm1(-hazard)};
+  }
+}
+
+Threshold::Contacts contacts_of(const Population& population) {
+  auto contacts = Threshold::Contacts::mixing;
+  for (const Layer& layer : population.layers) {
+    if (std::holds_alternative<TemporalNetwork>(layer.contacts)) return Threshold::Contacts::temporal;
+    if (!std::holds_alternative<Mixing>(layer.contacts)) contacts = Threshold::Contacts::fixed;
+  }
+  return contacts;
+}
+
+/// A case is reached along an edge, so it has k neighbours in proportion to k times their share among the agents. One
+/// of them infected it, and it infects each of the other k − 1 at most once.
+std::optional<double> network_reproduction_number(const Experiment& experiment, std::span<const double> parameters,
+                                                  const Transition& infection) {
+  const std::vector<Layer>& layers = experiment.population->layers;
+  const Network* network = layers.size() == 1 ? std::get_if<Network>(&layers[0].contacts) : nullptr;
+  const bool reinfects = std::ranges::any_of(experiment.automaton.transitions, [&](const Transition& each) {
+    return each.from != 0 && (each.to == 0 || !each.by.empty());
+  });
+  const Traits& traits = experiment.traits;
+  if (!network || network->directed || !network->weights.empty() || traits.kinds.parts > 1 || reinfects) return {};
+  double onward_edges = 0;
+  for (Agent agent = 0; agent < network->agents(); ++agent) {
+    const auto degree = static_cast<double>(network->row(agent).size());
+    onward_edges += degree * (degree - 1);
+  }
+  if (onward_edges == 0) return 0;
+  const double weight =
+      layers[0].weight.value(parameters) * factor(traits.susceptibility, 0) * factor(traits.infectiousness, 0);
+  const double hazard = times(weight, step_hazard(infection, infection.value_for(0).value(parameters), experiment.dt));
+  return Infection(experiment, parameters, 0).transmissibility(infection, hazard) * onward_edges /
+         static_cast<double>(network->contacts.size());
+}
+
+const char* side_of_threshold(double number) {
+  return std::abs(number - 1) < 1e-9 ? "at" : number > 1 ? "above" : "below";
+}
+
+std::string describe_mean_field(const Threshold& threshold) {
+  const double number = *threshold.reproduction_number;
+  const std::string figure =
+      std::isinf(number) ? "infinite" : fmt::format("{}{:.4g}", threshold.converged ? "" : "about ", number);
+  if (threshold.contacts == Threshold::Contacts::mixing) {
+    return std::isinf(number) ? figure : fmt::format("{}, {} the threshold", figure, side_of_threshold(number));
+  }
+  if (threshold.contacts == Threshold::Contacts::temporal) {
+    return figure + " with the contacts averaged over time; their order and repeats decide whether it spreads";
+  }
+  if (std::isinf(number)) return "infinite, but on a network a case infects at most its neighbours";
+  return fmt::format("at most {}, {}", figure,
+                     number < 1 ? "below the threshold" : "which on a network does not promise an epidemic");
+}
+
 /// Why the linearisation does not give one number, or nothing.
 std::string obstacle(const Experiment& experiment, const std::vector<const Transition*>& infections) {
   const std::string& first = experiment.automaton.states[0];
-  if (infections.empty()) return fmt::format("no contact moves an agent out of the first state, {}", first);
+  if (infections.empty()) return fmt::format("no contact infects an agent in the first state, {}", first);
   for (const Transition* infection : infections) {
     if (std::ranges::count(infection->by, 0))
       return fmt::format("the first state, {}, drives a transition itself", first);
@@ -173,30 +274,21 @@ Threshold epidemic_threshold(const Experiment& experiment) {
   const std::vector<double> parameters = scheduled_values(experiment, 0);
   const Eigenvalue eigenvalue = contact_eigenvalue(experiment, parameters);
   std::vector<const Transition*> infections;
-  for (const Transition& each : experiment.automaton.transitions) {
-    if (each.from == 0 && each.to != 0 && !each.by.empty()) infections.push_back(&each);
+  const std::vector<bool> infects = infections_of(experiment.automaton);
+  for (std::size_t i = 0; i < infects.size(); ++i) {
+    const Transition& each = experiment.automaton.transitions[i];
+    if (infects[i] && each.from == 0 && each.to != 0 && !each.by.empty()) infections.push_back(&each);
   }
-  Threshold threshold{
-      .eigenvalue = eigenvalue.value, .converged = eigenvalue.converged, .note = obstacle(experiment, infections)};
+  Threshold threshold{.eigenvalue = eigenvalue.value,
+                      .converged = eigenvalue.converged,
+                      .contacts = contacts_of(*experiment.population),
+                      .note = obstacle(experiment, infections)};
   if (!threshold.note.empty()) return threshold;
-  if (infections.size() > 1 || !infections[0]->value_by_kind.empty()) {
-    threshold.reproduction_number = reproduction_number(experiment, parameters, infections, threshold);
-    return threshold;
-  }
-
-  // The number is in proportion to the one hazard, so it is worked out for a hazard of 1.
-  const Transition& infection = *infections[0];
-  Transition unit = infection;
-  unit.measure = Measure::rate;
-  unit.value = {.constant = 1 / experiment.dt};
-  const double per_hazard = reproduction_number(experiment, parameters, {&unit}, threshold);
-  threshold.reproduction_number =
-      times(per_hazard, step_hazard(infection, infection.value.value(parameters), experiment.dt));
-  if (per_hazard > 0) {
-    const double hazard = 1 / per_hazard;
-    threshold.critical = {infection.name, infection.measure,
-                          infection.measure == Measure::rate ? hazard / experiment.dt : -std::expm1(-hazard)};
-  }
+  add_mean_field_figures(experiment, parameters, infections, threshold);
+  if (infections.size() > 1) return threshold;
+  // A figure above the bound shows that the network is far from one wired at random, as a star is.
+  const std::optional<double> by_degrees = network_reproduction_number(experiment, parameters, *infections[0]);
+  if (by_degrees <= threshold.reproduction_number) threshold.network_reproduction_number = by_degrees;
   return threshold;
 }
 
@@ -208,14 +300,20 @@ std::vector<std::pair<std::string, std::string>> describe(const Threshold& thres
     lines.emplace_back("threshold", "none: " + threshold.note);
     return lines;
   }
-  const double number = *threshold.reproduction_number;
-  const char* side = std::abs(number - 1) < 1e-9 ? "at" : number > 1 ? "above" : "below";
-  lines.emplace_back("mean-field R0",
-                     std::isinf(number) ? "infinite" : fmt::format("{}{:.4g}, {} the threshold", about, number, side));
+  lines.emplace_back("mean-field R0", describe_mean_field(threshold));
+  if (const auto& number = threshold.network_reproduction_number) {
+    lines.emplace_back(
+        "network R0",
+        fmt::format("{:.4g}, {} the threshold if these degrees are wired at random; it allows for repeated contact",
+                    *number, side_of_threshold(*number)));
+  }
   if (const auto& critical = threshold.critical) {
     lines.emplace_back(
-        "threshold", fmt::format("{} at a {} of {}{:.4g}", critical->transition,
-                                 critical->measure == Measure::rate ? "rate" : "probability", about, critical->value));
+        "threshold",
+        fmt::format("{} at a {} of {}{}{:.4g}{}", critical->transition,
+                    critical->measure == Measure::rate ? "rate" : "probability",
+                    threshold.contacts == Threshold::Contacts::fixed ? "at least " : "", about, critical->value,
+                    threshold.contacts == Threshold::Contacts::temporal ? ", with the contacts averaged" : ""));
   }
   return lines;
 }
@@ -224,6 +322,8 @@ void add_threshold(Json& object, const Threshold& threshold) {
   object["eigenvalue"] = threshold.eigenvalue;
   object["eigenvalue_converged"] = threshold.converged;
   object["reproduction_number"] = threshold.reproduction_number;
+  object["reproduction_number_is_bound"] = threshold.contacts == Threshold::Contacts::fixed;
+  object["network_reproduction_number"] = threshold.network_reproduction_number;
   object["threshold"] = threshold.critical ? Json(threshold.critical->value) : Json();
 }
 

@@ -20,6 +20,15 @@ struct Threshold {
   /// Infections for each infection; the threshold is at 1. Infinite if nobody recovers. Absent if there is a `note`.
   std::optional<double> reproduction_number;
 
+  /// The mean field takes every contact for a new agent. On a fixed network contacts repeat, which makes the number an
+  /// upper bound. Temporal contacts also come in an order, and then it is not even that.
+  enum class Contacts { mixing, fixed, temporal };
+  Contacts contacts = Contacts::mixing;
+
+  /// Infections for each infection on a network with these degrees and no short cycles, allowing for repeated contact.
+  /// Only for one undirected, unweighted network of like agents, and one infection that nobody catches twice.
+  std::optional<double> network_reproduction_number;
+
   /// Where one transition with one value drives the epidemic: the value that puts it at the threshold.
   struct Critical {
     std::string transition;
@@ -37,7 +46,7 @@ Threshold epidemic_threshold(const Experiment& experiment);
 /// Lines for a person to read, as (label, text).
 std::vector<std::pair<std::string, std::string>> describe(const Threshold& threshold);
 
-/// Adds `eigenvalue`, `reproduction_number` and `threshold` to an object.
+/// Adds `eigenvalue`, `reproduction_number`, `threshold` and the fields that qualify them to an object.
 void add_threshold(Json& object, const Threshold& threshold);
 
 }  // namespace stochata

@@ -10,7 +10,7 @@
 
 namespace stochata {
 
-/// An agent moved by a contact-driven transition, and the contact held responsible.
+/// An agent infected by contact, and the contact held responsible.
 struct Transmission {
   std::uint32_t step = 0;  ///< the number of steps done once it had happened
   Agent source = 0;

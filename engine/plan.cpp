@@ -57,6 +57,7 @@ Plan::Plan(const Experiment& planned)
     : experiment(planned),
       agents(planned.population->agents),
       automaton(planned.automaton),
+      traced(traced_among(flows_of(planned))),
       susceptibility(range_of(planned.traits.susceptibility)),
       infectiousness(range_of(planned.traits.infectiousness)),
       segment_ends{agents} {

@@ -65,7 +65,8 @@ class Plan {
   const Experiment& experiment;
   const Agent agents;
   const StagedAutomaton automaton;
-  ByteTable infectious{};  ///< by state: 1 if it counts in any channel
+  const std::vector<bool> traced;  ///< by transition: whether its moves are transmissions
+  ByteTable infectious{};          ///< by state: 1 if it counts in any channel
   const Bounds susceptibility, infectiousness;
   std::vector<PlannedLayer> layers;
 

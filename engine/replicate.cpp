@@ -62,6 +62,9 @@ void Replicate::step() {
   intervene();
   if (!may_skip_steps_ || can_move()) {
     stepper_->step(step_, timetable_.parameters(), result_);
+    std::erase_if(result_.infections, [&](const StepResult::Infection& move) {
+      return !plan_.traced[plan_.automaton.exits[move.exit].transition];
+    });
     if (!result_.infections.empty()) {
       find_infectors(plan_, census_.now(), timetable_.parameters(), {setup_seed_, number_, step_}, result_.infections,
                      transmissions_);
@@ -106,9 +109,10 @@ void Replicate::intervene() {
   for (std::uint32_t index = 0; index < experiment_.interventions.size(); ++index) {
     const auto& move = experiment_.interventions[index].move;
     if (!move) continue;
-    if (timetable_.move_is_due(index, step_)) {
-      const SetupRandom random(setup_seed_, Purpose::moves, number_, step_, index);
-      flows_[column] += move_agents(plan_, *move, random, step_ + 1, census_);
+    if (const auto portion = timetable_.portion_due(index, step_)) {
+      MoveDraws draws{.rounding = SetupRandom(setup_seed_, Purpose::move_rounding, number_, step_, index),
+                      .choice = SetupRandom(setup_seed_, Purpose::moves, number_, step_, index)};
+      flows_[column] += move_agents(plan_, *move, *portion, draws, step_ + 1, census_);
       stepper_->states_changed();
     }
     ++column;

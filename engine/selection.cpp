@@ -75,6 +75,13 @@ void choose_by_degree(const Plan& plan, const Move& move, const Pool& pool, std:
   pool.choose(wanted, tied, random, at_cut, take);
 }
 
+std::uint64_t number_moved(const Portion& portion, std::uint64_t available, SetupRandom& random) {
+  if (portion.count) return std::min(*portion.count, available);
+  const double mean = portion.fraction * static_cast<double>(available), whole = std::floor(mean);
+  if (!portion.rounds_at_random) return std::llround(mean);
+  return static_cast<std::uint64_t>(whole) + (random.uniform() < mean - whole ? 1 : 0);
+}
+
 }  // namespace
 
 void place_initial_agents(const Plan& plan, SetupRandom random, Census& census) {
@@ -101,7 +108,8 @@ void place_initial_agents(const Plan& plan, SetupRandom random, Census& census) 
   }
 }
 
-std::uint64_t move_agents(const Plan& plan, const Move& move, SetupRandom random, std::uint32_t time, Census& census) {
+std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& portion, MoveDraws& draws,
+                          std::uint32_t time, Census& census) {
   const std::vector<State>& reported = plan.automaton.reported;
   const auto is_free = [&](Agent agent) { return reported[census.now()[agent]] == move.from; };
   const auto take = [&](Agent agent) { census.move(agent, move.to, time); };
@@ -112,14 +120,13 @@ std::uint64_t move_agents(const Plan& plan, const Move& move, SetupRandom random
     if (reported[state] == move.from) available += census.counts()[state];
   }
   if (move.among.partition) available = pool.count(is_free);
-  const std::uint64_t wanted = std::min<std::uint64_t>(
-      available, move.count.value_or(std::llround(move.fraction * static_cast<double>(available))));
+  const std::uint64_t wanted = number_moved(portion, available, draws.rounding);
 
   if (wanted == 0 || move.from == move.to) return wanted;
   if (move.choice == Move::Choice::random) {
-    pool.choose(wanted, available, random, is_free, take);
+    pool.choose(wanted, available, draws.choice, is_free, take);
   } else {
-    choose_by_degree(plan, move, pool, wanted, random, is_free, take);
+    choose_by_degree(plan, move, pool, wanted, draws.choice, is_free, take);
   }
   return wanted;
 }

@@ -10,7 +10,13 @@ namespace stochata {
 
 void place_initial_agents(const Plan& plan, SetupRandom random, Census& census);
 
+struct MoveDraws {
+  SetupRandom rounding;  ///< for how many agents are moved
+  SetupRandom choice;    ///< for which
+};
+
 /// Returns the number moved. `time` is the first number of steps done at which a row shows them moved.
-std::uint64_t move_agents(const Plan& plan, const Move& move, SetupRandom random, std::uint32_t time, Census& census);
+std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& portion, MoveDraws& draws,
+                          std::uint32_t time, Census& census);
 
 }  // namespace stochata

@@ -13,17 +13,14 @@ bool holds(const Trigger& trigger, std::span<const std::uint64_t> counts) {
   return trigger.above ? total > trigger.threshold : total < trigger.threshold;
 }
 
-void update(const Intervention& intervention, std::uint32_t step, std::span<const std::uint64_t> counts,
+void update(const Intervention& intervention, std::uint32_t step, double dt, std::span<const std::uint64_t> counts,
             Timetable::Status& status) {
-  const bool too_late = intervention.until && step >= *intervention.until;
-  if (status.phase == Phase::in_force) {
-    const bool served = intervention.duration && step - status.since >= *intervention.duration;
-    if (too_late || served || (intervention.release && holds(*intervention.release, counts))) {
-      status.phase = intervention.repeat ? Phase::waiting : Phase::over;
-    }
+  if (status.phase == Phase::in_force && (step >= intervention.end_step(status.since, dt) ||
+                                          (intervention.release && holds(*intervention.release, counts)))) {
+    status.phase = intervention.repeat ? Phase::waiting : Phase::over;
   }
-  if (status.phase != Phase::waiting || too_late) return;
-  if (intervention.when ? step >= intervention.at && holds(*intervention.when, counts) : step == intervention.at) {
+  if (status.phase == Phase::waiting && intervention.may_start(step, dt) &&
+      (!intervention.when || holds(*intervention.when, counts))) {
     status = {Phase::in_force, step};
   }
 }
@@ -41,7 +38,7 @@ void Timetable::begin_step(std::uint32_t step, std::span<const std::uint64_t> co
   if (empty_) return;
   std::vector<std::pair<std::uint32_t, std::size_t>> in_force;
   for (std::size_t i = 0; i < statuses_.size(); ++i) {
-    update(experiment_.interventions[i], step, counts, statuses_[i]);
+    update(experiment_.interventions[i], step, experiment_.dt, counts, statuses_[i]);
     if (statuses_[i].phase == Phase::in_force) in_force.emplace_back(statuses_[i].since, i);
   }
   std::ranges::sort(in_force);
@@ -51,10 +48,10 @@ void Timetable::begin_step(std::uint32_t step, std::span<const std::uint64_t> co
   }
 }
 
-bool Timetable::move_is_due(std::size_t intervention, std::uint32_t step) const {
+std::optional<Portion> Timetable::portion_due(std::size_t intervention, std::uint32_t step) const {
   const Status& status = statuses_[intervention];
-  const auto& every = experiment_.interventions[intervention].every;
-  return status.phase == Phase::in_force && (every ? (step - status.since) % *every == 0 : step == status.since);
+  if (status.phase != Phase::in_force) return std::nullopt;
+  return experiment_.interventions[intervention].portion_due(status.since, step, experiment_.dt);
 }
 
 }  // namespace stochata

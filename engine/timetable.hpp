@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -23,7 +24,9 @@ class Timetable {
   void begin_step(std::uint32_t step, std::span<const std::uint64_t> counts);
 
   std::span<const double> parameters() const { return parameters_; }
-  bool move_is_due(std::size_t intervention, std::uint32_t step) const;
+
+  /// What the intervention's move takes in this step, if it is due.
+  std::optional<Portion> portion_due(std::size_t intervention, std::uint32_t step) const;
 
   /// Whether nothing but the steps themselves ever changes anything.
   bool empty() const { return empty_; }

@@ -17,18 +17,6 @@ namespace stochata {
 constexpr const char* results_format = "stochata-results";
 constexpr int results_format_version = 1;
 
-/// Turns steps into times as they are written in decimal: 3 steps of 0.1 end at 0.3, so users can select by time.
-class StepClock {
- public:
-  StepClock() = default;
-  explicit StepClock(double dt);
-  double operator()(std::uint64_t steps) const { return static_cast<double>(steps) * ticks_ / ticks_per_unit_; }
-  double dt() const { return ticks_ / ticks_per_unit_; }
-
- private:
-  double ticks_ = 1, ticks_per_unit_ = 1;
-};
-
 /// A run's settings and labels.
 struct RunHeading : Provenance {
   std::string command;  ///< repeats the run, given an output
@@ -37,7 +25,7 @@ struct RunHeading : Provenance {
   StepClock clock;
 
   std::vector<std::string> states;
-  std::vector<bool> infectious;  ///< for each state, whether it drives a transition by contact
+  std::vector<bool> infectious;  ///< for each state, whether contact with it drives a transmission
   std::vector<Flow> transitions;
   std::vector<std::string> groups;
   std::vector<std::uint64_t> group_sizes;

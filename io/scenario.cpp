@@ -27,14 +27,53 @@ std::uint64_t read_seed(const Node& node) {
   return seed;
 }
 
-void read_run(const Node& run, Scenario& scenario) {
-  run.allow({"steps", "dt", "replicates", "seed", "setup_seed", "rng"});
-  Experiment& experiment = scenario.experiment;
-  experiment.steps = run.need("steps", "100").whole(1, max_steps);
-  if (const Node* dt = run.find("dt")) {
-    experiment.dt = dt->positive();
-    if (!std::isfinite(experiment.dt * experiment.steps)) dt->reject("be smaller");
+/// An override of run.steps takes run.until away, and the reverse. The key that an override adds comes last.
+void drop_replaced_length(Node& document) {
+  const auto run = std::ranges::find(document.children, "run", &Node::key);
+  if (run == document.children.end()) return;
+  const auto is_length = [](const Node& entry) { return entry.key == "steps" || entry.key == "until"; };
+  std::vector<Node>& keys = run->children;
+  const auto first = std::ranges::find_if(keys, is_length);
+  if (first != keys.end() && is_length(keys.back()) && keys.back().overridden && keys.back().place != first->place) {
+    keys.erase(first);
   }
+}
+
+void read_length(const Node& run, Experiment& experiment, Remarks& remarks) {
+  const Node* dt = run.find("dt");
+  if (dt) experiment.dt = dt->positive();
+  if (!run.find("steps") && !run.find("until"))
+    run.fail("needs the key steps, as in steps = 100, or the time at which it ends, as in until = 100");
+  const Node& length = run.one_of({"steps", "until"});
+  const std::uint64_t steps = length.key == "steps"
+                                  ? length.whole(1, max_steps)
+                                  : std::max<std::uint64_t>(1, first_step_from(length.positive(), experiment.dt));
+  if (steps > max_steps) {
+    length.reject(fmt::format("be at most {:g}, which is {} steps; shorten the run, or raise run.dt",
+                              max_steps * experiment.dt, max_steps));
+  }
+  experiment.steps = steps;
+  if (dt && !std::isfinite(experiment.dt * experiment.steps)) dt->reject("be smaller");
+  if (length.key == "until" && !same_time(length.number(), experiment.horizon())) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: run.until is {}, which is no whole number of steps of {:.12g}, so the run ends at time {:.12g}; "
+        "choose a run.dt that divides it",
+        length.place, length.literal(), experiment.dt, experiment.horizon()));
+  }
+}
+
+void check_time(const Node& time) {
+  if (time.text() == "continuous") {
+    time.reject(R"(be "discrete", since this version has no continuous time; a smaller run.dt comes closer to it)");
+  }
+  if (time.text() != "discrete") time.reject(R"(be "discrete")");
+}
+
+void read_run(const Node& run, Scenario& scenario, Remarks& remarks) {
+  run.allow({"steps", "until", "dt", "time", "replicates", "seed", "setup_seed", "rng"});
+  Experiment& experiment = scenario.experiment;
+  read_length(run, experiment, remarks);
+  if (const Node* time = run.find("time")) check_time(*time);
   if (const Node* replicates = run.find("replicates")) scenario.replicates = replicates->whole(1, UINT32_MAX);
   experiment.seed = read_seed(*run.find("seed"));
   experiment.setup_seed = run.find("setup_seed") ? read_seed(*run.find("setup_seed")) : experiment.seed;
@@ -114,10 +153,26 @@ void review_seeding(const Experiment& experiment, const Node& document, Remarks&
                   document.place, without_controls(automaton.states[*driver])));
 }
 
+/// Warns if the transmissions will be moves that are not infections.
+void review_tracing(const Experiment& experiment, const Node& output, Remarks& remarks) {
+  if (!experiment.recording.transmissions) return;
+  const std::vector<Flow> flows = flows_of(experiment);
+  const std::vector<bool> traced = traced_among(flows);
+  const std::size_t first = std::ranges::find(traced, true) - traced.begin();
+  if (first == flows.size() || flows[first].infection) return;
+  remarks.warnings.push_back(fmt::format(
+      "{}: no transition by contact is an infection, so output.transmissions takes them all for infections; "
+      "if {} is one, give it infection = true",
+      output.find("transmissions")->place, in_quotes(flows[first].name)));
+}
+
 Scenario read_scenario(const std::string& text, const std::string& origin, const std::vector<std::string>& overrides,
                        std::optional<std::uint64_t> spare_seed, Remarks& remarks) {
   Node document = parse_document(text, without_controls(origin));
-  for (const std::string& assignment : overrides) apply_override(document, assignment);
+  for (const std::string& assignment : overrides) {
+    apply_override(document, assignment);
+    drop_replaced_length(document);
+  }
   document.allow({"title", "parameters", "model", "population", "agents", "initial", "interventions", "observed", "run",
                   "output", "sweep"});
   document.need("model", R"(preset = "sir" or a list of states)");
@@ -134,7 +189,7 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
   };
   Experiment& experiment = scenario.experiment;
   if (const Node* title = document.find("title")) scenario.title = title->text();
-  read_run(section("run"), scenario);
+  read_run(section("run"), scenario, remarks);
   experiment.recording = read_output(section("output"));
   ParameterBook parameters(document.find("parameters"));
   ModelSection model = read_model(section("model"), parameters);
@@ -147,14 +202,17 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
   experiment.recording.groups = read_counted_groups(section("output"), population);
   if (const Node* list = document.find("interventions"))
     experiment.interventions = read_interventions(*list, experiment, population, parameters, remarks);
-  experiment.parameters = parameters.finish(remarks);
+  experiment.parameters = parameters.finish(experiment, remarks);
   check_row_sums(experiment, model);
   review_seeding(experiment, document, remarks);
+  review_tracing(experiment, section("output"), remarks);
   if (const Node* list = document.find("observed")) scenario.observations = read_observations(*list, experiment, files);
   std::map<const Node*, std::string> paths = files.full_paths();
   read_sweep(section("sweep"), files, paths, scenario.sweep);
 
   experiment.population = std::make_shared<const Population>(population.build(experiment.setup_seed, scenario.layers));
+  review_literal_rows(experiment, model, remarks);
+  if (!section("run").find("time")) review_step_length(experiment, model, remarks);
   scenario.resolved = write_document(document, paths);
   scenario.inputs = files.inputs();
   scenario.notes = std::move(remarks.notes);

@@ -65,6 +65,10 @@ Scenario load_scenario(const std::string& path, const std::vector<std::string>& 
 Scenario parse_scenario(std::string_view text, const std::string& origin,
                         const std::vector<std::string>& overrides = {}, std::optional<std::uint64_t> spare_seed = {});
 
+/// Whether one of a scenario's warnings is the one that its step is coarse. A job of many scenarios gives only the
+/// first.
+bool is_coarse_step_warning(std::string_view warning);
+
 /// From the system's randomness. Short enough to type, and to survive a reader that holds numbers as doubles.
 std::uint64_t fresh_seed();
 

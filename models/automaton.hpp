@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,8 @@ struct Transition {
   /// has stages, and it is spontaneous; the state's other ways out apply in every stage.
   std::uint32_t stages = 1;
 
+  std::optional<bool> infection;  ///< whether it counts as one, if the scenario says; see `infections_of`
+
   const Quantity& value_for(std::uint32_t kind) const { return value_by_kind.empty() ? value : value_by_kind[kind]; }
 };
 
@@ -35,5 +38,12 @@ struct Automaton {
   std::vector<Transition> transitions;
   std::vector<double> infectiousness;  ///< scales the weight of a contact in each state; empty means 1 for all
 };
+
+/// For each transition, whether it is an infection. Unless the transition itself says, it is one if contacts drive it
+/// and it leads into a carrier state: one that drives a transition, or leads to such a state without any contact.
+///
+/// So S to E is an infection and S to Wary is none. That holds even if wariness wears off and S can fall ill without
+/// contact: a path counts only if it neither returns to the transition's own `from` nor takes another infection.
+std::vector<bool> infections_of(const Automaton& automaton);
 
 }  // namespace stochata

@@ -20,13 +20,30 @@ double scheduled_value(const Parameter& parameter, std::uint32_t step, double dt
 std::vector<Flow> flows_of(const Experiment& experiment) {
   std::vector<Flow> flows;
   flows.reserve(experiment.automaton.transitions.size());
+  const std::vector<bool> infections = infections_of(experiment.automaton);
   for (const Transition& transition : experiment.automaton.transitions) {
-    flows.push_back({transition.name, transition.from, transition.to, !transition.by.empty()});
+    flows.push_back(
+        {transition.name, transition.from, transition.to, !transition.by.empty(), infections[flows.size()]});
   }
   for (const Intervention& intervention : experiment.interventions) {
     if (const auto& move = intervention.move) flows.push_back({move->name, move->from, move->to});
   }
   return flows;
+}
+
+std::vector<bool> traced_among(std::span<const Flow> flows) {
+  const bool any_infects =
+      std::ranges::any_of(flows, [](const Flow& flow) { return flow.by_contact && flow.infection; });
+  std::vector<bool> traced;
+  for (const Flow& flow : flows) traced.push_back(flow.by_contact && (flow.infection || !any_infects));
+  return traced;
+}
+
+bool has_values_per_step(const Experiment& experiment) {
+  return std::ranges::count(experiment.automaton.transitions, Measure::probability, &Transition::measure) > 0 ||
+         std::ranges::any_of(experiment.population->layers, [](const Layer& layer) {
+           return std::holds_alternative<TemporalNetwork>(layer.contacts);
+         });
 }
 
 std::vector<double> scheduled_values(const Experiment& experiment, std::uint32_t step) {
@@ -36,12 +53,6 @@ std::vector<double> scheduled_values(const Experiment& experiment, std::uint32_t
     values.push_back(scheduled_value(parameter, step, experiment.dt));
   }
   return values;
-}
-
-std::uint64_t first_step_from(double time, double dt) {
-  // A quotient of decimals is off by a few parts in 10^16; the margin stays far below one step in the longest run.
-  constexpr double margin = 1e-12;
-  return static_cast<std::uint64_t>(std::clamp(std::ceil(time / dt * (1 - margin)), 0.0, 0x1p63));
 }
 
 }  // namespace stochata

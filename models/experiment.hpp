@@ -3,10 +3,12 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include <stochata/models/automaton.hpp>
+#include <stochata/models/clock.hpp>
 #include <stochata/models/intervention.hpp>
 #include <stochata/models/population.hpp>
 
@@ -58,6 +60,7 @@ struct Experiment {
 
   std::uint64_t rows() const { return (std::uint64_t{steps} + recording.every - 1) / recording.every + 1; }
   std::uint32_t step_of_row(std::uint64_t row) const { return std::min<std::uint64_t>(row * recording.every, steps); }
+  double horizon() const { return StepClock(dt)(steps); }  ///< the time at which the run ends
 };
 
 /// A column of flows.
@@ -66,15 +69,20 @@ struct Flow {
   State from = 0;
   State to = 0;
   bool by_contact = false;
+  bool infection = false;
 };
 
 /// The automaton's transitions, then the interventions' moves.
 std::vector<Flow> flows_of(const Experiment& experiment);
 
+/// For each flow, whether its moves are transmissions: those of the infections that contacts drive. A model that has no
+/// such infection still has sources and targets to tell of, and there every flow that contacts drive is traced.
+std::vector<bool> traced_among(std::span<const Flow> flows);
+
+/// Whether a probability or a temporal layer's window stands for one step, so that another `dt` is another model.
+bool has_values_per_step(const Experiment& experiment);
+
 /// The parameters during a step (from 0), by their schedules and before any intervention.
 std::vector<double> scheduled_values(const Experiment& experiment, std::uint32_t step);
-
-/// The number of the first step that starts at or after `time`, forgiving the rounding in a time such as 3 × 0.1.
-std::uint64_t first_step_from(double time, double dt);
 
 }  // namespace stochata

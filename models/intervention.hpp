@@ -20,8 +20,7 @@ struct Subset {
   bool contains(Agent agent) const { return !partition || parts[partition->part_of(agent)]; }
 };
 
-/// Moves agents of `among` that are in the state `from`: `count` of them (or all there are), or else a `fraction` of
-/// them, to the nearest.
+/// Moves agents of `among` that are in the state `from`: `count` of them (or all there are), or else a `fraction`.
 struct Move {
   enum class Choice { random, highest_degree, lowest_degree };  ///< ties in degree are broken at random
 
@@ -41,22 +40,44 @@ struct Trigger {
   double threshold = 0;
 };
 
-/// Times are step numbers from 0: an intervention that starts at s acts on the state after s steps.
+/// How many agents to take of those there are: `count` (or all), or else a `fraction` of them.
+struct Portion {
+  std::optional<std::uint64_t> count;
+  double fraction = 0;
+
+  /// Whether 2.3 agents are 3 with probability 0.3 and otherwise 2, which keeps the mean. If not, they are the nearest
+  /// whole number.
+  bool rounds_at_random = false;
+};
+
+/// Times are in the scenario's units. An intervention that starts in step s acts on the state after s steps.
 ///
-/// It starts at the first step from `at` on, and before `until`, at which `when` holds (or at `at`, without one). It
-/// ends at `until`, after `duration` steps, or when `release` holds, whichever is first. With `repeat` it may then
-/// start again. Where two that are in force set one parameter, the one that started later wins; then the later listed.
+/// It starts in the first step from `at` on, and before `until`, at which `when` holds (or in the first from `at` on,
+/// without one). It ends at `until`, after `duration`, or when `release` holds, whichever is first. With `repeat` its
+/// trigger may then start it again. Where two that are in force set one parameter, the one that started later wins;
+/// then the later listed.
 struct Intervention {
-  std::uint32_t at = 0;
-  std::optional<std::uint32_t> until;
-  std::optional<std::uint32_t> duration;
+  double at = 0;
+  std::optional<double> until;
+  std::optional<double> duration;
   std::optional<Trigger> when;
   std::optional<Trigger> release;
   bool repeat = false;
 
   std::vector<std::pair<std::uint32_t, double>> set;  ///< (parameter, value), while in force
   std::optional<Move> move;                           ///< when it starts
-  std::optional<std::uint32_t> every;                 ///< the move recurs after this many steps, while in force
+  std::optional<double> every;                        ///< the move recurs at this interval, while in force
+
+  bool move_recurs() const { return every || (repeat && when); }
+
+  /// Whether the times let it start in this step. Any `when` must hold as well.
+  bool may_start(std::uint32_t step, double dt) const;
+
+  /// The step in which the times end it, if it started in the step `since`: always a later one.
+  std::uint64_t end_step(std::uint32_t since, double dt) const;
+
+  /// What its move takes in a step in which it is in force, if the move is due.
+  std::optional<Portion> portion_due(std::uint32_t since, std::uint32_t step, double dt) const;
 };
 
 }  // namespace stochata

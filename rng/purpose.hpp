@@ -25,6 +25,7 @@ enum class Purpose : std::uint8_t {
   resampling,
   ap_design,
   own_generators,
+  move_rounding,
 };
 
 /// `detail` tells apart the streams of one purpose, and has 24 bits.

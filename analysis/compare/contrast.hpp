@@ -55,4 +55,7 @@ std::string sentence_for(const Finding& finding, std::size_t replicates, const T
 /// Student's quantile that one interval alone would use. No corrected interval is narrower.
 double uncorrected_reach(double false_alarm, std::size_t replicates);
 
+/// Says that two runs end at different times, and what to do about it. It has no full stop.
+std::string horizons_sentence(std::string_view one, double its_horizon, std::string_view other, double other_horizon);
+
 }  // namespace stochata

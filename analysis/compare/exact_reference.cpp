@@ -33,7 +33,7 @@ Law law_of(const CountLaw& counts) {
 Law extinction_time_law(const Experiment& experiment, const std::vector<double>& extinct) {
   std::vector<double> times, weights;
   for (std::size_t row = 0; row < extinct.size(); ++row) {
-    times.push_back(experiment.step_of_row(row) * experiment.dt);
+    times.push_back(decimal_time(experiment.step_of_row(row) * experiment.dt));
     weights.push_back((row + 1 == extinct.size() ? 1 : extinct[row]) - (row == 0 ? 0 : extinct[row - 1]));
   }
   return Law::of_weights(times, weights);
@@ -135,7 +135,7 @@ ExactReference exact_reference(const Experiment& experiment, std::size_t replica
   const std::vector<std::uint64_t> rows = curve_rows(experiment, replicates);
   ExactReference reference{.arm = {.label = "exact", .rng = "exact", .agents = experiment.population->agents}};
   Arm& arm = reference.arm;
-  for (const std::uint64_t row : rows) arm.times.push_back(experiment.step_of_row(row) * experiment.dt);
+  for (const std::uint64_t row : rows) arm.times.push_back(decimal_time(experiment.step_of_row(row) * experiment.dt));
   for (std::size_t state = 0; state < experiment.automaton.states.size(); ++state) {
     std::vector<Law>& laws = reference.curves.emplace_back();
     StateCurve& curve = arm.curves.emplace_back(StateCurve{.state = experiment.automaton.states[state]});

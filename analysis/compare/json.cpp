@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <functional>
 
+#include <stochata/models/clock.hpp>
+
 namespace stochata {
 namespace {
 
@@ -91,10 +93,14 @@ Json record_json(const StudyRecord& record) {
   return json;
 }
 
-void add_infections_averted(Json& json, const Finding& finding) {
+/// What two scenarios did over different spans of time says nothing of what either averts.
+void add_infections_averted(Json& json, const Candidate& candidate, const Arm& baseline) {
+  const Finding& finding = candidate.finding;
+  const bool horizons_differ = !same_time(candidate.arm.times.back(), baseline.times.back());
+  json["horizons_differ"] = horizons_differ;
   const auto outcome = std::ranges::find(finding.outcomes, "cumulative_infections", &OutcomeEffects::name);
   if (outcome == finding.outcomes.end()) return;
-  const Effect& added = outcome->mean_difference;
+  const Effect added = horizons_differ ? Effect() : outcome->mean_difference;
   json["infections_averted"] = 0 - added.estimate;
   json["infections_averted_interval"] = ends({0 - added.interval.high, 0 - added.interval.low});
 }
@@ -129,7 +135,7 @@ Json json_of(const Comparison& comparison) {
     Json entry;
     entry["rng"] = candidate.arm.rng;
     add_finding(entry, candidate.finding);
-    if (comparison.paired) add_infections_averted(entry, candidate.finding);
+    if (comparison.paired) add_infections_averted(entry, candidate, comparison.reference);
     add_arm(entry, candidate.arm);
     return entry;
   });

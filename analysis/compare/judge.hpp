@@ -31,6 +31,7 @@ struct Trial {
   bool paired = false;           ///< the replicates of one number shared their random numbers
   unsigned threads = 0;
   std::string reference = "the reference", candidate = "The candidate";  ///< for the sentence
+  double reference_horizon = 0, candidate_horizon = 0;                   ///< the times at which the two end
 
   double false_alarm() const { return (1 - criteria.confidence) / candidates; }
 };

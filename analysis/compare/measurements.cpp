@@ -1,6 +1,8 @@
 #include <stochata/analysis/compare/measurements.hpp>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 
 #include <stochata/analysis/compare/law.hpp>
@@ -30,7 +32,7 @@ std::vector<Outcome> outcomes_of(const Experiment& experiment) {
   add_for(all, "final:", Kind::final);
   add_for(all, "peak:", Kind::peak);
   add_for(carriers, "peak_time:", Kind::peak_time);
-  if (std::ranges::any_of(flows_of(experiment), &Flow::by_contact)) {
+  if (std::ranges::any_of(flows_of(experiment), &Flow::infection)) {
     outcomes.push_back({"cumulative_infections", Kind::infections});
   }
   if (carriers != all && carriers != std::vector<bool>(states.size())) {
@@ -110,7 +112,7 @@ class OutcomeObserver final : public Observer {
     }
     if (!extinct_) extinction_time_ = time;
     for (std::size_t column = 0; column < row.flows.size(); ++column) {
-      if (gauge_.flows[column].by_contact) infections_ += row.flows[column];
+      if (gauge_.flows[column].infection) infections_ += row.flows[column];
     }
     Measurements& table = gauge_.table;
     if (row.index != table.rows[kept_]) return;
@@ -196,6 +198,23 @@ std::vector<std::uint64_t> curve_rows(const Experiment& experiment, std::size_t 
   return rows;
 }
 
+double decimal_time(double time) {
+  constexpr int sure_digits = 15;  // a product of two doubles errs only beyond these
+  std::array<char, 32> text{};
+  const auto written =
+      std::to_chars(text.data(), text.data() + text.size(), time, std::chars_format::general, sure_digits);
+  std::from_chars(text.data(), written.ptr, time);
+  return time;
+}
+
+void write_times_in_decimal(Measurements& table) {
+  std::ranges::transform(table.times, table.times.begin(), decimal_time);
+  for (std::size_t i = 0; i < table.names.size(); ++i) {
+    if (table.names[i] != "extinction_time" && !table.names[i].starts_with("peak_time:")) continue;
+    std::ranges::transform(table.values[i], table.values[i].begin(), decimal_time);
+  }
+}
+
 Measurements measure(const Experiment& experiment, const DrawSource& source, EnsembleOptions options, Shard shard) {
   Experiment counts_only = experiment;
   counts_only.recording = {.every = experiment.recording.every};
@@ -205,6 +224,7 @@ Measurements measure(const Experiment& experiment, const DrawSource& source, Ens
   run_ensemble(counts_only, source, options, [&](std::uint32_t replicate) {
     return std::make_unique<OutcomeObserver>(gauge, replicate - options.first_replicate);
   });
+  write_times_in_decimal(gauge.table);
   return std::move(gauge.table);
 }
 
@@ -242,6 +262,7 @@ Measurements measure(const Experiment& experiment, const Trajectories& trajector
       observer.record({.index = row, .step = experiment.step_of_row(row), .counts = counts, .flows = flows});
     }
   }
+  write_times_in_decimal(gauge.table);
   return std::move(gauge.table);
 }
 

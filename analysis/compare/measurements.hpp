@@ -44,6 +44,12 @@ std::vector<std::uint64_t> curve_rows(const Experiment& experiment, std::size_t 
 /// Simulates an ensemble, or a shard's share of its replicates. Its memory does not grow with the steps.
 Measurements measure(const Experiment& experiment, const DrawSource& source, EnsembleOptions options, Shard shard = {});
 
+/// A number of steps times dt, as it is written in decimal. Arms of unlike dt then agree on a time such as 3 × 0.1.
+double decimal_time(double time);
+
+/// Applies that to the times and to the outcomes that are times. A stored shard may not have had it done.
+void write_times_in_decimal(Measurements& table);
+
 /// The shards of an ensemble, in order, as one. They have the same outcomes, states and times.
 Measurements joined(const std::vector<Measurements>& parts);
 

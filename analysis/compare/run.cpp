@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <set>
 
+#include <stochata/analysis/compare/contrast.hpp>
 #include <stochata/analysis/exact.hpp>
 #include <stochata/hardware/sources.hpp>
 #include <stochata/models/memory.hpp>
@@ -100,8 +101,10 @@ std::vector<std::string> with_curves(std::vector<std::string> names, const Exper
   return names;
 }
 
+/// A study warns of a coarse step once, however many of its scenarios have one.
 void add_new(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
   for (const std::string& warning : more) {
+    if (is_coarse_step_warning(warning) && std::ranges::any_of(warnings, is_coarse_step_warning)) continue;
     if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
   }
 }
@@ -117,6 +120,34 @@ StudyOptions stage(StudyOptions options, std::size_t done, std::size_t stages) {
   options.progress =
       part_of(options.progress, static_cast<double>(done) / total, static_cast<double>(done + 1) / total);
   return options;
+}
+
+/// Warnings of what would make two scenarios' outcomes differ even if their epidemics were alike.
+std::vector<std::string> unequal_terms(const std::string& label, const Experiment& experiment,
+                                       const Experiment& baseline) {
+  std::vector<std::string> warnings;
+  if (!same_time(experiment.horizon(), baseline.horizon())) {
+    warnings.push_back(horizons_sentence(label, experiment.horizon(), "the baseline", baseline.horizon()));
+  }
+  if (experiment.dt != baseline.dt && has_values_per_step(experiment) && has_values_per_step(baseline)) {
+    warnings.push_back(fmt::format(
+        "{} has steps of {:g} and the baseline of {:g}, but a probability or a temporal window is for one step of any "
+        "length; rescale them, or use rates",
+        label, experiment.dt, baseline.dt));
+  }
+  const auto row_interval = [](const Experiment& of) { return of.step_of_row(1) * of.dt; };
+  if (!same_time(row_interval(experiment), row_interval(baseline))) {
+    warnings.push_back(fmt::format(
+        "{} records a row every {:g} and the baseline every {:g}, which by itself changes peaks, their times and "
+        "autocorrelations; output.every, which counts steps, can make them agree",
+        label, row_interval(experiment), row_interval(baseline)));
+  }
+  if (experiment.population->agents != baseline.population->agents) {
+    warnings.push_back(
+        fmt::format("{} has {} agents and the baseline {}; outcomes are counts, and are not scaled to match", label,
+                    experiment.population->agents, baseline.population->agents));
+  }
+  return warnings;
 }
 
 std::vector<std::string> review_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria) {
@@ -145,10 +176,8 @@ std::vector<std::string> review_pairs(const std::vector<Alternative>& alternativ
           fmt::format("{} draws from {} and the baseline from {}, so pairing gains little; --rng sets both", label,
                       scenario.rng, baseline.rng));
     }
-    if (experiment.steps * experiment.dt != baseline.experiment.steps * baseline.experiment.dt) {
-      warnings.push_back(label +
-                         " ends at another time than the baseline; final counts are taken at each one's own end");
-    }
+    add_new(warnings, scenario.warnings);
+    add_new(warnings, unequal_terms(label, experiment, baseline.experiment));
   }
   return warnings;
 }
@@ -193,8 +222,11 @@ StudyRecord record_of(const Scenario& scenario, const StudyOptions& options, con
                      .replicates = scenario.replicates,
                      .confidence = options.criteria.confidence,
                      .margins = options.criteria.margins};
+  record.warnings = scenario.warnings;
   add_new(record.warnings, warnings);
-  if (options.warn) options.warn(record.warnings);
+  // The scenario's own were given when it was loaded.
+  const auto unsaid = std::span(record.warnings).subspan(scenario.warnings.size());
+  if (options.warn) options.warn({unsaid.begin(), unsaid.end()});
   return record;
 }
 
@@ -272,6 +304,10 @@ Finding Reference::judge(const Measurements& candidate, const std::string& label
   Trial trial = trial_;
   trial.candidate = label;
   trial.candidates = candidates;
+  if (const auto* measured = std::get_if<Measurements>(&ensemble_)) {
+    trial.reference_horizon = measured->times.back();
+    trial.candidate_horizon = candidate.times.back();
+  }
   return std::visit([&](const auto& ensemble) { return stochata::judge(ensemble, candidate, trial); }, ensemble_);
 }
 

@@ -93,7 +93,17 @@ std::string doubt(const Finding& finding) {
 
 }  // namespace
 
+std::string horizons_sentence(std::string_view one, double its_horizon, std::string_view other, double other_horizon) {
+  return fmt::format(
+      "{} ends at time {:.10g} and {} at {:.10g}: the horizons differ, so their totals, peaks and final counts are not "
+      "comparable; give them the same run.until",
+      one, its_horizon, other, other_horizon);
+}
+
 std::string sentence_for(const Finding& finding, std::size_t replicates, const Trial& trial) {
+  if (!same_time(trial.candidate_horizon, trial.reference_horizon)) {
+    return horizons_sentence(trial.candidate, trial.candidate_horizon, trial.reference, trial.reference_horizon) + ".";
+  }
   if (finding.verdict == Verdict::equivalent) {
     return fmt::format(
         "{} is equivalent to {}: no difference was found, and any that remains lies within your margins. {}.",

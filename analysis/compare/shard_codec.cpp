@@ -139,6 +139,10 @@ MeasuredComparison decode_comparison_part(ByteSpan bytes) {
   if (!std::ranges::all_of(part.arms, is_filled, &MeasuredArm::measurements)) {
     throw InputError("its outcomes do not match its replicates");
   }
+  for (MeasuredArm& arm : part.arms) {
+    if (arm.measurements.times.empty() && (part.paired || !is_exact(arm.rng))) throw InputError("an arm has no times");
+    write_times_in_decimal(arm.measurements);
+  }
   return part;
 }
 

@@ -33,7 +33,8 @@ std::vector<WayOut> exits_of(const Automaton& automaton, const StageNumbers& sta
     const Transition& transition = automaton.transitions[t];
     if (transition.from != state) continue;
     const bool completes = transition.stages == 1 || stage + 1 == stages.first[state + 1];
-    exits.push_back({completes ? stages.first[transition.to] : stage + 1, t, completes});
+    const bool stays_put = transition.stages == 1 && transition.to == state;  // which does not restart the stay
+    exits.push_back({stays_put ? stage : completes ? stages.first[transition.to] : stage + 1, t, completes});
   }
   return exits;
 }

@@ -153,7 +153,7 @@ ExactLaw chain_law(const Dynamics& dynamics, const std::function<void(double)>& 
     for (; step < experiment.step_of_row(row); ++step) {
       if (progress) progress(static_cast<double>(step) / experiment.steps);
       timeline.begin(step);
-      for (const std::size_t i : timeline.moves()) evolution.move(moves[i]);
+      for (const auto& [i, portion] : timeline.moves()) evolution.move(moves[i].taking(portion));
       evolution.step(timeline, step);
     }
     for (std::size_t state = 0; state < states; ++state) {

@@ -64,8 +64,8 @@ struct Drawing {
       const auto row_flows = flows.subspan(row * columns, columns);
       for (; step < experiment.step_of_row(row); ++step) {
         timeline.begin(step, totals);
-        for (const std::size_t i : timeline.moves()) {
-          row_flows[move_column[i]] += transfer_at_random(moves[i], counts, random);
+        for (const auto& [i, portion] : timeline.moves()) {
+          row_flows[move_column[i]] += transfer_at_random(moves[i].taking(portion), counts, random);
         }
         laws.prepare(counts, timeline.parameters(), step);
         draw_step(dynamics, laws, counts, row_flows, random);

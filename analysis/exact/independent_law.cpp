@@ -50,7 +50,8 @@ Cohorts starting_cohorts(const Dynamics& dynamics) {
   };
   constexpr std::size_t most_routes = 1000, most_numbers = 10'000'000;
   for (const Transfer& transfer : start.transfers) {
-    if (transfer.count < dynamics.experiment.population->agents && transfer.routes.size() > most_routes) refuse();
+    if (transfer.portion.count < dynamics.experiment.population->agents && transfer.routes.size() > most_routes)
+      refuse();
   }
   Cohorts cohorts{.states = states};
   for_each_outcome(start.transfers, start.counts, [&](const CellCounts& counts, double probability) {

@@ -28,20 +28,19 @@ void Timeline::begin(std::uint32_t step, std::span<const double> state_counts) {
   for (std::size_t i = 0; i < statuses_.size(); ++i) {
     const Intervention& each = experiment_.interventions[i];
     auto& [since, used] = statuses_[i];
-    const bool over = each.until && step >= *each.until;
-    if (since && (over || (each.duration && step - *since >= *each.duration) ||
-                  (each.release && holds(*each.release, state_counts)))) {
+    if (since &&
+        (step >= each.end_step(*since, experiment_.dt) || (each.release && holds(*each.release, state_counts)))) {
       since.reset();
       std::erase(in_force_, i);
     }
-    if (!since && !over && (!used || each.repeat) &&
-        (each.when ? step >= each.at && holds(*each.when, state_counts) : step == each.at)) {
+    if (!since && (!used || each.repeat) && each.may_start(step, experiment_.dt) &&
+        (!each.when || holds(*each.when, state_counts))) {
       since = step;
       used = true;
       in_force_.push_back(i);
     }
-    if (since && each.move && (step == *since || (each.every && (step - *since) % *each.every == 0)))
-      moves_.push_back(i);
+    if (!since) continue;
+    if (const auto portion = each.portion_due(*since, step, experiment_.dt)) moves_.push_back({i, *portion});
   }
 
   std::vector<double> values = scheduled_values(experiment_, step);

@@ -11,6 +11,11 @@ namespace stochata {
 
 class Timeline {
  public:
+  struct DueMove {
+    std::size_t intervention = 0;
+    Portion portion;
+  };
+
   explicit Timeline(const Experiment& experiment);
 
   /// Call for each step in turn, with the agents in each state at its start. Only triggers read those.
@@ -18,8 +23,8 @@ class Timeline {
 
   const std::vector<double>& parameters() const { return parameters_; }
 
-  /// The interventions whose moves are due before the step, in the order listed.
-  const std::vector<std::size_t>& moves() const { return moves_; }
+  /// The moves that are due before the step, in the order listed.
+  const std::vector<DueMove>& moves() const { return moves_; }
 
   /// Whether the parameters or the contacts differ from those of the step before. True at the first.
   bool changed() const { return changed_; }
@@ -32,7 +37,8 @@ class Timeline {
 
   const Experiment& experiment_;
   std::vector<Status> statuses_;
-  std::vector<std::size_t> in_force_, moves_;  ///< the first by rising precedence
+  std::vector<std::size_t> in_force_;  ///< by rising precedence
+  std::vector<DueMove> moves_;
   std::vector<double> parameters_;
   bool changed_ = true;
 };

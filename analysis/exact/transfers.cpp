@@ -18,8 +18,17 @@ double available(const Transfer& transfer, const CellCounts& counts) {
   return sum;
 }
 
-std::uint64_t number_taken(const Transfer& transfer, std::uint64_t pool) {
-  return transfer.count ? std::min(*transfer.count, pool) : std::llround(transfer.fraction * pool);
+/// The number taken is `least`, or with the given chance one more.
+struct NumberTaken {
+  std::uint64_t least = 0;
+  double chance_of_more = 0;
+};
+
+NumberTaken number_taken(const Portion& portion, std::uint64_t pool) {
+  if (portion.count) return {std::min(*portion.count, pool)};
+  const double mean = portion.fraction * static_cast<double>(pool);
+  if (!portion.rounds_at_random) return {static_cast<std::uint64_t>(std::llround(mean))};
+  return {static_cast<std::uint64_t>(mean), mean - std::floor(mean)};
 }
 
 void shift(CellCounts& counts, std::pair<std::size_t, std::size_t> route, double agents) {
@@ -57,7 +66,12 @@ struct OutcomeWalk {
   void begin(std::span<const Transfer> transfers, double probability) {
     if (transfers.empty()) return visit(counts, probability);
     const auto pool = static_cast<std::uint64_t>(available(transfers[0], counts));
-    const std::uint64_t wanted = number_taken(transfers[0], pool);
+    const auto [least, chance_of_more] = number_taken(transfers[0].portion, pool);
+    take_number(transfers, pool, least, probability * (1 - chance_of_more));
+    if (chance_of_more > 0) take_number(transfers, pool, least + 1, probability * chance_of_more);
+  }
+
+  void take_number(std::span<const Transfer> transfers, std::uint64_t pool, std::uint64_t wanted, double probability) {
     if (wanted < pool) return take(transfers, 0, pool, wanted, probability);
     // Taking all leaves nothing to chance, and there may be too many routes for a level each.
     OutcomeWalk rest{counts, visit};
@@ -86,7 +100,7 @@ Transfer transfer_of(const Dynamics& dynamics, const Move& move) {
         move.name));
   }
   const StageNumbers& stages = dynamics.stages;
-  Transfer transfer{.count = move.count, .fraction = move.fraction};
+  Transfer transfer;
   for (std::size_t c = 0; c < dynamics.classes.count(); ++c) {
     if (!move.among.contains(dynamics.classes.member(c))) continue;
     for (std::uint32_t stage = stages.first[move.from]; stage < stages.first[move.from + 1]; ++stage) {
@@ -115,7 +129,7 @@ Start start_of(const Dynamics& dynamics) {
   };
   Start start{CellCounts(dynamics.cells())};
   const auto add_transfer = [&](const Subset& among, State state, std::uint64_t count) {
-    Transfer& transfer = start.transfers.emplace_back(Transfer{.count = count});
+    Transfer& transfer = start.transfers.emplace_back(Transfer{.portion = {.count = count}});
     for (std::uint32_t c = 0; c < classes.count(); ++c) {
       if (among.contains(classes.member(c))) transfer.routes.push_back(route(c, state));
     }
@@ -139,13 +153,15 @@ Start start_of(const Dynamics& dynamics) {
 void transfer_expected(const Transfer& transfer, CellCounts& counts) {
   const double pool = available(transfer, counts);
   if (pool <= 0) return;
-  const double share = transfer.count ? std::min(1.0, *transfer.count / pool) : transfer.fraction;
+  const Portion& portion = transfer.portion;
+  const double share = portion.count ? std::min(1.0, *portion.count / pool) : portion.fraction;
   for (const auto& route : transfer.routes) shift(counts, route, share * counts[route.first]);
 }
 
 std::uint64_t transfer_at_random(const Transfer& transfer, CellCounts& counts, SetupRandom& random) {
   auto pool = static_cast<std::uint64_t>(available(transfer, counts));
-  const std::uint64_t total = number_taken(transfer, pool);
+  const auto [least, chance_of_more] = number_taken(transfer.portion, pool);
+  const std::uint64_t total = least + (chance_of_more > 0 && random.uniform() < chance_of_more ? 1 : 0);
   std::uint64_t wanted = total;
   for (auto route = transfer.routes.begin(); wanted > 0; ++route) {
     const auto here = static_cast<std::uint64_t>(counts[route->first]);

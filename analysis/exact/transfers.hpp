@@ -11,11 +11,13 @@ namespace stochata {
 
 struct Transfer {
   std::vector<std::pair<std::size_t, std::size_t>> routes;  ///< (from, to) cells
-  std::optional<std::uint64_t> count;                       ///< or all there are
-  double fraction = 0;                                      ///< of those there are, without a count
+  Portion portion;
+
+  Transfer taking(const Portion& other) const { return {routes, other}; }
 };
 
-/// One for each intervention, and empty where that has no move. Throws InputError for a move that chooses by degree.
+/// One for each intervention, and empty where that has no move. The timeline gives their portions.
+/// Throws InputError for a move that chooses by degree.
 std::vector<Transfer> transfers_of_interventions(const Dynamics& dynamics);
 
 /// The initial counts are what these transfers, in turn, make of these counts. Each class has a cell for its unplaced

@@ -99,7 +99,7 @@ void add_run_outcomes(Page& page, const Results& results, const RunSummary& summ
   const RunOutcomes& outcomes = summary.outcomes;
   for (std::size_t i = 0; i < results.transitions.size(); ++i) {
     const Flow& flow = results.transitions[i];
-    if (flow.by_contact) add_histogram(page, "Total of " + flow.name, "moves", outcomes.total[i]);
+    if (flow.by_contact || flow.infection) add_histogram(page, "Total of " + flow.name, "moves", outcomes.total[i]);
   }
   for (const std::size_t state : states_of_interest(results)) {
     const std::string& name = results.states[state];

@@ -8,16 +8,19 @@ namespace {
 
 using StateSet = std::vector<bool>;
 
-/// Adds the states that moves without contact join to the set, forwards or backwards, short of susceptible ones.
+/// Adds the states that moves other than transmissions join to the set, forwards or backwards, short of susceptible
+/// ones.
 StateSet closure(StateSet states, const std::vector<Flow>& flows, State Flow::* from, State Flow::* to) {
+  const std::vector<bool> traced = traced_among(flows);
   StateSet susceptible(states.size());
-  for (const Flow& flow : flows) {
-    if (flow.by_contact) susceptible[flow.from] = true;
+  for (std::size_t i = 0; i < flows.size(); ++i) {
+    if (traced[i]) susceptible[flows[i].from] = true;
   }
   for (bool grew = true; grew;) {
     grew = false;
-    for (const Flow& flow : flows) {
-      if (flow.by_contact || !states[flow.*from] || states[flow.*to] || susceptible[flow.*to]) continue;
+    for (std::size_t i = 0; i < flows.size(); ++i) {
+      const Flow& flow = flows[i];
+      if (traced[i] || !states[flow.*from] || states[flow.*to] || susceptible[flow.*to]) continue;
       states[flow.*to] = grew = true;
     }
   }
@@ -26,9 +29,10 @@ StateSet closure(StateSet states, const std::vector<Flow>& flows, State Flow::* 
 
 /// The infectious states, and those on the way to one after infection: E and I, but neither S nor R.
 StateSet infected_states(const Results& results) {
+  const std::vector<bool> traced = traced_among(results.transitions);
   StateSet entered(results.states.size());
-  for (const Flow& flow : results.transitions) {
-    if (flow.by_contact) entered[flow.to] = true;
+  for (std::size_t i = 0; i < traced.size(); ++i) {
+    if (traced[i]) entered[results.transitions[i].to] = true;
   }
   const StateSet after = closure(entered, results.transitions, &Flow::from, &Flow::to);
   const StateSet before = closure(results.infectious, results.transitions, &Flow::to, &Flow::from);
@@ -43,10 +47,11 @@ StateSet infected_states(const Results& results) {
 /// source that the table does not explain may be either kind.
 std::optional<std::uint64_t> initial_cases(const Results& results) {
   const StateSet infected = infected_states(results);
+  const std::vector<bool> traced = traced_among(results.transitions);
   std::vector<std::size_t> imports;
   for (std::size_t i = 0; i < results.transitions.size(); ++i) {
     const Flow& flow = results.transitions[i];
-    if (!flow.by_contact && !infected[flow.from] && infected[flow.to]) imports.push_back(i);
+    if (!traced[i] && !infected[flow.from] && infected[flow.to]) imports.push_back(i);
   }
   bool imported = false;
   if (!imports.empty()) {
@@ -83,8 +88,10 @@ TransmissionSummary summarise_transmissions(const Results& results, std::uint64_
   const std::optional<std::uint64_t> initial = initial_cases(results);
   summary.cohorts[0].infections = initial.value_or(0);
 
+  const std::vector<bool> traced = traced_among(results.transitions);
   std::vector<History> histories(results.agents);
   for_each_transmission(results, [&](std::uint32_t replicate, const Transmission& event) {
+    if (!traced[event.transition]) return;  // the table of an older file holds every move by contact
     History &source = histories[event.source], &target = histories[event.target];
     if (source.replicate != replicate) source = {replicate};
     if (target.replicate != replicate) target = {replicate};

@@ -1,7 +1,11 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include <stochata/analysis/threshold.hpp>
 #include <stochata/engine/ensemble.hpp>
+#include <stochata/engine/stays.hpp>
 #include <stochata/hardware/sources.hpp>
 #include <stochata/io/json.hpp>
 #include <stochata/io/plain_text.hpp>
@@ -30,7 +34,7 @@ std::string state_names(const std::vector<State>& states, const Experiment& expe
   return names;
 }
 
-std::string describe(const Transition& transition, const Experiment& experiment) {
+std::string describe(const Transition& transition, bool infection, const Experiment& experiment) {
   const auto& states = experiment.automaton.states;
   std::string text =
       fmt::format("{}: {} to {}, {} {}", transition.name, states[transition.from], states[transition.to],
@@ -38,7 +42,43 @@ std::string describe(const Transition& transition, const Experiment& experiment)
                   transition.value_by_kind.empty() ? describe(transition.value, experiment) : "by attribute");
   if (!transition.by.empty()) text += " for each contact in " + state_names(transition.by, experiment);
   if (transition.stages > 1) text += fmt::format(", in {} stages", transition.stages);
+  if (infection || !transition.by.empty()) text += infection ? "; an infection" : "; not an infection";
   return text;
+}
+
+/// A state's mean stay under the parameters of the first step, over all agents and for the extreme kinds of them.
+struct StaySummary {
+  double mean = 0, continuous_mean = 0, shortest = HUGE_VAL, longest = 0;
+};
+
+StaySummary summarise_stay(State state, const Experiment& experiment) {
+  const std::vector<Stay> stays = stays_in(experiment.automaton, state, scheduled_values(experiment, 0), experiment.dt);
+  const Agent agents = experiment.population->agents;
+  const auto sizes = (stays.size() > 1 ? experiment.traits.kinds : Partition()).sizes(agents);
+  StaySummary summary;
+  for (std::size_t kind = 0; kind < stays.size(); ++kind) {
+    if (sizes[kind] == 0) continue;
+    const double share = static_cast<double>(sizes[kind]) / agents;
+    summary.mean += share * stays[kind].mean;
+    summary.continuous_mean += share * stays[kind].continuous_mean;
+    summary.shortest = std::min(summary.shortest, stays[kind].mean);
+    summary.longest = std::max(summary.longest, stays[kind].mean);
+  }
+  return summary;
+}
+
+std::string describe_stay(State state, const Experiment& experiment) {
+  const auto figure = [](double time) { return std::isinf(time) ? "for ever" : readable(time); };
+  const StaySummary stay = summarise_stay(state, experiment);
+  std::string text = experiment.automaton.states[state] + ": " + figure(stay.mean);
+  if (figure(stay.continuous_mean) != figure(stay.mean))
+    text += fmt::format(" ({} in continuous time)", figure(stay.continuous_mean));
+  if (stay.shortest != stay.longest)
+    text += fmt::format(", from {} to {} by attribute", figure(stay.shortest), figure(stay.longest));
+  const bool by_contact = std::ranges::any_of(experiment.automaton.transitions, [&](const Transition& way) {
+    return way.from == state && way.to != state && !way.by.empty();
+  });
+  return by_contact ? text + ", unless a contact ends it" : text;
 }
 
 std::string describe(const Layer& layer, const LayerSummary& summary, const Experiment& experiment) {
@@ -59,11 +99,15 @@ std::string describe(const Intervention& intervention, const Experiment& experim
     return fmt::format("{} is {} {:g}", state_names(test.states, experiment), test.above ? "above" : "below",
                        test.threshold);
   };
-  std::string text = fmt::format("{} time {:g}", intervention.when ? "from" : "at", intervention.at * experiment.dt);
+  std::string text = fmt::format("{} time {:g}", intervention.when ? "from" : "at", intervention.at);
+  if (const double start = static_cast<double>(first_step_from(intervention.at, experiment.dt)) * experiment.dt;
+      !same_time(start, intervention.at)) {
+    text += fmt::format(" (the next step starts at {:g})", start);
+  }
   if (intervention.when) text += " when " + trigger(*intervention.when);
-  if (intervention.every) text += fmt::format(", every {:g}", *intervention.every * experiment.dt);
-  if (intervention.duration) text += fmt::format(", for {:g}", *intervention.duration * experiment.dt);
-  if (intervention.until) text += fmt::format(", until time {:g}", *intervention.until * experiment.dt);
+  if (intervention.every) text += fmt::format(", every {:g}", *intervention.every);
+  if (intervention.duration) text += fmt::format(", for {:g}", *intervention.duration);
+  if (intervention.until) text += fmt::format(", until time {:g}", *intervention.until);
   if (intervention.release) text += ", until " + trigger(*intervention.release);
   text += intervention.repeat ? ", repeatedly:" : ":";
   for (const auto& [parameter, value] : intervention.set)
@@ -106,8 +150,11 @@ void print_description(const Scenario& scenario, const Threshold& threshold) {
   for (const std::uint64_t count : initial_counts(experiment))
     initial.push_back(fmt::format("{} = {}", experiment.automaton.states[initial.size()], count));
   line("initial states", listed(initial));
-  for (const Transition& transition : experiment.automaton.transitions)
-    line("transition", describe(transition, experiment));
+  const std::vector<bool> infections = infections_of(experiment.automaton);
+  for (std::size_t i = 0; i < infections.size(); ++i)
+    line("transition", describe(experiment.automaton.transitions[i], infections[i], experiment));
+  for (std::size_t state = 0; state < experiment.automaton.states.size(); ++state)
+    line("mean stay", describe_stay(state, experiment));
   for (const Intervention& intervention : experiment.interventions)
     line("intervention", describe(intervention, experiment));
   for (const Observations& observed : scenario.observations) {
@@ -115,8 +162,8 @@ void print_description(const Scenario& scenario, const Threshold& threshold) {
          fmt::format("{}: {} values of {}, at times {:g} to {:g}", observed.label, observed.values.size(),
                      experiment.automaton.states[observed.state], observed.times.front(), observed.times.back()));
   }
-  line("run", fmt::format("steps = {}, dt = {:g}, replicates = {}, seed = {}, rng = {}", experiment.steps,
-                          experiment.dt, scenario.replicates, experiment.seed, scenario.rng));
+  line("run", fmt::format("steps = {}, dt = {:g}, until = {:g}, replicates = {}, seed = {}, rng = {}", experiment.steps,
+                          experiment.dt, experiment.horizon(), scenario.replicates, experiment.seed, scenario.rng));
   for (const auto& [label, text] : stochata::describe(threshold)) line(label, text);
   if (!scenario.notes.empty()) fmt::print("\n");
   for (const std::string& note : scenario.notes) fmt::print("{}\n", printable(note));
@@ -124,7 +171,7 @@ void print_description(const Scenario& scenario, const Threshold& threshold) {
 
 Json to_json(const Scenario& scenario, const Threshold& threshold) {
   const Experiment& experiment = scenario.experiment;
-  Json::Array layers, transitions, inputs, observed;
+  Json::Array layers, transitions, infections, inputs, observed;
   std::optional<std::uint64_t> edges;
   for (const LayerSummary& layer : scenario.layers) {
     if (layer.edges) edges = edges.value_or(0) + *layer.edges;
@@ -136,7 +183,10 @@ Json to_json(const Scenario& scenario, const Threshold& threshold) {
                                      {"self_loops", layer.self_loops},
                                      {"repeats", layer.repeats}});
   }
-  for (const Flow& flow : flows_of(experiment)) transitions.emplace_back(flow.name);
+  for (const Flow& flow : flows_of(experiment)) {
+    transitions.emplace_back(flow.name);
+    if (flow.infection) infections.emplace_back(flow.name);
+  }
   for (const InputFile& input : scenario.inputs)
     inputs.emplace_back(Json::Object{{"path", input.path}, {"sha256", input.sha256}});
   for (const Observations& series : scenario.observations)
@@ -148,7 +198,9 @@ Json to_json(const Scenario& scenario, const Threshold& threshold) {
                            {"states", experiment.automaton.states},
                            {"initial", initial_counts(experiment)},
                            {"transitions", transitions},
+                           {"infections", infections},
                            {"steps", experiment.steps},
+                           {"until", experiment.horizon()},
                            {"dt", experiment.dt},
                            {"replicates", scenario.replicates},
                            {"seed", std::to_string(experiment.seed)},
@@ -159,6 +211,12 @@ Json to_json(const Scenario& scenario, const Threshold& threshold) {
                            {"warnings", scenario.warnings}};
   if (const auto& groups = experiment.recording.groups)
     json["groups"] = Json::Object{{"names", groups->names}, {"sizes", groups->sizes(experiment.population->agents)}};
+  for (std::size_t state = 0; state < experiment.automaton.states.size(); ++state) {
+    const std::string& name = experiment.automaton.states[state];
+    const StaySummary stay = summarise_stay(state, experiment);
+    json["mean_stay"][name] = stay.mean;
+    json["mean_stay_range"][name] = Json::Array{stay.shortest, stay.longest};
+  }
   add_threshold(json, threshold);
   return json;
 }

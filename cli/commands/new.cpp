@@ -51,8 +51,9 @@ I = {{ count = 20 }}
 # set = {{ beta = 0.01 }}
 
 [run]
-steps = 150
+steps = 150                         # or until = 150, which keeps the horizon when dt changes
 dt = 1.0                            # the length of a step; here, a day
+time = "discrete"                   # accepts stays about half a step longer than 1/rate; leave it out to be warned
 replicates = 200
 seed = 1                            # leave it out for a fresh one each time
 rng = "philox4x32"                  # `stochata rng list` shows the others
@@ -65,9 +66,9 @@ agents = false                      # true also records each agent's state
 std::string scenario_for(const Preset& preset) {
   const std::map<std::string, std::string> lines = {
       {"infection", R"(infection = { rate = "beta" }       # a day, for each infectious contact)"},
-      {"onset", "onset = { rate = 0.25 }             # E lasts 4 days on average"},
-      {"recovery", "recovery = { rate = 0.1 }           # I lasts 10 days on average"},
-      {"waning", "waning = { rate = 0.01 }            # R lasts 100 days on average"}};
+      {"onset", "onset = { rate = 0.25 }             # E lasts 4.5 days on average, in steps of a day"},
+      {"recovery", "recovery = { rate = 0.1 }           # I lasts 10.5 days on average, in steps of a day"},
+      {"waning", "waning = { rate = 0.01 }            # R lasts 100.5 days on average, in steps of a day"}};
   std::string transitions, capitals = preset.name;
   for (const Transition& transition : preset.automaton.transitions) transitions += lines.at(transition.name) + '\n';
   for (char& letter : capitals) letter += 'A' - 'a';

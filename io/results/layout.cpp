@@ -1,5 +1,3 @@
-#include <cmath>
-
 #include <stochata/io/results.hpp>
 
 namespace stochata {
@@ -27,16 +25,6 @@ void describe_population(RunLayout& layout, const Experiment& experiment) {
 
 }  // namespace
 
-StepClock::StepClock(double dt) : ticks_(dt) {
-  double scale = 1;
-  for (int decimals = 0; decimals <= 9; ++decimals, scale *= 10) {
-    if (std::round(dt * scale) / scale != dt) continue;
-    ticks_ = std::round(dt * scale);
-    ticks_per_unit_ = scale;
-    return;
-  }
-}
-
 RunLayout layout_of(const Scenario& scenario, const std::string& scenario_file) {
   const Experiment& experiment = scenario.experiment;
   RunLayout layout;
@@ -47,11 +35,13 @@ RunLayout layout_of(const Scenario& scenario, const std::string& scenario_file) 
   layout.replicates = scenario.replicates;
   layout.clock = StepClock(experiment.dt);
   layout.states = experiment.automaton.states;
-  layout.infectious.resize(layout.states.size());
-  for (const Transition& transition : experiment.automaton.transitions) {
-    for (const State state : transition.by) layout.infectious[state] = true;
-  }
   layout.transitions = flows_of(experiment);
+  layout.infectious.resize(layout.states.size());
+  const std::vector<bool> traced = traced_among(layout.transitions);
+  for (std::size_t i = 0; i < experiment.automaton.transitions.size(); ++i) {
+    if (!traced[i]) continue;
+    for (const State state : experiment.automaton.transitions[i].by) layout.infectious[state] = true;
+  }
   layout.observations = scenario.observations;
   layout.agent_state = experiment.recording.agents;
   layout.first_entry = experiment.recording.first_entry;

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include <stochata/io/results.hpp>
+#include <stochata/io/scenario/document.hpp>
 
 namespace stochata {
 namespace {
@@ -41,6 +42,34 @@ void read_settings(Results& results) {
   }
 }
 
+/// The flows end with the interventions' moves, which only the recorded scenario tells from transitions.
+std::size_t moves_among_flows(const Results& results) {
+  const Node scenario = parse_document(results.scenario, "the scenario in the results");
+  const Node* interventions = scenario.find("interventions");
+  if (interventions == nullptr) return 0;
+  const std::size_t moves = std::ranges::count_if(interventions->one_or_many(),
+                                                  [](const Node& each) { return each.find("move") != nullptr; });
+  if (moves > results.transitions.size()) results.root.damaged("its scenario has more moves than it has flows");
+  return moves;
+}
+
+/// For a file that does not say which transitions are infections. In such a file every state that drives a transition
+/// is marked as infectious, and that is all that the definition needs.
+void infer_infections(Results& results) {
+  std::vector<State> drivers;
+  for (std::size_t state = 0; state < results.states.size(); ++state) {
+    if (results.infectious[state]) drivers.push_back(state);
+  }
+  Automaton automaton{.states = results.states};
+  const auto flows = std::span(results.transitions).first(results.transitions.size() - moves_among_flows(results));
+  for (const Flow& flow : flows) {
+    automaton.transitions.push_back(
+        {.from = flow.from, .to = flow.to, .by = flow.by_contact ? drivers : std::vector<State>()});
+  }
+  const std::vector<bool> infections = infections_of(automaton);
+  for (std::size_t i = 0; i < flows.size(); ++i) flows[i].infection = infections[i];
+}
+
 void read_automaton(Results& results) {
   const hdf5::Group& root = results.root;
   results.states = root.read_labels("state");
@@ -56,6 +85,9 @@ void read_automaton(Results& results) {
     results.transitions.push_back(
         {names[i], state_named(results, from[i]), state_named(results, to[i]), by_contact[i] != 0});
   }
+  if (!root.has("transition_infection")) return infer_infections(results);
+  const auto infection = root.dataset("transition_infection", {names.size()}).read<std::uint8_t>();
+  for (std::size_t i = 0; i < names.size(); ++i) results.transitions[i].infection = infection[i] != 0;
 }
 
 void read_observations(Results& results, const hdf5::Group& group) {

@@ -30,12 +30,13 @@ void write_settings(const hdf5::Group& root, const RunLayout& layout) {
 }
 
 void write_automaton(const hdf5::Group& root, const RunLayout& layout) {
-  std::vector<std::uint8_t> infectious(layout.infectious.begin(), layout.infectious.end()), by_contact;
+  std::vector<std::uint8_t> infectious(layout.infectious.begin(), layout.infectious.end()), by_contact, infection;
   hdf5::Names from, to;
   for (const Flow& flow : layout.transitions) {
     from.push_back(layout.states[flow.from]);
     to.push_back(layout.states[flow.to]);
     by_contact.push_back(flow.by_contact ? 1 : 0);
+    infection.push_back(flow.infection ? 1 : 0);
   }
   root.add_axis("state", layout.states);
   root.add_axis("transition", layout.transition_names());
@@ -43,6 +44,7 @@ void write_automaton(const hdf5::Group& root, const RunLayout& layout) {
   root.write_labels("transition_from", {"transition"}, from);
   root.write_labels("transition_to", {"transition"}, to);
   root.write<std::uint8_t>("transition_by_contact", {"transition"}, by_contact);
+  root.write<std::uint8_t>("transition_infection", {"transition"}, infection);
 }
 
 void add_axis_or_indices(const hdf5::Group& root, const std::string& name, const hdf5::Names& labels,

@@ -32,43 +32,62 @@ class InterventionReader {
       table.fail("does nothing; give it set, weights or move");
     if (const Node* every = table.find("every")) {
       if (!intervention.move) every->fail("repeats a move, but there is none; add move, or remove it");
-      intervention.every = steps_in(*every);
+      intervention.every = every->positive();
+      // Any more moves than this could not be told apart by their times.
+      if (const double least = experiment_.horizon() * time_margin; *intervention.every < least)
+        every->reject(fmt::format("be at least {:g} in a run of this length", least));
     }
+    review_rounding(table, intervention);
     return intervention;
   }
 
  private:
-  std::uint32_t step_at(const Node& time) const {
-    return std::min<std::uint64_t>(first_step_from(time.non_negative(), experiment_.dt), UINT32_MAX / 2);
-  }
+  std::uint64_t step_at(double time) const { return first_step_from(time, experiment_.dt); }
 
-  std::uint32_t steps_in(const Node& length) const {
-    length.positive();
-    return std::max<std::uint32_t>(step_at(length), 1);
+  void warn(const Node& node, std::string_view problem) const {
+    remarks_.warnings.push_back(fmt::format("{}: {} is {}, {}", node.place, node.path, node.literal(), problem));
   }
 
   void read_timing(const Node& table, Intervention& intervention) const {
     const Node* when = table.find("when");
     if (when) intervention.when = read_trigger(*when);
     if (const Node* at = when ? table.find("at") : &table.need("at", "10")) {
-      intervention.at = step_at(*at);
-      if (intervention.at >= experiment_.steps) {
-        remarks_.warnings.push_back(fmt::format("{}: {} is {}, but the run ends at time {:g}, so it has no effect",
-                                                at->place, at->path, at->literal(),
-                                                experiment_.steps * experiment_.dt));
+      intervention.at = at->non_negative();
+      if (step_at(intervention.at) >= experiment_.steps) {
+        warn(*at, fmt::format("but the run ends at time {:g}{}, so it has no effect", experiment_.horizon(),
+                              intervention.at < experiment_.horizon() ? " before another step starts" : ""));
       }
     }
     if (const Node* until = table.find("until")) {
-      intervention.until = step_at(*until);
-      if (*intervention.until <= intervention.at)
+      intervention.until = until->non_negative();
+      if (step_at(*intervention.until) <= step_at(intervention.at))
         until->reject("be at least a step later than at; for a length of time use duration");
     }
-    if (const Node* duration = table.find("duration")) intervention.duration = steps_in(*duration);
+    if (const Node* duration = table.find("duration")) intervention.duration = duration->positive();
     if (const Node* release = table.find("release")) intervention.release = read_trigger(*release);
     intervention.repeat = table.flag("repeat", false);
     if (intervention.repeat && !intervention.duration && !intervention.release) {
       table.find("repeat")->fail(
           "needs something that ends the intervention; add duration or release, or to repeat a move use every");
+    }
+    if (intervention.repeat && !when) {
+      warn(*table.find("repeat"), "but only a trigger can start it again; add when, or to repeat a move use every");
+    }
+  }
+
+  /// Warns where whole steps or whole agents leave little of what was asked for.
+  void review_rounding(const Node& table, const Intervention& intervention) const {
+    if (!intervention.set.empty() && intervention.duration &&
+        *intervention.duration < experiment_.dt * (1 - time_margin)) {
+      warn(*table.find("duration"),
+           fmt::format("but it will hold for a whole step of {:g}; use a smaller run.dt", experiment_.dt));
+    }
+    const auto& move = intervention.move;
+    if (!move || move->fraction == 0 || intervention.move_recurs()) return;
+    const std::uint64_t selected = overlap(move->among, {}, population_.roster().agents());
+    if (move->fraction * static_cast<double>(selected) < 0.5) {
+      warn(*table.find("move")->find("fraction"),
+           fmt::format("which of {} agents rounds to 0, so nobody is moved; raise it, or use count", selected));
     }
   }
 

@@ -17,6 +17,7 @@ void add_transition(ModelSection& model, Transition transition, const Node& tabl
   if (!value.is(Node::Type::table) && !value.is(Node::Type::array))
     transition.value = parameters.quantity(value, transition.measure);
   if (const Node* by = table.find("by")) transition.by = read_states(*by, model.automaton);
+  if (table.find("infection")) transition.infection = table.flag("infection", false);
   if (const Node* stages = table.find("stages")) {
     transition.stages = stages->whole(1, max_states);
     if (transition.stages > 1 && !transition.by.empty()) stages->reject("be 1 for a transition driven by contacts");
@@ -53,7 +54,7 @@ ModelSection read_preset(const Node& section, Node name, ParameterBook& paramete
   for (const Transition& transition : preset.transitions) {
     const Node& table = section.need(transition.name, "{ rate = 0.1 }");
     if (!table.is(Node::Type::table)) table.reject("say what it is: { rate = ... } or { probability = ... }");
-    table.allow({"probability", "rate", "stages", "by"});
+    table.allow({"probability", "rate", "stages", "by", "infection"});
     add_transition(model, transition, table, parameters);
   }
   return model;
@@ -72,7 +73,7 @@ ModelSection read_written_out(const Node& section, const Node& states, Parameter
   }
   std::set<std::string> taken;
   for (const Node& table : section.need("transitions", R"([{ from = "I", to = "R", rate = 0.1 }])").items()) {
-    table.allow({"from", "to", "by", "probability", "rate", "stages", "name"});
+    table.allow({"from", "to", "by", "probability", "rate", "stages", "name", "infection"});
     const State from = table.need("from", R"("I")").choice(names, "state"),
                 to = table.need("to", R"("R")").choice(names, "state");
     add_transition(model, {flow_name(table, names[from] + "->" + names[to], taken), from, to}, table, parameters);

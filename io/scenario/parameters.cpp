@@ -5,6 +5,26 @@
 #include <stochata/io/input/cell.hpp>
 
 namespace stochata {
+namespace {
+
+/// Warns of the first value of a schedule that no step takes, because the next point comes before a step starts.
+void review_schedule(const Parameter& parameter, const Node& declaration, const Experiment& experiment,
+                     Remarks& remarks) {
+  if (parameter.interpolate) return;
+  const auto& schedule = parameter.schedule;
+  for (std::size_t i = 1; i < schedule.size() && schedule[i].time < experiment.horizon(); ++i) {
+    if (first_step_from(schedule[i - 1].time, experiment.dt) != first_step_from(schedule[i].time, experiment.dt))
+      continue;
+    remarks.warnings.push_back(fmt::format(
+        "{}: the parameter {} is {:g} from time {:g} to {:g}, but no step starts in that span, so the value is never "
+        "used; "
+        "use a smaller run.dt",
+        declaration.place, in_quotes(parameter.name), schedule[i - 1].value, schedule[i - 1].time, schedule[i].time));
+    return;
+  }
+}
+
+}  // namespace
 
 ParameterBook::ParameterBook(const Node* section) {
   if (!section) return;
@@ -67,7 +87,9 @@ std::uint32_t ParameterBook::promote(Quantity& quantity, const std::string& name
   return *quantity.parameter;
 }
 
-std::vector<Parameter> ParameterBook::finish(Remarks& remarks) const {
+std::vector<Parameter> ParameterBook::finish(const Experiment& experiment, Remarks& remarks) const {
+  for (std::size_t i = 0; i < records_.size(); ++i)
+    review_schedule(parameters_[i], *records_[i].declaration, experiment, remarks);
   for (const Record& record : records_) {
     const Node& declaration = *record.declaration;
     if (!record.used && declaration.overridden) {

@@ -6,7 +6,7 @@
 
 #include <stochata/io/input/text_file.hpp>
 #include <stochata/io/scenario/document.hpp>
-#include <stochata/models/automaton.hpp>
+#include <stochata/models/experiment.hpp>
 
 namespace stochata {
 
@@ -26,8 +26,8 @@ class ParameterBook {
 
   bool is_declared(const Quantity& quantity) const { return quantity.parameter && *quantity.parameter < names_.size(); }
 
-  /// Checks the values against the uses, once all are known.
-  std::vector<Parameter> finish(Remarks& remarks) const;
+  /// Checks the values against the uses, once all are known. The experiment has its steps and dt.
+  std::vector<Parameter> finish(const Experiment& experiment, Remarks& remarks) const;
 
  private:
   struct Record {

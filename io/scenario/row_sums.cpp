@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include <stochata/io/scenario/model.hpp>
 
@@ -57,10 +58,16 @@ Values ceilings(const Experiment& experiment) {
   return values;
 }
 
-std::uint64_t end_of(const Intervention& intervention) {
-  const bool timed = !intervention.when && !intervention.repeat && intervention.duration;
-  return std::min<std::uint64_t>(intervention.until.value_or(UINT32_MAX),
-                                 timed ? std::uint64_t{intervention.at} + *intervention.duration : UINT32_MAX);
+/// The steps in which an intervention can be in force.
+struct StepRange {
+  std::uint64_t first = 0, end = 0;
+};
+
+StepRange steps_of(const Intervention& intervention, const Experiment& experiment) {
+  const std::uint32_t first =
+      std::min<std::uint64_t>(first_step_from(intervention.at, experiment.dt), experiment.steps);
+  if (!intervention.when) return {first, intervention.end_step(first, experiment.dt)};
+  return {first, first_step_from(intervention.until.value_or(HUGE_VAL), experiment.dt)};
 }
 
 std::set<std::uint32_t> turning_steps(const Experiment& experiment) {
@@ -71,7 +78,10 @@ std::set<std::uint32_t> turning_steps(const Experiment& experiment) {
   for (const Parameter& parameter : experiment.parameters) {
     for (const auto& point : parameter.schedule) add(first_step_from(point.time, experiment.dt));
   }
-  for (const Intervention& intervention : experiment.interventions) add(intervention.at), add(end_of(intervention));
+  for (const Intervention& intervention : experiment.interventions) {
+    const auto [first, end] = steps_of(intervention, experiment);
+    add(first), add(end);
+  }
   return steps;
 }
 
@@ -119,10 +129,10 @@ void check_row(const Row& row, const Experiment& experiment) {
     std::multimap<std::uint32_t, const Intervention*> certain;  // by their start
     Interventions possible;
     for (const Intervention& intervention : experiment.interventions) {
-      if (step < intervention.at || step >= end_of(intervention) || !affects(intervention, row, kinds)) continue;
+      const auto [first, end] = steps_of(intervention, experiment);
+      if (step < first || step >= end || !affects(intervention, row, kinds)) continue;
       possible.push_back(&intervention);
-      if (!intervention.when && !intervention.release && !intervention.repeat)
-        certain.emplace(intervention.at, &intervention);
+      if (!intervention.when && !intervention.release && !intervention.repeat) certain.emplace(first, &intervention);
     }
     Values values = scheduled_values(experiment, step);
     for (const auto& [at, intervention] : certain) values = with(values, *intervention);

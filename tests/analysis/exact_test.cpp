@@ -91,9 +91,18 @@ std::map<std::string, Experiment> featured_experiments() {
   timed.parameters[0].schedule = {{1, 0.5}, {3, 0.1}};
   timed.parameters[0].interpolate = true;
   timed.interventions = {
-      {.at = 4, .until = 6, .set = {{0, 0.9}}},
-      {.at = 3, .move = Move{.name = "vaccine", .from = S, .to = R, .fraction = 0.5}},
-      {.at = 1, .move = Move{.name = "import", .from = S, .to = I, .count = 1, .among = second_half}, .every = 5}};
+      {.at = 2, .until = 3, .set = {{0, 0.9}}},
+      {.at = 1.5, .move = Move{.name = "vaccine", .from = S, .to = R, .fraction = 0.5}},
+      {.at = 0.5, .move = Move{.name = "import", .from = S, .to = I, .count = 1, .among = second_half}, .every = 2.5}};
+
+  Experiment& recurring = add("moves that recur within a step, or between steps", 8);
+  recurring.interventions = {
+      {.move = Move{.name = "vaccine", .from = S, .to = R, .fraction = 0.02}, .every = 0.2},
+      {.at = 0.2, .duration = 3, .move = Move{.name = "cure", .from = I, .to = S, .fraction = 0.1}, .every = 0.75}};
+
+  Experiment& idling = add("a transition that stays put in a state with stages", 5);
+  idling.automaton.transitions[1].stages = 2;
+  idling.automaton.transitions.push_back({.name = "idle", .from = I, .to = I, .value = {0.4}});
 
   Experiment& apart = add("independent kinds with a random start", 400);
   apart.automaton.transitions[0].by.clear();

@@ -96,6 +96,7 @@ class RandomExperiment {
         if (chance(state == 0 ? 0.8 : 0.25)) transition.by = {State(1 + below(std::min(states_ - 1, 19U)))};
         if (!transition.by.empty() && chance(0.3)) transition.by.push_back(below(states_));
         if (transition.by.empty() && way == 0 && states_ < 50 && chance(0.15)) transition.stages = 2 + below(3);
+        if (chance(0.2)) transition.infection = chance(0.5);
         transition.value = value(transition, 1.0 / ways);
         if (experiment_.traits.kinds.parts > 1 && chance(0.5)) {
           transition.value_by_kind.resize(experiment_.traits.kinds.parts);
@@ -166,8 +167,9 @@ class RandomExperiment {
   }
 
   void make_intervention() {
-    Intervention intervention{.at = below(4)};
+    Intervention intervention{.at = below(8) / 2.0};
     if (chance(0.5)) intervention.until = intervention.at + 1 + below(6);
+    if (chance(0.3)) intervention.duration = one_of({0.3, 2.0, 3.5});
     if (chance(0.3)) intervention.when = {.states = {1}, .above = chance(0.5), .threshold = agents_ * 0.1};
     if (chance(0.5)) {
       intervention.set = {{below(2), one_of({0.0, 0.02, 1.0})}};
@@ -176,7 +178,7 @@ class RandomExperiment {
       move.choice = one_of({Move::Choice::random, Move::Choice::highest_degree, Move::Choice::lowest_degree});
       if (chance(0.4)) move.among = {std::make_shared<Partition>(partition()), {chance(0.5), true, false, chance(0.5)}};
       intervention.move = move;
-      if (chance(0.3)) intervention.every = 2;
+      if (chance(0.5)) intervention.every = one_of({0.3, 1.0, 1.75});
     }
     experiment_.interventions.push_back(intervention);
   }
