@@ -94,6 +94,7 @@ class Infection {
   /// The weight of a contact in each stage.
   std::vector<double> weights_in(const Transition& transition) const {
     std::vector<double> weights;
+    weights.reserve(stages_.size());
     for (const State state : stages_.state_of) {
       weights.push_back(std::ranges::count(transition.by, state) ? factor(experiment_.automaton.infectiousness, state)
                                                                  : 0);

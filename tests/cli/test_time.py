@@ -105,7 +105,9 @@ def test_check_gives_the_stay_that_a_run_has(stochata, stages, stay):
     found = check(stochata, LATENT, sets)
     assert found["mean_stay"] == {"E": pytest.approx(stages / -math.expm1(-0.5 * stages)), "I": None}
     assert round(found["mean_stay"]["E"], 2) == stay
-    printed = re.search(r"mean stay +E: (\S+) \(2 in continuous time\)", stochata("check", "s.toml", "--set", sets).stdout)
+    printed = re.search(
+        r"mean stay +E: (\S+) \(2 in continuous time\)", stochata("check", "s.toml", "--set", sets).stdout
+    )
     assert round(float(printed[1]), 2) == stay
     (warning,) = found["warnings"]
     assert f"is {printed[1]}, against 2 in continuous time" in warning
@@ -215,7 +217,9 @@ def leaving_by(*ways):
 def test_a_literal_row_beside_a_rate_warns(stochata):
     def deaths(*ways):
         sets = leaving_by(*ways), DISCRETE
-        return stochata.json("exact", *scenario(stochata, LATENT, *sets))["mean"]["D"][-1], check(stochata, LATENT, *sets)
+        return stochata.json("exact", *scenario(stochata, LATENT, *sets))["mean"]["D"][-1], check(
+            stochata, LATENT, *sets
+        )
 
     staged = 'to = "R", probability = 0.165, stages = 5'
     mixed, found = deaths(staged, 'to = "D", rate = 1e-5')

@@ -100,7 +100,9 @@ def test_a_released_scenario_keeps_its_bits(stochata, request, name):
 
 def test_a_digest_tells_a_small_change(stochata):
     cases = {"whole": [*cases_of("sis.toml")["whole"], "parameters.gamma=0.06251"]}
-    assert digests_of("sis.toml", stochata.binary, stochata.folder, None, cases)["whole"] != released("sis.toml")["whole"]
+    assert (
+        digests_of("sis.toml", stochata.binary, stochata.folder, None, cases)["whole"] != released("sis.toml")["whole"]
+    )
 
 
 if __name__ == "__main__":
