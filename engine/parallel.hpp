@@ -6,13 +6,16 @@
 
 namespace stochata {
 
-/// The threads that a request stands for: 0 means all that the machine, or an enclosing `with_threads`, offers.
+/// The threads that a request stands for: 0 means those of an enclosing `with_threads`, or else one for each core
+/// of this process's share of the machine. There are fewer if they would crowd the address space.
 unsigned thread_count(unsigned requested);
 
-/// Runs `work` with that many threads at the disposal of the `parallel_for` calls within it.
+/// Runs `work` with that many threads at the disposal of the `parallel_for` calls within it, or with as many
+/// of them as can start. They end with the call, so put one call around a long series of short loops.
 void with_threads(unsigned requested, const std::function<void()>& work);
 
-/// Calls `body` for each index below `count`, in any order. The waiting caller takes on no other work meanwhile.
+/// Calls `body` for each index below `count`, in any order. The waiting caller takes on no other work meanwhile. It
+/// returns only when all the calls are done, or else throws what one of them threw.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body);
 
 /// Both in one: a `parallel_for` on that many threads.
