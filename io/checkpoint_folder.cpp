@@ -10,9 +10,12 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstring>
+#include <filesystem>
 #include <fstream>
 #include <memory>
 
+#include <stochata/io/job_text.hpp>
 #include <stochata/io/output_file.hpp>
 #include <stochata/io/plain_text.hpp>
 #include <stochata/rng/draw_source.hpp>
@@ -49,28 +52,18 @@ std::optional<Bytes> contents_of(const std::string& path) {
   return bytes;
 }
 
-bool read_at(int descriptor, std::uint64_t offset, std::span<std::byte> into) {
-  while (!into.empty()) {
-    const ssize_t got = pread(descriptor, into.data(), into.size(), offset);
-    if (got <= 0) return false;
-    into = into.subspan(got);
-    offset += got;
-  }
-  return true;
-}
-
 }  // namespace
 
 CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options)) {
+  require_usable();
   if (!options_.resume) return;
   const auto job = job_in(options_.path);
   if (!job) return;
-  if (*job != options_.job) {
-    const auto [kept, wanted] = first_differing_lines(*job, options_.job);
+  if (const auto lines = job_difference(*job, options_.job)) {
     throw InputError(
         fmt::format("{} is the checkpoint of another job: it has \"{}\" where this run has \"{}\". Run without "
                     "--resume to start afresh",
-                    options_.path, kept, wanted));
+                    options_.path, lines->first, lines->second));
   }
   if (!lock()) throw InputError(fmt::format("{} is in use by a run that is still going", options_.path));
   index_log();
@@ -83,7 +76,8 @@ CheckpointFolder::~CheckpointFolder() {
 
 std::optional<std::string> CheckpointFolder::job_in(const std::string& path) {
   const auto text = contents_of<std::string>(path + "/job");
-  if (!text) return std::nullopt;
+  if (!text && access((path + "/job").c_str(), F_OK) != 0) return std::nullopt;
+  if (!text) throw InputError(fmt::format("cannot read {}/job; make it readable, or run without --resume", path));
   if (!text->starts_with(heading())) {
     throw InputError(
         fmt::format("{} begins \"{}\", but this version resumes only \"{}\"; use the version that wrote it, or run "
@@ -94,10 +88,25 @@ std::optional<std::string> CheckpointFolder::job_in(const std::string& path) {
   return text->substr(heading().size());
 }
 
+/// The folder is first written well into the work, which is too late to learn that it cannot be.
+void CheckpointFolder::require_usable() const {
+  try {
+    if (std::error_code error; std::filesystem::is_directory(options_.path, error)) {
+      for (const char* name : {"job", "log"}) require_writable(file(name));
+    } else if (std::filesystem::exists(std::filesystem::symlink_status(options_.path, error))) {
+      throw InputError(fmt::format("{} is not a folder; remove it", options_.path));
+    } else {
+      require_writable(options_.path);
+    }
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("no checkpoint can be kept: {}. Or add --no-checkpoint", error.what()));
+  }
+}
+
 /// Where the file system has no locks, as on some clusters, the folder is taken on trust.
 bool CheckpointFolder::lock() {
   log_ = open(file("log").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  if (log_ < 0) fail();
+  if (log_ < 0) fail(errno);
   if (flock(log_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return true;
   close(log_);
   log_ = -1;
@@ -106,30 +115,34 @@ bool CheckpointFolder::lock() {
 
 bool CheckpointFolder::claim() {
   if (log_ >= 0 || given_up_) return !given_up_;
-  if (mkdir(options_.path.c_str(), 0777) != 0 && errno != EEXIST) fail();
+  if (mkdir(options_.path.c_str(), 0777) != 0 && errno != EEXIST) fail(errno);
   given_up_ = !lock();
   if (given_up_) {
     if (options_.warn)
       options_.warn(fmt::format("another run is using {}, so this one keeps no checkpoint", options_.path));
     return false;
   }
-  remove_contents();
-  if (ftruncate(log_, 0) != 0 || fsync(log_) != 0) fail();
+  if (!remove_contents() || ftruncate(log_, 0) != 0) fail(errno);
+  if (const int error = flush_to_disk(log_)) fail(error);
   OutputFile job(file("job"));
   job.write(heading() + options_.job);
   job.commit();
   return true;
 }
 
-/// All but the log, which carries the lock. The job goes first: without it the rest is never read.
-void CheckpointFolder::remove_contents() const {
-  unlink(file("job").c_str());
+/// All but the log, which carries the lock. The job goes first: without it the rest is never read. Returns whether it
+/// succeeded, since a state that stayed would be taken for the next job's.
+bool CheckpointFolder::remove_contents() const {
+  const auto remove = [&](const std::string& name) { return unlink(file(name).c_str()) == 0 || errno == ENOENT; };
+  if (!remove("job")) return false;
   const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(options_.path.c_str()), closedir);
-  while (const dirent* entry = folder ? readdir(folder.get()) : nullptr) {
+  if (!folder) return false;
+  while (const dirent* entry = readdir(folder.get())) {
     const std::string name = entry->d_name;
-    if (name.starts_with("state-") || name.starts_with(".state-") || name.starts_with(".job"))
-      unlink(file(name).c_str());
+    const bool ours = name.starts_with("state-") || name.starts_with(".state-") || name.starts_with(".job");
+    if (ours && !remove(name)) return false;
   }
+  return true;
 }
 
 void CheckpointFolder::discard() {
@@ -143,18 +156,31 @@ void CheckpointFolder::discard() {
   rmdir(options_.path.c_str());
 }
 
+/// False if the log ends too soon. A failure to read is not taken for that, or sound entries would be dropped.
+bool CheckpointFolder::read_log(std::uint64_t offset, std::span<std::byte> into) const {
+  while (!into.empty()) {
+    const ssize_t got = pread(log_, into.data(), into.size(), offset);
+    if (got < 0 && errno == EINTR) continue;
+    if (got < 0) fail(errno);
+    if (got == 0) return false;
+    into = into.subspan(got);
+    offset += got;
+  }
+  return true;
+}
+
 void CheckpointFolder::index_log() {
   const auto length = static_cast<std::uint64_t>(lseek(log_, 0, SEEK_END));
   std::vector<std::byte> batch;
-  for (BatchHeader header{}; read_at(log_, log_size_, std::as_writable_bytes(std::span(&header, 1)));) {
+  for (BatchHeader header{}; read_log(log_size_, std::as_writable_bytes(std::span(&header, 1)));) {
     const std::uint64_t offset = log_size_ + sizeof header;
     if (header.size > length - offset) break;
     batch.resize(header.size);
-    if (!read_at(log_, offset, batch) || header.checksum != checksum_of(header, batch)) break;
+    if (!read_log(offset, batch) || header.checksum != checksum_of(header, batch)) break;
     kept_[header.key].push_back({offset, header.size, header.end});
     log_size_ = offset + header.size;
   }
-  if (ftruncate(log_, log_size_) != 0) fail();
+  if (ftruncate(log_, log_size_) != 0) fail(errno);
 }
 
 std::uint64_t CheckpointFolder::entries_kept(const Key& key) {
@@ -166,7 +192,7 @@ void CheckpointFolder::replay(const Key& key, const std::function<void(ByteSpan)
   std::vector<std::byte> batch;
   for (const Place& place : kept_.at(key)) {
     batch.resize(place.size);
-    if (!read_at(log_, place.offset, batch)) fail();
+    if (!read_log(place.offset, batch)) fail(EIO);
     show(batch);
   }
 }
@@ -198,18 +224,14 @@ void CheckpointFolder::add_entries(const Key& key, std::uint64_t end, ByteSpan b
 }
 
 void CheckpointFolder::write_pending() {
-  for (ByteSpan rest = pending_; claim() && !rest.empty();) {
-    const ssize_t written = pwrite(log_, rest.data(), rest.size(), log_size_ + (pending_.size() - rest.size()));
-    if (written < 0 && errno != EINTR) fail();
-    rest = rest.subspan(std::max<ssize_t>(written, 0));
-  }
+  if (const int error = claim() ? write_at(log_, log_size_, pending_) : 0) fail(error);
   log_size_ += pending_.size();
   pending_.clear();
 }
 
 void CheckpointFolder::sync_locked() {
   write_pending();
-  if (log_ >= 0 && fsync(log_) != 0) fail();
+  if (const int error = log_ >= 0 ? flush_to_disk(log_) : 0) fail(error);
   synced_round_ = round();
 }
 
@@ -241,8 +263,11 @@ std::uint64_t CheckpointFolder::round() {
   return static_cast<std::uint64_t>(elapsed.count() / options_.interval_seconds);
 }
 
-void CheckpointFolder::fail() const {
-  throw std::runtime_error(fmt::format("cannot use the checkpoint {}: {}", options_.path, std::strerror(errno)));
+void CheckpointFolder::fail(int error) const {
+  throw std::runtime_error(
+      fmt::format("cannot use the checkpoint {}: {}. Once that is put right, --resume goes on from what it holds; "
+                  "--no-checkpoint does without it",
+                  options_.path, std::strerror(error)));
 }
 
 }  // namespace stochata

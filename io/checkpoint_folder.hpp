@@ -22,14 +22,15 @@ class CheckpointFolder final : public Checkpoint {
  public:
   struct Options {
     std::string path;
-    std::string job;      ///< everything that decides the results, as lines of text
+    std::string job;      ///< see job_text.hpp
     bool resume = false;  ///< if not, an earlier checkpoint is replaced when this one is first written
     double interval_seconds = 60;
     const std::atomic<bool>* stop = nullptr;
     std::function<void(const std::string&)> warn;
   };
 
-  /// When resuming, throws InputError if the folder holds another job, a newer format, or a run that is still going.
+  /// Throws InputError if the folder could not be written and, when resuming, if it holds another job, a newer format,
+  /// or a run that is still going.
   explicit CheckpointFolder(Options options);
   CheckpointFolder(const CheckpointFolder&) = delete;
   CheckpointFolder& operator=(const CheckpointFolder&) = delete;
@@ -58,15 +59,17 @@ class CheckpointFolder final : public Checkpoint {
     std::uint64_t offset, size, end;
   };
 
+  void require_usable() const;
   bool lock();
   bool claim();
-  void remove_contents() const;
+  bool remove_contents() const;
+  bool read_log(std::uint64_t offset, std::span<std::byte> into) const;
   void index_log();
   void write_pending();
   void sync_locked();
   std::string file(const std::string& name) const { return options_.path + "/" + name; }
   std::string state_file(const Key& key) const;
-  [[noreturn]] void fail() const;
+  [[noreturn]] void fail(int error) const;
 
   Options options_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

@@ -42,7 +42,12 @@ consteval Element element_of() {
   }
 }
 
+/// Of one array.
+constexpr std::size_t most_axes = 32;
+
 std::uint64_t elements(const Extent& extent);
+
+class Storage;
 
 /// Shares ownership of one of the library's identifiers, and turns the library's failures into messages that name
 /// the file: InputError when reading, and std::runtime_error when writing.
@@ -50,17 +55,21 @@ class Handle {
  public:
   struct Origin {
     std::string path;
+    std::shared_ptr<Storage> storage;
     const OutputFile* output = nullptr;  ///< if it is being written
   };
 
   Handle() = default;
   Handle(std::int64_t id, std::shared_ptr<const Origin> origin);
 
-  std::int64_t id() const { return *id_; }
+  /// For a call of the library, whose own printing of errors this turns off in the calling thread.
+  std::int64_t id() const;
   const std::string& path() const { return origin_->path; }
 
   /// Takes charge of an identifier that a call on this one returned.
   Handle own(std::int64_t id) const { return {id, origin_}; }
+
+  /// Throws if `status` is negative, or if any read or write of the file has failed so far.
   std::int64_t check(std::int64_t status) const;
   [[noreturn]] void damaged(const std::string& problem) const;
 
@@ -192,8 +201,9 @@ class Writer {
 
   const Group& root() const { return root_; }
 
-  /// Groups and datasets of the file must not be used afterwards.
-  void commit();
+  /// Replaces `path`, and the files of `others` with it or not at all. Groups and datasets of the file must not be
+  /// used afterwards.
+  void commit(std::vector<OutputFile*> others = {});
 
   /// Also returns the root of what was written, even if another writer replaces the file at once.
   Group commit_and_open();

@@ -2,11 +2,14 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <libdeflate.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <climits>
 #include <csignal>
 #include <cstring>
 #include <filesystem>
@@ -35,9 +38,22 @@ fs::path followed(const std::string& path) {
   return error ? place : folder / place.filename();
 }
 
+/// In bytes, for a name in the folder of `path`.
+std::size_t longest_name(const fs::path& path) {
+  const long limit = pathconf((path.parent_path() / ".").c_str(), _PC_NAME_MAX);
+  return limit > 0 ? std::min<long>(limit, NAME_MAX) : NAME_MAX;
+}
+
+/// At most `bytes` of a name, in whole characters, since some file systems take only valid UTF-8.
+std::string start_of_name(const std::string& name, std::size_t bytes) {
+  while (bytes > 0 && bytes < name.size() && (name[bytes] & 0xC0) == 0x80) --bytes;
+  return name.substr(0, bytes);
+}
+
 std::string draft_prefix(const fs::path& destination) {
-  constexpr std::size_t longest_stem = 200;  // a name has room for 255 bytes
-  return "." + destination.filename().string().substr(0, longest_stem) + ".draft-";
+  constexpr std::string_view mark = ".draft-";
+  const std::size_t room = longest_name(destination) - mark.size() - draft_digits;
+  return start_of_name("." + destination.filename().string(), room) + std::string(mark);
 }
 
 std::string fresh_draft_name(const fs::path& destination) {
@@ -64,6 +80,34 @@ void remove_abandoned_drafts(const fs::path& destination) {
   throw InputError(fmt::format("cannot write \"{}\": {}", path, problem));
 }
 
+#ifdef STATX_ATTR_MOUNT_ROOT
+bool has_attribute(const fs::path& path, std::uint64_t attribute) {
+  struct statx status{};
+  return statx(AT_FDCWD, path.c_str(), 0, 0, &status) == 0 && (status.stx_attributes & attribute) != 0;
+}
+#endif
+
+/// Refuses what would stop a draft from being renamed to `destination`, although it could be written.
+void check_renaming(const std::string& path, const fs::path& destination) {
+  if (access(fresh_draft_name(destination).c_str(), F_OK) != 0 && errno == ENAMETOOLONG) {
+    refuse(path, "its full path is too long; choose a folder that is less deep");
+  }
+  // Linux asks whether an entry may be removed before it asks whether it is a folder. So for a file this removes
+  // nothing, and applies the kernel's own rules of ownership and privilege.
+  if (std::error_code error;
+      fs::is_regular_file(destination, error) && rmdir(destination.c_str()) != 0 && errno == EPERM) {
+    refuse(path, "you may not replace it, as with another user's file in a sticky folder; choose another name");
+  }
+#ifdef STATX_ATTR_MOUNT_ROOT
+  if (has_attribute(destination, STATX_ATTR_MOUNT_ROOT)) {
+    refuse(path, "it is mounted by itself, so it cannot be replaced; mount its folder, or choose another name");
+  }
+  if (has_attribute(destination.parent_path(), STATX_ATTR_APPEND)) {
+    refuse(path, "its folder is append-only; choose another folder");
+  }
+#endif
+}
+
 void check_destination(const std::string& path, const fs::path& destination, const std::vector<std::string>& keep) {
   if (path.empty()) refuse(path, "the name is empty; give a file name");
   std::error_code error;
@@ -86,6 +130,7 @@ void check_destination(const std::string& path, const fs::path& destination, con
 OutputFile::OutputFile(std::string path, const std::vector<std::string>& keep, [[maybe_unused]] Draft draft)
     : path_(std::move(path)), destination_(followed(path_)) {
   check_destination(path_, destination_, keep);
+  check_renaming(path_, destination_);
   remove_abandoned_drafts(destination_);
   // Past a limit on file size, a write should fail with a message instead of ending the process.
   std::signal(SIGXFSZ, SIG_IGN);
@@ -115,16 +160,9 @@ OutputFile::~OutputFile() {
   close(descriptor_);
 }
 
-std::string OutputFile::draft_path() const {
-  return draft_name_.empty() ? fmt::format("/proc/self/fd/{}", descriptor_) : draft_name_;
-}
-
 void OutputFile::write(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail(errno);
-    if (written > 0) bytes.remove_prefix(written);
-  }
+  if (const int error = write_at(descriptor_, size_, std::as_bytes(std::span(bytes)))) fail(error);
+  size_ += bytes.size();
 }
 
 void OutputFile::read_back(std::uint64_t offset, void* bytes, std::size_t size) const {
@@ -132,29 +170,68 @@ void OutputFile::read_back(std::uint64_t offset, void* bytes, std::size_t size) 
   if (got != static_cast<ssize_t>(size)) fail(got < 0 ? errno : EIO);
 }
 
-void OutputFile::commit() {
+void OutputFile::commit_together(const std::vector<OutputFile*>& files) {
+  for (OutputFile* file : files) file->finish_draft();
+  try {
+    for (OutputFile* file : files) file->take_place();
+  } catch (...) {
+    for (OutputFile* file : files) file->restore_old_file();
+    throw;
+  }
+  for (OutputFile* file : files) {
+    if (!file->old_file_name_.empty()) unlink(file->old_file_name_.c_str());
+  }
+}
+
+void OutputFile::finish_draft() {
   struct stat old{};
   if (stat(destination_.c_str(), &old) == 0) fchmod(descriptor_, old.st_mode & ACCESSPERMS);
-  if (fsync(descriptor_) != 0 && errno != EINVAL) fail(errno);
-  if (draft_name_.empty()) {
-    const std::string name = fresh_draft_name(destination_);
-    if (linkat(AT_FDCWD, draft_path().c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) != 0) fail(errno);
-    draft_name_ = name;
+  if (const int error = flush_to_disk(descriptor_)) fail(error);
+  // Some network file systems report a failed write only on `close`. Closing a copy asks them, and keeps the lock.
+  if (const int copy = dup(descriptor_); copy < 0 || close(copy) != 0) fail(errno);
+  if (!draft_name_.empty()) return;
+  const std::string nameless = fmt::format("/proc/self/fd/{}", descriptor_), name = fresh_draft_name(destination_);
+  if (linkat(AT_FDCWD, nameless.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) != 0) fail(errno);
+  draft_name_ = name;
+}
+
+void OutputFile::take_place() {
+  // The link is named as a draft is, so the next writer removes it if this process dies.
+  had_old_file_ = access(destination_.c_str(), F_OK) == 0;
+  if (const std::string name = fresh_draft_name(destination_);
+      had_old_file_ && link(destination_.c_str(), name.c_str()) == 0) {
+    old_file_name_ = name;
   }
   if (rename(draft_name_.c_str(), destination_.c_str()) != 0) fail(errno);
-  draft_name_.clear();
   flock(descriptor_, LOCK_UN);  // HDF5 readers take a lock of their own
+  draft_name_.clear();
+  in_place_ = true;
 
+  // A folder that may be written but not read cannot be flushed.
   const int folder = open(fs::path(destination_).parent_path().c_str(), O_RDONLY | O_CLOEXEC);
   if (folder < 0) return;
-  fsync(folder);
+  const int error = flush_to_disk(folder);
   close(folder);
+  if (error == 0) return;
+  restore_old_file();
+  fail(error);
+}
+
+void OutputFile::restore_old_file() {
+  if (in_place_) {
+    in_place_ =
+        (had_old_file_ ? rename(old_file_name_.c_str(), destination_.c_str()) : unlink(destination_.c_str())) != 0;
+  } else if (!old_file_name_.empty()) {
+    unlink(old_file_name_.c_str());
+  }
 }
 
 void OutputFile::fail(int error) const {
   const bool no_room = error == ENOSPC || error == EDQUOT || error == EFBIG;
-  throw std::runtime_error(fmt::format("cannot write \"{}\": {}. Any earlier file of that name is unchanged{}", path_,
+  throw std::runtime_error(fmt::format("cannot write \"{}\": {}. {}{}", path_,
                                        error != 0 ? std::strerror(error) : "the write failed",
+                                       in_place_ ? "The new file is whole and in place, but may not survive a power cut"
+                                                 : "Any earlier file of that name is unchanged",
                                        no_room ? "; make room, or record less" : ""));
 }
 
@@ -167,6 +244,32 @@ std::string full_path(const std::string& path) { return followed(path); }
 bool same_file(const std::string& a, const std::string& b) {
   std::error_code error;
   return fs::equivalent(a, b, error) || followed(a) == followed(b);
+}
+
+std::string companion_path(const std::string& path, std::string_view suffix) {
+  const std::string name = fs::path(path).filename();
+  const std::size_t room = longest_name(path) - suffix.size();
+  if (name.size() <= room) return path + std::string(suffix);
+  const std::string checksum = fmt::format("-{:08x}", libdeflate_crc32(0, name.data(), name.size()));
+  return fs::path(path).replace_filename(start_of_name(name, room - checksum.size()) + checksum + std::string(suffix));
+}
+
+int write_at(int descriptor, std::uint64_t offset, std::span<const std::byte> bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = pwrite(descriptor, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (written < 0 && errno == EINTR) continue;
+    if (written <= 0) return written < 0 ? errno : EIO;
+    bytes = bytes.subspan(written);
+    offset += written;
+  }
+  return 0;
+}
+
+int flush_to_disk(int descriptor) {
+  while (fsync(descriptor) != 0) {
+    if (errno != EINTR) return errno == EINVAL || errno == ENOTSUP || errno == ENOSYS ? 0 : errno;
+  }
+  return 0;
 }
 
 }  // namespace stochata

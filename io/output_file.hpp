@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -26,24 +28,35 @@ class OutputFile {
 
   const std::string& path() const { return path_; }
 
-  /// A name by which a library can open the draft.
-  std::string draft_path() const;
+  /// Of the draft, for a writer that does not just append.
+  int descriptor() const { return descriptor_; }
 
   void write(std::string_view bytes);
   void read_back(std::uint64_t offset, void* bytes, std::size_t size) const;
 
-  void commit();
+  void commit() { commit_together({this}); }
+
+  /// If any of the files fails, all the old ones stay.
+  static void commit_together(const std::vector<OutputFile*>& files);
 
   /// Throws the error for a failed write, given its `errno`.
   [[noreturn]] void fail(int error) const;
 
  private:
   void open_named_draft();
+  void finish_draft();
+  void take_place();
+  void restore_old_file();
 
   std::string path_;
   std::string destination_;  ///< with symbolic links followed
   std::string draft_name_;   ///< empty while the draft has none
   int descriptor_ = -1;
+  std::uint64_t size_ = 0;
+
+  // The state of a commit that is under way.
+  bool in_place_ = false, had_old_file_ = false;
+  std::string old_file_name_;  ///< a second link to the old file; empty if there is none
 };
 
 /// Throws what an OutputFile would.
@@ -54,5 +67,13 @@ std::string full_path(const std::string& path);
 
 /// Whether two paths lead to one file, which need not exist yet.
 bool same_file(const std::string& a, const std::string& b);
+
+/// The path of something that belongs with an output: `path` + `suffix`. If that name would be too long for the file
+/// system, a checksum stands for the end of the output's name.
+std::string companion_path(const std::string& path, std::string_view suffix);
+
+/// Each returns 0, or the `errno` of its failure. `flush_to_disk` passes where the file system cannot flush.
+int write_at(int descriptor, std::uint64_t offset, std::span<const std::byte> bytes);
+int flush_to_disk(int descriptor);
 
 }  // namespace stochata

@@ -19,6 +19,9 @@ struct Provenance {
   std::vector<std::string> files() const;
 };
 
+/// A file of any size with its checksum, read a piece at a time. Throws InputError.
+InputFile checksummed(const std::string& path);
+
 Provenance provenance_of(const Scenario& scenario, const std::string& scenario_file);
 
 void write_provenance(const hdf5::Group& root, const Provenance& provenance);

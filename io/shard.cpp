@@ -6,6 +6,7 @@
 #include <map>
 
 #include <stochata/io/input/text_file.hpp>
+#include <stochata/io/job_text.hpp>
 #include <stochata/io/plain_text.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -64,14 +65,19 @@ std::vector<std::string> ordered_shards(const std::vector<std::string>& paths) {
                        mark.job);
   };
   const ShardMark first = read_mark(paths.at(0));
-  const std::string first_job = job_in(paths[0], first);
+  // The shards are held to the one that says most of the job, since older ones leave some inputs out.
+  std::string fullest_job = job_in(paths[0], first), fullest_path = paths[0];
   std::map<std::uint32_t, std::string> found;
   for (const std::string& path : paths) {
     const ShardMark mark = read_mark(path);
-    if (const std::string job = job_in(path, mark); job != first_job) {
-      const auto [its, theirs] = first_differing_lines(job, first_job);
+    const std::string job = job_in(path, mark);
+    if (const auto lines = job_difference(job, fullest_job)) {
       throw InputError(fmt::format("{} belongs to another job than {}: it has \"{}\" where that has \"{}\"", path,
-                                   paths[0], its, theirs));
+                                   fullest_path, lines->first, lines->second));
+    }
+    if (job.size() > fullest_job.size()) {
+      fullest_job = job;
+      fullest_path = path;
     }
     if (const auto [earlier, added] = found.emplace(mark.shard.index, path); !added) {
       throw InputError(fmt::format("shard {}/{} is repeated, in {} and {}; name it once", mark.shard.index,

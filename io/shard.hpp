@@ -24,7 +24,7 @@ Shard parse_shard(std::string_view text);
 
 struct ShardMark {
   Shard shard;
-  std::string job;  ///< everything that decides the results, as lines of text
+  std::string job;  ///< see job_text.hpp
 };
 
 void write_mark(const hdf5::Group& root, const ShardMark& mark);

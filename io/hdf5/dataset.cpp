@@ -11,9 +11,11 @@
 namespace stochata::hdf5 {
 namespace {
 
-using Dimensions = std::array<hsize_t, H5S_MAX_RANK>;
+using Dimensions = std::array<hsize_t, most_axes>;
+static_assert(most_axes == H5S_MAX_RANK);
 
 Dimensions dimensions(const Extent& extent) {
+  if (extent.size() > most_axes) throw std::logic_error(fmt::format("an array cannot have {} axes", extent.size()));
   Dimensions result{};
   std::ranges::copy(extent, result.begin());
   return result;

@@ -1,20 +1,26 @@
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
 #include <stochata/io/hdf5/library.hpp>
+#include <stochata/io/hdf5/storage.hpp>
 #include <stochata/rng/draw_source.hpp>
 #include <stochata/rng/input_error.hpp>
 
 namespace stochata::hdf5 {
 namespace {
 
-void start_library() {
-  // After a failed write the library cannot close the file, and its own clean-up at exit would crash on it.
+void prepare_library() {
+  thread_local bool prepared = false;
+  if (std::exchange(prepared, true)) return;
+  // The library's own clean-up at exit crashes on a file whose closing failed.
   H5dont_atexit();
+  // This setting holds only for the calling thread.
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
 
@@ -29,11 +35,12 @@ std::string library_message() {
   return message;
 }
 
-Handle access_properties(const std::shared_ptr<const Handle::Origin>& origin) {
-  start_library();
-  Handle access(H5Pcreate(H5P_FILE_ACCESS), origin);
-  // Our files never change once they have their name, and cluster file systems often have no locks.
-  access.check(H5Pset_file_locking(access.id(), false, true));
+/// For opening the file behind `descriptor`, of which it takes charge. `output` is given if the file is to be written.
+Handle access_properties(const std::string& path, int descriptor, const OutputFile* output = nullptr) {
+  const auto storage = std::make_shared<Storage>(descriptor);
+  prepare_library();
+  Handle access(H5Pcreate(H5P_FILE_ACCESS), std::make_shared<Handle::Origin>(Handle::Origin{path, storage, output}));
+  use_storage(access, *storage);
 
   // Left to itself, the cache of chunk indices grows with the file.
   H5AC_cache_config_t cache{.version = H5AC__CURR_CACHE_CONFIG_VERSION};
@@ -43,17 +50,21 @@ Handle access_properties(const std::shared_ptr<const Handle::Origin>& origin) {
   return access;
 }
 
+int copy_of_descriptor(const OutputFile& output) { return fcntl(output.descriptor(), F_DUPFD_CLOEXEC, 0); }
+
 void check_readable(const std::string& path) {
   struct stat status{};
   if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0) {
     throw InputError(fmt::format("cannot read \"{}\": {}", path, std::strerror(errno)));
   }
+  prepare_library();
   if (!S_ISREG(status.st_mode) || H5Fis_hdf5(path.c_str()) <= 0) {
     throw InputError(fmt::format("{} is not an HDF5 file; give one that run, compare or sweep wrote with -o", path));
   }
 }
 
-Group read_only_root(const std::string& path, const Handle& access) {
+Group read_only_root(const std::string& path, int descriptor) {
+  const Handle access = access_properties(path, descriptor);
   constexpr std::size_t cache_slots = 1009, cache_bytes = 2 << 20;
   access.check(H5Pset_cache(access.id(), 0, cache_slots, cache_bytes, 0));
   const Handle file = access.own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id()));
@@ -61,9 +72,8 @@ Group read_only_root(const std::string& path, const Handle& access) {
 }
 
 Group open_root(const std::string& path) {
-  const Handle access = access_properties(std::make_shared<Handle::Origin>(Handle::Origin{path}));
   check_readable(path);
-  Group root = read_only_root(path, access);
+  Group root = read_only_root(path, ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   bool ours = false;
   try {
     ours = root.text("format").starts_with("stochata");
@@ -77,18 +87,29 @@ Group open_root(const std::string& path) {
 }  // namespace
 
 Handle::Handle(std::int64_t id, std::shared_ptr<const Origin> origin) : origin_(std::move(origin)) {
-  id_.reset(new std::int64_t(check(id)), [](const std::int64_t* owned) {
-    if (H5Iis_valid(*owned) > 0) H5Idec_ref(*owned);
-    delete owned;
-  });
+  if (id >= 0) {
+    id_.reset(new std::int64_t(id), [storage = origin_->storage](const std::int64_t* owned) {
+      // Closing may write, and a destructor cannot throw, so the next `check` does.
+      if (H5Iis_valid(*owned) > 0 && H5Idec_ref(*owned) < 0) storage->note_failure(EIO);
+      delete owned;
+    });
+  }
+  check(id);
+}
+
+std::int64_t Handle::id() const {
+  prepare_library();
+  return *id_;
 }
 
 std::int64_t Handle::check(std::int64_t status) const {
+  if (const int error = origin_->storage->error()) {
+    if (origin_->output != nullptr) origin_->output->fail(error);
+    throw InputError(fmt::format("cannot read \"{}\": {}", path(), std::strerror(error)));
+  }
   if (status >= 0) return status;
-  const int error = errno;
   const std::string message = library_message();
   if (origin_->output == nullptr) damaged(message.starts_with("truncated") ? "it is cut short" : message);
-  if (error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO) origin_->output->fail(error);
   throw std::runtime_error(fmt::format("cannot write \"{}\": {}", path(), message));
 }
 
@@ -99,13 +120,11 @@ void Handle::damaged(const std::string& problem) const {
 Writer::Writer(const std::string& path, const std::string& format, int format_version,
                const std::vector<std::string>& keep)
     : output_(path, keep) {
-  const Handle access = access_properties(std::make_shared<Handle::Origin>(Handle::Origin{path, &output_}));
-  // The default driver insists on resolving the path, which a nameless draft does not have.
-  access.check(H5Pset_fapl_stdio(access.id()));
+  const Handle access = access_properties(path, copy_of_descriptor(output_), &output_);
   access.check(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V18, H5F_LIBVER_V18));
   access.check(H5Pset_fclose_degree(access.id(), H5F_CLOSE_STRONG));
   const Handle creation = ordered_group_properties(access, H5P_FILE_CREATE);
-  file_ = access.own(H5Fcreate(output_.draft_path().c_str(), H5F_ACC_TRUNC, creation.id(), access.id()));
+  file_ = access.own(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation.id(), access.id()));
   root_ = Group(file_.own(H5Gopen2(file_.id(), "/", H5P_DEFAULT)));
   root_.set_text("format", format);
   root_.set_integer("format_version", format_version);
@@ -124,16 +143,15 @@ void Writer::close() {
   file_.check(H5Fclose(file));
 }
 
-void Writer::commit() {
+void Writer::commit(std::vector<OutputFile*> others) {
   close();
-  output_.commit();
+  others.push_back(&output_);
+  OutputFile::commit_together(others);
 }
 
 Group Writer::commit_and_open() {
   close();
-  const Handle access = access_properties(std::make_shared<Handle::Origin>(Handle::Origin{output_.path()}));
-  access.check(H5Pset_fapl_stdio(access.id()));
-  Group root = read_only_root(output_.draft_path(), access);
+  Group root = read_only_root(output_.path(), copy_of_descriptor(output_));
   output_.commit();
   return root;
 }

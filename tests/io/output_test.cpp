@@ -1,4 +1,5 @@
 #include <doctest/doctest.h>
+#include <fcntl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -7,6 +8,7 @@
 #include <filesystem>
 
 #include <stochata/io/hdf5.hpp>
+#include <stochata/io/hdf5/storage.hpp>
 #include <stochata/io/plain_text.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -106,6 +108,21 @@ TEST_CASE("labelled arrays come back as they were written") {
   CHECK_THROWS_AS(read.dataset("absent"), InputError);
   CHECK_THROWS_AS(hdf5::open(path, "stochata-test", 1), InputError);
   CHECK_THROWS_AS(hdf5::open(path, "stochata-other", 2), InputError);
+}
+
+TEST_CASE("after a failed write, the HDF5 library still reads what it wrote") {
+  const ScratchFolder folder;
+  const std::string path = folder.path + "/out";
+  put(path, "abcdef");
+  hdf5::Storage storage(open(path.c_str(), O_RDONLY));
+  storage.write(4, std::as_bytes(std::span(std::string_view("WXYZ"))));
+  storage.write(0, std::as_bytes(std::span(std::string_view("12"))));
+  storage.write(5, std::as_bytes(std::span(std::string_view("!"))));
+  std::string seen(8, '?');
+  CHECK(storage.read(1, std::as_writable_bytes(std::span(seen))));
+  CHECK(seen == std::string("2cdW!YZ") + '\0');
+  CHECK(storage.error() == EBADF);
+  CHECK(storage.size() == 8);
 }
 
 TEST_CASE("users' text stays text") {

@@ -1,5 +1,9 @@
 #include <stochata/stochata.hpp>
 
+#include <sys/resource.h>
+
+#include <filesystem>
+
 #include <stochata/io/results.hpp>
 
 #include "support/scratch_folder.hpp"
@@ -27,6 +31,32 @@ std::uint64_t left_in(const Simulation& simulation) {
 }
 
 }  // namespace
+
+TEST_CASE("A program can go on after a file of results has failed") {
+  const ScratchFolder folder;
+  const std::string path = folder.path + "/out.h5";
+  const auto open_files = [] { return std::ranges::distance(std::filesystem::directory_iterator("/proc/self/fd")); };
+  const Simulation simulation = coins();
+  simulation.run_to_file(path);
+  const auto open_before = open_files();
+  rlimit usual{};
+  getrlimit(RLIMIT_FSIZE, &usual);
+  for (rlim_t room = 16; room < std::filesystem::file_size(path); room *= 2) {
+    const rlimit tight{room, usual.rlim_max};
+    std::string message;
+    setrlimit(RLIMIT_FSIZE, &tight);
+    try {
+      simulation.run_to_file(path);
+    } catch (const std::runtime_error& error) {
+      message = error.what();
+    }
+    setrlimit(RLIMIT_FSIZE, &usual);  // before doctest writes anything
+    CHECK(message.find("File too large") != message.npos);
+  }
+  CHECK(open_files() == open_before);  // an open draft would keep its room on the disk
+  simulation.run_to_file(path);
+  CHECK(read_results(path).counts.read<std::uint64_t>()[2] == left_in(simulation));
+}
 
 TEST_CASE("A simulation keeps its fresh seed, and its file holds what its observer saw") {
   const ScratchFolder folder;

@@ -1,0 +1,25 @@
+// A job's text is everything that decides its results, as lines. Checkpoints and shards store it, and are used only
+// by a job with the same text.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <stochata/io/scenario.hpp>
+
+namespace stochata {
+
+/// A line for each file.
+std::string checksum_lines(const std::vector<InputFile>& files);
+
+/// The end of a job's text, for the files that it reads beyond its scenarios' inputs. Empty if there are none.
+std::string further_inputs_section(const std::vector<InputFile>& files);
+
+/// The first line in which each of two jobs differs from the other, unless they are the same job. Version 0.1.0 stored
+/// no further inputs, so those count only if both texts have them.
+std::optional<std::pair<std::string, std::string>> job_difference(std::string_view one, std::string_view other);
+
+}  // namespace stochata
