@@ -16,7 +16,8 @@ void JobFlags::declare(Command& command, JobRequest& request, bool with_verdicts
       {{"--resume", &request.resume, "Go on from the output's checkpoint, or start if there is none"},
        {"--checkpoint-every", &request.checkpoint_seconds, "Seconds between checkpoints"},
        {"--no-checkpoint", &request.no_checkpoint, "Keep no checkpoint, to save disk"},
-       {"--shard", &shard, "Do only part I/N of the job, I from 0, for merge to join"}});
+       {"--shard", &shard, "Do only part I/N of the job, I from 0, for merge to join"},
+       {"--no-mpi", &no_mpi, "Do the whole job in this process, even under an MPI launcher"}});
 }
 
 int JobFlags::carry_out(JobRequest& request, const std::string& label,
@@ -25,7 +26,7 @@ int JobFlags::carry_out(JobRequest& request, const std::string& label,
   if (shard) {
     request.shard = parse_shard(*shard);
     if (display.fail_on) throw InputError("a shard has no verdict yet; give --fail-on to merge");
-  } else if (launched_with_other_ranks()) {
+  } else if (!no_mpi && launched_with_other_ranks()) {
     return do_over_ranks(request, job, terminal.listener()) ? terminal.finish() : 0;
   }
   job(terminal.listener());

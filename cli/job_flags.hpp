@@ -10,6 +10,7 @@ namespace stochata::cli {
 struct JobFlags {
   DisplayFlags display;
   std::optional<std::string> shard;
+  bool no_mpi = false;
 
   void declare(Command& command, JobRequest& request, bool with_verdicts);
 

@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 
 #include <charconv>
+#include <csignal>
 #include <cstdio>
 #include <new>
 
@@ -9,12 +10,16 @@
 
 #include "cli/command.hpp"
 #include "cli/ranks.hpp"
-#include "cli/terminal.hpp"
+#include "cli/standard_streams.hpp"
+#include "cli/stop_signals.hpp"
 
 namespace stochata::cli {
 namespace {
 
 constexpr int failure = 1, bad_input = 2;
+
+/// What a shell reports of a program that SIGPIPE has ended.
+constexpr int closed_pipe = 128 + SIGPIPE;
 
 /// CLI11 would wrap -1 round to a huge number and read 010 as octal.
 CLI::Validator whole_number(const Option& option) {
@@ -88,9 +93,7 @@ int run(int argc, char** argv) {
     throw InputError(std::string(error.what()) + "; --help lists the arguments");
   }
   apply_simd_environment();
-  const int status = chosen->action();
-  if (std::fflush(stdout) != 0 && errno != EPIPE) throw std::runtime_error("cannot write to standard output");
-  return status;
+  return chosen->action();
 }
 
 int report(const char* message, int status) {
@@ -103,8 +106,13 @@ int report(const char* message, int status) {
 
 int main(int argc, char** argv) {
   using namespace stochata::cli;
+  prepare_standard_streams();
   try {
-    return run(argc, argv);
+    int status = 0;
+    print_checked([&] { status = run(argc, argv); });
+    return status;
+  } catch (const StandardOutputError& error) {
+    return error.reader_has_gone() ? closed_pipe : report(error.what(), failure);
   } catch (const stochata::InputError& error) {
     return report(error.what(), bad_input);
   } catch (const std::bad_alloc&) {

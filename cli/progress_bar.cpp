@@ -5,7 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
+
+#include "cli/standard_streams.hpp"
 
 namespace stochata::cli {
 namespace {
@@ -26,7 +27,7 @@ ProgressBar::ProgressBar(std::string label) : label_(std::move(label)), terminal
 ProgressBar::~ProgressBar() { erase(); }
 
 void ProgressBar::erase() {
-  if (shown_ != start_) std::fputs(erase_line, stderr);
+  if (shown_ != start_) tell(erase_line);
   shown_ = start_;
 }
 
@@ -38,8 +39,8 @@ void ProgressBar::show(double fraction) {
   fraction = std::min(fraction, 1.0);
   const double left = std::chrono::duration<double>(now - start_).count() * (1 - fraction) / fraction;
   const std::string filled(static_cast<std::size_t>(fraction * width), '#');
-  fmt::print(stderr, "{}{} [{:-<{}}] {:3.0f}%, {} left", erase_line, label_, filled, width, 100 * fraction,
-             duration_text(left));
+  tell(fmt::format("{}{} [{:-<{}}] {:3.0f}%, {} left", erase_line, label_, filled, width, 100 * fraction,
+                   duration_text(left)));
 }
 
 }  // namespace stochata::cli

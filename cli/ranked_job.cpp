@@ -4,7 +4,10 @@
 
 #include <filesystem>
 #include <fstream>
+#include <optional>
 
+#include <stochata/io/job_text.hpp>
+#include <stochata/models/machine_share.hpp>
 #include <stochata/rng/input_error.hpp>
 
 #include "cli/ranks.hpp"
@@ -22,6 +25,11 @@ struct PartsFolder {
     return fmt::format("{}/shard-{}-of-{}.h5", path, rank, ranks);
   }
 
+  std::optional<std::uint64_t> seed_kept() const {
+    std::uint64_t seed = 0;
+    return std::ifstream(path + "/seed") >> seed ? std::optional(seed) : std::nullopt;
+  }
+
   /// Returns the spare seed.
   std::uint64_t prepare(bool resume) const {
     std::error_code error;
@@ -29,9 +37,8 @@ struct PartsFolder {
       throw InputError(fmt::format("cannot make {} for the ranks' files: {}; give -o a place that all can write to",
                                    path, error.message()));
     }
-    std::uint64_t seed = 0;
-    if (resume && std::ifstream(path + "/seed") >> seed) return seed;
-    seed = fresh_seed();
+    if (const auto kept = resume ? seed_kept() : std::nullopt) return *kept;
+    const std::uint64_t seed = fresh_seed();
     OutputFile file(path + "/seed");
     file.write(fmt::format("{}\n", seed));
     file.commit();
@@ -54,8 +61,34 @@ struct PartsFolder {
 void merge_parts(const PartsFolder& folder, std::uint32_t ranks, MergeRequest merge, const Listener& listener) {
   const std::uint32_t count = read_mark(folder.part(0, ranks)).shard.count;
   for (std::uint32_t rank = 0; rank < count; ++rank) merge.shards.push_back(folder.part(rank, ranks));
+  share_limits({});  // the other ranks only wait
   perform(merge, listener);
   folder.remove(false);
+}
+
+/// Throws InputError in every rank if any of them has a `difference` from the first.
+void require_agreement(Shard place, const std::string& difference) {
+  const std::string complaint =
+      first_complaint(difference.empty() ? "" : fmt::format("rank {} {}", place.index, difference));
+  if (complaint.empty()) return;
+  throw InputError(
+      fmt::format("the {} processes that the launcher started share one job, but {}. Give them all the same command "
+                  "and the same files, or {}",
+                  place.count, complaint, how_to_run_alone));
+}
+
+/// The fresh seed in the first rank's folder shows whether another rank's is the same one, by whatever path.
+void require_same_folder(Shard place, const PartsFolder& folder, std::uint64_t seed) {
+  const std::string first_path = first_ranks_text(full_path(folder.path));
+  require_agreement(place, folder.seed_kept() == seed
+                               ? ""
+                               : fmt::format("would write to {}, which is not the folder {} that rank 0 has made",
+                                             full_path(folder.path), first_path));
+}
+
+void require_same_job(Shard place, const std::string& job) {
+  const auto lines = job_difference(job, first_ranks_text(job));
+  require_agreement(place, lines ? fmt::format("has \"{}\" where rank 0 has \"{}\"", lines->first, lines->second) : "");
 }
 
 }  // namespace
@@ -65,11 +98,9 @@ bool do_over_ranks(JobRequest& request, const std::function<void(const Listener&
   const bool first = place.index == 0;
   const MergeRequest merge{.output = request.output, .report = request.report, .threads = request.scenario.threads};
   if (request.resume && !merge.output) throw InputError("--resume needs -o, beside which the checkpoint is kept");
-  for (const auto& path : {merge.output, merge.report}) {
-    if (first && path) require_writable(*path, {request.scenario.path});
-  }
+  if (first) require_outputs_writable(merge.output, merge.report, {request.scenario.path});
   const std::uint64_t tag = first_ranks_value(fresh_seed());
-  const PartsFolder folder{merge.output.value_or(fmt::format("stochata-{:x}", tag)) + ".parts"};
+  const PartsFolder folder{companion_path(merge.output.value_or(fmt::format("stochata-{:x}", tag)), ".parts")};
   request.scenario.spare_seed = first_ranks_value(first ? folder.prepare(request.resume) : 0);
   request.shard = place;
   request.rank = true;
@@ -79,14 +110,20 @@ bool do_over_ranks(JobRequest& request, const std::function<void(const Listener&
 
   Listener own = first ? listener : Listener{.stop_flag = listener.stop_flag};
   own.run = Listener().run;
+  own.defined = [&](const std::string& text, const std::vector<std::string>& inputs) {
+    if (first) require_outputs_writable(merge.output, merge.report, inputs);
+    require_same_job(place, fmt::format("{}\n{}", merge.report ? "--report " + *merge.report : "no --report", text));
+  };
   try {
+    require_same_folder(place, folder, *request.scenario.spare_seed);
     job(own);
   } catch (const InputError&) {
     if (first) folder.remove(true);
     throw;
   }
-  leave_ranks();
+  wait_for_ranks();
   if (first) merge_parts(folder, place.count, merge, listener);
+  leave_ranks();  // so that no rank ends, and lets its script go on, before the output is there
   return first;
 }
 

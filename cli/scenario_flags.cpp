@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "cli/standard_streams.hpp"
+
 namespace stochata::cli {
 
 void declare_scenario(Command& command, ScenarioRequest& request, const std::string& path_name) {
@@ -22,9 +24,9 @@ void declare_scenario(Command& command, ScenarioRequest& request, const std::str
 Listener messages() {
   return {.warn =
               [](const std::vector<std::string>& warnings) {
-                for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
+                for (const std::string& warning : warnings) tell(fmt::format("warning: {}\n", warning));
               },
-          .note = [](const std::string& note) { fmt::print(stderr, "{}\n", note); }};
+          .note = [](const std::string& note) { tell(note + '\n'); }};
 }
 
 }  // namespace stochata::cli

@@ -2,27 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <csignal>
-
 #include <stochata/analysis/compare/json.hpp>
 #include <stochata/analysis/compare/text.hpp>
 #include <stochata/io/plain_text.hpp>
 
 #include "cli/scenario_flags.hpp"
+#include "cli/stop_signals.hpp"
 #include "cli/summary_text.hpp"
 
 namespace stochata::cli {
 namespace {
-
-std::atomic<bool> stop_asked = false;
-
-const std::atomic<bool>* stop_on_signals() {
-  struct sigaction action{};
-  action.sa_handler = [](int /*signal*/) { stop_asked = true; };
-  action.sa_flags = SA_RESETHAND | SA_RESTART;
-  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-  return &stop_asked;
-}
 
 Verdict worst_of(const Sweep& sweep) {
   Verdict worst = Verdict::equivalent;
@@ -33,8 +22,6 @@ Verdict worst_of(const Sweep& sweep) {
 }
 
 }  // namespace
-
-bool stop_was_asked() { return stop_asked; }
 
 void DisplayFlags::declare(Command& command, bool with_verdicts) {
   command.options.push_back({"--json", &json, "Print one JSON object"});
@@ -66,14 +53,22 @@ template <class Study>
 void Terminal::show(const Study& study, Verdict verdict) {
   bar_.erase();
   verdict_ = verdict;
-  std::fputs((flags_.json ? json_of(study).text() + '\n' : text_of(study)).c_str(), stdout);
+  printer_([&] { fmt::print("{}", flags_.json ? json_of(study).text() + '\n' : text_of(study)); });
+}
+
+void Terminal::show_shard() const {
+  if (flags_.json) {
+    fmt::print("{}\n", Json(Json::Object{{"output", output_}}).text());
+  } else {
+    fmt::print("The shard is in {}; `stochata merge` joins it to the others\n", printable(*output_));
+  }
 }
 
 Listener Terminal::listener() {
   Listener listener = messages();
   listener.progress = bar_.callback();
   listener.stop_flag = stop_on_signals;
-  listener.run = [this](const Results& results) { show(results); };
+  listener.run = [this](const Results& results) { printer_([&] { show(results); }); };
   listener.comparison = [this](const Comparison& comparison) { show(comparison, comparison.verdict()); };
   listener.sweep = [this](const Sweep& sweep) { show(sweep, worst_of(sweep)); };
   return listener;
@@ -81,16 +76,10 @@ Listener Terminal::listener() {
 
 int Terminal::finish() {
   bar_.erase();
-  if (verdict_) {
-    const Verdict failing = flags_.fail_on == name_of(Verdict::differs) ? Verdict::differs : Verdict::inconclusive;
-    return flags_.fail_on && *verdict_ >= failing ? 1 : 0;
-  }
-  if (flags_.json) {
-    fmt::print("{}\n", Json(Json::Object{{"output", output_}}).text());
-  } else {
-    fmt::print("The shard is in {}; `stochata merge` joins it to the others\n", printable(*output_));
-  }
-  return 0;
+  if (!verdict_) printer_([&] { show_shard(); });
+  printer_.finish();
+  const Verdict failing = flags_.fail_on == name_of(Verdict::differs) ? Verdict::differs : Verdict::inconclusive;
+  return flags_.fail_on && verdict_ >= failing ? 1 : 0;
 }
 
 }  // namespace stochata::cli

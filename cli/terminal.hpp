@@ -7,6 +7,7 @@
 
 #include "cli/command.hpp"
 #include "cli/progress_bar.hpp"
+#include "cli/standard_streams.hpp"
 
 namespace stochata::cli {
 
@@ -19,27 +20,28 @@ struct DisplayFlags {
 };
 
 /// Shows a job to the user: its progress and messages on standard error, and its findings on standard output. Once the
-/// job keeps a checkpoint, SIGINT and SIGTERM ask it to stop, and a second signal ends the process.
+/// job keeps a checkpoint, signals ask it to stop.
 class Terminal {
  public:
   Terminal(const DisplayFlags& flags, std::string label, std::optional<std::string> output);
 
   Listener listener();
 
-  /// Returns the exit status. A job that showed no findings wrote a shard, and this says so.
+  /// Returns the exit status. A job that showed no findings wrote a shard, and this says so. Throws if the findings
+  /// could not be printed.
   int finish();
 
  private:
   void show(const Results& results);
   template <class Study>
   void show(const Study& study, Verdict verdict);
+  void show_shard() const;
 
   const DisplayFlags& flags_;
   ProgressBar bar_;
+  PatientPrinter printer_;
   std::optional<std::string> output_;
   std::optional<Verdict> verdict_;  ///< once findings are shown
 };
-
-bool stop_was_asked();
 
 }  // namespace stochata::cli

@@ -19,4 +19,7 @@ DiskUse disk_use(const Experiment& experiment, double replicates);
 /// warning if it fits only by compressing.
 std::vector<std::string> review_disk(const std::string& output, DiskUse use);
 
+/// Throws InputError, with the numbers, if a file of at least `bytes` cannot be written at `output`.
+void require_room(const std::string& output, double bytes);
+
 }  // namespace stochata

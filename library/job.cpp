@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 
 #include <cstdlib>
+#include <map>
+#include <set>
 
 #include <stochata/hardware/sources.hpp>
+#include <stochata/io/job_text.hpp>
 
 namespace stochata {
 namespace {
@@ -28,6 +31,16 @@ Scenario ScenarioRequest::load(const Listener& listener, const std::vector<std::
   return scenario;
 }
 
+void require_outputs_writable(const std::optional<std::string>& output, const std::optional<std::string>& report,
+                              const std::vector<std::string>& keep) {
+  if (output && report && same_file(*output, *report)) {
+    throw InputError(fmt::format("-o and --report both name {}; give each a file of its own", *output));
+  }
+  for (const auto& path : {output, report}) {
+    if (path) require_writable(*path, keep);
+  }
+}
+
 Job::Job(const JobRequest& request, const Listener& listener)
     : request_(request), listener_(listener), pinned_(request.scenario) {
   if (request.resume && !request.output) throw InputError("--resume needs -o, beside which the checkpoint is kept");
@@ -38,6 +51,8 @@ Job::Job(const JobRequest& request, const Listener& listener)
     throw InputError(
         fmt::format("--checkpoint-every is {}, but must be at least 0.001 seconds", request.checkpoint_seconds));
   }
+  // Now, and not only after building a large population.
+  require_outputs_writable(request.output, request.report, {request.scenario.path});
 }
 
 Scenario Job::load(const std::vector<std::string>& more) {
@@ -53,46 +68,84 @@ Scenario Job::load(const std::vector<std::string>& more) {
   return scenario;
 }
 
-bool Job::define(const std::string& task, const std::vector<const Scenario*>& scenarios, std::uint64_t total,
-                 std::string_view units) {
-  mark_.job = fmt::format("{}{}\n", seed_prefix, scenarios[0]->experiment.seed);
-  for (const Scenario* scenario : scenarios) {
-    mark_.job += scenario->resolved + '\n';
-    for (const auto& [path, sha256] : scenario->inputs) mark_.job += fmt::format("{} has SHA-256 {}\n", path, sha256);
+bool Job::define(const Definition& definition, Provenance& provenance) {
+  std::set<std::string> recorded;
+  for (const InputFile& input : provenance.inputs) recorded.insert(input.path);
+  const auto record = [&](const InputFile& input) {
+    if (recorded.insert(input.path).second) provenance.inputs.push_back(input);
+  };
+  std::string text = fmt::format("{}{}\n", seed_prefix, definition.scenarios[0]->experiment.seed);
+  for (const Scenario* scenario : definition.scenarios) {
+    text += scenario->resolved + '\n' + checksum_lines(scenario->inputs);
+    std::ranges::for_each(scenario->inputs, record);
   }
-  mark_.job += task + '\n';
+  text += definition.task + '\n';
+  std::vector<InputFile> further = definition.inputs;
+  std::erase_if(further, [&](const InputFile& input) { return recorded.contains(input.path); });
+  std::ranges::for_each(further, record);
+  for (const InputFile& words : review_sources(definition.sources)) {
+    further.push_back(words);
+    record({full_path(words.path), words.sha256});
+  }
+  require_outputs_writable(request_.output, request_.report, provenance.files());
+
   Shard& shard = mark_.shard = request_.shard.value_or(Shard());
-  if (shard.count > total && !request_.rank) {
-    throw InputError(fmt::format("{0} {1} cannot be cut into {2} shards; use at most {0}", total, units, shard.count));
+  if (shard.count > definition.total && !request_.rank) {
+    throw InputError(fmt::format("{0} {1} cannot be cut into {2} shards; use at most {0}", definition.total,
+                                 definition.units, shard.count));
   }
-  shard.count = std::min<std::uint64_t>(shard.count, total);
+  shard.count = std::min<std::uint64_t>(shard.count, definition.total);
+  const std::string part = request_.shard ? fmt::format("shard {}/{}\n", shard.index, shard.count) : "";
+  mark_.job = text + further_inputs_section(further);
+  checkpoint_job_ = text + part + further_inputs_section(further);
+  listener_.defined(mark_.job, provenance.files());
   return shard.index < shard.count && !(request_.rank && request_.resume && already_written());
+}
+
+/// Returns the files of words that the sources read. A job that writes no file is spared their checksums.
+std::vector<InputFile> Job::review_sources(const std::vector<std::string>& sources) {
+  std::map<std::string, std::size_t> ensembles_of_source;
+  for (const std::string& source : sources) ++ensembles_of_source[source];
+  std::vector<InputFile> files;
+  for (const auto& [source, ensembles] : ensembles_of_source) {
+    const auto path = SourceOptions(source).text("file");
+    if (!path) continue;
+    if (make_source(source)->access() == Access::single_pass) {
+      if (request_.shard) {
+        throw InputError(fmt::format("{} is a pipe, which processes cannot share; save its words to a file", source));
+      }
+      if (ensembles > 1) shared_pipe_ = source;
+    } else if (request_.output || request_.report) {
+      files.push_back(checksummed(*path));
+    }
+  }
+  return files;
 }
 
 bool Job::already_written() const {
   try {
-    return read_mark(*request_.output).job == mark_.job;
+    return !job_difference(read_mark(*request_.output).job, mark_.job);
   } catch (const InputError&) {
     return false;
   }
 }
 
-void Job::review_source(const std::string& source) const {
-  if (request_.shard && make_source(source)->access() == Access::single_pass) {
-    throw InputError(fmt::format("{} is a pipe, which processes cannot share; save its words to a file", source));
-  }
-}
-
 Checkpoint* Job::open_checkpoint() {
   if (!keeps_checkpoint()) return nullptr;
-  const std::string part = request_.shard ? fmt::format("shard {}/{}\n", shard().index, shard().count) : "";
   checkpoint_ = std::make_unique<CheckpointFolder>(
       CheckpointFolder::Options{.path = checkpoint_path(),
-                                .job = mark_.job + part,
+                                .job = checkpoint_job_,
                                 .resume = request_.resume,
                                 .interval_seconds = request_.checkpoint_seconds,
                                 .stop = listener_.stop_flag(),
                                 .warn = [this](const std::string& warning) { listener_.warn({warning}); }});
+  // An ensemble that is already done reads no words, so the next would take the ones that it had.
+  if (checkpoint_->resumed() && shared_pipe_) {
+    throw InputError(
+        fmt::format("{} is a pipe that feeds several ensembles in turn, so this job cannot resume; run it without "
+                    "--resume, or save the words to a file",
+                    *shared_pipe_));
+  }
   if (checkpoint_->resumed()) listener_.note("Going on from " + checkpoint_path());
   return checkpoint_.get();
 }
@@ -103,14 +156,6 @@ void Job::mark(const hdf5::Group& root) const {
 
 void Job::finish() {
   if (checkpoint_) checkpoint_->discard();
-}
-
-std::vector<std::string> files_of_sources(const std::vector<std::string>& sources) {
-  std::vector<std::string> files;
-  for (const std::string& source : sources) {
-    if (auto file = SourceOptions(source).text("file")) files.push_back(std::move(*file));
-  }
-  return files;
 }
 
 }  // namespace stochata

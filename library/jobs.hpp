@@ -15,12 +15,15 @@
 
 namespace stochata {
 
-/// Hears how a job goes. The last three show its findings; it is told those before they are written, so that a full
-/// disk does not cost the user a verdict.
+/// Hears how a job goes. The last three show its findings; it is told those after the files are saved, or could not
+/// be.
 struct Listener {
   std::function<void(double)> progress;  ///< may throw to end the job
   std::function<void(const std::vector<std::string>&)> warn = [](const auto&) {};
   std::function<void(const std::string&)> note = [](const auto&) {};
+
+  /// Told, before the work, the job's text (see io/job_text.hpp) and the files that it reads. It may throw InputError.
+  std::function<void(const std::string& job, const std::vector<std::string>& inputs)> defined = [](auto&&...) {};
 
   /// Called once the job keeps a checkpoint. When the flag rises, it completes that and throws Interrupted.
   std::function<const std::atomic<bool>*()> stop_flag = [] { return nullptr; };
@@ -87,6 +90,10 @@ struct MergeRequest {
   std::optional<std::string> output, report;
   std::uint64_t threads = 0;
 };
+
+/// Throws InputError if either cannot be written or is one of `keep`, or if they are the same file.
+void require_outputs_writable(const std::optional<std::string>& output, const std::optional<std::string>& report,
+                              const std::vector<std::string>& keep);
 
 /// All throw InputError for a bad request, before any long work. A run needs an output.
 void perform(const RunRequest& request, const Listener& listener);

@@ -48,14 +48,12 @@ void perform(const MergeRequest& request, const Listener& listener) {
   keep.insert(keep.end(), paths.begin(), paths.end());
   if (const std::string format = first.text("format"); format == comparison_shard_format) {
     StudyOutputs outputs(request.output, request.report, comparison_format, study_format_version, keep);
-    const Comparison comparison = merged_comparison(request, paths, listener);
-    listener.comparison(comparison);
-    outputs.write(provenance, comparison);
+    outputs.save_and_show(provenance, merged_comparison(request, paths, listener), listener.comparison);
   } else if (format == sweep_shard_format) {
     StudyOutputs outputs(request.output, request.report, sweep_format, study_format_version, keep);
     const Sweep sweep = join_sweep_shards(paths);
-    listener.sweep(sweep);
-    outputs.write(provenance, sweep);
+    if (request.output) require_storable(sweep.axes);
+    outputs.save_and_show(provenance, sweep, listener.sweep);
   } else {
     merge_runs(request, paths, keep, listener);
   }

@@ -26,16 +26,18 @@ void perform(const RunRequest& request, const Listener& listener) {
     make_source(*request.rng);  // so that a mistake is reported as the flag's, not as the scenario's
     choice.push_back(fmt::format("run.rng={:?}", *request.rng));
   }
-  require_writable(output, {request.scenario.path});  // now, not after building a large population
   const Scenario scenario = job.load(choice);
-  require_writable(output, files_of_sources({scenario.rng}));
-  job.review_source(scenario.rng);
   const auto source = make_source(scenario.rng);
   const std::vector<std::string> warnings = review_run(scenario.experiment, *source, scenario.replicates);
   listener.warn(warnings);
-  if (!job.define("run", {&scenario}, scenario.replicates, "replicates")) return;
 
   RunLayout layout = layout_of(scenario, request.scenario.text ? "" : request.scenario.path);
+  const Job::Definition definition{.task = "run",
+                                   .scenarios = {&scenario},
+                                   .sources = {scenario.rng},
+                                   .total = scenario.replicates,
+                                   .units = "replicates"};
+  if (!job.define(definition, layout)) return;
   layout.command = repeating_command(request.scenario, scenario);
   layout.warnings = scenario.warnings;
   layout.warnings.insert(layout.warnings.end(), warnings.begin(), warnings.end());

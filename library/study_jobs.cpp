@@ -1,9 +1,12 @@
 // Comparisons and sweeps.
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include <stochata/analysis/compare/shards.hpp>
 #include <stochata/hardware/sources.hpp>
 #include <stochata/io/plain_text.hpp>
+#include <stochata/library/disk.hpp>
 #include <stochata/library/job.hpp>
 #include <stochata/library/study_outputs.hpp>
 
@@ -40,10 +43,6 @@ class StudyJob : public Job {
       base = like_base().read();
     }
     provenance = provenance_of(base, request.scenario.text ? "" : request.scenario.path);
-    keep = provenance.files();
-    std::vector<std::string> sources = request.sources;
-    if (request.reference) sources.push_back(*request.reference);
-    for (const std::string& file : files_of_sources(sources)) keep.push_back(file);
     options = {.reference = request.reference.value_or(std::string(default_reference)),
                .criteria = request.criteria,
                .threads = static_cast<unsigned>(request.scenario.threads),
@@ -72,9 +71,11 @@ class StudyJob : public Job {
     return line + fmt::format(" --replicates {} --seed {}", base.replicates, base.experiment.seed);
   }
 
-  StudyOutputs open_outputs(const std::string& format, const std::string& shard_format) const {
+  /// `samples` counts the outcomes of all replicates of all ensembles, which are stored without compression.
+  StudyOutputs open_outputs(const std::string& format, const std::string& shard_format, double samples) const {
+    if (study_.output && !study_.shard) require_room(*study_.output, samples * sizeof(double));
     return {study_.output, study_.report, study_.shard ? shard_format : format,
-            study_.shard ? shard_format_version : study_format_version, keep};
+            study_.shard ? shard_format_version : study_format_version, provenance.files()};
   }
 
   template <class... Parts>
@@ -87,7 +88,6 @@ class StudyJob : public Job {
 
   Scenario base;
   Provenance provenance;
-  std::vector<std::string> keep;  ///< what no output may replace
   StudyOptions options;
 
  private:
@@ -147,23 +147,30 @@ void perform(const CompareRequest& request, const Listener& listener) {
   const std::vector<Alternative> alternatives = alternatives_of(request, job, listener);
   const bool paired = !alternatives.empty();
   const std::vector<std::string> sources = paired ? request.sources : sources_of(request, job.base);
-  std::vector<const Scenario*> scenarios = {&job.base};
-  for (const auto& [label, scenario] : alternatives) {
-    scenarios.push_back(&scenario);
-    job.review_source(scenario.rng);
-    for (const InputFile& input : scenario.inputs) job.keep.push_back(input.path);
-  }
-  for (const std::string& source : sources) job.review_source(source);
-  if (request.shard && !is_exact(job.options.reference)) job.review_source(job.options.reference);
-  if (paired) job.provenance = provenance_of(alternatives[0].scenario, job.provenance.scenario_file);
-  job.keep.insert(job.keep.end(), request.others.begin(), request.others.end());
   std::vector<std::string> words = request.others;
   for (const std::string& variant : request.variants) words.insert(words.end(), {"--versus", variant});
-
   StudyOptions& options = job.options;
   options.command = job.command("compare", words);
-  if (!job.define(options.command, scenarios, job.base.replicates, "replicates")) return;
-  StudyOutputs outputs = job.open_outputs(comparison_format, comparison_shard_format);
+
+  Job::Definition definition{
+      .task = options.command, .scenarios = {&job.base}, .total = job.base.replicates, .units = "replicates"};
+  if (paired) {
+    job.provenance = provenance_of(alternatives[0].scenario, job.provenance.scenario_file);
+    for (const auto& [label, scenario] : alternatives) {
+      definition.scenarios.push_back(&scenario);
+      definition.sources.push_back(scenario.rng);
+    }
+    for (const std::string& path : request.others) {
+      if (std::filesystem::is_regular_file(path)) job.provenance.inputs.push_back(checksummed(full_path(path)));
+    }
+  } else {
+    definition.sources = sources;
+    if (!is_exact(options.reference)) definition.sources.push_back(options.reference);
+  }
+  if (!job.define(definition, job.provenance)) return;
+  const std::size_t samples_each = definition.sources.size() * outcome_names(job.base.experiment).size();
+  StudyOutputs outputs = job.open_outputs(comparison_format, comparison_shard_format,
+                                          static_cast<double>(samples_each) * job.base.replicates);
   options.shard = job.shard();
   options.checkpoint = job.open_checkpoint();
   MeasuredComparison measured =
@@ -172,8 +179,7 @@ void perform(const CompareRequest& request, const Listener& listener) {
     job.write_own_shard(*outputs.results, std::move(measured));
   } else {
     const Comparison comparison = conclude(std::move(measured), job.base.experiment, options);
-    listener.comparison(comparison);
-    outputs.write(job.provenance, comparison);
+    outputs.save_and_show(job.provenance, comparison, listener.comparison);
   }
   job.finish();
 }
@@ -183,30 +189,32 @@ void perform(const SweepRequest& request, const Listener& listener) {
       request.compare || request.device || request.reference || !criteria_words(request.criteria).empty();
   StudyJob job(request, listener, comparing);
   const Grid grid = grid_of(request, job.base);
-  for (const GridAxis& axis : grid.axes()) {
-    if (axis.numbers.empty()) job.keep.insert(job.keep.end(), axis.labels.begin(), axis.labels.end());  // files, maybe
-  }
-  for (const std::string& source : request.sources) job.review_source(source);
-  job.review_source(job.base.rng);
-
+  if (request.output) require_storable(grid.axes());
   job.options.command = job.command("sweep", own_words(request));
-  if (!job.define(job.options.command, {&job.base}, grid.size(), "points")) return;
-  StudyOutputs outputs = job.open_outputs(sweep_format, sweep_shard_format);
-  job.options.checkpoint = job.open_checkpoint();
   const auto load = [&](const std::vector<std::string>& more) {
     return more.empty() ? job.base : job.like_base().read(more);
   };
-  Sweep sweep = run_sweep(job.base, load, grid,
-                          {.study = job.options,
-                           .compare = comparing,
-                           .device = request.device.value_or(""),
-                           .rng = request.sources.size() == 1 ? request.sources[0] : "",
-                           .shard = job.shard()});
+  SweepOptions options{.study = job.options,
+                       .compare = comparing,
+                       .device = request.device.value_or(""),
+                       .rng = request.sources.size() == 1 ? request.sources[0] : ""};
+  const SweepReview review = review_sweep(job.base, load, grid, options);
+  const Job::Definition definition{.task = options.study.command,
+                                   .scenarios = {&job.base},
+                                   .sources = review.sources,
+                                   .inputs = review.inputs,
+                                   .total = grid.size(),
+                                   .units = "points"};
+  if (!job.define(definition, job.provenance)) return;
+  StudyOutputs outputs =
+      job.open_outputs(sweep_format, sweep_shard_format, review.most_samples * static_cast<double>(grid.size()));
+  options.shard = job.shard();
+  options.study.checkpoint = job.open_checkpoint();
+  Sweep sweep = run_sweep(job.base, load, grid, options, review);
   if (request.shard) {
     job.write_own_shard(*outputs.results, std::move(sweep), grid);
   } else {
-    listener.sweep(sweep);
-    outputs.write(job.provenance, sweep);
+    outputs.save_and_show(job.provenance, sweep, listener.sweep);
   }
   job.finish();
 }

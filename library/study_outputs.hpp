@@ -1,14 +1,13 @@
 #pragma once
 
-#include <fmt/core.h>
-
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include <stochata/analysis/compare/file.hpp>
 #include <stochata/analysis/report.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/library/jobs.hpp>
 
 namespace stochata {
 
@@ -17,23 +16,25 @@ class StudyOutputs {
  public:
   StudyOutputs(const std::optional<std::string>& output, const std::optional<std::string>& report,
                const std::string& format, int version, const std::vector<std::string>& keep) {
-    if (output && report && same_file(*output, *report)) {
-      throw InputError(fmt::format("-o and --report both name {}; give each a file of its own", *output));
-    }
+    require_outputs_writable(output, report, keep);
     if (output) results.emplace(*output, format, version, keep);
     if (report) report_.emplace(*report, keep);
   }
 
+  /// Replaces both files or neither, and then calls `show`. It calls it even if they cannot be written, so that a full
+  /// disk does not cost the user a verdict.
   template <class Study>
-  void write(const Provenance& provenance, const Study& study) {
-    if (results) {
-      write_study(results->root(), provenance, study);
-      results->commit();
+  void save_and_show(const Provenance& provenance, const Study& study, const std::function<void(const Study&)>& show) {
+    try {
+      std::vector<OutputFile*> pages;
+      if (results) write_study(results->root(), provenance, study);
+      if (report_) pages.emplace_back(&*report_)->write(report_of(study));
+      results ? results->commit(pages) : OutputFile::commit_together(pages);
+    } catch (const std::exception&) {
+      show(study);
+      throw;
     }
-    if (report_) {
-      report_->write(report_of(study));
-      report_->commit();
-    }
+    show(study);
   }
 
   std::optional<hdf5::Writer> results;

@@ -21,6 +21,12 @@ foreach(folder rng models hardware engine io analysis library)
   include(${CMAKE_CURRENT_SOURCE_DIR}/${folder}/extra.cmake OPTIONAL)
 endforeach()
 
+# The command-line tests preload this into the program. A sanitizer's runtime must not be loaded with it.
+add_library(faults MODULE support/faults.cpp)
+target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
+target_compile_options(faults PRIVATE -fno-sanitize=all)
+target_link_options(faults PRIVATE -fno-sanitize=all)
+
 # Two folders that define one name link without complaint and then misbehave. Here they fail to compile.
 file(GLOB_RECURSE headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/rng/*.hpp
      ${PROJECT_SOURCE_DIR}/models/*.hpp ${PROJECT_SOURCE_DIR}/hardware/*.hpp ${PROJECT_SOURCE_DIR}/engine/*.hpp

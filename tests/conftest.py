@@ -64,6 +64,45 @@ def stochata(tmp_path):
     return Stochata(tmp_path)
 
 
+class Faults:
+    """The library tests/support/faults.cpp, whose opening lists its settings."""
+
+    def __init__(self, scratch):
+        self.log, self.root = scratch / "log", scratch / "root"
+
+    def environment(self, log=False, **settings):
+        library = Stochata.binary.parent / "tests/libfaults.so"
+        assert library.exists(), "build the target faults"
+        if log:
+            self.log.write_text("")
+            settings["log"] = self.log
+        sanitizer = os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
+        named = {f"FAULT_{name.upper()}": str(value) for name, value in settings.items()}
+        return named | {"LD_PRELOAD": str(library), "ASAN_OPTIONS": sanitizer}
+
+    def calls(self):
+        """The numbered calls in the log, in order."""
+        return [call for call in self.log.read_text().split() if call != "thread"]
+
+    def threads(self):
+        return self.log.read_text().split().count("thread")
+
+    def control_groups(self, membership, files):
+        """Makes up /proc/self/cgroup and files below /sys/fs/cgroup, and returns the setting `root` for them."""
+        for name, text in {
+            "proc/self/cgroup": membership,
+            **{f"sys/fs/cgroup/{n}": t for n, t in files.items()},
+        }.items():
+            (self.root / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.root / name).write_text(text + "\n")
+        return self.root
+
+
+@pytest.fixture
+def faults(tmp_path_factory):
+    return Faults(tmp_path_factory.mktemp("faults"))
+
+
 @pytest.fixture
 def root():
     return ROOT

@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include <stochata/io/hdf5.hpp>
 #include <stochata/rng/input_error.hpp>
 
 namespace stochata {
@@ -125,6 +126,25 @@ SweepAxis parse_axis(std::string_view text) {
     axis.values = split(std::string_view(only).substr(1, only.size() - 2), ',');
   }
   return axis;
+}
+
+void require_storable(const std::vector<GridAxis>& axes) {
+  // An array adds up to two axes of its own to the grid's, such as state and time.
+  constexpr std::size_t most_axes = hdf5::most_axes - 2;
+  if (axes.size() > most_axes) {
+    throw InputError(
+        fmt::format("the sweep has {} axes, but an HDF5 file has room for {}; give a key that has one value to --set",
+                    axes.size(), most_axes));
+  }
+  // An axis is stored under its key, with _ for any slash. One array's name is also a key of scenarios.
+  std::set<std::string> names = {"agents"};
+  for (const GridAxis& axis : axes) {
+    std::string name = axis.key;
+    std::ranges::replace(name, '/', '_');
+    if (names.insert(name).second) continue;
+    throw InputError(fmt::format("sweep of {}: the HDF5 file already has something named {}; {}", axis.key, name,
+                                 name == "agents" ? "vary a key inside it, such as agents.file" : "rename one"));
+  }
 }
 
 std::string GridPoint::source(const std::string& otherwise) const {

@@ -15,6 +15,9 @@ namespace stochata {
 /// not split. Throws InputError.
 SweepAxis parse_axis(std::string_view text);
 
+/// Throws InputError if the results of a grid with these axes could not be written as HDF5.
+void require_storable(const std::vector<GridAxis>& axes);
+
 struct GridPoint {
   std::vector<std::string> overrides;  ///< of scenario keys
   std::string rng;                     ///< from the axis `rng`, if there is one

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include <stochata/analysis/compare/text.hpp>
+#include <stochata/engine/parallel.hpp>
 #include <stochata/hardware/device_cost.hpp>
 #include <stochata/hardware/sources.hpp>
 #include <stochata/rng/input_error.hpp>
@@ -38,7 +40,7 @@ double cost_of(const Scenario& scenario, const std::string& source, const std::s
   return cost.seconds * static_cast<double>(cost.devices);
 }
 
-std::vector<std::string> review(const Batch& batch, std::size_t points, const SweepOptions& options) {
+std::vector<std::string> review_batch(const Batch& batch, std::size_t points, const SweepOptions& options) {
   const Scenario& scenario = batch.scenario;
   review_memory(scenario, points);
   std::vector<std::string> warnings = scenario.warnings;
@@ -52,23 +54,6 @@ std::vector<std::string> review(const Batch& batch, std::size_t points, const Sw
       warnings.push_back(fmt::format("{} gets no cost: {}", source, error.what()));
     }
   }
-  return warnings;
-}
-
-std::vector<std::string> review(const Scenario& base, const ScenarioLoader& load, const Grid& grid,
-                                const SweepOptions& options) {
-  if (!options.device.empty()) source_of_device(options.device);
-  std::vector<std::string> warnings;
-  for (const std::vector<std::size_t>& points : grid.by_scenario()) {
-    try {
-      std::ranges::move(review(Batch(load, grid, points, options), grid.size(), options), std::back_inserter(warnings));
-    } catch (const InputError& error) {
-      const std::string label = grid.point(points[0]).scenario_label;
-      if (label.empty()) throw;
-      throw InputError(fmt::format("at {}: {}", label, error.what()));
-    }
-  }
-  std::erase_if(warnings, [&](const std::string& warning) { return std::ranges::count(base.warnings, warning) > 0; });
   return warnings;
 }
 
@@ -124,8 +109,37 @@ std::vector<std::vector<std::size_t>> points_of(const Grid& grid, Shard shard) {
   return own;
 }
 
-Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options) {
-  Sweep sweep{.record = record_of(base, options.study, review(base, load, grid, options)),
+SweepReview review_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid,
+                         const SweepOptions& options) {
+  if (!options.device.empty()) source_of_device(options.device);
+  SweepReview review;
+  std::map<std::string, std::string> checksums;
+  for (const std::vector<std::size_t>& points : grid.by_scenario()) {
+    try {
+      const Batch batch(load, grid, points, options);
+      std::ranges::move(review_batch(batch, grid.size(), options), std::back_inserter(review.warnings));
+      for (const InputFile& input : batch.scenario.inputs) checksums[input.path] = input.sha256;
+      std::ranges::copy(batch.sources, std::back_inserter(review.sources));
+      if (compares(options) && !is_exact(options.study.reference)) review.sources.push_back(options.study.reference);
+      const auto outcomes = static_cast<double>(outcome_names(batch.scenario.experiment).size());
+      review.most_samples = std::max(review.most_samples, outcomes * batch.scenario.replicates);
+    } catch (const InputError& error) {
+      const std::string label = grid.point(points[0]).scenario_label;
+      if (label.empty()) throw;
+      throw InputError(fmt::format("at {}: {}", label, error.what()));
+    }
+  }
+  for (const auto& [path, sha256] : checksums) review.inputs.push_back({path, sha256});
+  std::erase_if(review.warnings,
+                [&](const std::string& warning) { return std::ranges::count(base.warnings, warning) > 0; });
+  return review;
+}
+
+Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options,
+                const std::optional<SweepReview>& review) {
+  const std::vector<std::string> warnings =
+      review ? review->warnings : review_sweep(base, load, grid, options).warnings;
+  Sweep sweep{.record = record_of(base, options.study, warnings),
               .reference = compares(options) ? options.study.reference : "",
               .device = options.device,
               .cost_unit = options.device.empty() ? "" : "device-seconds",
@@ -141,7 +155,7 @@ Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& gr
     return stage;
   };
   auto group = groups.begin();
-  for (const std::vector<std::size_t>& points : own) {
+  const auto run_batch = [&](const std::vector<std::size_t>& points) {
     // The reference avoids the words of all its scenario's points, whichever shards have them.
     while (std::ranges::count(*group, points[0]) == 0) ++group;
     const Batch batch(load, grid, *group, options);
@@ -152,7 +166,8 @@ Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& gr
       sweep.points[index] = run_point(batch.scenario, source, reference ? &*reference : nullptr, next_stage());
       sweep.points[index].arm.label = grid.point(index).label;
     }
-  }
+  };
+  with_threads(options.study.threads, [&] { std::ranges::for_each(own, run_batch); });
   if (options.shard.count == 1) choose_cheapest(sweep, grid);
   return sweep;
 }

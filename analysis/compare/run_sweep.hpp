@@ -22,9 +22,22 @@ std::vector<SweepAxis> sweep_axes(const Scenario& scenario, const std::vector<Sw
 /// A shard's points, gathered by the scenario that they share.
 std::vector<std::vector<std::size_t>> points_of(const Grid& grid, Shard shard);
 
-/// Checks every point, then runs the shard's. `base` is the scenario without the grid's overrides. Each point is what
-/// `run` and `compare` give for its scenario and source.
-Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options);
+/// What is known of a sweep before it runs.
+struct SweepReview {
+  std::vector<std::string> warnings;  ///< beyond those of the base scenario
+  std::vector<InputFile> inputs;      ///< of all the points' scenarios, once each
+  std::vector<std::string> sources;   ///< one for each ensemble, the references' included
+  double most_samples = 0;            ///< of one point: its outcomes times its replicates
+};
+
+/// Throws InputError if any point cannot run. `base` is the scenario without the grid's overrides.
+SweepReview review_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid,
+                         const SweepOptions& options);
+
+/// Runs the shard's points. Each is what `run` and `compare` give for its scenario and source. Without a `review`, it
+/// makes one first.
+Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options,
+                const std::optional<SweepReview>& review = std::nullopt);
 
 /// Once all the points are there, fills in `cheapest`, if the sweep has a device.
 void choose_cheapest(Sweep& sweep, const Grid& grid);

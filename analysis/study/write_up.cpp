@@ -161,12 +161,13 @@ std::string table_of(const Part& part, const Ledger& ledger) {
 }
 
 std::vector<std::pair<std::string, std::string>> figures_of(const std::vector<Part>& parts, const Ledger& ledger) {
-  std::vector<std::pair<std::string, std::string>> figures = {{"headline.svg", to_svg(headline(parts, ledger))}};
+  const auto [headline_name, size_name, cost_name] = figure_names;
+  std::vector<std::pair<std::string, std::string>> figures = {{headline_name, to_svg(headline(parts, ledger))}};
   if (const auto panels = by_population(parts, ledger); !panels[0].series[0].x.empty()) {
-    figures.emplace_back("size.svg", to_svg(panels, 3));
+    figures.emplace_back(size_name, to_svg(panels, 3));
   }
   if (const Forest forest = price_of_safety(parts, ledger); !forest.rows.empty())
-    figures.emplace_back("cost.svg", to_svg(forest));
+    figures.emplace_back(cost_name, to_svg(forest));
   return figures;
 }
 

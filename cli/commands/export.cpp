@@ -1,5 +1,4 @@
-#include <cstdio>
-#include <stdexcept>
+#include <fmt/core.h>
 
 #include <stochata/analysis/results/csv_export.hpp>
 
@@ -14,16 +13,10 @@ struct ExportSettings {
   std::optional<std::string> output;
 };
 
-void print(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) {
-    throw std::runtime_error("cannot write to standard output");
-  }
-}
-
 int export_table(const ExportSettings& settings) {
   const Results results = read_results(settings.path);
   if (!settings.output || *settings.output == "-") {
-    export_csv(results, settings.table, print);
+    export_csv(results, settings.table, [](std::string_view text) { fmt::print("{}", text); });
     return 0;
   }
   OutputFile file(*settings.output, files_behind(settings.path));

@@ -48,9 +48,10 @@ struct Outputs {
   }
 
   void commit(const ap::Design& design) {
-    if (drawing) drawing->write(to_graphviz(design));
-    if (main) main->commit();
-    if (drawing) drawing->commit();
+    std::vector<OutputFile*> files;
+    if (main) files.push_back(&*main);
+    if (drawing) files.emplace_back(&*drawing)->write(to_graphviz(design));
+    OutputFile::commit_together(files);
   }
 
   std::optional<OutputFile> main, drawing;

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdio>
 
 #include <stochata/analysis/hardware/reproduction.hpp>
 
 #include "cli/command.hpp"
+#include "cli/standard_streams.hpp"
 
 namespace stochata::cli {
 namespace {
@@ -23,8 +23,8 @@ int reproduce(const ReproduceSettings& settings) {
     if (settings.json) {
       tables.push_back(to_json(name, make(settings.effort)));
     } else {
-      fmt::print("{}\n", to_text(name, make(settings.effort)));
-      std::fflush(stdout);
+      const std::string text = to_text(name, make(settings.effort));
+      print_checked([&] { fmt::print("{}\n", text); });
     }
   }
   if (settings.json) fmt::print("{}\n", Json(Json::Object{{"tables", tables}}).text());

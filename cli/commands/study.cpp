@@ -1,6 +1,8 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <cstring>
 
 #include <fmt/core.h>
 
@@ -10,6 +12,7 @@
 
 #include "cli/command.hpp"
 #include "cli/progress_bar.hpp"
+#include "cli/standard_streams.hpp"
 
 namespace stochata::cli {
 namespace {
@@ -30,29 +33,35 @@ std::vector<study::Part> chosen_parts(const StudySettings& settings) {
 
 int run_study(const StudySettings& settings) {
   const std::vector<study::Part> all = study::plan(settings.quick), chosen = chosen_parts(settings);
-  // If this fails, the ledger says why the folder cannot be written.
-  mkdir(settings.output.c_str(), 0777);
+  if (mkdir(settings.output.c_str(), 0777) != 0 && errno != EEXIST) {
+    throw InputError(
+        fmt::format("cannot make the folder {}: {}; give -o another place", settings.output, std::strerror(errno)));
+  }
   study::Ledger ledger(settings.output + "/findings.csv");
+  for (const char* name : study::figure_names) require_writable(settings.output + "/" + name);
   for (const study::Part& part : all) {
     for (const study::Case& each : part.cases) review_case(each, settings.scenarios, ledger);
   }
 
-  fmt::print(
-      "✓ equivalent   ? inconclusive   ✗ differs, with the greatest variance ratio (×) and shift of a mean (σ)\n");
+  PatientPrinter printer;
+  printer([] {
+    fmt::print(
+        "✓ equivalent   ? inconclusive   ✗ differs, with the greatest variance ratio (×) and shift of a mean (σ)\n");
+  });
   for (const study::Part& part : chosen) {
     for (const study::Case& each : part.cases) {
       ProgressBar bar(fmt::format("{}: {}, {} agents", part.name, each.scenario, each.agents));
       run_case(each, settings.scenarios, settings.threads, bar.callback(), ledger);
     }
-    fmt::print("\n## {}\n\n{}", part.question, table_of(part, ledger));
-    std::fflush(stdout);
+    printer([&] { fmt::print("\n## {}\n\n{}", part.question, table_of(part, ledger)); });
   }
   for (const auto& [name, svg] : figures_of(all, ledger)) {
     OutputFile file(settings.output + "/" + name);
     file.write(svg);
     file.commit();
   }
-  fmt::print(stderr, "The findings and the figures are in {}\n", settings.output);
+  tell(fmt::format("The findings and the figures are in {}\n", settings.output));
+  printer.finish();
   return 0;
 }
 

@@ -156,3 +156,93 @@ def test_ranks_resume(stochata, mpirun):
     assert "Going on from" in resumed.stderr
     stochata(*args, "-o", "whole.h5", "--seed", stochata.json("summary", "out.h5")["seed"])
     stochata.assert_same_files("out.h5", "whole.h5")
+
+
+def script(mpirun, lines):
+    """A launcher of two ranks that each run a script, in which "$@" is the command and $RANK the rank."""
+    return [*mpirun(2), "sh", "-ec", f"RANK=$OMPI_COMM_WORLD_RANK; {lines}", "sh"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "difference"),
+    [
+        ('"$@" -o out$RANK.h5', "out1.h5.parts"),
+        ('"$@" -o out.h5 --seed $RANK', '"seed 1" where rank 0 has "seed 0"'),
+        ('"$@" --report out$RANK.html', "--report out1.html"),
+    ],
+)
+def test_ranks_with_different_jobs_are_told_how_to_run_alone(stochata, mpirun, lines, difference):
+    messages = stochata(*arguments("compare"), launcher=script(mpirun, lines), status=2).stderr
+    [error] = [line for line in messages.splitlines() if "error:" in line]
+    assert difference in error and "--no-mpi" in error
+    assert os.listdir(stochata.folder) == ["sis.toml"]
+
+
+def test_a_second_job_in_one_launch_is_told_how_to_run_alone(stochata, mpirun):
+    lines = '"$@" -o first.h5; test -e first.h5; "$@" -o second.h5'
+    messages = stochata(*arguments("run"), launcher=script(mpirun, lines), status=2).stderr
+    assert "joins them only once" in messages and "--no-mpi" in messages.split("error:")[1]
+    assert sorted(os.listdir(stochata.folder)) == ["first.h5", "sis.toml"]
+
+
+def test_processes_of_a_launch_can_run_alone(stochata, mpirun):
+    lines = 'for job in a b; do "$@" --no-mpi --seed $RANK -o $job$RANK.h5; done'
+    stochata(*arguments("run"), launcher=script(mpirun, lines))
+    for rank in range(2):
+        stochata(*arguments("run"), "--seed", rank, "-o", "whole.h5")
+        for job in "ab":
+            stochata.assert_same_files(f"{job}{rank}.h5", "whole.h5")
+
+
+def test_a_launcher_of_another_mpi_is_an_error(stochata, mpirun):
+    foreign = {"PMI_SIZE": "3", "PMI_RANK": "1", "ASAN_OPTIONS": "detect_leaks=0"}
+    foreign |= {"OMPI_MCA_btl": "self", "OMPI_MCA_pml": "ob1", "OMPI_MCA_ess_singleton_isolated": "1"}
+    message = stochata(*arguments("run"), "-o", "out.h5", env=foreign, status=2).stderr
+    assert "PMI_SIZE is 3" in message and "--no-mpi" in message
+    assert os.listdir(stochata.folder) == ["sis.toml"]
+    stochata(*arguments("run"), "-o", "out.h5", "--no-mpi", env=foreign)
+
+
+def test_ranks_refuse_an_output_that_is_an_input_before_their_work(stochata, mpirun):
+    stochata.write("edges.csv", "source,target\na,b\nb,c\n")
+    network = ["--set", "population={kind='network', file='edges.csv'}"]
+    assert (
+        "it is the input"
+        in stochata(*arguments("run"), *network, "-o", "edges.csv", launcher=mpirun(2), status=2).stderr
+    )
+    assert sorted(os.listdir(stochata.folder)) == ["edges.csv", "sis.toml"]
+
+
+def test_ranks_write_an_output_with_the_longest_name(stochata, mpirun):
+    stochata(*arguments("run"), "-o", "x" * 255, launcher=mpirun(2))
+    assert sorted(os.listdir(stochata.folder)) == ["sis.toml", "x" * 255]
+
+
+def under_faults(environment):
+    """Follows a launcher, so that the launcher itself is spared."""
+    environment["ASAN_OPTIONS"] += ":detect_leaks=0"
+    return ["env", *(f"{name}={value}" for name, value in environment.items())]
+
+
+def test_ranks_divide_the_memory_of_the_group_that_they_share(stochata, mpirun, faults):
+    huge = [*arguments("run"), "-o", "out.h5", "--set", "population={kind='well-mixed', size=1e9}"]
+    together = faults.control_groups("0::/job", {"job/memory.max": "1000000000"})
+    message = stochata(*huge, launcher=[*mpirun(2), *under_faults(faults.environment(root=together))], status=2).stderr
+    assert "only 500 MB" in message and "fewer ranks" in message
+
+    for rank in range(2):
+        shutil.copytree(together, f"{together}{rank}")
+    apart = " ".join(under_faults(faults.environment(root=f"{together}$RANK")))
+    assert "only 1 GB" in stochata(*huge, launcher=script(mpirun, f'exec {apart} "$@"'), status=2).stderr
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="one core cannot be divided")
+def test_ranks_divide_a_cpu_quota(stochata, mpirun, faults):
+    root = faults.control_groups("0::/job", {"job/cpu.max": "200000 100000"})
+
+    def threads(*flags):
+        launcher = [*mpirun(2), "--bind-to", "none", *under_faults(faults.environment(log=True, root=root))]
+        stochata(*arguments("run"), "-o", "out.h5", *flags, launcher=launcher)
+        return faults.threads()  # MPI's own among them
+
+    assert threads() == threads("--threads", 1) < threads("--threads", 2)

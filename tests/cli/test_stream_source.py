@@ -1,5 +1,7 @@
 """The source that takes its words from the user's own file or pipe."""
 
+import hashlib
+
 import h5py
 import numpy as np
 import pytest
@@ -48,6 +50,11 @@ def test_the_words_are_not_overwritten_by_the_results(stochata, words):
     path = stochata.write("words.bin", words.tobytes())
     stochata.refuses("run", "decay.toml", "-o", "words.bin", "--rng", "stream:file=words.bin")
     stochata.refuses("compare", "decay.toml", "-o", "words.bin", "--rng", "stream:file=words.bin")
+    stochata.refuses("compare", "decay.toml", "-o", "words.bin", "--set", "run.rng=stream:file=words.bin")
+    stochata.refuses("sweep", "decay.toml", "-o", "words.bin", "--vary", "rng=pcg32,stream:file=words.bin")
+    stochata("run", "decay.toml", "-o", "shard.h5", "--rng", "stream:file=words.bin", "--shard", "0/1")
+    for command in ("merge", "export", "report"):
+        assert "it is the input" in stochata.refuses(command, "shard.h5", "-o", "words.bin")
     assert path.read_bytes() == words.tobytes()
 
 
@@ -60,3 +67,16 @@ def test_compare_judges_a_piped_generator(stochata, words):
 
     assert verdict(words) != "differs"
     assert verdict(words | np.uint32(1 << 30) * (words & 7 == 0)) == "differs"
+
+
+def test_the_results_record_the_checksum_of_the_words(stochata, words):
+    path = stochata.write("words.bin", words.tobytes())
+    stochata("run", "decay.toml", "-o", "out.h5", "--rng", "stream:file=words.bin")
+    with h5py.File(stochata.folder / "out.h5") as results:
+        assert list(results.attrs["input_files"]) == [str(path)]
+        assert list(results.attrs["input_sha256"]) == [hashlib.sha256(words.tobytes()).hexdigest()]
+
+
+def test_no_point_of_a_sweep_in_shards_may_use_a_pipe(stochata, words):
+    sweep = ["sweep", "decay.toml", "--vary", "rng=pcg32,stream:file=/dev/null"]
+    assert "cannot share" in stochata.refuses(*sweep, "--shard", "0/2", "-o", "out.h5")

@@ -4,13 +4,12 @@
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
-#include <csignal>
-#include <system_error>
 
 #include <stochata/io/plain_text.hpp>
 #include <stochata/rng/input_error.hpp>
 
 #include "cli/commands/rng/subcommands.hpp"
+#include "cli/standard_streams.hpp"
 
 namespace stochata::cli {
 namespace {
@@ -56,7 +55,7 @@ bool write_out(std::span<const std::byte> bytes) {
     } else if (errno == EPIPE) {
       return false;
     } else if (errno != EINTR) {
-      throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+      throw StandardOutputError({errno, std::generic_category()});
     }
   }
   return true;
@@ -90,7 +89,6 @@ int stream_words(const StreamSettings& settings) {
   const WordStream stream = open_words(settings);
   const bool hex = settings.format ? *settings.format == "hex" : isatty(STDOUT_FILENO) != 0;
   const std::size_t width = stream.output_bits == 64 ? 2 : 1;
-  std::signal(SIGPIPE, SIG_IGN);
   std::vector<std::uint32_t> buffer(1 << 14);
   for (std::uint64_t left = settings.count.value_or(UINT64_MAX); left > 0;) {
     const std::span words(buffer.data(), width * std::min<std::uint64_t>(left, buffer.size() / width));
