@@ -82,7 +82,8 @@ Answer attend(const std::function<std::string(Listener&)>& work) {
             checkpointed = true;
             return &stop;
           }};
-  std::future<std::string> done = std::async(std::launch::async, [&] {
+  // Where no thread can start, the work is deferred to `get`, and Ctrl-C has to wait for it.
+  std::future<std::string> done = std::async(std::launch::async | std::launch::deferred, [&] {
     std::unique_lock lock(one_at_a_time, std::defer_lock);
     while (!lock.try_lock_for(glance)) heed_stop(0);
     return work(listener);
@@ -90,7 +91,7 @@ Answer attend(const std::function<std::string(Listener&)>& work) {
   for (bool ready = false; !ready;) {
     if (!stop && PyErr_CheckSignals() != 0) stop = true;
     const nb::gil_scoped_release release;
-    ready = done.wait_for(glance) == std::future_status::ready;
+    ready = done.wait_for(glance) != std::future_status::timeout;
   }
   if (stop) throw nb::python_error();
   answer.first = done.get();
@@ -209,6 +210,8 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
   apply_simd_environment();
   module.def("run", run).def("compare", compare).def("sweep", sweep).def("exact", exact);
   module.def("sources", source_names).def("generators", generator_names);
+  module.def("companion_path",
+             [](const std::string& path, const std::string& suffix) { return companion_path(path, suffix); });
   nb::class_<NumpyStream>(module, "Stream")
       .def(nb::init<>())
       .def("start", &NumpyStream::start)

@@ -134,7 +134,7 @@ class Request:
         self.scratch.cleanup()
 
     def scenario_fields(self) -> dict[str, Any]:
-        files = TableFiles(Path(f"{self.output}.inputs"))
+        files = TableFiles(Path(_core.companion_path(os.fspath(self.output), ".inputs")))
         changes = dict(self.options.get("set", {}))
         population = self.options.get("population")
         if population is not None:

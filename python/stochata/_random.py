@@ -24,6 +24,11 @@ class BitGenerator(np.random.BitGenerator):
         self._start(name, operator.index(seed), 0)
         self._stream.serve(self.capsule)
 
+    @property
+    def seed_seq(self) -> Any:
+        """NumPy itself has this name only from 1.25 on."""
+        return self._seed_seq  # type: ignore[attr-defined]
+
     def _start(self, name: str, seed: int, position: int) -> None:
         if not 0 <= seed < 2**64:
             raise InputError(f"the seed is {seed}, but must lie from 0 to 2**64 - 1")
@@ -41,14 +46,22 @@ class BitGenerator(np.random.BitGenerator):
         self._start(state["bit_generator"], state["seed"], state["position"])
 
     def spawn(self, n_children: int) -> list["BitGenerator"]:
-        seeds: Any = self.seed_seq
-        return [BitGenerator(self._name, child) for child in seeds.spawn(n_children)]
+        return [BitGenerator(self._name, child) for child in self.seed_seq.spawn(n_children)]
 
     def __reduce__(self) -> Any:
-        return _restored, (self.seed_seq, self.state)
+        # To pickle a Generator, NumPy 1 takes this apart: it needs three items, and passes on only one argument.
+        return _started, ((self._name, self.seed_seq),), self.state
+
+    def __setstate__(self, state: Any) -> None:
+        self.state = state
+
+
+def _started(name_and_seeds: tuple[str, np.random.SeedSequence]) -> BitGenerator:
+    return BitGenerator(*name_and_seeds)
 
 
 def _restored(seeds: np.random.SeedSequence, state: Mapping[str, Any]) -> BitGenerator:
+    """The pickles of version 0.1.0 call this."""
     generator = BitGenerator(state["bit_generator"], seeds)
     generator.state = state
     return generator

@@ -3,9 +3,10 @@
 # `plot` takes the place of xarray's accessor, which cannot draw a whole dataset.
 # mypy: disable-error-code="override, no-untyped-call"
 
+import contextlib
 import os
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, BinaryIO, Self, TypeVar
 
 import h5py
 import numpy as np
@@ -92,13 +93,31 @@ def probabilities(law: Any, agents: int) -> Any:
 Kind = TypeVar("Kind", Run, Comparison, Sweep)
 
 
+# HDF5 refuses a path that the process already has open with other settings, as it may in xarray or h5py, and it wants
+# locks that cluster file systems often lack. A file that it is handed as an open stream meets neither check.
+def open_groups(source: str | os.PathLike[str] | BinaryIO, groups: list[str]) -> list[xr.Dataset]:
+    parts = []
+    for group in (None, *groups):
+        if not isinstance(source, str | os.PathLike):
+            source.seek(0)
+        parts.append(xr.open_dataset(source, engine="h5netcdf", group=group))
+    return parts
+
+
 def read(path: str | os.PathLike[str], kind: type[Kind], kept: bool, **more: str) -> Kind:
-    with h5py.File(path, locking=False) as file:
-        groups: list[str] = [name for name in ("transmissions", "observations") if name in file]
-    parts = [xr.open_dataset(path, engine="h5netcdf", group=group) for group in (None, *groups)]
-    if not kept or sum(part.nbytes for part in parts) <= MOST_BYTES_LOADED:
-        for part in parts:
-            part.load().close()
+    with contextlib.ExitStack() as opened:
+        stream = opened.enter_context(open(path, "rb"))
+        with h5py.File(stream, "r") as file:
+            groups: list[str] = [name for name in ("transmissions", "observations") if name in file]
+        parts = [opened.enter_context(part) for part in open_groups(stream, groups)]
+        if not kept or sum(part.nbytes for part in parts) <= MOST_BYTES_LOADED:
+            for part in parts:
+                part.load()
+        else:
+            try:
+                parts = open_groups(path, groups)  # unlike a stream, a path can be pickled
+            except OSError:
+                opened.pop_all()
     arrays = dict(parts[0].data_vars)
     for group, part in zip(groups, parts[1:], strict=True):
         arrays |= {f"{group}_{name}": array for name, array in part.data_vars.items()}
@@ -108,10 +127,12 @@ def read(path: str | os.PathLike[str], kind: type[Kind], kept: bool, **more: str
 def load(path: str | os.PathLike[str]) -> Run | Comparison | Sweep:
     """Opens a file that `run`, `compare`, `sweep` or `merge` wrote."""
     try:
-        with h5py.File(path, locking=False) as file:
+        with open(path, "rb") as stream, h5py.File(stream, "r") as file:
             name, version = file.attrs.get("format"), file.attrs.get("format_version", 0)
     except FileNotFoundError:
         raise
+    except (IsADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
     except OSError as error:
         raise InputError(f"{path} is not an HDF5 file, or is cut short: {error}") from None
     kinds: dict[str, Any] = {"stochata-results": Run, "stochata-comparison": Comparison, "stochata-sweep": Sweep}

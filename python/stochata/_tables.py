@@ -1,6 +1,7 @@
 """Graphs, sparse matrices and data frames in a scenario become CSV files, so that the one reader checks them."""
 
 import hashlib
+import os
 import sys
 import tempfile
 from collections.abc import Mapping
@@ -105,9 +106,17 @@ class TableFiles:
     def file(self, table: pd.DataFrame) -> dict[str, Any]:
         content = table.to_csv(index=False, lineterminator="\n").encode()
         path = self.folder / f"{hashlib.sha256(content).hexdigest()[:16]}.csv"
-        self.folder.mkdir(exist_ok=True)
+        try:
+            self.folder.mkdir(exist_ok=True)
+        except (FileExistsError, FileNotFoundError, NotADirectoryError, PermissionError) as error:
+            raise InputError(
+                f"cannot make {self.folder} for the tables: {error.strerror}; choose another output"
+            ) from None
         with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
             draft = Path(scratch, path.name)
-            draft.write_bytes(content)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
             draft.replace(path)
         return LAYOUT | {"file": path.absolute()}

@@ -33,4 +33,17 @@ def test_it_can_be_saved_restored_and_spawned():
     generator.bit_generator.state = state
     for each in (generator, *copies):
         np.testing.assert_equal(each.random(5), expected)
-    assert len({child.random() for child in generator.spawn(3)}) == 3
+    children = generator.bit_generator.spawn(3)
+    assert len({child.random_raw() for child in children}) == 3
+    assert pickle.loads(pickle.dumps(children[0])).spawn(1)[0].random_raw() == children[0].spawn(1)[0].random_raw()
+    if hasattr(generator, "spawn"):  # from NumPy 1.25 on
+        assert len({child.random() for child in generator.spawn(3)}) == 3
+
+
+def test_a_pickle_of_version_0_1_0_loads():
+    class Stored:
+        def __reduce__(self):
+            state = {"bit_generator": "pcg32", "seed": 3, "position": 5}
+            return st._random._restored, (np.random.SeedSequence(3), state)
+
+    assert pickle.loads(pickle.dumps(Stored())).random_raw() == st.BitGenerator("pcg32", 3).random_raw(6)[-1]
