@@ -95,7 +95,7 @@ class StudyJob : public Job {
 };
 
 /// The baseline, the other files, then the baseline with each variant's key changed.
-std::vector<Alternative> alternatives_of(const CompareRequest& request, const StudyJob& job, const Listener& listener) {
+std::vector<Alternative> alternatives_of(const CompareRequest& request, const StudyJob& job) {
   if (request.others.empty() && request.variants.empty()) return {};
   if (request.reference || request.sources.size() > 1) {
     throw InputError(
@@ -111,7 +111,7 @@ std::vector<Alternative> alternatives_of(const CompareRequest& request, const St
     ScenarioRequest other = baseline;
     other.path = path;
     other.text.reset();
-    alternatives.push_back({path, other.load(listener)});
+    alternatives.push_back({path, other.read()});
   }
   for (const std::string& variant : request.variants) alternatives.push_back({variant, baseline.read({variant})});
   return alternatives;
@@ -144,7 +144,7 @@ std::vector<std::string> own_words(const SweepRequest& request) {
 
 void perform(const CompareRequest& request, const Listener& listener) {
   StudyJob job(request, listener, true);
-  const std::vector<Alternative> alternatives = alternatives_of(request, job, listener);
+  const std::vector<Alternative> alternatives = alternatives_of(request, job);
   const bool paired = !alternatives.empty();
   const std::vector<std::string> sources = paired ? request.sources : sources_of(request, job.base);
   std::vector<std::string> words = request.others;

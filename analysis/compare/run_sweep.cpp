@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
+#include <stochata/analysis/compare/contrast.hpp>
 #include <stochata/analysis/compare/text.hpp>
 #include <stochata/engine/parallel.hpp>
 #include <stochata/hardware/device_cost.hpp>
@@ -56,6 +58,33 @@ std::vector<std::string> review_batch(const Batch& batch, std::size_t points, co
   }
   return warnings;
 }
+
+/// Gathers the points' times, to warn where a change of run.dt changes more than the step.
+class TimeReview {
+ public:
+  void add(const Experiment& experiment) {
+    horizons_.insert(experiment.horizon());
+    if (has_values_per_step(experiment)) steps_with_values_.insert(experiment.dt);
+  }
+
+  std::vector<std::string> warnings(const Grid& grid) const {
+    std::vector<std::string> warnings;
+    const auto sets_length = [](const GridAxis& axis) { return axis.key == "run.steps" || axis.key == "run.until"; };
+    const double first = *horizons_.begin(), last = *horizons_.rbegin();
+    if (!same_time(first, last) && std::ranges::none_of(grid.axes(), sets_length)) {
+      warnings.push_back(horizons_sentence("one point", first, "another", last));
+    }
+    if (steps_with_values_.size() > 1) {
+      warnings.emplace_back(
+          "the points differ in run.dt, but a probability or a temporal window is for one step of any length; "
+          "use rates, or compare scenarios that rescale them");
+    }
+    return warnings;
+  }
+
+ private:
+  std::set<double> horizons_, steps_with_values_;
+};
 
 /// `reference` is null if the sweep does not compare.
 SweepPoint run_point(const Scenario& scenario, const std::string& source, const Reference* reference,
@@ -113,11 +142,13 @@ SweepReview review_sweep(const Scenario& base, const ScenarioLoader& load, const
                          const SweepOptions& options) {
   if (!options.device.empty()) source_of_device(options.device);
   SweepReview review;
+  TimeReview times;
   std::map<std::string, std::string> checksums;
   for (const std::vector<std::size_t>& points : grid.by_scenario()) {
     try {
       const Batch batch(load, grid, points, options);
       std::ranges::move(review_batch(batch, grid.size(), options), std::back_inserter(review.warnings));
+      times.add(batch.scenario.experiment);
       for (const InputFile& input : batch.scenario.inputs) checksums[input.path] = input.sha256;
       std::ranges::copy(batch.sources, std::back_inserter(review.sources));
       if (compares(options) && !is_exact(options.study.reference)) review.sources.push_back(options.study.reference);
@@ -129,6 +160,7 @@ SweepReview review_sweep(const Scenario& base, const ScenarioLoader& load, const
       throw InputError(fmt::format("at {}: {}", label, error.what()));
     }
   }
+  std::ranges::move(times.warnings(grid), std::back_inserter(review.warnings));
   for (const auto& [path, sha256] : checksums) review.inputs.push_back({path, sha256});
   std::erase_if(review.warnings,
                 [&](const std::string& warning) { return std::ranges::count(base.warnings, warning) > 0; });

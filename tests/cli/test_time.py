@@ -187,6 +187,7 @@ def test_the_warning_starts_at_two_percent_for_any_value_that_a_rate_takes(stoch
         "exact s.toml --mean-field",
         "hardware ap --scenario s.toml",
         "compare s.toml --rng pcg32 --rng ap",
+        "compare s.toml other.toml --versus model.recovery.rate=0.2",
         "compare s.toml --set model.recovery.rate=0.01 --versus model.recovery.rate=0.2 --versus model.recovery.rate=1",
         "sweep s.toml --vary model.recovery.rate=0.1,0.2,0.3",
         "sweep s.toml --set model.recovery.rate=0.01 --vary model.recovery.rate=0.01,0.2,0.3",
@@ -390,6 +391,7 @@ def test_a_comparison_on_other_unequal_terms_warns(stochata, sets, variant, expe
 @pytest.mark.parametrize(
     ("sets", "axis", "ends", "warns"),
     [
+        ([], "run.dt=1,0.5", [30, 15], True),
         (["run.until=30"], "run.dt=1,0.5", [30, 30], False),
         ([], "run.until=10,20", [10, 20], False),
     ],
@@ -399,3 +401,9 @@ def test_a_sweep_says_if_horizons_differ_unasked(stochata, sets, axis, ends, war
     assert ["the horizons differ" in each for each in found["warnings"]] == [True] * warns
     # Nobody recovers, so the time of extinction is the end of the run.
     assert [point["summary"]["extinction_time"]["mean"] for point in found["points"]] == ends
+
+
+def test_a_sweep_of_the_step_warns_of_probabilities(stochata):
+    job = scenario(stochata, SIR, "run.until=30", "model.recovery.probability=0.1")
+    (warning,) = stochata.json("sweep", *job, "--vary", "run.dt=1,0.5")["warnings"]
+    assert "is for one step" in warning
