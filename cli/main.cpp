@@ -7,6 +7,7 @@
 
 #include <stochata/rng/input_error.hpp>
 #include <stochata/rng/simd.hpp>
+#include <stochata/rng/spelling.hpp>
 
 #include "cli/command.hpp"
 #include "cli/ranks.hpp"
@@ -70,9 +71,10 @@ void describe(CLI::App& app, const Command& command, const Command*& chosen) {
 std::string missing_command(const Command& parent, const std::vector<std::string>& unread) {
   std::vector<std::string> names;
   for (const Command& sub : parent.subcommands) names.push_back(sub.name);
-  const std::string known = "The commands are " + listed(names) + "; --help describes them";
-  if (unread.empty()) return parent.name + " needs a command. " + known;
-  return "unknown command \"" + unread[0] + "\"; did you mean " + nearest_name(unread[0], names) + "? " + known;
+  const std::string problem =
+      unread.empty() ? parent.name + " needs a command. The commands are " + listed(names)
+                     : "unknown command \"" + unread[0] + "\"; " + spelling_hint(unread[0], names, "commands");
+  return problem + "; --help describes them";
 }
 
 int run(int argc, char** argv) {

@@ -12,6 +12,7 @@
 #include <stochata/rng/file_source.hpp>
 #include <stochata/rng/generators.hpp>
 #include <stochata/rng/input_error.hpp>
+#include <stochata/rng/spelling.hpp>
 
 namespace stochata {
 namespace {
@@ -73,8 +74,7 @@ std::shared_ptr<const DrawSource> make_source(std::string_view specification) {
     options.reject_unknown();
     return source;
   }
-  options.fail(fmt::format("no such source; did you mean {}? The sources are {}", nearest_name(options.name(), names),
-                           listed(names)));
+  options.fail("no such source; " + spelling_hint(options.name(), names, "sources"));
 }
 
 }  // namespace stochata

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include <stochata/hardware/sources.hpp>
+#include <stochata/io/scenario/observations.hpp>
 #include <stochata/io/scenario/sections.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -25,18 +26,6 @@ std::uint64_t read_seed(const Node& node) {
   if (error != std::errc() || end != last)
     node.reject(fmt::format("be a whole number from 0 to {}, in quotes if it is above {}", UINT64_MAX, INT64_MAX));
   return seed;
-}
-
-/// An override of run.steps takes run.until away, and the reverse. The key that an override adds comes last.
-void drop_replaced_length(Node& document) {
-  const auto run = std::ranges::find(document.children, "run", &Node::key);
-  if (run == document.children.end()) return;
-  const auto is_length = [](const Node& entry) { return entry.key == "steps" || entry.key == "until"; };
-  std::vector<Node>& keys = run->children;
-  const auto first = std::ranges::find_if(keys, is_length);
-  if (first != keys.end() && is_length(keys.back()) && keys.back().overridden && keys.back().place != first->place) {
-    keys.erase(first);
-  }
 }
 
 void read_length(const Node& run, Experiment& experiment, Remarks& remarks) {
@@ -169,10 +158,7 @@ void review_tracing(const Experiment& experiment, const Node& output, Remarks& r
 Scenario read_scenario(const std::string& text, const std::string& origin, const std::vector<std::string>& overrides,
                        std::optional<std::uint64_t> spare_seed, Remarks& remarks) {
   Node document = parse_document(text, without_controls(origin));
-  for (const std::string& assignment : overrides) {
-    apply_override(document, assignment);
-    drop_replaced_length(document);
-  }
+  for (const std::string& assignment : overrides) apply_override(document, assignment);
   document.allow({"title", "parameters", "model", "population", "agents", "initial", "interventions", "observed", "run",
                   "output", "sweep"});
   document.need("model", R"(preset = "sir" or a list of states)");
@@ -206,7 +192,8 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
   check_row_sums(experiment, model);
   review_seeding(experiment, document, remarks);
   review_tracing(experiment, section("output"), remarks);
-  if (const Node* list = document.find("observed")) scenario.observations = read_observations(*list, experiment, files);
+  if (const Node* list = document.find("observed"))
+    scenario.observations = read_observations(*list, experiment, population.calendar(), files);
   std::map<const Node*, std::string> paths = files.full_paths();
   read_sweep(section("sweep"), files, paths, scenario.sweep);
 

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include <stochata/rng/input_error.hpp>
+#include <stochata/rng/spelling.hpp>
 
 namespace stochata {
 namespace {
@@ -80,8 +81,7 @@ void SourceOptions::reject_unknown() const {
   for (const auto& [option, value] : given_) {
     if (std::ranges::find(known_, option) != known_.end()) continue;
     if (known_.empty()) fail(fmt::format("unknown option {}; {} takes no options", option, name_));
-    fail(fmt::format("unknown option {}; did you mean {}? {} takes {}", option, nearest_name(option, known_), name_,
-                     listed(known_)));
+    fail(fmt::format("unknown option {}; {}", option, spelling_hint(option, known_, "options of " + name_)));
   }
 }
 

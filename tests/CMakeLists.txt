@@ -41,8 +41,9 @@ add_library(all_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
 target_link_libraries(all_headers PRIVATE stochata_library hdf5::hdf5 Eigen3::Eigen)
 
 # Every build of the tests compiles the fuzz targets, so that they cannot rot.
-add_library(fuzz_targets OBJECT fuzz/targets.cpp)
-target_link_libraries(fuzz_targets PUBLIC stochata_analysis)
+find_package(LibArchive REQUIRED)
+add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/readers.cpp)
+target_link_libraries(fuzz_targets PUBLIC stochata_analysis LibArchive::LibArchive)
 if(STOCHATA_FUZZ)
   add_executable(fuzzer)
   target_link_libraries(fuzzer PRIVATE fuzz_targets)

@@ -7,6 +7,7 @@
 #include <span>
 
 #include <stochata/rng/input_error.hpp>
+#include <stochata/rng/spelling.hpp>
 
 namespace stochata {
 namespace {
@@ -140,8 +141,8 @@ void Criteria::check(const std::vector<std::string>& offered) const {
   for (const std::string& wanted : outcomes) {
     const Criteria one{.outcomes = {wanted}};
     if (std::ranges::any_of(offered, [&](const std::string& name) { return one.selects(name); })) continue;
-    throw InputError(fmt::format("--outcome {}: this comparison has no such outcome; did you mean {}? It has {}",
-                                 wanted, nearest_name(wanted, offered), listed(offered)));
+    throw InputError(fmt::format("--outcome {}: this comparison has no such outcome; {}", wanted,
+                                 spelling_hint(wanted, offered, "outcomes")));
   }
 }
 

@@ -64,7 +64,7 @@ void add_remarks(DeviceReport& report, const Remarks& remarks) {
 
 /// How a matrix file is laid out, for where that cannot be detected.
 struct MatrixFlags {
-  std::optional<std::string> separator, decimal, header, encoding;
+  std::optional<std::string> separator, decimal, header, encoding, sheet, member;
   std::optional<std::uint64_t> skip_rows;
 
   void declare(Command& command) {
@@ -77,8 +77,12 @@ struct MatrixFlags {
          {.names = "--decimal", .target = &decimal, .help = "Its decimal mark", .choices = {".", ","}},
          {.names = "--header", .target = &header, .help = "Whether it has a header", .choices = {"true", "false"}},
          {"--skip-rows", &skip_rows, "Lines above it"},
-         {"--encoding", &encoding, "Its encoding, such as CP1251"}});
+         {"--encoding", &encoding, "Its encoding, such as CP1251"},
+         {"--sheet", &sheet, "Its sheet, in an xlsx workbook"},
+         {"--member", &member, "Its file, in an archive"}});
   }
+
+  TextOptions text_options() const { return {encoding.value_or(""), member.value_or(""), sheet.value_or("")}; }
 
   TableOptions table_options() const {
     TableOptions options{.skip_rows = skip_rows};
@@ -106,8 +110,8 @@ std::optional<ap::Form> form_of(const CompileSettings& settings) {
 Compiled from_matrix(const CompileSettings& settings) {
   if (!settings.scenario.sets.empty()) throw InputError("--set changes a scenario, not a matrix; leave it out");
   Remarks remarks;
-  const ap::StochasticMatrix matrix = read_stochastic_matrix(
-      *settings.matrix, remarks, {.encoding = settings.layout.encoding.value_or("")}, settings.layout.table_options());
+  const ap::StochasticMatrix matrix = read_stochastic_matrix(*settings.matrix, remarks, settings.layout.text_options(),
+                                                             settings.layout.table_options());
   const auto start = std::ranges::find(matrix.states, settings.start.value_or(matrix.states.front()));
   if (start == matrix.states.end()) {
     throw InputError(fmt::format("--start is {}, but the states of {} are {}", in_quotes(*settings.start),

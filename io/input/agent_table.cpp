@@ -50,6 +50,9 @@ AgentTable parse_agent_table(std::string_view text, const std::string& origin, R
   remarks.notes.push_back(fmt::format("{}: took ids from column {}", origin, id + 1));
 
   AgentTable agents;
+  if (header.size() > 1 && id_column.empty() && !table.column(id_names))
+    agents.id_guess =
+        fmt::format(R"(its ids were taken from {}; name their column with id = "NAME")", table.column_title(id));
   std::vector<std::size_t> kept;
   for (std::size_t column = 0; column < header.size(); ++column) {
     if (column == id || header[column].empty() || header[column] == "skip") continue;

@@ -17,6 +17,8 @@ struct AgentTable {
 
   std::vector<std::string> ids;  ///< distinct
   std::vector<Column> columns;
+  std::string
+      id_guess;  ///< if the file does not show which the ids are: how they were chosen, and how to choose others
 };
 
 /// One agent a row. Ids are in `id_column`; by default in a column named like "id", or else in the first.

@@ -22,7 +22,15 @@ std::optional<double> local_number(std::string_view text, char decimal);
 /// Whether it is a number with either mark.
 bool is_number(std::string_view text);
 
-/// Seconds since 1970 of an ISO 8601 date, which may have a time and a zone. Without a zone it is UTC.
-std::optional<double> iso_seconds(std::string_view text);
+/// Whether it is empty, or one of the marks that programs write for no value: NA, NaN, null and the like.
+bool is_missing(std::string_view text);
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
+
+/// These remove what they find from the front of `text`.
+bool take(std::string_view& text, std::string_view prefix);
+std::string_view take_digits(std::string_view& text, std::size_t most = std::string_view::npos);
+std::string_view take_letters(std::string_view& text);
 
 }  // namespace stochata

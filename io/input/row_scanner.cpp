@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/date.hpp>
 #include <stochata/io/input/text_file.hpp>
 
 namespace stochata {
@@ -42,8 +43,9 @@ std::string_view RowScanner::take_bare() {
   std::size_t end = end_from(0);
   if (rest_.starts_with('{') && trimmed(peek()).ends_with('}')) {
     end = peek().size();  // networkx's dictionary of an edge's data
-  } else if (separator_ == ' ' && end == 10 && rest_.size() > 13 && rest_[10] == ' ' && rest_[13] == ':') {
-    if (iso_seconds(rest_.substr(0, end_from(11)))) end = end_from(11);  // a date and its time
+  } else if (separator_ == ' ' && end >= 8 && end + 3 < rest_.size() && rest_[end] == ' ' &&
+             (rest_[end + 2] == ':' || rest_[end + 3] == ':')) {
+    if (is_date(rest_.substr(0, end_from(end + 1)))) end = end_from(end + 1);  // a date and its time
   }
   const std::string_view cell = rest_.substr(0, end);
   rest_.remove_prefix(end);

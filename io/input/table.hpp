@@ -15,10 +15,15 @@
 namespace stochata {
 
 /// Goes through the data rows of decoded text, which must outlive it. All that it skips goes into the remarks.
+/// Rows that `where` does not pick are passed over.
 class TableReader {
  public:
   TableReader(std::string_view text, std::string origin, Remarks& remarks, TableOptions options = {});
 
+  /// Another reader of the same table, before its first row. It makes no remarks, so a reading can be tried with it.
+  TableReader again() const { return {*this, nullptr}; }
+
+  const TableOptions& options() const { return options_; }
   const TableLayout& layout() const { return layout_; }
   const std::string& origin() const { return origin_; }
 
@@ -26,6 +31,10 @@ class TableReader {
   std::optional<std::size_t> column(std::span<const std::string_view> names) const;
   /// The column that the user named.
   std::size_t column_named(std::string_view name) const;
+  /// For messages: its name in quotes, or else "column 3".
+  std::string column_title(std::size_t column) const;
+  /// Whether `where` picks rows by this column.
+  bool picks_by(std::size_t column) const;
 
   /// Moves to the next row; false after the last. A table without any is an error.
   bool next();
@@ -40,28 +49,35 @@ class TableReader {
   /// Nothing if it is no number, or could be two.
   std::optional<double> try_number(std::string_view text);
 
-  /// A number, or an ISO date as seconds since 1970. One table does not mix the two.
-  double time(std::size_t column);
-  bool has_dates() const { return dates_.value_or(false); }
-
   [[noreturn]] void fail(std::string_view problem) const { fail_at(origin_, line(), problem); }
 
  private:
+  TableReader(const TableReader& other, Remarks* remarks);
+
+  void note(std::string text);
+  void warn_once(bool& warned, std::string text);
   void skip_comment();
   bool is_total() const;
+  void skip_total();
+  void check_width(std::string_view row);
+  bool is_picked() const;
+  [[noreturn]] void fail_unpicked() const;
   void finish();
   char decimal_mark();
 
   std::string origin_;
-  Remarks& remarks_;
+  Remarks* remarks_;
   TableOptions options_;
   TableLayout layout_;
+  std::vector<std::size_t> picking_;  ///< the column of each condition in `where`
   RowScanner scanner_;
   std::span<const std::string_view> cells_;
-  std::uint64_t rows_ = 0, empty_rows_ = 0, comments_ = 0;
-  bool warned_of_comment_ = false;
+  std::uint64_t rows_ = 0, unpicked_rows_ = 0, empty_rows_ = 0, comments_ = 0;
+  bool warned_of_comment_ = false, warned_of_width_ = false, warned_of_decimal_ = false;
   std::optional<char> decimal_;
-  std::optional<bool> dates_;
 };
+
+/// Whether a label says that its row or column sums the others.
+bool is_total_label(std::string_view label);
 
 }  // namespace stochata

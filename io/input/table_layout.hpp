@@ -9,9 +9,16 @@
 #include <string_view>
 #include <vector>
 
+#include <stochata/io/input/date.hpp>
 #include <stochata/io/input/text_file.hpp>
 
 namespace stochata {
+
+/// Keeps the rows that have one of `values` in a column. Numbers match by value.
+struct RowCondition {
+  std::string column;
+  std::vector<std::string> values;
+};
 
 /// What the user has settled. The rest is detected.
 struct TableOptions {
@@ -21,18 +28,29 @@ struct TableOptions {
   std::optional<std::uint64_t> skip_rows;  ///< lines above the table; with it, no others are taken for titles
   bool comments = true;                    ///< skip lines that start with #, % or ```
   std::vector<std::string> columns;        ///< names for the columns, in place of any header
+  std::vector<RowCondition> where;
+  std::optional<DateOrder> date_order;
 
   /// Recognises a header by its words, which is the only way where the data are words too.
   std::function<bool(std::span<const std::string>)> is_header;
 };
 
+/// A workbook's sheet comes with its separator and decimal mark known.
+inline TableOptions options_for(const TextFile& file, TableOptions options) {
+  if (file.from_sheet) options.separator = ',', options.decimal = options.decimal.value_or('.');
+  return options;
+}
+
 enum class CellKind { empty, text, number, date };
+
+CellKind kind_of(std::string_view cell);
 
 struct TableLayout {
   char separator = ' ';
   std::vector<std::string> header;
   std::vector<std::string> header_row;  ///< the row that was passed over as a header, if any
   std::size_t width = 0;
+  std::size_t widest_row = 0;          ///< among the first rows of the data
   std::vector<CellKind> kinds;         ///< of most cells in each column
   std::vector<std::string> first_row;  ///< of the data
   std::string_view data;               ///< the text below the header

@@ -7,6 +7,7 @@
 
 #include <stochata/io/input/text_file.hpp>
 #include <stochata/rng/input_error.hpp>
+#include <stochata/rng/spelling.hpp>
 
 namespace stochata {
 namespace {
@@ -15,11 +16,8 @@ using Type = Node::Type;
 using Replaced = std::map<const Node*, std::string>;
 
 std::string suggestion(std::string_view given, std::span<const std::string> names, std::string_view what) {
-  constexpr std::size_t most_listed = 24, longest_compared = 100;
   if (names.empty()) return fmt::format("the scenario has no {}s", what);
-  return without_controls(
-      fmt::format("did you mean {}? The {}s are {}{}", nearest_name(given.substr(0, longest_compared), names), what,
-                  listed(names.first(std::min(names.size(), most_listed))), names.size() > most_listed ? ", ..." : ""));
+  return without_controls(spelling_hint(given, names, fmt::format("{}s", what)));
 }
 
 std::size_t place_among(const Node& node, const std::string& name, std::span<const std::string> names,
@@ -29,11 +27,6 @@ std::size_t place_among(const Node& node, const std::string& name, std::span<con
     node.fail(fmt::format("names an unknown {}, {}; {}", what, in_quotes(name), suggestion(name, names, what)));
   }
   return found - names.begin();
-}
-
-std::string key_literal(const std::string& key) {
-  const auto bare = [](unsigned char c) { return (c < 0x80 && std::isalnum(c)) || c == '_' || c == '-'; };
-  return !key.empty() && std::all_of(key.begin(), key.end(), bare) ? key : string_literal(key);
 }
 
 std::string value_literal(const Node& node, const Replaced& replaced) {
@@ -165,6 +158,11 @@ std::size_t Node::key_choice(std::span<const std::string> names, std::string_vie
 }
 
 std::string Node::literal() const { return value_literal(*this, {}); }
+
+std::string key_literal(const std::string& key) {
+  const auto bare = [](unsigned char c) { return (c < 0x80 && std::isalnum(c)) || c == '_' || c == '-'; };
+  return !key.empty() && std::all_of(key.begin(), key.end(), bare) ? key : string_literal(key);
+}
 
 std::string string_literal(std::string_view text) {
   std::string escaped;

@@ -69,6 +69,8 @@ void apply_override(Node& document, std::string_view assignment);
 /// A whole document as TOML, with other strings in place of some nodes.
 std::string write_document(const Node& document, const std::map<const Node*, std::string>& replaced);
 
+/// As TOML writes them.
+std::string key_literal(const std::string& key);
 std::string string_literal(std::string_view text);
 
 }  // namespace stochata

@@ -65,15 +65,30 @@ Node convert(const toml::node& source, const std::string& path, const Origin& or
   return node;
 }
 
-/// toml++ limits the nesting of brackets, but recurses without limit on the parts of a dotted key.
-void refuse_endless_keys(std::string_view text, const std::string& origin) {
-  constexpr std::size_t most_dots = 1000;
-  std::size_t dots = 0, line = 1;
-  for (const char c : text) {
-    if (c == '\n') ++line;
-    dots = c == '\n' || c == ',' ? 0 : dots + (c == '.');
-    if (dots > most_dots) fail_at(origin, line, fmt::format("a key nests more than {} deep", max_depth));
+/// The length of the string or comment that opens the text, or else 1.
+std::size_t token_length(std::string_view text) {
+  const char mark = text[0];
+  if (mark == '#') return std::min(text.find('\n'), text.size());
+  if (mark != '"' && mark != '\'') return 1;
+  const std::string three(3, mark);
+  const bool many_lines = text.starts_with(three);
+  for (std::size_t i = many_lines ? 3 : 1; i < text.size(); ++i) {
+    if (many_lines && text.substr(i).starts_with(three)) return std::min(text.find_first_not_of(mark, i), text.size());
+    if (!many_lines && (text[i] == mark || text[i] == '\n')) return i + 1;
+    if (mark == '"' && text[i] == '\\') ++i;
   }
+  return text.size();
+}
+
+/// toml++ limits the nesting of brackets, but recurses without limit on the parts of a dotted key. Gives the line of a
+/// key with too many.
+std::optional<std::size_t> endless_key(std::string_view text) {
+  constexpr std::size_t most_dots = 1000;
+  for (std::size_t at = 0, dots = 0; at < text.size(); at += token_length(text.substr(at))) {
+    dots = text[at] == '\n' || text[at] == ',' ? 0 : dots + (text[at] == '.');
+    if (dots > most_dots) return std::count(text.begin(), text.begin() + at, '\n') + 1;
+  }
+  return std::nullopt;
 }
 
 std::string_view line_at(std::string_view text, std::size_t number) {
@@ -95,7 +110,7 @@ std::string_view remedy_for(std::string_view line) {
 }
 
 std::optional<toml::table> try_parse(const std::string& text) {
-  refuse_endless_keys(text, "--set");
+  if (endless_key(text)) return std::nullopt;
   try {
     return toml::parse(text);
   } catch (const toml::parse_error&) {
@@ -123,7 +138,7 @@ std::vector<std::string> split_key(std::string_view key) {
 void drop_alternatives(Node& table, const std::string& key) {
   if (table.path == "parameters" || table.key == "set" || table.key == "values") return;
   for (const Node::Keys set :
-       {Node::Keys{"rate", "probability"}, {"count", "fraction", "agents"}, {"above", "below"}}) {
+       {Node::Keys{"rate", "probability"}, {"count", "fraction", "agents"}, {"above", "below"}, {"steps", "until"}}) {
     const auto in_set = [&](const std::string& name) { return std::find(set.begin(), set.end(), name) != set.end(); };
     if (in_set(key))
       std::erase_if(table.children, [&](const Node& other) { return other.key != key && in_set(other.key); });
@@ -156,7 +171,8 @@ Node& reach(Node& parent, const std::string& part, const std::string& place) {
 }  // namespace
 
 Node parse_document(std::string_view text, const std::string& origin) {
-  refuse_endless_keys(text, origin);
+  if (const auto line = endless_key(text))
+    fail_at(origin, *line, fmt::format("a key nests more than {} deep", max_depth));
   try {
     return convert(toml::parse(text), "", {origin}, 0);
   } catch (const toml::parse_error& error) {

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <numeric>
 
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/scenario/population.hpp>
 
 namespace stochata {
@@ -13,62 +12,46 @@ namespace {
 
 void read_columns(const Node& columns, EdgeOptions& options) {
   if (columns.is(Node::Type::table)) {
-    columns.allow({"source", "target", "weight", "time"});
+    columns.allow({"source", "target", "weight", "time", "start", "end"});
+    if (columns.find("start")) columns.one_of({"time", "start"}), columns.need("end", R"("end")");
     for (const Node& entry : columns.entries()) {
       (entry.key == "source"   ? options.source
        : entry.key == "target" ? options.target
-       : entry.key == "time"   ? options.time
-                               : options.weight) = entry.text();
+       : entry.key == "weight" ? options.weight
+       : entry.key == "end"    ? options.end
+                               : options.time) = entry.text();
     }
     if (options.source.empty() != options.target.empty())
       columns.reject("name both the source and the target, or neither");
     return;
   }
-  const std::vector<std::string> roles = {"source", "target", "weight", "time", "skip"};
+  const std::vector<std::string> roles = {"source", "target", "weight", "time", "start", "end", "skip"};
   std::vector<int> counts(roles.size());
   for (const Node& role : columns.items()) ++counts[role.choice(roles, "role")];
-  if (counts[0] != 1 || counts[1] != 1 || counts[2] > 1 || counts[3] > 1) {
-    columns.reject(R"(have "source" and "target" once each, and "weight" and "time" at most once)");
+  const int times = counts[3], starts = counts[4], ends = counts[5];
+  if (counts[0] != 1 || counts[1] != 1 || counts[2] > 1 || times + starts > 1 || ends < starts ||
+      ends > times + starts) {
+    columns.reject(
+        R"(have "source" and "target" once each, and at most one "weight", and one "time" or one "start" and "end")");
   }
+  if (starts > 0) options.time = "start";
+  if (ends > 0) options.end = "end";
 }
 
 EdgeOptions edge_options(const Node& table, bool timed) {
   EdgeOptions options{.directed = table.flag("directed", false), .timed = timed};
   if (const Node* columns = table.find("columns")) read_columns(*columns, options);
   if (const Node* ids = table.find("ids")) options.ids = ids->text();
+  if (const Node* format = table.find("format")) {
+    const std::vector<std::string> shapes = {"edges", "matrix"};
+    options.shape = format->choice(shapes, "format") == 0 ? EdgeOptions::Shape::edges : EdgeOptions::Shape::matrix;
+  }
   const Node* weighted = table.find("weighted");
   const bool named =
       weighted && weighted->is(Node::Type::string) && weighted->string != "true" && weighted->string != "false";
   if (named) options.weight = weighted->text();
   options.weighted = named || table.flag("weighted", false);
   return options;
-}
-
-/// A length of the file's time: a number, or for a file in seconds or dates one like "20 s" or "1 day".
-double read_span(const Node& node) {
-  if (!node.is(Node::Type::string)) return node.positive();
-  const std::size_t split = std::min(node.string.find_first_not_of("0123456789."), node.string.size());
-  const double count = plain_number(std::string_view(node.string).substr(0, split)).value_or(0);
-  const std::string unit = folded(node.string.substr(split));
-  for (const auto& [name, seconds] : {std::pair<std::string_view, double>{"seconds", 1},
-                                      {"minutes", 60},
-                                      {"hours", 3600},
-                                      {"days", 86400},
-                                      {"weeks", 604800}}) {
-    if (count > 0 && !unit.empty() && name.starts_with(unit)) return count * seconds;
-  }
-  node.reject(R"(be a number above 0, or one with a unit: "20 s", "5 min", "1 hour", "1 day" or "1 week")");
-}
-
-struct Framing {
-  double window = 0, duration = 0;
-  bool loop = false;
-};
-
-Framing read_framing(const Node& table) {
-  const double window = read_span(table.need("window", "3600"));
-  const Node* duration = table.find("duration");
-  return {window, duration ? read_span(*duration) : window, table.flag("loop", false)};
 }
 
 /// Takes the edges out of the source, with the roster's numbers for their ends.
@@ -100,50 +83,43 @@ Network build_static(LayerSource& source, const Roster& roster, Remarks& remarks
   return network;
 }
 
-std::vector<std::uint64_t> frames_of(const std::vector<double>& times, double window, const Node& table) {
-  if (times.empty()) table.fail("has no contacts; check that its file is the right one");
-  const auto [first, last] = std::minmax_element(times.begin(), times.end());
-  if ((*last - *first) / window > 0x1p52)
-    table.find("window")->reject("be larger, since the file's times would span more than 2^52 steps");
-  // A time such as 0.3 with a window of 0.1 opens frame 3, though the quotient falls just short.
-  const double slack = 4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(*first), std::abs(*last));
-  std::vector<std::uint64_t> frames;
-  frames.reserve(times.size());
-  for (const double time : times)
-    frames.push_back(static_cast<std::uint64_t>((time - *first + std::min(slack, window / 4)) / window));
-  return frames;
-}
-
 TemporalNetwork build_temporal(LayerSource& source, const Roster& roster, Remarks& remarks, LayerSummary& summary,
                                std::uint32_t steps) {
-  const Framing framing = read_framing(*source.table);
+  const Framing& framing = source.framing;
   const LargeVector<Edge> edges = renumbered_edges(source, roster);
-  std::vector<double> weights = std::move(source.contacts->weights);
-  weights.resize(edges.size(), 1);
-  Simplification removed;
-  TemporalNetwork network = build_temporal_network(
-      edges, frames_of(source.contacts->times, framing.window, *source.table), weights, summary.directed, removed);
-  network.loop = framing.loop;
-  double total = 0;
-  for (auto& contact : network.contacts) total += contact.weight = contact.weight * framing.duration / framing.window;
-  require_finite(total, source);
   summary.edges = build_network(roster.agents(), edges, {}, summary.directed).edges();
+  const FramedContacts framed = framing.cut(edges, *source.contacts);
+  Simplification removed;
+  TemporalNetwork network =
+      build_temporal_network(framed.edges, framed.frames, framed.weights, summary.directed, removed);
+  const std::uint64_t own_period = network.period;
+  network.period = framing.period, network.loop = framing.loop;
+  double total = 0;
+  for (auto& contact : network.contacts)
+    total += contact.weight = contact.weight * framed.time_a_weight / framing.window;
+  require_finite(total, source);
   summary.self_loops = removed.self_loops, summary.repeats = removed.repeats;
   remarks.notes.push_back(
-      fmt::format("{}: its times{} span {} steps, of which {} have contacts; a row weighs {:g}; repeats merged within "
-                  "a step: {}; self-loops dropped: {}",
-                  source.origin, source.contacts->dates ? ", which are dates read as seconds," : "", network.period,
-                  network.frames.size(), framing.duration / framing.window, removed.repeats, removed.self_loops));
-  if (network.period == 1 && steps > 1) {
+      fmt::format("{}: its times{} span {} steps, of which {} have contacts; {}; repeats merged within a step: {}; "
+                  "self-loops dropped: {}",
+                  source.origin, framing.scale.dates ? ", which are dates," : "", own_period, network.frames.size(),
+                  source.contacts->ends.empty() ? fmt::format("a row weighs {:g}", framing.duration / framing.window)
+                                                : "a contact weighs the share of the step that it lasts",
+                  removed.repeats, removed.self_loops));
+  if (network.frames.empty() || network.frames[0] >= steps) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: none of these contacts falls within the run's {} steps; set start to the file's time that is time 0",
+        source.table->place, steps));
+  } else if (network.period == 1 && steps > 1) {
     remarks.warnings.push_back(
         fmt::format("{}: all the contacts fall in one step; window is in the units of the file's times, so check that "
                     "it is not too large",
                     source.table->place));
-  } else if (!source.table->find("loop") && network.period < steps) {
+  } else if (!source.table->find("loop") && own_period < steps) {
     remarks.warnings.push_back(
         fmt::format("{}: the contacts end after {} of the {} steps; set loop = true to repeat them, or loop = false to "
                     "go on without any",
-                    source.table->place, network.period, steps));
+                    source.table->place, own_period, steps));
   }
   return network;
 }
@@ -153,26 +129,38 @@ TemporalNetwork build_temporal(LayerSource& source, const Roster& roster, Remark
 void read_contact_file(LayerSource& source, ScenarioFiles& files) {
   const Node& table = *source.table;
   EdgeOptions options = edge_options(table, source.kind == "temporal");
-  if (options.timed) read_framing(table);  // for its errors, before a long read
+  if (options.timed) Framing::check_keys(table);  // before a long read
   const ScenarioFiles::File file = files.open(table.need("file", R"("edges.csv")"), table);
   options.table = file.table;
   source.origin = file.origin;
   source.contacts = parse_edges(file.text, file.origin, files.remarks(), options);
-  if (source.contacts->declared_directed && !table.find("directed")) {
+  if (options.timed) source.framing = Framing(table, *source.contacts, files.remarks());
+  if (table.find("directed")) return;
+  if (source.contacts->declared_directed) {
     files.remarks().warnings.push_back(
         file.origin +
         " says that its edges are directed, but they were read as undirected; set directed = true or directed = false");
+  } else if (options.weighted && !options.timed && source.contacts->edges.size() > 1 &&
+             source.contacts->is_mirrored()) {
+    files.remarks().warnings.push_back(
+        file.origin +
+        " lists each edge in both directions, so its weights were doubled; set directed = true to keep "
+        "them as they are, or directed = false to add them");
   }
 }
 
-LayerPlan plan_contact_file(LayerSource& source, const Roster& roster, Remarks& remarks, std::uint32_t steps) {
-  const bool timed = source.kind == "temporal";
-  const double bytes_an_edge = timed ? 120 : source.contacts->weights.empty() ? 16 : 40;
-  return {bytes_an_edge * source.contacts->edges.size(),
-          [&, timed, steps](auto&, LayerSummary& summary) -> LayerPlan::Contacts {
+LayerPlan plan_network(LayerSource& source, const Roster& roster, Remarks& remarks) {
+  return {(source.contacts->weights.empty() ? 16.0 : 40.0) * source.contacts->edges.size(),
+          [&](auto&, LayerSummary& summary) {
             summary.directed = source.table->flag("directed", false);
-            if (timed) return build_temporal(source, roster, remarks, summary, steps);
             return build_static(source, roster, remarks, summary);
+          }};
+}
+
+LayerPlan plan_temporal(LayerSource& source, const Roster& roster, Remarks& remarks, std::uint32_t steps) {
+  return {128 * source.framing.pieces(*source.contacts), [&, steps](auto&, LayerSummary& summary) {
+            summary.directed = source.table->flag("directed", false);
+            return build_temporal(source, roster, remarks, summary, steps);
           }};
 }
 

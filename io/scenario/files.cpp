@@ -8,6 +8,7 @@
 #include <cstring>
 #include <memory>
 
+#include <stochata/io/input/table.hpp>
 #include <stochata/rng/input_error.hpp>
 
 namespace stochata {
@@ -31,14 +32,72 @@ TableOptions table_options(const Node& settings) {
   if (const Node* node = settings.find("columns"); node && !node->is(Node::Type::table)) {
     for (const Node& name : node->items()) options.columns.push_back(name.text());
   }
+  if (const Node* node = settings.find("date_format")) {
+    options.date_order = order_in_format(node->text());
+    if (!options.date_order)
+      node->reject(R"(show the order of day, month and year, as "DD/MM/YYYY" and "%m/%d/%y" do)");
+  }
   return options;
+}
+
+RowCondition row_condition(const Node& entry) {
+  RowCondition condition{entry.key};
+  for (const Node& value : entry.one_or_many()) {
+    if (value.is(Node::Type::boolean)) {
+      condition.values.insert(condition.values.end(),
+                              {value.literal(), value.integer ? "True" : "False", value.integer ? "TRUE" : "FALSE"});
+    } else {
+      condition.values.push_back(value.is(Node::Type::real) ? value.literal() : value.text());
+    }
+  }
+  if (condition.values.empty()) entry.reject("have a value");
+  return condition;
+}
+
+/// Whether the table names several files, which then share its reading keys.
+bool names_several_files(const Node& settings) {
+  return std::ranges::count_if(settings.entries(), [](const Node& entry) {
+           const bool of_file = entry.key == "file" || entry.key == "matrix" || entry.key == "probabilities" ||
+                                entry.key == "sizes" || entry.key == "degrees" || entry.key.ends_with("_shares");
+           return of_file && entry.is(Node::Type::string);
+         }) > 1;
+}
+
+bool has_column(const ScenarioFiles::File& file, std::string_view name) {
+  Remarks unheard;
+  return TableReader(file.text, file.origin, unheard, file.table).column({&name, 1}).has_value();
+}
+
+/// `columns = { from = "age", to = "age met", value = "mean" }`, or those roles in the order of the columns.
+void name_long_columns(const Node& columns, MatrixOptions& options) {
+  const auto role = [&](const std::string& name) {
+    return name == "from" || name == "source"    ? &options.from
+           : name == "to" || name == "target"    ? &options.to
+           : name == "value" || name == "weight" ? &options.value
+                                                 : nullptr;
+  };
+  if (columns.is(Node::Type::table)) {
+    columns.allow({"from", "to", "value", "source", "target", "weight"});
+    for (const Node& entry : columns.entries()) *role(entry.key) = entry.text();
+    if (options.from.empty() != options.to.empty()) columns.reject("name both from and to, or neither");
+    return;
+  }
+  const auto has = [&](const std::string* wanted) {
+    return std::ranges::count(options.table.columns, wanted, role) == 1;
+  };
+  // Any other list is meant for the sizes beside the matrix.
+  if (!has(&options.from) || !has(&options.to)) options.table.columns.clear();
+  for (const std::string& name : options.table.columns) {
+    if (role(name)) *role(name) = name;
+  }
 }
 
 }  // namespace
 
 std::vector<std::string_view> with_reading_keys(Node::Keys keys) {
   std::vector<std::string_view> all = keys;
-  for (const char* key : {"columns", "header", "separator", "decimal", "skip_rows", "comments", "encoding", "member"})
+  for (const char* key :
+       {"columns", "header", "separator", "decimal", "skip_rows", "comments", "encoding", "member", "sheet", "where"})
     all.emplace_back(key);
   return all;
 }
@@ -79,19 +138,51 @@ ScenarioFiles::File ScenarioFiles::open(const Node& path, const Node& settings) 
   TextOptions options;
   if (const Node* encoding = settings.find("encoding")) options.encoding = encoding->text();
   if (const Node* member = settings.find("member")) options.member = member->text();
+  if (const Node* sheet = settings.find("sheet")) options.sheet = sheet->text();
+  options.decimal = file.table.decimal.value_or('.');
   TextFile read = read_text_file(given, remarks_, options);
   file.text = std::move(read.text);
+  file.table = options_for(read, file.table);
+  if (read.from_sheet) used_.insert(settings.find("sheet"));
+  read_where(settings, file);
   const std::string& full = full_paths_[&path] = full_path(path);
   if (std::none_of(inputs_.begin(), inputs_.end(), [&](const InputFile& input) { return input.path == full; }))
     inputs_.push_back({full, read.sha256});
   return file;
 }
 
+/// Where two files share the key, each takes the conditions that it has columns for.
+void ScenarioFiles::read_where(const Node& settings, File& file) {
+  const Node* where = settings.find("where");
+  if (!where) return;
+  if (!where->is(Node::Type::table))
+    where->reject(R"(be a table of columns and values, such as { country = "Chile" })");
+  std::vector<RowCondition> conditions;
+  for (const Node& entry : where->entries()) {
+    if (names_several_files(settings) && !has_column(file, entry.key)) continue;
+    conditions.push_back(row_condition(entry));
+    used_.insert(&entry);
+  }
+  file.table.where = std::move(conditions);
+}
+
+void ScenarioFiles::require_used(const Node& settings) const {
+  if (const Node* sheet = settings.find("sheet"); sheet && !used_.contains(sheet))
+    sheet->fail("names a sheet, but no file beside it is an xlsx workbook; leave it out");
+  if (const Node* where = settings.find("where")) {
+    for (const Node& entry : where->entries()) {
+      if (!used_.contains(&entry)) entry.fail("picks rows, but no file beside it has a column of that name");
+    }
+  }
+}
+
 ScenarioFiles::File ScenarioFiles::open_value(const Node& value, const Node& parent) {
   if (value.is(Node::Type::string)) return open(value, parent);
   if (!value.is(Node::Type::table)) value.reject("be a list or the name of a file");
   value.allow(with_reading_keys({"file", "column"}));
-  return open(value.need("file", R"("table.csv")"), value);
+  File file = open(value.need("file", R"("table.csv")"), value);
+  require_used(value);
+  return file;
 }
 
 NumberList ScenarioFiles::numbers(const Node& value, const Node& parent) {
@@ -116,9 +207,14 @@ SquareMatrix ScenarioFiles::matrix(const Node& value, const Node& parent) {
     }
     return matrix;
   }
-  File file = open_value(value, parent);
-  file.table.columns.clear();
-  return parse_square_matrix(file.text, file.origin, remarks_, file.table);
+  const File file = open_value(value, parent);
+  const Node& settings = value.is(Node::Type::table) ? value : parent;
+  MatrixOptions options{.table = file.table};
+  if (const Node* columns = settings.find("columns")) name_long_columns(*columns, options);
+  if (const Node* column = settings.find("column");
+      column && (!names_several_files(settings) || has_column(file, column->text())))
+    options.value = column->text();
+  return parse_square_matrix(file.text, file.origin, remarks_, options);
 }
 
 }  // namespace stochata

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,9 @@ class ScenarioFiles {
   NumberList numbers(const Node& value, const Node& parent);
   SquareMatrix matrix(const Node& value, const Node& parent);
 
+  /// Refuses a `where` or `sheet` in the table that no file has had a use for.
+  void require_used(const Node& settings) const;
+
   /// From the root of the file system.
   std::string full_path(const Node& path) const;
 
@@ -43,11 +47,13 @@ class ScenarioFiles {
  private:
   std::string path_of(const Node& path) const;
   File open_value(const Node& value, const Node& parent);
+  void read_where(const Node& settings, File& file);
 
   std::string folder_;
   Remarks& remarks_;
   std::vector<InputFile> inputs_;
   std::map<const Node*, std::string> full_paths_;
+  std::set<const Node*> used_;  ///< of the keys that require_used looks at
 };
 
 }  // namespace stochata

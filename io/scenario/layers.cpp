@@ -155,11 +155,12 @@ LayerPlan plan_households(const Context& context) {
   const Node& node = context.table.one_of({"size_shares", "attribute"});
   const Agent agents = context.agents;
   if (node.key == "attribute") {
-    const auto households = context.roster.attribute(&node, node).partition;
+    const auto households = std::make_shared<const Partition>(context.roster.places(node, context.table.find("none")));
     double contacts = 0;
     for (const double size : households->sizes(agents)) contacts += size * (size - 1);
     return {40.0 * agents + 4 * contacts, [=](auto&, auto&) { return cliques(agents, *households); }};
   }
+  if (const Node* none = context.table.find("none")) none->fail("needs attribute, whose values it names");
   const std::vector<double> shares = read_shares(node, context, 1);
   const double housemates =
       mean_of(shares, [](double others) { return others * (others + 1); }) / (1 + mean_of(shares, std::identity()));
@@ -175,9 +176,6 @@ struct Kind {
 };
 
 const std::vector<Kind>& kinds() {
-  const auto from_file = [](const Context& c) {
-    return plan_contact_file(c.source, c.roster, c.files.remarks(), c.steps);
-  };
   static const std::vector<Kind> all = {
       {"well-mixed", {"contacts"}, plan_well_mixed},
       {"lattice", {"width", "height", "neighbours", "periodic"}, plan_lattice},
@@ -185,21 +183,25 @@ const std::vector<Kind>& kinds() {
       {"barabasi-albert", {"mean_degree"}, plan_barabasi_albert},
       {"watts-strogatz", {"mean_degree", "rewire"}, plan_watts_strogatz},
       {"configuration", with_reading_keys({"degrees", "degree_shares", "column"}), plan_configuration},
-      {"households", with_reading_keys({"size_shares", "attribute", "column"}), plan_households},
+      {"households", with_reading_keys({"size_shares", "attribute", "none", "column"}), plan_households},
       {"groups", with_reading_keys({"matrix", "attribute", "names", "transpose", "column"}),
        [](const Context& c) { return plan_groups(c.source, c.roster, c.files.remarks()); }},
       {"stochastic-blocks", with_reading_keys({"matrix", "probabilities", "attribute", "names", "transpose", "column"}),
        [](const Context& c) { return plan_blocks(c.source, c.roster, c.files.remarks()); }},
-      {"network", with_reading_keys({"file", "directed", "weighted", "ids"}), from_file},
-      {"temporal", with_reading_keys({"file", "window", "duration", "loop", "directed", "weighted", "ids"}), from_file},
+      {"network", with_reading_keys({"file", "directed", "weighted", "ids", "format", "date_format"}),
+       [](const Context& c) { return plan_network(c.source, c.roster, c.files.remarks()); }},
+      {"temporal",
+       with_reading_keys(
+           {"file", "window", "duration", "start", "loop", "directed", "weighted", "ids", "format", "date_format"}),
+       [](const Context& c) { return plan_temporal(c.source, c.roster, c.files.remarks(), c.steps); }},
   };
   return all;
 }
 
-const Kind& kind_of(const Node& table, Node::Keys shared_keys) {
+const Kind& kind_of(const Node& table, std::span<const std::string_view> shared_keys) {
   std::vector<std::string> names;
   std::vector<std::string_view> any_key = {"kind"};
-  any_key.insert(any_key.end(), shared_keys);
+  any_key.insert(any_key.end(), shared_keys.begin(), shared_keys.end());
   for (const Kind& kind : kinds()) {
     names.push_back(kind.name);
     any_key.insert(any_key.end(), kind.keys.begin(), kind.keys.end());
@@ -211,7 +213,7 @@ const Kind& kind_of(const Node& table, Node::Keys shared_keys) {
 
 }  // namespace
 
-LayerSource read_layer(const Node& table, Node::Keys shared_keys, ScenarioFiles& files) {
+LayerSource read_layer(const Node& table, std::span<const std::string_view> shared_keys, ScenarioFiles& files) {
   const Kind& kind = kind_of(table, shared_keys);
   std::vector<std::string_view> keys = {"kind"};
   keys.insert(keys.end(), kind.keys.begin(), kind.keys.end());

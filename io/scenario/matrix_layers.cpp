@@ -3,9 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
-#include <stochata/io/scenario/population.hpp>
+#include <stochata/io/scenario/groups.hpp>
 #include <stochata/models/random_networks.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -22,47 +21,10 @@ struct GroupMatrix {
   double total(std::size_t i, std::size_t j) const { return static_cast<double>(sizes[i]) * at(i, j); }
 };
 
-/// For each group, its row of the matrix: by name where the names fit, and otherwise by the order that the user gave.
-std::vector<std::size_t> rows_of(const Attribute& attribute, const LayerSource& source, const Node& node,
-                                 Remarks& remarks) {
-  const SquareMatrix& matrix = *source.matrix;
-  const std::vector<std::string>& groups = attribute.partition->names;
-  const auto covers = [&](const std::vector<std::string>& names) {
-    const std::set<std::string> distinct(names.begin(), names.end());
-    return distinct.size() == matrix.size &&
-           std::all_of(groups.begin(), groups.end(), [&](auto& group) { return distinct.contains(group); });
-  };
-  std::vector<std::string> names = matrix.names;
-  if (const Node* given = source.table->find("names"); given && !covers(names)) {
-    names.clear();
-    for (const Node& name : given->items()) names.push_back(name.text());
-    if (names.size() != matrix.size)
-      node.fail(fmt::format("has {} rows, but there are {} names; give a row and a column for each", matrix.size,
-                            names.size()));
-    if (!covers(names)) given->reject("name each of these once: " + in_quotes(listed(groups)));
-  } else if (!covers(names)) {
-    if (matrix.size != groups.size())
-      node.fail(fmt::format("has {} rows, but there are {} groups; give a row and a column for each", matrix.size,
-                            groups.size()));
-    if (!attribute.ordered)
-      node.fail(fmt::format("does not say which row is which {}; list them in names = [...]. They are {}",
-                            in_quotes(attribute.name), in_quotes(listed(groups))));
-    names = groups;
-  }
-  if (!matrix.names.empty() && names != matrix.names) {
-    remarks.notes.push_back(fmt::format("{}: the matrix's rows {} were taken, in order, for the groups {}", node.place,
-                                        in_quotes(listed(matrix.names)), in_quotes(listed(names))));
-  }
-  std::vector<std::size_t> rows;
-  rows.reserve(groups.size());
-  for (const std::string& group : groups) rows.push_back(std::find(names.begin(), names.end(), group) - names.begin());
-  return rows;
-}
-
 GroupMatrix group_matrix(const LayerSource& source, const Node& node, Roster& roster, Remarks& remarks) {
-  const Attribute& attribute = roster.attribute(source.table->find("attribute"), *source.table);
+  const Attribute& attribute = groups_of_matrix(source, node, roster, remarks);
   GroupMatrix matrix{attribute.partition, attribute.partition->sizes(roster.agents())};
-  const std::vector<std::size_t> rows = rows_of(attribute, source, node, remarks);
+  const std::vector<std::size_t> rows = matrix_rows(attribute, source, node, remarks);
   const bool transpose = source.table->flag("transpose", false);
   const std::size_t size = source.matrix->size;
   for (const std::size_t i : rows) {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <set>
 
+#include <stochata/io/scenario/groups.hpp>
 #include <stochata/models/memory.hpp>
 #include <stochata/rng/setup_random.hpp>
 
@@ -51,45 +51,19 @@ std::vector<Agent> scaled_ends(const std::vector<double>& sizes, double total, A
   return ends;
 }
 
-/// Settles the groups' names, and if the file has the same names in another order, puts the sizes in the user's.
-void name_groups(NumberList& sizes, const Node& section, const std::list<LayerSource>& sources) {
-  const Node* given = section.find("names");
-  if (given) {
-    std::vector<std::string> names;
-    for (const Node& name : given->items()) names.push_back(name.text());
-    if (names.size() != sizes.values.size())
-      given->fail(
-          fmt::format("has {} names, but there are {} sizes; give one for each", names.size(), sizes.values.size()));
-    if (std::is_permutation(names.begin(), names.end(), sizes.names.begin(), sizes.names.end())) {
-      const std::vector<double> values = sizes.values;
-      for (std::size_t i = 0; i < names.size(); ++i)
-        sizes.values[i] = values[std::find(sizes.names.begin(), sizes.names.end(), names[i]) - sizes.names.begin()];
-    }
-    sizes.names = names;
-  }
-  for (const LayerSource& source : sources) {
-    if (sizes.names.empty() && source.matrix && source.matrix->size == sizes.values.size())
-      sizes.names = source.matrix->names;
-  }
-  while (sizes.names.size() < sizes.values.size()) sizes.names.push_back(std::to_string(sizes.names.size()));
-  std::set<std::string_view> distinct;
-  for (const std::string& name : sizes.names) {
-    if (name.empty() || !distinct.insert(name).second) {
-      (given ? *given : *section.find("sizes"))
-          .fail(fmt::format("gives the name {} to a group, but each needs one of its own; list them in names",
-                            in_quotes(name)));
-    }
-  }
-}
-
 }  // namespace
 
 PopulationPlan::PopulationPlan(const Node& section, const Node* agents, ScenarioFiles& files, ParameterBook& parameters,
                                std::uint32_t steps)
-    : section_(section), agents_section_(agents) {
+    : section_(section), agents_section_(agents), roster_(0, files.remarks()) {
   if (agents)
     agents->allow(with_reading_keys({"file", "id", "missing", "bands", "group", "susceptibility", "infectiousness"}));
   read_layers(files, parameters);
+  std::vector<Framing*> framings;
+  for (LayerSource& source : sources_) {
+    if (source.kind == "temporal") framings.push_back(&source.framing);
+  }
+  calendar_ = share_one_clock(framings, files.remarks());
   if (const Node* path = agents ? agents->find("file") : nullptr) {
     const ScenarioFiles::File file = files.open(*path, *agents);
     const Node* id = agents->find("id");
@@ -102,6 +76,9 @@ PopulationPlan::PopulationPlan(const Node& section, const Node* agents, Scenario
 
   double bytes = 0;
   for (LayerSource& source : sources_) bytes += plans_.emplace_back(plan_layer(source, roster_, files, steps)).bytes;
+  for (const LayerSource& source : sources_) files.require_used(*source.table);
+  files.require_used(section);
+  if (agents) files.require_used(*agents);
   if (const double memory = memory_limit(); bytes > memory) {
     section.fail(
         fmt::format("needs about {} of memory for its contacts, but this process may use only {}; use fewer agents or "
@@ -116,9 +93,14 @@ void PopulationPlan::read_layers(ScenarioFiles& files, ParameterBook& parameters
     section_.allow(with_reading_keys({"layers", "size", "sizes", "names", "column"}));
     if (list->items().empty()) list->reject("have a layer");
   }
+  std::vector<std::string_view> shared_keys = {"name", "weight"};
+  if (!list) {
+    const Node* sizes = section_.find("sizes");
+    if (sizes && sizes->is(Node::Type::string)) shared_keys = with_reading_keys({"name", "weight", "column"});
+    shared_keys.insert(shared_keys.end(), {"size", "sizes", "names", "layers"});
+  }
   for (const Node& table : list ? list->items() : std::span(&section_, 1)) {
-    sources_.push_back(list ? read_layer(table, {"name", "weight"}, files)
-                            : read_layer(table, {"name", "weight", "size", "sizes", "names", "layers"}, files));
+    sources_.push_back(read_layer(table, shared_keys, files));
     const Node *name = table.find("name"), *weight = table.find("weight");
     Layer layer{.name = name ? name->text() : sources_.back().kind};
     for (const Layer& other : population_.layers) {
@@ -151,6 +133,10 @@ void PopulationPlan::enrol_from_files(ScenarioFiles& files) {
       files.remarks().notes.push_back(fmt::format("{} of the {} agents are not in {}, but in another file", absent,
                                                   roster_.agents(), in_quotes(paths[i]->text())));
     }
+    if (const std::string& guess = tables[i]->id_guess; !guess.empty() && tables[i]->ids.size() < roster_.agents()) {
+      files.remarks().warnings.push_back(fmt::format("{}: {} lacks agents that another file has, and {}",
+                                                     paths[i]->place, in_quotes(paths[i]->text()), guess));
+    }
   }
   if (tables.size() > 1 && rows == roster_.agents()) {
     files.remarks().warnings.push_back(
@@ -171,11 +157,10 @@ void PopulationPlan::enrol_by_number(ScenarioFiles& files) {
     const bool grouped = section_.find("names") || sources_.front().matrix;
     if (grouped || headcount.count() == 0)
       grouped ? section_.need("sizes", "[600, 400]") : section_.need("size", "10_000");
-    roster_ = Roster(headcount.count());
+    roster_ = Roster(headcount.count(), files.remarks());
     return;
   }
-  NumberList sizes = files.numbers(*node, section_);
-  name_groups(sizes, section_, sources_);
+  const NumberList sizes = read_group_sizes(section_, sources_, files);
   const double total = std::accumulate(sizes.values.begin(), sizes.values.end(), 0.0);
   if (!section_.find("size") || total == 0 || !std::isfinite(total)) {
     for (const double size : sizes.values) {
@@ -187,7 +172,7 @@ void PopulationPlan::enrol_by_number(ScenarioFiles& files) {
     files.remarks().notes.push_back(
         fmt::format("the sizes of the groups sum to {:.12g}, and were scaled to size = {}", total, headcount.count()));
   }
-  roster_ = Roster(headcount.count());
+  roster_ = Roster(headcount.count(), files.remarks());
   Partition groups{.parts = static_cast<std::uint32_t>(sizes.values.size()),
                    .ends = scaled_ends(sizes.values, total, roster_.agents()),
                    .names = sizes.names};

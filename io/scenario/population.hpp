@@ -4,8 +4,9 @@
 #include <functional>
 #include <list>
 
-#include <stochata/io/input/edge_list.hpp>
+#include <stochata/io/input/networks/edge_list.hpp>
 #include <stochata/io/scenario/files.hpp>
+#include <stochata/io/scenario/framing.hpp>
 #include <stochata/io/scenario/parameters.hpp>
 #include <stochata/io/scenario/roster.hpp>
 
@@ -19,6 +20,7 @@ struct LayerSource {
   std::string kind;
   std::string origin;  ///< of `contacts`
   std::optional<EdgeList> contacts;
+  Framing framing;  ///< of temporal contacts
   std::optional<SquareMatrix> matrix;
   std::vector<std::uint32_t> degrees;
   std::optional<Lattice> lattice;
@@ -32,16 +34,17 @@ struct LayerPlan {
 };
 
 /// Checks the table's keys, of which it may also have `shared_keys`, and reads its files.
-LayerSource read_layer(const Node& table, Node::Keys shared_keys, ScenarioFiles& files);
+LayerSource read_layer(const Node& table, std::span<const std::string_view> shared_keys, ScenarioFiles& files);
 
 /// The plan refers to its first three arguments.
 LayerPlan plan_layer(LayerSource& source, Roster& roster, ScenarioFiles& files, std::uint32_t steps);
 
 /// These serve read_layer and plan_layer, for the kinds network and temporal.
 void read_contact_file(LayerSource& source, ScenarioFiles& files);
-LayerPlan plan_contact_file(LayerSource& source, const Roster& roster, Remarks& remarks, std::uint32_t steps);
+LayerPlan plan_network(LayerSource& source, const Roster& roster, Remarks& remarks);
+LayerPlan plan_temporal(LayerSource& source, const Roster& roster, Remarks& remarks, std::uint32_t steps);
 
-/// And these for groups and stochastic-blocks.
+/// For the kinds groups and stochastic-blocks.
 LayerPlan plan_groups(LayerSource& source, Roster& roster, Remarks& remarks);
 LayerPlan plan_blocks(LayerSource& source, Roster& roster, Remarks& remarks);
 
@@ -53,13 +56,16 @@ class PopulationPlan {
 
   Roster& roster() { return roster_; }
 
+  /// Of the temporal layers.
+  const Calendar& calendar() const { return calendar_; }
+
   /// With their names and weights, but no contacts yet.
   std::vector<Layer>& layers() { return population_.layers; }
 
   /// Whether the user divided the population into groups, or named an attribute for them.
   const Attribute* default_groups();
 
-  /// Leaves the plan spent.
+  /// Moves the layers and ids out of the plan; do not use it afterwards.
   Population build(std::uint64_t setup_seed, std::vector<LayerSummary>& summaries);
 
  private:
@@ -72,6 +78,7 @@ class PopulationPlan {
   std::list<LayerSource> sources_;
   std::optional<AgentTable> table_;
   Roster roster_;
+  Calendar calendar_;
   std::vector<LayerPlan> plans_;
   Population population_;
 };

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 #include <unordered_map>
+#include <utility>
 
 #include <stochata/io/input/cell.hpp>
 #include <stochata/rng/input_error.hpp>
@@ -73,6 +74,22 @@ Partition partition_by_value(const std::vector<std::string>& values, const std::
   partition.member.reserve(values.size());
   for (const std::string& value : values) partition.member.push_back(parts[value]);
   return partition;
+}
+
+/// A code for "in no place" shows as the largest place: by far, or under a name such as 0, -1 or X.
+void warn_of_no_place(const std::vector<std::string>& names, std::vector<std::uint64_t> sizes, const Node& name,
+                      Remarks& remarks) {
+  const auto largest = std::ranges::max_element(sizes);
+  const std::string& value = names[largest - sizes.begin()];
+  const std::uint64_t members = std::exchange(*largest, 0), next = std::ranges::max(sizes);
+  const std::string word = folded(value);
+  const bool code =
+      plain_number(value).value_or(1) <= 0 || word == "x" || word == "?" || word == "unknown" || word == "missing";
+  if (next == 0 || members < (code ? 2 : 10) * next) return;
+  remarks.warnings.push_back(fmt::format(
+      "{0}: {1} agents share the {2} {3}, and at most {4} any other; set none = [{3}] if it means that they have none, "
+      "or none = [] if they all meet",
+      name.place, members, without_controls(name.text()), in_quotes(value), next));
 }
 
 Subset parts_named(const Attribute& attribute, const Node& values) {
@@ -150,6 +167,7 @@ const Attribute& Roster::attribute_named(const std::string& name, const Node& us
           R"(needs every agent's {}, but {} have none, among them {}; add them to the table, or give them one with missing = "VALUE" under [agents])",
           in_quotes(name), std::count(gap, values.end(), ""), in_quotes(ids_[gap - values.begin()])));
     }
+    for (const std::string& value : values) blanks_[key].push_back(value.empty());
     std::replace(gap, values.end(), std::string(), missing_.value_or(""));
     add({name, std::make_shared<const Partition>(partition_by_value(values, name, *remarks_))});
   }
@@ -172,6 +190,33 @@ const Attribute& Roster::attribute(const Node* name, const Node& user) {
                   without_controls(listed(names_))));
   }
   return attribute_named(group_, user);
+}
+
+Partition Roster::places(const Node& name, const Node* none) {
+  const std::string key = folded(name.text());
+  const auto column = columns_.find(key);
+  const Partition places = column != columns_.end() ? partition_by_value(column->second, name.text(), *remarks_)
+                                                    : *attribute(&name, name).partition;
+  std::vector<bool> nowhere;
+  for (const std::string& value : places.names) nowhere.push_back(is_missing(value));
+  if (none) {
+    for (const Node& value : none->one_or_many()) nowhere[value.choice(places.names, "value")] = true;
+  }
+  const std::vector<bool>& blank = blanks_[key];
+  Partition result{.parts = places.parts};
+  for (Agent agent = 0; agent < agents_; ++agent) {
+    const std::uint32_t part = places.part_of(agent);
+    result.member.push_back(nowhere[part] || (!blank.empty() && blank[agent]) ? result.parts++ : part);
+  }
+  std::vector<std::uint64_t> sizes = result.sizes(agents_);
+  sizes.resize(places.parts);
+  if (!none) warn_of_no_place(places.names, std::move(sizes), name, *remarks_);
+  if (const Agent placeless = result.parts - places.parts; placeless > 0) {
+    (placeless == agents_ ? remarks_->warnings : remarks_->notes)
+        .push_back(fmt::format("{}: {} agents have no {}, and so meet nobody there", name.place, placeless,
+                               in_quotes(name.text())));
+  }
+  return result;
 }
 
 void Roster::add_bands(const Node& entry) {

@@ -22,7 +22,7 @@ struct Attribute {
 class Roster {
  public:
   /// Agents known by the numbers from 0.
-  explicit Roster(Agent agents = 0) : agents_(agents) {}
+  Roster(Agent agents, Remarks& remarks) : remarks_(&remarks), agents_(agents) {}
 
   /// Everyone in any of the tables, in the order of their ids, so that the order of rows cannot change a result.
   explicit Roster(std::span<const AgentTable* const> tables, Remarks& remarks);
@@ -48,6 +48,10 @@ class Roster {
   const Attribute& attribute(const Node* name, const Node& user);
   bool has_groups() const;
 
+  /// The places, such as households, that the attribute `name` puts agents in. Each agent whose value is missing, or is
+  /// one of `none`, has a part to itself.
+  Partition places(const Node& name, const Node* none);
+
   /// The agents that the keys `group` and `where` of a table select.
   Subset subset(const Node& table);
 
@@ -61,6 +65,7 @@ class Roster {
   std::map<const AgentTable*, std::vector<Agent>> agents_of_;
   std::map<std::string, std::vector<std::string>> columns_;  ///< by folded name; each agent's value, until it is used
   std::map<std::string, Attribute> attributes_;              ///< by folded name
+  std::map<std::string, std::vector<bool>> blanks_;          ///< by folded name; the agents that were given `missing`
   std::vector<std::string> names_;                           ///< of both, as written
   std::string group_ = "group";
   std::optional<std::string> missing_;

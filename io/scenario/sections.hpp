@@ -17,6 +17,4 @@ Initial read_initial(const Node& section, const Automaton& automaton, Roster& ro
 std::vector<Intervention> read_interventions(const Node& section, const Experiment& experiment,
                                              PopulationPlan& population, ParameterBook& parameters, Remarks& remarks);
 
-std::vector<Observations> read_observations(const Node& section, const Experiment& experiment, ScenarioFiles& files);
-
 }  // namespace stochata

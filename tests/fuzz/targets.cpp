@@ -1,9 +1,7 @@
-// The libFuzzer targets. Each gives bytes to parsers, which may return or throw InputError; all else is a finding.
-#include <sys/mman.h>
-#include <unistd.h>
+// libFuzzer's entry point, and the targets for scenarios, arguments and stored files.
+#include "targets.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <cstdlib>
 #include <map>
 
@@ -13,93 +11,14 @@
 #include <stochata/engine/row_log.hpp>
 #include <stochata/hardware/sources.hpp>
 #include <stochata/io/anml.hpp>
-#include <stochata/io/input/edge_list.hpp>
-#include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/shard.hpp>
 
 namespace stochata::fuzz {
 namespace {
 
-template <class Parse>
-void may_refuse(const Parse& parse) {
-  try {
-    parse();
-  } catch (const InputError&) {
-    return;
-  }
-}
-
-void expect(bool holds) {
-  if (!holds) std::abort();
-}
-
-/// The bits of the length choose among a parser's options, so that plain files serve as seeds.
-bool chosen(std::string_view bytes, unsigned bit) { return (bytes.size() >> bit & 1) != 0; }
-
-std::string decoded(std::string_view bytes, Remarks& remarks) {
-  return decode_text(std::string(bytes), "file", "", remarks);
-}
-
-/// Whether it holds a number that is allowed as a size, but would take long to build. Those of 11 digits are refused.
-bool has_large_size(std::string_view text, std::size_t least_digits) {
-  std::size_t digits = 0;
-  for (std::size_t i = 0; i <= text.size(); ++i) {
-    const char next = i < text.size() ? text[i] : ' ';
-    if (std::isdigit(static_cast<unsigned char>(next)) != 0) {
-      ++digits;
-    } else if (next != '_' && next != ',' && next != '\0') {
-      const bool exponent =
-          digits > 0 && (next == 'e' || next == 'E' || next == 'x') && !text.substr(i + 1).starts_with('-');
-      if (exponent || (digits >= least_digits && digits < 11)) return true;
-      digits = 0;
-    }
-  }
-  return false;
-}
-
 struct Ignorer final : Observer {
   void record(const Row& /*row*/) override {}
 };
-
-void text_file(std::string_view bytes) {
-  static const int file = memfd_create("input", 0);
-  expect(ftruncate(file, 0) == 0 && pwrite(file, bytes.data(), bytes.size(), 0) == std::ssize(bytes));
-  may_refuse([&] {
-    Remarks remarks;
-    const std::string text = read_text_file("/dev/fd/" + std::to_string(file), remarks, {.max_bytes = 1 << 20}).text;
-    expect(text.find_first_of(std::string_view("\r\0", 2)) == text.npos);
-  });
-}
-
-void edges(std::string_view bytes) {
-  may_refuse([&] {
-    Remarks remarks;
-    const std::string text = decoded(bytes, remarks);
-    if (text.find_first_of("%*") != text.npos && has_large_size(text, 6)) return;
-    const EdgeOptions options{.directed = chosen(bytes, 0), .weighted = chosen(bytes, 1), .timed = chosen(bytes, 2)};
-    const EdgeList list = parse_edges(text, "file", remarks, options);
-    for (const auto& [source, target] : list.edges) expect(std::max(source, target) < list.agents.ids.size());
-    expect(!options.weighted || list.weights.size() == list.edges.size());
-    expect(!options.timed || list.times.size() == list.edges.size());
-  });
-}
-
-void tables(std::string_view bytes) {
-  Remarks remarks;
-  std::string text;
-  may_refuse([&] { text = decoded(bytes, remarks); });
-  may_refuse([&] {
-    const AgentTable table = parse_agent_table(text, "file", remarks);
-    for (const AgentTable::Column& column : table.columns) expect(column.values.size() == table.ids.size());
-  });
-  may_refuse([&] {
-    const SquareMatrix matrix = parse_square_matrix(text, "file", remarks);
-    expect(matrix.values.size() == matrix.size * matrix.size);
-  });
-  may_refuse([&] {
-    for (const double value : parse_number_list(text, "file", remarks).values) expect(value >= 0);
-  });
-}
 
 /// What is accepted must be accepted again as the results file records it.
 void scenario(std::string_view bytes) {
@@ -183,11 +102,11 @@ void shard(std::string_view bytes) {
 /// The environment's STOCHATA_FUZZ names the target.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace stochata::fuzz;
-  static const auto target =
-      std::map<std::string, void (*)(std::string_view)>{
-          {"text_file", text_file}, {"edges", edges},         {"tables", tables},         {"scenario", scenario},
-          {"anml", anml},           {"arguments", arguments}, {"checkpoint", checkpoint}, {"shard", shard}}
-          .at(std::getenv("STOCHATA_FUZZ"));
+  static const auto target = std::map<std::string, void (*)(std::string_view)>{
+      {"text_file", text_file}, {"workbook", workbook}, {"gexf", gexf},           {"node_link", node_link},
+      {"matrices", matrices},   {"times", times},       {"edges", edges},         {"tables", tables},
+      {"scenario", scenario},   {"anml", anml},         {"arguments", arguments}, {"checkpoint", checkpoint},
+      {"shard", shard}}.at(std::getenv("STOCHATA_FUZZ"));
   target({reinterpret_cast<const char*>(data), size});
   return 0;
 }

@@ -2,7 +2,8 @@
 #include <fmt/core.h>
 
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/edge_list.hpp>
+#include <stochata/io/input/date.hpp>
+#include <stochata/io/input/networks/edge_list.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/rng/input_error.hpp>
 
@@ -61,11 +62,11 @@ TEST_CASE("a cell is a number or a date only if it is wholly one") {
   CHECK(local_number("-1,234,567.5e1", '.') == -12345675);
   for (const char* text : {"", "1,23,456", "0x10", "nan", "inf", "1e999", "1,", "3 kg", "31.01.2024", "--1"})
     CHECK_FALSE(is_number(text));
-  CHECK(iso_seconds("2001-09-09T01:46:40Z") == 1e9);
-  CHECK(iso_seconds("2001-09-09 03:46:40.5+02:00") == 1e9 + 0.5);
-  CHECK(iso_seconds("1969/12/31") == -86400);
+  CHECK(date_seconds("2001-09-09T01:46:40Z") == 1e9);
+  CHECK(date_seconds("2001-09-09 03:46:40.5+02:00") == 1e9 + 0.5);
+  CHECK(date_seconds("1969/12/31") == -86400);
   for (const char* text : {"2023-02-29", "2024-01-01T25:00", "01/02/2024", "2024-01-01 noon"})
-    CHECK_FALSE(iso_seconds(text));
+    CHECK_FALSE(date_seconds(text));
 }
 
 TEST_CASE("one weighted graph reads alike in every dress") {
@@ -126,13 +127,13 @@ TEST_CASE("times are numbers or dates") {
   const EdgeOptions timed{.timed = true};
   CHECK(edges("t,i,j\n40,1,2\n20,2,3\n", timed) == "1-2@40 2-3@20");
   CHECK(edges("1 2 1970-01-02 00:00:01\n2 3 1970-01-01 00:01:00\n", timed) == "1-2@86401 2-3@60");
-  check_says(edges("time,from,to\n01/02/2024,a,b\n", timed), "f:2: the time is \"01/02/2024\"");
+  check_says(edges("time,from,to\n01/02/2024,a,b\n", timed), "more than one order");
   check_says(edges("time,from,to\n2024-01-02,a,b\n5,a,b\n", timed), "f:3: the time is \"5\"");
 }
 
 TEST_CASE("what is ambiguous or broken gets its cause and its remedy") {
   const std::vector<std::pair<std::string, std::string>> cases = {
-      {"20 1 2\n40 2 3\n", R"(columns = ["time", "source", "target"])"},
+      {"3 1 2\n1 2 3\n", R"(columns = ["source", "target", "weight"])"},
       {"source,target,weight\na,b,\"1,234\"\n", "f:2: the weight \"1,234\" could be 1234 or 1.234; set decimal"},
       {"source;target;weight\na;b;1.234\n", "set decimal"},
       {"source,target,weight\n1,2,0,5\n2,3,1,5\n", "f:2: this row has 4 cells"},

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/edge_formats.hpp>
+#include <stochata/io/input/networks/edge_formats.hpp>
 
 namespace stochata {
 namespace {
@@ -24,13 +24,38 @@ class PajekReader {
         cells[0].starts_with('*') ? open_section(cells) : read_row(cells);
       }
     }
+    close_section();
     return std::move(graph_);
   }
 
  private:
   [[noreturn]] void fail(std::string_view problem) const { fail_at(origin_, scanner_.line(), problem); }
 
+  /// A two-mode network's matrix has a row for each vertex of the first mode, and a column for each of the second.
+  std::size_t matrix_rows() const { return two_mode_ ? first_mode_ : graph_.vertices.size(); }
+  std::size_t matrix_columns() const { return graph_.vertices.size() - (two_mode_ ? first_mode_ : 0); }
+
+  void close_section() const {
+    if (section_ != "matrix" || matrix_row_ == matrix_rows()) return;
+    fail(fmt::format("the matrix ends after {} of its {} rows; is the file complete?", matrix_row_, matrix_rows()));
+  }
+
+  void read_matrix_row(Cells cells) {
+    if (matrix_row_ == 0) two_mode_ = first_mode_ > 0 && cells.size() != graph_.vertices.size();
+    if (cells.size() != matrix_columns())
+      fail(fmt::format("this row has {} values, but the matrix has {} columns", cells.size(), matrix_columns()));
+    if (matrix_row_ == matrix_rows()) fail(fmt::format("this is one more than the matrix's {} rows", matrix_rows()));
+    const std::string source = std::to_string(++matrix_row_);
+    const std::size_t first = graph_.vertices.size() - matrix_columns() + 1;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const auto value = plain_number(cells[i]);
+      if (!value) fail(fmt::format("{} must be a number such as 1 or 0.5", in_quotes(cells[i])));
+      if (*value != 0) link(source, std::to_string(first + i), cells[i]);
+    }
+  }
+
   void open_section(Cells cells) {
+    close_section();
     const std::string name = folded(cells[0].substr(1));
     // In a project file, partitions and vectors list the vertices again.
     if (section_ == "other" && name == "vertices") return;
@@ -42,11 +67,13 @@ class PajekReader {
       if (!count) fail("*Vertices must be followed by their number");
       graph_.vertices.resize(declared_agents(*count, origin_, scanner_.line()));
       for (std::size_t i = 0; i < graph_.vertices.size(); ++i) graph_.vertices[i].id = std::to_string(i + 1);
+      const double first_mode = cells.size() > 2 ? plain_number(cells[2]).value_or(0) : 0;
+      first_mode_ = first_mode > 0 && first_mode < *count ? static_cast<std::size_t>(first_mode) : 0;
     } else if (name == "partition" || name == "vector" || name == "permutation" || name == "cluster") {
       section_ = "other";
       remarks_.notes.push_back(fmt::format("{}:{}: skipped a {}", origin_, scanner_.line(), name));
-    } else if (name != "network" && name != "matrix" && name != "edges" && name != "arcs" && name != "edgeslist" &&
-               name != "arcslist") {
+    } else if (name != "network" && name != "description" && name != "matrix" && name != "edges" && name != "arcs" &&
+               name != "edgeslist" && name != "arcslist") {
       fail(fmt::format("unknown section {}; expected *Vertices, *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix",
                        in_quotes(cells[0])));
     }
@@ -62,9 +89,10 @@ class PajekReader {
   }
 
   void link(std::string_view source, std::string_view target, std::string_view weight) {
-    const Direction direction = section_.starts_with("edges") ? Direction::both_ways
-                                : section_ == "matrix"        ? Direction::unstated
-                                                              : Direction::one_way;
+    const Direction direction = section_.starts_with("edges") || (section_ == "matrix" && two_mode_)
+                                    ? Direction::both_ways
+                                : section_ == "matrix" ? Direction::unstated
+                                                       : Direction::one_way;
     auto& added = graph_.links.emplace_back(scanner_.line(), vertex(source).id, vertex(target).id, direction);
     // Drawing options, which start with a letter, may follow in place of a weight.
     const bool option = !weight.empty() && std::isalpha(static_cast<unsigned char>(weight[0])) && weight.size() <= 2;
@@ -78,13 +106,8 @@ class PajekReader {
     } else if (section_.ends_with("list")) {
       for (const std::string_view target : cells.subspan(1)) link(cells[0], target, "");
     } else if (section_ == "matrix") {
-      if (cells.size() != graph_.vertices.size())
-        fail(fmt::format("this row has {} values, but there are {} vertices", cells.size(), graph_.vertices.size()));
-      const std::string source = std::to_string(++matrix_row_);
-      for (std::size_t i = 0; i < cells.size(); ++i) {
-        if (plain_number(cells[i]) != 0) link(source, std::to_string(i + 1), cells[i]);
-      }
-    } else if (section_ != "other") {
+      read_matrix_row(cells);
+    } else if (section_ != "other" && section_ != "description") {
       if (cells.size() < 2) fail("an edge needs two vertices");
       link(cells[0], cells[1], cells.size() > 2 ? cells[2] : "");
     }
@@ -93,9 +116,10 @@ class PajekReader {
   RowScanner scanner_;
   const std::string& origin_;
   Remarks& remarks_;
-  GraphFile graph_;
+  GraphFile graph_{.implies_weights = true};
   std::string section_;
-  std::size_t matrix_row_ = 0;
+  std::size_t matrix_row_ = 0, first_mode_ = 0;
+  bool two_mode_ = false;
 };
 
 }  // namespace

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/edge_formats.hpp>
+#include <stochata/io/input/networks/edge_formats.hpp>
 #include <stochata/rng/input_error.hpp>
 
 namespace stochata {
@@ -90,6 +90,7 @@ EdgeList parse_matrix_market(std::string_view text, const std::string& origin, R
   if (zeros > 0) remarks.notes.push_back(fmt::format("{}: entries that are 0, and so no edges: {}", origin, zeros));
   if (!options.weighted && !says("pattern"))
     remarks.notes.push_back(origin + ": the values were not used; weighted = true uses them");
+  list.declared_directed = !symmetric && !list.is_mirrored();
   for (Agent agent = 1; agent <= agents; ++agent) list.agents.ids.push_back(std::to_string(agent));
   return list;
 }

@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include <stochata/io/input/edge_list.hpp>
+#include <stochata/io/input/networks/edge_list.hpp>
 #include <stochata/io/input/row_scanner.hpp>
 
 namespace stochata {
@@ -12,8 +12,13 @@ namespace stochata {
 /// What a file says of an edge.
 enum class Direction { unstated, one_way, both_ways };
 
+struct ContactTime {
+  double start = 0;
+  std::optional<double> end;  ///< for all of a file's contacts, or for none
+};
+
 void add_edge(EdgeList& list, const EdgeOptions& options, Edge edge, Direction direction, double weight,
-              double time = 0);
+              ContactTime time = {});
 
 /// Refuses a count of agents that a file declares, if their ids would not fit in memory.
 Agent declared_agents(double count, const std::string& origin, std::uint64_t line);
@@ -23,7 +28,17 @@ EdgeList parse_edge_table(std::string_view text, const std::string& origin, Rema
 EdgeList parse_matrix_market(std::string_view text, const std::string& origin, Remarks& remarks,
                              const EdgeOptions& options);
 
-/// Nodes and edges with named fields, as GraphML, GML and Pajek hold them.
+/// What a table is as an adjacency matrix.
+struct AdjacencyReading {
+  std::optional<EdgeList> list;  ///< if it can be one
+  bool shown = false;            ///< its names, zeros or symmetry show that it is
+  Remarks remarks;
+  std::string obstacle;  ///< if it cannot: why not
+};
+
+AdjacencyReading read_adjacency(std::string_view text, const std::string& origin, const EdgeOptions& options);
+
+/// Nodes and edges with named fields, as GraphML, GEXF, GML, JSON and Pajek hold them.
 struct GraphFile {
   using Fields = std::vector<std::pair<std::string, std::string>>;
   struct Vertex {
@@ -36,13 +51,20 @@ struct GraphFile {
     std::string source, target;
     Direction direction = Direction::unstated;
     Fields fields;
+    std::vector<std::pair<std::string, std::string>> spells;  ///< each start and end; one left open is empty
   };
 
   std::vector<Vertex> vertices;
   std::vector<Link> links;
+  bool implies_weights = false;  ///< the format defines a link without a weight to have weight 1
+  bool has_spells = false;       ///< the links' times are their spells; a link without any is always there
 };
 
-GraphFile parse_graphml(std::string_view text, const std::string& origin);
+class XmlFile;
+
+GraphFile parse_graphml(XmlFile& file);
+GraphFile parse_gexf(XmlFile& file, const std::string& origin, Remarks& remarks, const EdgeOptions& options);
+GraphFile parse_node_link(std::string_view text, const std::string& origin);
 GraphFile parse_gml(std::string_view text, const std::string& origin);
 GraphFile parse_pajek(std::string_view text, const std::string& origin, Remarks& remarks);
 

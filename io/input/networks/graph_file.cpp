@@ -1,46 +1,18 @@
-#include <stochata/io/input/edge_list.hpp>
-
+// From a graph's nodes and edges, whatever file they came in, to agents and contacts.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <set>
 #include <unordered_map>
 
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/edge_formats.hpp>
-#include <stochata/models/memory.hpp>
+#include <stochata/io/input/networks/edge_doubts.hpp>
+#include <stochata/io/input/networks/edge_formats.hpp>
 #include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {
-
-enum class Format { table, matrix_market, graphml, gml, pajek };
-
-/// GML opens with a few settings, and then "graph [".
-bool opens_gml(std::string_view text) {
-  for (std::size_t at = 0; (at = text.find("graph", at)) != text.npos; at += 5) {
-    const std::size_t next = text.find_first_not_of(" \t\n", at + 5);
-    if ((at == 0 || std::isspace(static_cast<unsigned char>(text[at - 1]))) && next != text.npos && text[next] == '[')
-      return true;
-  }
-  return false;
-}
-
-Format format_of(std::string_view text) {
-  for (RowScanner lines(text, "", ' '); !lines.done(); lines.skip_line()) {
-    const std::string start = folded(lines.peek().substr(0, 80));
-    if (start.starts_with("%%matrixmarket") || start.starts_with("%matrixmarket")) return Format::matrix_market;
-    if (start.empty() || is_comment(start)) continue;
-    for (const char* opening : {"<?xml", "<!", "<graphml", "<gexf", "<html"}) {
-      if (start.starts_with(opening)) return Format::graphml;
-    }
-    if (start.starts_with("*vertices") || start.starts_with("*network")) return Format::pajek;
-    return opens_gml(lines.rest().substr(0, 4096)) ? Format::gml : Format::table;
-  }
-  return Format::table;
-}
 
 const std::string* field(const GraphFile::Fields& fields, std::string_view name) {
   for (const auto& [key, value] : fields) {
@@ -113,29 +85,75 @@ std::string weight_field(const std::vector<std::string>& names, const std::strin
   return options.weighted ? name : "";
 }
 
+/// The times of a graph's links: their spells, or the attribute of a time, or those of a start and an end.
+class LinkTimes {
+ public:
+  LinkTimes(const GraphFile& graph, const std::vector<std::string>& names, const std::string& origin, Remarks& remarks,
+            const EdgeOptions& options)
+      : origin_(origin),
+        style_(origin, options.table.date_order),
+        spells_(graph.has_spells && options.time.empty()),
+        start_(choose_field(names, options.time, {"time", "timestamp", "t", "date"}, origin)),
+        end_(choose_field(names, options.end, {}, origin)) {
+    if (start_.empty()) {
+      start_ = choose_field(names, "", {"start", "onset", "begin"}, origin);
+      end_ = choose_field(names, options.end, {"end", "terminus", "stop"}, origin);
+    }
+    survey(graph);
+    style_.settle(remarks);
+  }
+
+  TimeScale scale() const { return style_.scale(); }
+
+  std::vector<ContactTime> of(const GraphFile::Link& link) const {
+    std::vector<ContactTime> times;
+    for (const auto& [start, end] : texts_of(link)) {
+      if (start.empty() && !spells_) {
+        fail_at(
+            origin_, link.line,
+            fmt::format(R"(the edge from {} to {} needs a time; name its attribute with columns = {{ time = "NAME" }})",
+                        in_quotes(link.source), in_quotes(link.target)));
+      }
+      ContactTime& time = times.emplace_back(start.empty() ? -INFINITY : read(start, link.line));
+      if (spells_ || !end_.empty()) time.end = is_missing(end) ? INFINITY : read(end, link.line);
+      if (time.end && *time.end < time.start)
+        fail_at(origin_, link.line, fmt::format("a contact ends at {}, before it starts; correct it", in_quotes(end)));
+    }
+    return times;
+  }
+
+ private:
+  GraphFile::Fields texts_of(const GraphFile::Link& link) const {
+    if (spells_) return link.spells.empty() ? GraphFile::Fields(1) : link.spells;
+    const auto text = [&](const std::string& name) {
+      const std::string* const found = name.empty() ? nullptr : field(link.fields, name);
+      return found ? *found : "";
+    };
+    return {{text(start_), text(end_)}};
+  }
+
+  void survey(const GraphFile& graph) {
+    for (const GraphFile::Link& link : graph.links) {
+      for (const auto& [start, end] : texts_of(link)) {
+        if (!style_.survey(start) || !style_.survey(end)) return;
+      }
+    }
+  }
+
+  double read(const std::string& text, std::uint64_t line) const {
+    if (scale().dates) return style_.date(text, line);
+    const auto number = plain_number(text);
+    if (!number) style_.fail_not_number(text, line);
+    return *number;
+  }
+
+  const std::string& origin_;
+  TimeStyle style_;
+  bool spells_;
+  std::string start_, end_;
+};
+
 }  // namespace
-
-void add_edge(EdgeList& list, const EdgeOptions& options, Edge edge, Direction direction, double weight, double time) {
-  list.declared_directed |= direction == Direction::one_way;
-  const bool twice = options.directed && direction == Direction::both_ways && edge.source != edge.target;
-  for (int copy = 0; copy <= static_cast<int>(twice); ++copy) {
-    list.edges.push_back(edge);
-    if (options.weighted) list.weights.push_back(weight);
-    if (options.timed) list.times.push_back(time);
-    std::swap(edge.source, edge.target);
-  }
-}
-
-Agent declared_agents(double count, const std::string& origin, std::uint64_t line) {
-  constexpr double most = 1e8;
-  if (count < 1 || count > most || count != std::floor(count)) {
-    fail_at(origin, line,
-            fmt::format("the number of nodes is {}, but must be a whole number from 1 to {}", count, most));
-  }
-  constexpr double bytes_a_node = 200;
-  require_memory(bytes_a_node * count, fmt::format("{}:{}: a file of {} nodes", origin, line, count));
-  return static_cast<Agent>(count);
-}
 
 EdgeList edges_of(const GraphFile& graph, const std::string& origin, Remarks& remarks, const EdgeOptions& options) {
   if (graph.vertices.empty()) throw InputError(origin + " has no nodes; check that it is the right file, and complete");
@@ -149,7 +167,9 @@ EdgeList edges_of(const GraphFile& graph, const std::string& origin, Remarks& re
   EdgeList list{.agents = agents_of(graph, origin, remarks, options.ids)};
   const std::vector<std::string> names = field_names(graph.links);
   const std::string weight_name = weight_field(names, origin, remarks, options);
-  const std::string time_name = choose_field(names, options.time, {"time", "timestamp", "t", "date"}, origin);
+  const auto times = options.timed ? std::optional(LinkTimes(graph, names, origin, remarks, options)) : std::nullopt;
+  if (times) list.time_scale = times->scale();
+  WeightDoubts doubts;
   for (const auto& link : graph.links) {
     const auto place = [&](const std::string& id) {
       const auto found = places.find(id);
@@ -161,46 +181,17 @@ EdgeList edges_of(const GraphFile& graph, const std::string& origin, Remarks& re
     };
     const std::string* weight_text = weight_name.empty() ? nullptr : field(link.fields, weight_name);
     const double weight = weight_text ? plain_number(*weight_text).value_or(-1) : 1;
+    if (!weight_text && !weight_name.empty() && !graph.implies_weights) doubts.count("");
     if (weight < 0)
       fail_at(
           origin, link.line,
           fmt::format("the weight is {}, but must be a number such as 0.5, and not negative", in_quotes(*weight_text)));
-    std::optional<double> time;
-    if (const std::string* text = options.timed ? field(link.fields, time_name) : nullptr) {
-      time = iso_seconds(*text);
-      list.dates |= time.has_value();
-      if (!list.dates) time = plain_number(*text);
-    }
-    if (options.timed && !time) {
-      fail_at(
-          origin, link.line,
-          R"(this edge needs a time, as a number or an ISO date; name its attribute with columns = { time = "NAME" })");
-    }
-    add_edge(list, options, {place(link.source), place(link.target)}, link.direction, weight, time.value_or(0));
+    const Edge edge{place(link.source), place(link.target)};
+    for (const ContactTime& time : times ? times->of(link) : std::vector<ContactTime>(1))
+      add_edge(list, options, edge, link.direction, weight, time);
   }
+  doubts.warn(origin, options, remarks);
   return list;
-}
-
-EdgeList parse_edges(std::string_view text, const std::string& origin, Remarks& remarks, const EdgeOptions& options) {
-  const auto recognised = [&](const char* format) {
-    remarks.notes.push_back(fmt::format("{}: read as {}", origin, format));
-  };
-  switch (format_of(text)) {
-    case Format::matrix_market:
-      recognised("Matrix Market");
-      return parse_matrix_market(text, origin, remarks, options);
-    case Format::graphml:
-      recognised("GraphML");
-      return edges_of(parse_graphml(text, origin), origin, remarks, options);
-    case Format::gml:
-      recognised("GML");
-      return edges_of(parse_gml(text, origin), origin, remarks, options);
-    case Format::pajek:
-      recognised("Pajek");
-      return edges_of(parse_pajek(text, origin, remarks), origin, remarks, options);
-    default:
-      return parse_edge_table(text, origin, remarks, options);
-  }
 }
 
 }  // namespace stochata

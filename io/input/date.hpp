@@ -1,0 +1,35 @@
+// Dates as people write them. All become seconds since 1970; one without a zone is in UTC.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace stochata {
+
+constexpr double seconds_a_day = 86400;
+
+enum class DateOrder { day_first, month_first, year_first };
+inline constexpr std::array date_orders = {DateOrder::day_first, DateOrder::month_first, DateOrder::year_first};
+
+/// A date, which may have a time of day and a zone. Some show their own order: 2024-01-31, 31 Jan 2024, 2024-W05.
+/// The others, such as 01/02/2024 and 03-Jan-24, are read only if `order` is given.
+std::optional<double> date_seconds(std::string_view text, std::optional<DateOrder> order = {});
+
+/// Whether it is a date in any order.
+bool is_date(std::string_view text);
+
+/// Eight digits, such as 20240131, in a year from 1900 to 2099.
+std::optional<double> compact_date_seconds(std::string_view text, DateOrder order);
+
+/// A time of day, which may have a zone: 14:30, 2:30:05 PM, 14:30+01:00.
+std::optional<double> clock_seconds(std::string_view text);
+
+/// The order in a format such as "%d/%m/%Y", "DD.MM.YYYY", "dmy" or "day-first".
+std::optional<DateOrder> order_in_format(std::string_view format);
+
+/// "2024-01-31 14:30:00", to the millisecond. Midnight is left out unless `with_clock`.
+std::string iso_text(double seconds, bool with_clock = false);
+
+}  // namespace stochata

@@ -1,0 +1,161 @@
+// A matrix in long form: a row of the table for each pair of groups.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <set>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/group_names.hpp>
+#include <stochata/io/input/number_tables.hpp>
+#include <stochata/io/input/table_rows.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+/// The columns of the group that makes the contacts, and of the group that is met.
+using GroupColumns = std::array<std::size_t, 2>;
+
+/// 1 if a column's name says that its groups make the contacts, -1 if they are met, and 0 if it does not say.
+int side_named(const TableReader& table, std::size_t column) {
+  if (table.layout().header.empty()) return 0;
+  const std::string name = folded(table.layout().header[column]);
+  const auto has = [&](std::initializer_list<std::string_view> words) {
+    return std::ranges::any_of(words, [&](std::string_view word) {
+      return word.size() > 4 ? name.find(word) != name.npos
+                             : name == word || (word.size() > 1 && (name.starts_with(word) || name.ends_with(word)));
+    });
+  };
+  if (has({"contactor", "contacter", "participant", "part", "respondent", "source", "origin", "from", "ego", "row",
+           "var1", "i"}))
+    return 1;
+  return has({"contact", "cotactee", "cnt", "target", "destination", "to", "alter", "col", "column", "var2", "j"}) ? -1
+                                                                                                                   : 0;
+}
+
+/// The two columns that have the largest share of their groups in common, if that is above a half.
+std::optional<GroupColumns> columns_of_groups(const TableRows& rows) {
+  constexpr std::size_t widest_long_table = 40;
+  if (rows.width() > widest_long_table) return std::nullopt;
+  std::vector<std::set<std::string>> labels(rows.width());
+  for (std::size_t column = 0; column < rows.width(); ++column) {
+    for (std::size_t row = 0; row < rows.size() && !rows.table().picks_by(column); ++row)
+      labels[column].insert(tidy_name(rows.cell(row, column)));
+    const auto fractional = [](const std::string& label) { return label.find('.') != label.npos && is_number(label); };
+    if (labels[column].contains("") || std::ranges::any_of(labels[column], fractional)) labels[column].clear();
+  }
+  std::optional<GroupColumns> best;
+  double most = 0.5;
+  for (std::size_t first = 0; first < rows.width(); ++first) {
+    for (std::size_t second = first + 1; second < rows.width(); ++second) {
+      const auto in_second = [&](const std::string& label) { return labels[second].contains(label); };
+      const std::size_t shared = std::ranges::count_if(labels[first], in_second);
+      const double share =
+          shared < 2 ? 0 : static_cast<double>(shared) / std::max(labels[first].size(), labels[second].size());
+      if (share > most) best = {first, second}, most = share;
+    }
+  }
+  return best;
+}
+
+/// Nothing if no other column holds numbers.
+std::optional<std::size_t> column_of_contacts(const TableRows& rows, GroupColumns groups, const std::string& wanted) {
+  constexpr auto usual = std::to_array<std::string_view>(
+      {"value", "contacts", "weight", "meannumberofcontacts", "meancontacts", "mean", "rate"});
+  const TableReader& table = rows.table();
+  if (!wanted.empty()) return table.column_named(wanted);
+  const std::vector<std::string>& header = table.layout().header;
+  std::vector<std::size_t> numeric;
+  for (std::size_t column = 0; column < rows.width(); ++column) {
+    const bool row_numbers = !header.empty() && header[column].empty();
+    if (column != groups[0] && column != groups[1] && !row_numbers && !table.picks_by(column) &&
+        rows.kind(column) == CellKind::number)
+      numeric.push_back(column);
+  }
+  if (const auto named = table.column(usual); named && std::ranges::count(numeric, *named) > 0) return named;
+  if (numeric.size() == 1) return numeric[0];
+  if (numeric.empty() || header.empty()) return std::nullopt;
+  throw InputError(
+      fmt::format("{} has several columns of numbers; say which holds the contacts, as in matrix = {{ file = \"...\", "
+                  "column = {} }}",
+                  table.origin(), table.column_title(numeric.back())));
+}
+
+/// Age bands go in the order of age, since tables often have "10-14" before "5-9"; other groups as they first appear.
+std::vector<std::string> groups_in(const TableRows& rows, GroupColumns columns) {
+  std::vector<std::string> names;
+  std::set<std::string> seen;
+  for (const std::size_t column : columns) {
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      if (const std::string name = tidy_name(rows.cell(row, column)); seen.insert(name).second) names.push_back(name);
+    }
+  }
+  if (age_bands(names))
+    std::ranges::stable_sort(names, {}, [](const std::string& name) { return age_band(name)->first; });
+  return names;
+}
+
+SquareMatrix gathered(const TableRows& rows, GroupColumns groups, std::size_t values, Remarks& remarks) {
+  const std::string& origin = rows.table().origin();
+  if (const auto row = rows.first_repeat(groups)) {
+    fail_at(origin, rows.line(*row),
+            fmt::format("this is a second row for {} and {}; {}", in_quotes(rows.cell(*row, groups[0])),
+                        in_quotes(rows.cell(*row, groups[1])), rows.advice_on_repeats(groups, values)));
+  }
+  SquareMatrix matrix{.names = groups_in(rows, groups), .named_twice = true};
+  matrix.size = matrix.names.size();
+  if (matrix.size * matrix.size > max_matrix_cells)
+    throw InputError(
+        fmt::format("{} has {} groups, but a matrix may have at most {} cells", origin, matrix.size, max_matrix_cells));
+  std::map<std::string, std::size_t> places;
+  for (const std::string& name : matrix.names) places.emplace(name, places.size());
+  matrix.values.resize(matrix.size * matrix.size);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    const auto place = [&](std::size_t side) { return places[tidy_name(rows.cell(row, groups[side]))]; };
+    matrix.values[place(0) * matrix.size + place(1)] = rows.non_negative(row, values, "the value");
+  }
+  if (rows.size() < matrix.values.size()) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: {} of the {} pairs of groups have no row, and were given no contacts; add their rows, each way round",
+        origin, matrix.values.size() - rows.size(), matrix.values.size()));
+  }
+  return matrix;
+}
+
+}  // namespace
+
+std::optional<SquareMatrix> long_matrix(const TableRows& rows, Remarks& remarks, const MatrixOptions& options,
+                                        bool is_square) {
+  const TableReader& table = rows.table();
+  const bool given = !options.from.empty();
+  auto groups =
+      given ? GroupColumns{table.column_named(options.from), table.column_named(options.to)} : columns_of_groups(rows);
+  if (!groups) return std::nullopt;
+  const int sides = given ? 2 : side_named(table, (*groups)[0]) - side_named(table, (*groups)[1]);
+  if (is_square && std::abs(sides) < 2 && rows.kind((*groups)[1]) == CellKind::number) return std::nullopt;
+  if (sides < 0) std::swap((*groups)[0], (*groups)[1]);
+  // A wide matrix of whole numbers that has lost a row must not pass for a long one with few of its pairs.
+  const std::size_t count = groups_in(rows, *groups).size();
+  if (sides == 0 && rows.kind((*groups)[1]) == CellKind::number && rows.size() < count * count) return std::nullopt;
+  const auto values = column_of_contacts(rows, *groups, options.value);
+  if (!values) return std::nullopt;
+
+  SquareMatrix matrix = gathered(rows, *groups, *values, remarks);
+  const std::string from = table.column_title((*groups)[0]), to = table.column_title((*groups)[1]);
+  const std::string read = fmt::format("{}: read in long form, with {} as the contacts that a member of {} has in {}",
+                                       table.origin(), table.column_title(*values), from, to);
+  if (sides != 0 || matrix.is_symmetric()) {
+    remarks.notes.push_back(read);
+  } else {
+    const std::string columns = table.layout().header.empty() ? R"(["from", "to", "value"])"
+                                                              : fmt::format("{{ from = {}, to = {} }}", from, to);
+    remarks.warnings.push_back(fmt::format(
+        "{}, though no name says which is which; settle it with matrix = {{ file = \"...\", columns = {} }}", read,
+        columns));
+  }
+  return matrix;
+}
+
+}  // namespace stochata

@@ -1,0 +1,189 @@
+#include <stochata/io/input/networks/edge_columns.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include <stochata/io/input/cell.hpp>
+
+namespace stochata {
+namespace {
+
+using Column = std::optional<std::size_t>;
+using Name = std::string_view;
+using NamePair = std::pair<Name, Name>;
+
+constexpr auto end_names = std::to_array<NamePair>({{"source", "target"},
+                                                    {"from", "to"},
+                                                    {"src", "dst"},
+                                                    {"src", "dest"},
+                                                    {"src", "trg"},
+                                                    {"source", "destination"},
+                                                    {"origin", "destination"},
+                                                    {"sourceid", "targetid"},
+                                                    {"fromid", "toid"},
+                                                    {"fromnodeid", "tonodeid"},
+                                                    {"fromnode", "tonode"},
+                                                    {"node1", "node2"},
+                                                    {"nodea", "nodeb"},
+                                                    {"id1", "id2"},
+                                                    {"ida", "idb"},
+                                                    {"person1", "person2"},
+                                                    {"persona", "personb"},
+                                                    {"agent1", "agent2"},
+                                                    {"user1", "user2"},
+                                                    {"usera", "userb"},
+                                                    {"sender", "receiver"},
+                                                    {"sender", "recipient"},
+                                                    {"caller", "callee"},
+                                                    {"infector", "infectee"},
+                                                    {"ego", "alter"},
+                                                    {"tail", "head"},
+                                                    {"i", "j"},
+                                                    {"u", "v"},
+                                                    {"v1", "v2"}});
+constexpr auto interval_names = std::to_array<NamePair>({{"start", "end"},
+                                                         {"start", "stop"},
+                                                         {"start", "finish"},
+                                                         {"begin", "end"},
+                                                         {"onset", "terminus"},
+                                                         {"from", "until"},
+                                                         {"from", "to"}});
+constexpr std::array<Name, 4> weight_names = {"weight", "weights", "value", "w"};
+constexpr std::array<Name, 6> time_names = {"time", "timestamp", "datetime", "t", "date", "day"};
+constexpr std::array<Name, 1> type_names = {"type"};
+
+bool has_name(std::span<const std::string> cells, Name name) {
+  return std::ranges::any_of(cells, [&](const std::string& cell) { return folded(cell) == folded(name); });
+}
+
+void name_agents(const TableReader& table, EdgeColumns& columns) {
+  for (const auto& [from, to] : end_names) {
+    const Column source = table.column({&from, 1}), target = table.column({&to, 1});
+    if (!source || !target) continue;
+    // R calls nameless columns V1, V2, V3, whatever they hold; and "from" and "to" may be dates.
+    const bool nameless = from == "v1" && table.layout().width > 2 && !columns.weight;
+    if (nameless || (table.layout().kinds[*source] == CellKind::date && table.layout().width > 3)) continue;
+    columns.source = source, columns.target = target;
+    return;
+  }
+}
+
+/// Two columns whose names differ only as a start's and an end's do: "start_time" and "end_time".
+void name_interval(const TableReader& table, EdgeColumns& columns) {
+  const TableLayout& layout = table.layout();
+  const auto holds_times = [&](std::size_t column) {
+    return layout.kinds[column] != CellKind::text && !columns.uses(column);
+  };
+  for (const auto& [opening, closing] : interval_names) {
+    for (std::size_t start = 0; start < layout.header.size(); ++start) {
+      const std::string name = folded(layout.header[start]);
+      if ((!name.starts_with(opening) && !name.ends_with(opening)) || !holds_times(start)) continue;
+      const std::size_t at = name.starts_with(opening) ? 0 : name.size() - opening.size();
+      const std::string other = std::string(name).replace(at, opening.size(), closing);
+      const Name other_name = other;
+      if (const Column end = table.column({&other_name, 1}); end && holds_times(*end)) {
+        columns.time = {start}, columns.end = end;
+        return;
+      }
+    }
+  }
+}
+
+void find_times(const TableReader& table, const EdgeOptions& options, EdgeColumns& columns, Remarks& remarks) {
+  const Column named = table.column(time_names);
+  const std::size_t for_agents = columns.has_agents() ? 0 : 2;
+  if (!options.end.empty()) columns.end = table.column_named(options.end);
+  if (!options.time.empty()) {
+    columns.time = {table.column_named(options.time)};
+    return;
+  }
+  if (!named && open_columns(table, columns).size() >= for_agents + 2) name_interval(table, columns);
+  if (!columns.time.empty()) return;
+  if (options.timed && !table.layout().header.empty())
+    columns.time = find_clock(table, time_names, "columns = {{ time = {} }}", remarks).value_or(TimeParts());
+  if (!options.timed && named) columns.time = {*named};
+  if (!columns.time.empty() || columns.has_agents()) return;
+
+  std::vector<std::size_t> dated = open_columns(table, columns);
+  const std::size_t open = dated.size();
+  std::erase_if(dated, [&](std::size_t column) { return table.layout().kinds[column] != CellKind::date; });
+  if (!dated.empty() && open >= dated.size() + 2) columns.time = {dated[0]};
+  if (dated.size() == 2 && open >= 4) columns.end = dated[1];
+}
+
+/// Two open columns are the agents. So are two of words beside one of numbers.
+void infer_agents(const TableReader& table, const EdgeOptions& options, EdgeColumns& columns) {
+  const TableLayout& layout = table.layout();
+  std::vector<std::size_t> open = open_columns(table, columns);
+  const auto holds_data = [&](std::size_t column) {
+    return column < layout.first_row.size() && layout.first_row[column].starts_with('{');
+  };
+  if (const auto data = std::ranges::find_if(open, holds_data); data != open.end() && !columns.weight)
+    columns.weight = *data, open.erase(data);
+  const auto holds = [&](std::size_t i, CellKind kind) { return layout.kinds[open[i]] == kind; };
+  const bool needs_time = options.timed && columns.time.empty();
+  if (open.size() == 3 && holds(1, CellKind::text) && (needs_time || !columns.weight)) {
+    if (holds(0, CellKind::text) && holds(2, CellKind::number)) {
+      const bool time = needs_time || is_unix_time(plain_number(layout.first_row.back()).value_or(0));
+      if (time) columns.time = {open[2]};
+      if (!time) columns.weight = open[2];
+      open.pop_back();
+    } else if (holds(0, CellKind::number) && holds(2, CellKind::text) && needs_time) {
+      columns.time = {open[0]}, open.erase(open.begin());
+    }
+  }
+  if (open.size() == 2) columns.source = open[0], columns.target = open[1];
+}
+
+}  // namespace
+
+std::vector<std::size_t> open_columns(const TableReader& table, const EdgeColumns& columns) {
+  const TableLayout& layout = table.layout();
+  std::vector<std::size_t> open;
+  for (std::size_t column = 0; column < layout.width; ++column) {
+    const bool row_names = column == 0 && layout.width > 2 && !layout.header.empty() && layout.header[0].empty();
+    const bool picks = table.picks_by(column) && layout.width > 2;
+    if (!row_names && !picks && !columns.uses(column) && layout.kinds[column] != CellKind::empty)
+      open.push_back(column);
+  }
+  return open;
+}
+
+bool EdgeColumns::uses(std::size_t column) const {
+  return column == source || column == target || column == weight || column == type || column == end ||
+         std::ranges::count(time, column) > 0;
+}
+
+bool is_unix_time(double value) {
+  const auto in_range = [](double seconds) { return seconds >= 1e9 && seconds < 2.2e9; };
+  return in_range(value) || in_range(value / 1000);
+}
+
+bool has_end_names(std::span<const std::string> cells, std::size_t least_letters) {
+  return std::ranges::any_of(end_names, [&](const NamePair& names) {
+    return names.first.size() >= least_letters && has_name(cells, names.first) && has_name(cells, names.second);
+  });
+}
+
+bool names_edge_ends(std::span<const std::string> cells, const EdgeOptions& options) {
+  // Single letters are as likely to be ids.
+  return options.source.empty() ? has_end_names(cells, 3) : has_name(cells, options.source);
+}
+
+EdgeColumns evident_columns(const TableReader& table, const EdgeOptions& options, Remarks& remarks) {
+  EdgeColumns columns{
+      .weight = options.weight.empty() ? table.column(weight_names) : table.column_named(options.weight),
+      .type = table.column(type_names)};
+  if (options.source.empty()) {
+    name_agents(table, columns);
+  } else {
+    columns.source = table.column_named(options.source), columns.target = table.column_named(options.target);
+  }
+  find_times(table, options, columns, remarks);
+  if (!columns.has_agents()) infer_agents(table, options, columns);
+  return columns;
+}
+
+}  // namespace stochata

@@ -1,0 +1,146 @@
+// GEXF, Gephi's format, in versions 1.1 to 1.3.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/networks/edge_formats.hpp>
+#include <stochata/io/input/xml.hpp>
+
+namespace stochata {
+namespace {
+
+using Spells = std::vector<std::pair<std::string, std::string>>;
+
+/// Splits "<[1, 2]; [5, 7]>" or "<[1, 2]>" at the given mark, and drops the brackets.
+std::vector<std::string> pieces_of(std::string_view list, char mark) {
+  std::vector<std::string> pieces(1);
+  for (const char c : list) {
+    if (c == mark) pieces.emplace_back();
+    if (c != mark && std::string_view("<>[]()").find(c) == std::string_view::npos) pieces.back() += c;
+  }
+  for (std::string& piece : pieces) piece = std::string(trimmed(piece));
+  return pieces;
+}
+
+/// Empty if the element leaves it open.
+std::string bound_of(std::string_view text) {
+  return folded(text) == "infinity" || folded(text) == "inf" ? "" : std::string(trimmed(text));
+}
+
+void add_own_spells(pugi::xml_node element, Spells& spells) {
+  const auto bound = [&](const char* closed, const char* open) {
+    return bound_of(element.attribute(element.attribute(closed) ? closed : open).value());
+  };
+  const std::string start = bound("start", "startopen"), end = bound("end", "endopen");
+  if (!start.empty() || !end.empty()) spells.emplace_back(start, end);
+  for (const char* name : {"timestamp", "timestamps"}) {
+    for (const std::string& moment : pieces_of(element.attribute(name).value(), ',')) {
+      if (!moment.empty()) spells.emplace_back(moment, moment);
+    }
+  }
+  for (const std::string& interval : pieces_of(element.attribute("intervals").value(), ';')) {
+    const std::vector<std::string> bounds = pieces_of(interval, ',');
+    if (!interval.empty()) spells.emplace_back(bound_of(bounds.front()), bound_of(bounds.back()));
+  }
+}
+
+/// Version 1.1 calls them slices.
+Spells spells_of(pugi::xml_node element) {
+  Spells spells;
+  for (const char* list : {"spells", "slices"}) {
+    for (const pugi::xml_node spell : child_named(element, list).children()) add_own_spells(spell, spells);
+  }
+  if (spells.empty()) add_own_spells(element, spells);
+  return spells;
+}
+
+/// The attributes that a graph declares for its nodes, or for its edges.
+class DeclaredAttributes {
+ public:
+  DeclaredAttributes(pugi::xml_node graph, std::string_view owner) {
+    each_child(graph, "attributes", [&](pugi::xml_node list) {
+      if (list.attribute("class").value() != owner) return;
+      each_child(list, "attribute", [&](pugi::xml_node attribute) {
+        const char* const id = attribute.attribute("id").value();
+        const std::string& title = titles_[id] = attribute.attribute("title").as_string(id);
+        if (const pugi::xml_node fallback = child_named(attribute, "default"))
+          defaults_.emplace_back(title, text_in(fallback));
+      });
+    });
+  }
+
+  /// The first field of a name counts, so values come before the element's `own` XML attributes, and defaults last.
+  GraphFile::Fields fields_of(pugi::xml_node element, std::initializer_list<const char*> own) {
+    std::map<std::string, std::string> values;
+    each_child(child_named(element, "attvalues"), "attvalue", [&](pugi::xml_node value) {
+      const std::string id = value.attribute(value.attribute("for") ? "for" : "id").value();
+      const std::string title = titles_.contains(id) ? titles_[id] : id;
+      const std::string_view text = trimmed(value.attribute("value").value());
+      if (!text.empty() && values.emplace(title, text).first->second != text) changing_.insert(title);
+    });
+    GraphFile::Fields fields(values.begin(), values.end());
+    for (const char* name : own) {
+      if (element.attribute(name)) fields.emplace_back(name, trimmed(element.attribute(name).value()));
+    }
+    fields.insert(fields.end(), defaults_.begin(), defaults_.end());
+    return fields;
+  }
+
+  /// Those that some element has with several values, each for its own time.
+  const std::set<std::string>& changing() const { return changing_; }
+
+ private:
+  std::map<std::string, std::string> titles_;  ///< by id
+  GraphFile::Fields defaults_;
+  std::set<std::string> changing_;
+};
+
+}  // namespace
+
+GraphFile parse_gexf(XmlFile& file, const std::string& origin, Remarks& remarks, const EdgeOptions& options) {
+  const pugi::xml_node graph = file.only_child("graph");
+  DeclaredAttributes of_nodes(graph, "node"), of_edges(graph, "edge");
+  GraphFile result{.implies_weights = true};
+  bool nodes_have_times = false;
+  const auto read_node = [&](pugi::xml_node node) {
+    if (child_named(node, "nodes") || child_named(node, "parents") || node.attribute("pid"))
+      file.fail(node, "nodes inside other nodes are not agents; export a flat graph");
+    nodes_have_times |= !spells_of(node).empty();
+    result.vertices.push_back({file.line_of(node), node.attribute("id").value(), of_nodes.fields_of(node, {"label"})});
+  };
+  const auto read_edge = [&](pugi::xml_node edge) {
+    const std::string_view type = edge.attribute("type").as_string(graph.attribute("defaultedgetype").value());
+    result.links.push_back({file.line_of(edge), edge.attribute("source").value(), edge.attribute("target").value(),
+                            type == "directed" ? Direction::one_way : Direction::both_ways,
+                            of_edges.fields_of(edge, {"weight"}), spells_of(edge)});
+    result.has_spells |= !result.links.back().spells.empty();
+  };
+  for (const pugi::xml_node list : graph.children()) {
+    if (local_name(list.name()) == "nodes") each_child(list, "node", read_node);
+    if (local_name(list.name()) == "edges") each_child(list, "edge", read_edge);
+  }
+
+  for (const std::string& name : of_edges.changing()) {
+    if (options.weighted && folded(name) == folded(options.weight.empty() ? "weight" : options.weight))
+      fail_at(origin, 0,
+              "its weights change with time; export the contacts as a table with a start, an end and a weight");
+  }
+  for (const std::string& name : of_nodes.changing()) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: the nodes' {} changes with time, but an agent's attribute cannot, so the first value listed was used",
+        origin, in_quotes(name)));
+  }
+  if (options.timed && nodes_have_times) {
+    remarks.warnings.push_back(
+        origin +
+        ": the nodes have times of their own, but agents stay for the whole run, so only the edges' times were used");
+  }
+  if (!options.timed && result.has_spells)
+    remarks.notes.push_back(origin + R"(: the edges' times are not used, but kind = "temporal" would use them)");
+  return result;
+}
+
+}  // namespace stochata

@@ -1,0 +1,170 @@
+// Sizes, degrees and shares.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/number_tables.hpp>
+#include <stochata/io/input/table_rows.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr std::array<std::string_view, 8> value_names = {"size",  "population", "count", "degree",
+                                                         "share", "n",          "pop",   "value"};
+constexpr auto group_column_names = std::to_array<std::string_view>({"age", "agegroup", "agegrp", "ageband", "group"});
+
+/// Whether the first column counts up in whole numbers, from 0 or 1.
+bool counts_up(const TableReader& table) {
+  double last = -1;
+  for (TableReader rows = table.again(); rows.next();) {
+    const double value = rows.try_number(rows.cell(0)).value_or(-1);
+    if (value <= last || value != std::floor(value) || (last < 0 && value > 1)) return false;
+    last = value;
+  }
+  return true;
+}
+
+std::size_t value_column(const TableReader& table, const std::string& wanted, Remarks& remarks) {
+  if (!wanted.empty()) return table.column_named(wanted);
+  const TableLayout& layout = table.layout();
+  const auto groups = table.column(group_column_names);
+  std::vector<std::size_t> numeric;
+  for (std::size_t column = 0; column < layout.width; ++column) {
+    const bool names = layout.width > 1 && (column == 0 || column == groups);
+    if (layout.kinds[column] == CellKind::number && !names && !table.picks_by(column)) numeric.push_back(column);
+  }
+  if (const auto named = table.column(value_names)) {
+    // In "size,count" and "degree,share" the first column names the rows.
+    const bool counted = numeric.size() == 1 && std::ranges::count(value_names, folded(layout.header[numeric[0]])) > 0;
+    if (*named == 0 && counted && counts_up(table)) return numeric[0];
+    const auto rival = std::ranges::find_if(numeric, [&](std::size_t column) {
+      return column != *named && std::ranges::count(value_names, folded(layout.header[column])) > 0;
+    });
+    if (rival != numeric.end()) {
+      remarks.warnings.push_back(
+          fmt::format(R"({}: the numbers were taken from {}, not {}; choose with column = "NAME")", table.origin(),
+                      table.column_title(*named), table.column_title(*rival)));
+    }
+    return *named;
+  }
+  if (numeric.size() == 1) return numeric[0];
+  if (numeric.empty()) return layout.width > 1 && layout.kinds[0] != CellKind::number ? 1 : 0;
+  throw InputError(fmt::format("{} has several columns of numbers; {}", table.origin(),
+                               layout.header.empty()
+                                   ? R"(name them with columns = [...], and choose one with column = "NAME")"
+                                   : "choose one, as in column = " + table.column_title(numeric.back())));
+}
+
+/// The likeliest column that tells the rows apart: one of words, or else one with a name like "age", or any name.
+std::optional<std::size_t> name_column(const TableRows& rows, std::size_t values) {
+  const TableReader& table = rows.table();
+  const TableLayout& layout = table.layout();
+  const auto groups = table.column(group_column_names);
+  std::optional<std::size_t> best;
+  int best_rank = -1;
+  for (std::size_t column = 0; column < layout.width; ++column) {
+    if (column == values || layout.kinds[column] == CellKind::empty) continue;
+    const bool named = !layout.header.empty() && !layout.header[column].empty();
+    const bool words = layout.kinds[column] == CellKind::text;
+    // Row numbers and other counts differ from row to row too, but name nothing.
+    const bool distinct = (words || column == groups) && !rows.first_repeat({&column, 1});
+    const int rank = 8 * distinct + 4 * (column == groups && !distinct) + 2 * (words && !table.picks_by(column)) +
+                     (named && !words && !table.picks_by(column));
+    if (rank > best_rank) best = column, best_rank = rank;
+  }
+  return best;
+}
+
+/// `where = { sex = ["f", "m"] }` asks for the sum of the two, for each name.
+void add_up_repeats(NumberList& list) {
+  NumberList sums;
+  std::map<std::string, std::size_t> places;
+  for (std::size_t i = 0; i < list.values.size(); ++i) {
+    const auto [place, fresh] = places.emplace(list.names[i], places.size());
+    if (fresh) sums.names.push_back(list.names[i]), sums.values.push_back(0);
+    sums.values[place->second] += list.values[i];
+  }
+  list = std::move(sums);
+}
+
+/// Census tables put their total anywhere, under many names. It shows by being the sum of the other rows.
+void drop_total(NumberList& list, const std::string& origin, Remarks& remarks) {
+  const auto total = std::ranges::find_if(list.names, [](const std::string& name) {
+    const std::string word = folded(name);
+    return is_total_label(name) || word.starts_with("total") || word == "all" || word == "allages" ||
+           word == "allpersons";
+  });
+  if (total == list.names.end() || list.names.size() < 3) return;
+  const auto value = list.values.begin() + (total - list.names.begin());
+  constexpr double rounding = 0.01;
+  if (std::abs(std::accumulate(list.values.begin(), list.values.end(), 0.0) - 2 * *value) > rounding * *value) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: the row {} is not the sum of the others, so it was read as one of them; remove it if it is a total",
+        origin, in_quotes(*total)));
+    return;
+  }
+  remarks.notes.push_back(
+      fmt::format("{}: skipped the row {}, which is the sum of the others", origin, in_quotes(*total)));
+  list.names.erase(total), list.values.erase(value);
+}
+
+NumberList named_list(const TableRows& rows, std::size_t values, Remarks& remarks) {
+  const TableReader& table = rows.table();
+  const std::optional<std::size_t> names = name_column(rows, values);
+  NumberList list;
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    list.values.push_back(rows.non_negative(row, values, "the value"));
+    if (names) list.names.push_back(tidy_name(rows.cell(row, *names)));
+  }
+  if (!names) return list;
+  remarks.notes.push_back(
+      fmt::format("{}: took names from column {} and values from column {}", table.origin(), *names + 1, values + 1));
+  std::vector<std::size_t> keys = {*names};
+  for (const RowCondition& condition : table.options().where) keys.push_back(table.column_named(condition.column));
+  if (const auto row = rows.first_repeat(keys)) {
+    list.repeats = fmt::format("{}:{}: this is a second row for {}; {}", table.origin(), rows.line(*row),
+                               in_quotes(list.names[*row]), rows.advice_on_repeats({&*names, 1}, values));
+    return list;
+  }
+  if (keys.size() > 1) add_up_repeats(list);
+  drop_total(list, table.origin(), remarks);
+  return list;
+}
+
+}  // namespace
+
+NumberList parse_number_list(std::string_view text, const std::string& origin, Remarks& remarks, TableOptions options,
+                             const std::string& column) {
+  options.is_header = [&](std::span<const std::string> cells) {
+    return std::none_of(cells.begin(), cells.end(), is_number) &&
+           std::any_of(cells.begin(), cells.end(), [&](const std::string& cell) {
+             return column.empty() ? std::count(value_names.begin(), value_names.end(), folded(cell)) > 0
+                                   : folded(cell) == folded(column);
+           });
+  };
+  TableReader table(text, origin, remarks, options);
+  const TableRows rows(table);
+  const std::vector<std::string>& header = table.layout().header;
+  std::vector<std::size_t> unpicked;
+  for (std::size_t i = 0; i < rows.width(); ++i) {
+    if (!table.picks_by(i) && !(rows.cell(0, i).empty() && header.empty() && unpicked.empty())) unpicked.push_back(i);
+  }
+  const bool one_row = rows.size() == 1 && !unpicked.empty() && is_number(rows.cell(0, unpicked[0]));
+  if (!one_row || !column.empty() || table.column(value_names))
+    return named_list(rows, value_column(table, column, remarks), remarks);
+  NumberList list;
+  for (const std::size_t i : unpicked) {
+    list.values.push_back(rows.non_negative(0, i, "the value"));
+    if (unpicked.size() > 1 && !header.empty()) list.names.push_back(header[i]);
+  }
+  drop_total(list, origin, remarks);
+  return list;
+}
+
+}  // namespace stochata

@@ -1,0 +1,180 @@
+// A matrix in wide form: a row of the table for each of its rows.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/group_names.hpp>
+#include <stochata/io/input/number_tables.hpp>
+#include <stochata/io/input/table_rows.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+using Labels = std::vector<std::string>;
+
+/// Where a table's numbers and names lie.
+struct WideShape {
+  std::size_t first_row = 0;
+  std::vector<std::size_t> columns;
+  Labels row_names, column_names;
+  std::vector<std::string> guesses;  ///< the numbers that were taken for names, where nothing shows that they are
+};
+
+bool all_words(const Labels& labels) { return std::ranges::none_of(labels, is_number); }
+
+/// Numbers can be names only if they are whole and rise; otherwise a row or a column may be missing.
+bool could_be_names(const Labels& labels) {
+  const auto falls = [](const std::string& a, const std::string& b) {
+    const auto first = plain_number(a), second = plain_number(b);
+    return first && second && *first >= *second;
+  };
+  const auto whole = [](const std::string& label) {
+    return !is_number(label) || label.find_first_of(".,") == label.npos;
+  };
+  return std::ranges::adjacent_find(labels, falls) == labels.end() && std::ranges::all_of(labels, whole);
+}
+
+/// Where the header names a column for each row, the rows' names may stand anywhere, and other text is beside the
+/// point.
+std::optional<WideShape> shape_by_names(const TableRows& rows, const WideShape& all) {
+  WideShape shape;
+  std::vector<std::size_t> worded;
+  for (std::size_t i = 0; i < all.column_names.size(); ++i) {
+    const std::size_t column = all.columns[i];
+    if (rows.kind(column) == CellKind::text) {
+      worded.push_back(column);
+    } else {
+      shape.columns.push_back(column), shape.column_names.push_back(all.column_names[i]);
+    }
+  }
+  for (std::size_t i = 0; i < worded.size() && shape.columns.size() == rows.size(); ++i) {
+    shape.row_names.clear();
+    for (std::size_t row = 0; row < rows.size(); ++row) shape.row_names.push_back(tidy_name(rows.cell(row, worded[i])));
+    if (match_names(shape.row_names, shape.column_names).kind == NameMatch::Kind::all) return shape;
+  }
+  return std::nullopt;
+}
+
+WideShape shape_of(const TableRows& rows, const TableOptions& options) {
+  const std::vector<std::string>& header = rows.table().layout().header;
+  WideShape shape;
+  for (std::size_t column = 0; column < rows.width(); ++column) {
+    bool empty = header.empty() || header[column].empty();
+    for (std::size_t row = 0; empty && row < rows.size(); ++row) empty = rows.cell(row, column).empty();
+    const bool totals = column > 1 && column + 1 == header.size() && is_total_label(header[column]);
+    if (empty || totals || rows.table().picks_by(column)) continue;
+    shape.columns.push_back(column);
+    if (!header.empty()) shape.column_names.push_back(tidy_name(header[column]));
+  }
+  if (shape.columns.empty()) return shape;
+  if (auto named = shape.columns.size() > rows.size() ? shape_by_names(rows, shape) : std::nullopt)
+    return *std::move(named);
+  Labels top, side;
+  for (const std::size_t column : shape.columns) top.push_back(tidy_name(rows.cell(0, column)));
+  for (std::size_t row = 0; row < rows.size(); ++row) side.push_back(tidy_name(rows.cell(row, shape.columns[0])));
+
+  // A header of numbers, such as ages, shows by being one row too many, or by matching the first column.
+  const bool extra_row = side.size() == top.size() + 1 && could_be_names(top);
+  const bool mirrored =
+      top.size() > 1 && top == side && !is_number(top[0]) && std::set(top.begin(), top.end()).size() == top.size();
+  if (header.empty() && options.header != false && (extra_row || mirrored)) {
+    shape.first_row = 1, shape.column_names = top, side.erase(side.begin());
+    if (extra_row && !are_placeholders(top)) shape.guesses.push_back("first row, " + in_quotes(listed(top)));
+  }
+  const bool corner = !shape.column_names.empty() && shape.column_names[0].empty();
+  const bool worded = std::ranges::none_of(side, is_missing) && all_words(side);
+  if (worded || corner || (top.size() == side.size() + 1 && could_be_names(side))) {
+    if (!worded && shape.column_names.empty() && !are_placeholders(side))
+      shape.guesses.push_back("first column, " + in_quotes(listed(side)));
+    shape.row_names = side, shape.columns.erase(shape.columns.begin());
+    if (!shape.column_names.empty()) shape.column_names.erase(shape.column_names.begin());
+  }
+  return shape;
+}
+
+/// Puts the columns in the order of the rows that have their names.
+bool order_columns(WideShape& shape, const std::string& origin, Remarks& remarks) {
+  if (shape.row_names.empty() || shape.column_names.empty()) return false;
+  const NameMatch match = match_names(shape.row_names, shape.column_names);
+  const std::string problem =
+      fmt::format("{}: the row {} has no column of that name, though other rows have", origin, in_quotes(match.stray));
+  if (match.kind == NameMatch::Kind::crossed) throw InputError(problem + "; name the rows and the columns alike");
+  if (match.kind == NameMatch::Kind::in_order) remarks.warnings.push_back(problem + "; they were paired in order");
+  if (match.kind != NameMatch::Kind::all) return false;
+  const std::vector<std::size_t> columns = shape.columns;
+  for (std::size_t row = 0; row < columns.size(); ++row) shape.columns[row] = columns[match.places[row]];
+  return true;
+}
+
+SquareMatrix wide_matrix(const TableRows& rows, WideShape shape, Remarks& remarks, const MatrixOptions& options) {
+  const std::string& origin = rows.table().origin();
+  const std::size_t size = rows.size() - shape.first_row;
+  if (shape.columns.size() != size) {
+    throw InputError(
+        fmt::format("{} has {} rows and {} columns of numbers, but the matrix must be square; if a row is "
+                    "not data, set header or skip_rows",
+                    origin, size, shape.columns.size()));
+  }
+  if (size * size > max_matrix_cells) {
+    throw InputError(fmt::format("{}: a matrix may have at most {} cells; give a network as a list of edges", origin,
+                                 max_matrix_cells));
+  }
+  if (shape.first_row == 1)
+    remarks.notes.push_back(fmt::format("{}:{}: took this row for the names of the columns", origin, rows.line(0)));
+  if (!shape.row_names.empty()) remarks.notes.push_back(origin + ": took the first column for the names of the rows");
+  for (const std::string& guess : shape.guesses) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: the {}, was taken for names, since the matrix is square only without it; check that the file is whole, "
+        "and give it a header, with header = true",
+        origin, guess));
+  }
+  SquareMatrix matrix{.size = size,
+                      .names = shape.row_names.empty() ? shape.column_names : shape.row_names,
+                      .named_twice = order_columns(shape, origin, remarks)};
+  Labels titles;
+  for (const std::size_t column : shape.columns) titles.push_back(fmt::format("column {}", column + 1));
+  for (std::size_t row = 0; row < size; ++row) {
+    for (std::size_t i = 0; i < size; ++i) {
+      const std::string_view cell = rows.cell(shape.first_row + row, shape.columns[i]);
+      const bool blank = options.adjacency && (i == row ? !is_number(cell) : cell.empty() && matrix.named_twice);
+      matrix.values.push_back(blank ? 0 : rows.non_negative(shape.first_row + row, shape.columns[i], titles[i]));
+    }
+  }
+  return matrix;
+}
+
+}  // namespace
+
+std::string tidy_name(std::string_view name) {
+  const auto number =
+      name.find_first_of(".+") == name.npos || name.starts_with('+') ? std::nullopt : plain_number(name);
+  return number ? fmt::format("{}", *number) : std::string(name);
+}
+
+bool SquareMatrix::is_symmetric() const {
+  for (std::size_t row = 0; row < size; ++row) {
+    for (std::size_t column = 0; column < row; ++column) {
+      if (at(row, column) != at(column, row)) return false;
+    }
+  }
+  return true;
+}
+
+SquareMatrix parse_square_matrix(std::string_view text, const std::string& origin, Remarks& remarks,
+                                 const MatrixOptions& options) {
+  TableOptions layout = options.table;
+  // Rows with blanks can pass for titles, so the header is known by its empty corner.
+  if (options.adjacency) layout.is_header = [](auto cells) { return cells.size() > 2 && cells[0].empty(); };
+  TableReader table(text, origin, remarks, layout);
+  const TableRows rows(table);
+  WideShape shape = shape_of(rows, layout);
+  const bool square = shape.columns.size() == rows.size() - shape.first_row;
+  if (auto matrix = options.adjacency ? std::nullopt : long_matrix(rows, remarks, options, square))
+    return *std::move(matrix);
+  return wide_matrix(rows, std::move(shape), remarks, options);
+}
+
+}  // namespace stochata

@@ -1,0 +1,39 @@
+// A table held whole, for the readers that must see all of it before they know what it means.
+#pragma once
+
+#include <stochata/io/input/table.hpp>
+
+namespace stochata {
+
+class TableRows {
+ public:
+  /// Reads the rest of the table. The reader must outlive this.
+  explicit TableRows(TableReader& table);
+
+  TableReader& table() const { return table_; }
+  std::size_t size() const { return lines_.size(); }
+  std::size_t width() const { return table_.layout().width; }
+  std::uint64_t line(std::size_t row) const { return lines_[row]; }
+  std::string_view cell(std::size_t row, std::size_t column) const;
+
+  /// With the table's decimal mark. `what` names it in the message if it is no number, or is negative.
+  double non_negative(std::size_t row, std::size_t column, std::string_view what) const;
+
+  /// Of most of the column's cells. Missing values do not count.
+  CellKind kind(std::size_t column) const;
+
+  /// The first row whose cells in `columns` are those of an earlier row.
+  std::optional<std::size_t> first_repeat(std::span<const std::size_t> columns) const;
+
+  /// Advice for a table that holds several series, such as one for each country. It gives a `where`, tried on the rows,
+  /// after which nothing repeats in `keys`; or says that there is none. `values` is the column of the numbers.
+  std::string advice_on_repeats(std::span<const std::size_t> keys, std::size_t values) const;
+
+ private:
+  TableReader& table_;
+  std::string text_;               ///< of all the cells, row by row
+  std::vector<std::size_t> ends_;  ///< of each cell in the text
+  std::vector<std::uint64_t> lines_;
+};
+
+}  // namespace stochata

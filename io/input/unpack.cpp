@@ -1,0 +1,238 @@
+#include <stochata/io/input/unpack.hpp>
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <bzlib.h>
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstring>
+#include <memory>
+
+#include <stochata/io/input/foreign_formats.hpp>
+#include <stochata/io/input/utf8_locale.hpp>
+#include <stochata/io/input/workbook.hpp>
+#include <stochata/rng/input_error.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr std::size_t chunk_bytes = std::size_t{1} << 16, tar_block = 512;
+
+[[noreturn]] void fail_damaged(const std::string& origin, const char* cause = nullptr) {
+  throw InputError(fmt::format("cannot unpack {}: {}; if it is damaged, copy or download it again", origin,
+                               without_controls(cause ? cause : "it ends too soon")));
+}
+
+bool only_zeros(std::string_view bytes) { return bytes.find_first_not_of('\0') == bytes.npos; }
+
+/// With zlib, because libarchive does not verify a gzip file's checksum.
+struct Gzip {
+  Gzip() {
+    if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+  }
+  Gzip(const Gzip&) = delete;
+  ~Gzip() { inflateEnd(&stream); }
+
+  /// Returns whether the stream has ended.
+  bool advance(const std::string& origin) {
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END) fail_damaged(origin, stream.msg);
+    return status == Z_STREAM_END;
+  }
+
+  z_stream stream{};
+};
+
+/// With libbz2, because libarchive takes the stump of a later stream for the end of the file.
+struct Bzip2 {
+  Bzip2() {
+    if (BZ2_bzDecompressInit(&stream, 0, 0) != BZ_OK) throw std::bad_alloc();
+  }
+  Bzip2(const Bzip2&) = delete;
+  ~Bzip2() { BZ2_bzDecompressEnd(&stream); }
+
+  bool advance(const std::string& origin) {
+    const unsigned input = stream.avail_in, room = stream.avail_out;
+    const int status = BZ2_bzDecompress(&stream);
+    if (status != BZ_OK && status != BZ_STREAM_END) fail_damaged(origin, "its data are not valid bzip2");
+    if (status == BZ_OK && input == 0 && stream.avail_out == room) fail_damaged(origin);
+    return status == BZ_STREAM_END;
+  }
+
+  bz_stream stream{};
+};
+
+/// Parallel compressors write several streams, one after another. Only zeros may follow the last.
+template <class Decoder>
+std::string decode_streams(std::string_view packed, const std::string& origin, std::uint64_t max_bytes) {
+  auto decoder = std::make_unique<Decoder>();
+  std::string bytes;
+  append_all(bytes, origin, max_bytes, [&](char* buffer, std::size_t size) {
+    std::size_t filled = 0;
+    while (decoder && filled < size) {
+      auto& stream = decoder->stream;
+      stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<char*>(packed.data()));
+      stream.next_out = reinterpret_cast<decltype(stream.next_out)>(buffer + filled);
+      const std::size_t offered = stream.avail_in = std::min(packed.size(), chunk_bytes);
+      stream.avail_out = size - filled;
+      const bool ended = decoder->advance(origin);
+      packed.remove_prefix(offered - stream.avail_in);
+      filled = size - stream.avail_out;
+      if (ended) decoder = only_zeros(packed) ? nullptr : std::make_unique<Decoder>();
+    }
+    return filled;
+  });
+  return bytes;
+}
+
+/// Only its checksum marks the header of the oldest kind of tar file.
+bool is_tar(std::string_view bytes) {
+  constexpr std::size_t checksum_at = 148, checksum_bytes = 8;
+  if (bytes.size() < tar_block) return false;
+  const std::string_view header = bytes.substr(0, tar_block), field = header.substr(checksum_at, checksum_bytes);
+  unsigned stated = 0, sum = ' ' * checksum_bytes;
+  std::from_chars(field.data() + std::min(field.find_first_not_of(' '), field.size()), field.data() + field.size(),
+                  stated, 8);
+  for (const unsigned char byte : header) sum += byte;
+  for (const unsigned char byte : field) sum -= byte;
+  return sum == stated && header.find('\0') != header.npos;
+}
+
+bool is_zip(std::string_view bytes) { return bytes.starts_with("PK\3\4"); }
+
+bool is_xz_or_zstd(std::string_view bytes) {
+  const bool skippable_frame = bytes.size() > 8 && (bytes[0] & 0xF0) == 0x50 && bytes.substr(1, 3) == "\x2A\x4D\x18";
+  return bytes.starts_with("\xFD\x37zXZ") || bytes.starts_with("\x28\xB5\x2F\xFD") || skippable_frame;
+}
+
+/// Goes through the files of an archive. A file in xz or zstd counts as an archive of one.
+class ArchiveReader {
+ public:
+  ArchiveReader(std::string_view packed, const std::string& origin) : origin_(origin) {
+    // An archive that has lost its end may have lost whole files, so a zip file is read by its closing directory.
+    if (is_zip(packed)) {
+      if (packed.rfind("PK\5\6") == packed.npos) fail_damaged(origin);
+      archive_read_support_format_zip_seekable(reader_.get());
+    } else if (is_tar(packed)) {
+      if (!only_zeros(packed.substr(packed.size() - tar_block))) fail_damaged(origin);
+      archive_read_support_format_tar(reader_.get());
+    } else {
+      archive_read_support_filter_xz(reader_.get());
+      archive_read_support_filter_zstd(reader_.get());
+      archive_read_support_format_raw(reader_.get());
+    }
+    checked(archive_read_open_memory(reader_.get(), packed.data(), packed.size()));
+  }
+
+  /// Moves to the next file; false after the last.
+  bool next() {
+    for (;;) {
+      const int status = archive_read_next_header(reader_.get(), &entry_);
+      // A warning is about a name in some other encoding.
+      if (status != ARCHIVE_WARN && checked(status) == ARCHIVE_EOF) return false;
+      if (archive_entry_filetype(entry_) == AE_IFREG) return true;
+    }
+  }
+
+  std::string name() const {
+    const char* const name = archive_entry_pathname(entry_);
+    return name ? without_controls(name) : "?";
+  }
+
+  std::string contents(std::uint64_t max_bytes) {
+    std::string bytes;
+    append_all(bytes, origin_, max_bytes,
+               [&](char* buffer, std::size_t size) { return checked(archive_read_data(reader_.get(), buffer, size)); });
+    return bytes;
+  }
+
+ private:
+  la_ssize_t checked(la_ssize_t status) const {
+    if (status < 0) fail_damaged(origin_, archive_error_string(reader_.get()));
+    return status;
+  }
+
+  Utf8Locale locale_;
+  const std::string& origin_;
+  std::unique_ptr<archive, decltype(&archive_read_free)> reader_{archive_read_new(), archive_read_free};
+  archive_entry* entry_ = nullptr;
+};
+
+std::string chosen_member(std::string_view archive, const std::string& origin, const TextOptions& options,
+                          Remarks& remarks) {
+  std::vector<std::string> names = member_names(archive, origin);
+  refuse_foreign_archive(names, origin);
+  std::vector<std::size_t> chosen;
+  for (std::size_t place = 0; place < names.size(); ++place) {
+    const std::string& name = names[place];
+    if (options.member.empty() ? !is_bystander(name) : name.ends_with('/' + options.member)) chosen.push_back(place);
+  }
+  if (const auto whole = std::ranges::find(names, options.member); whole != names.end())
+    chosen = {static_cast<std::size_t>(whole - names.begin())};
+  if (chosen.size() != 1) {
+    names.resize(std::min<std::size_t>(names.size(), 20));
+    throw InputError(
+        fmt::format("{} holds {}; name one file with member = \"...\" beside the archive's name, or unpack it", origin,
+                    names.empty() ? "no files" : listed(names)));
+  }
+  remarks.notes.push_back(fmt::format("{}: read {} from the archive", origin, names[chosen[0]]));
+  return read_member(archive, chosen[0], origin, options.max_bytes);
+}
+
+}  // namespace
+
+void fail_too_large(const std::string& origin, std::uint64_t max_bytes) {
+  throw InputError(fmt::format("{} holds more than {} MiB, the limit for such a file", origin, max_bytes >> 20));
+}
+
+void append_all(std::string& bytes, const std::string& origin, std::uint64_t max_bytes,
+                const std::function<std::size_t(char*, std::size_t)>& read) {
+  std::string chunk(chunk_bytes, '\0');
+  while (const std::size_t count = read(chunk.data(), chunk.size())) {
+    if (bytes.size() + count > max_bytes) fail_too_large(origin, max_bytes);
+    bytes.append(chunk, 0, count);
+  }
+}
+
+bool is_bystander(std::string_view name) {
+  const std::string base(name.substr(name.rfind('/') + 1));
+  const auto starts = [&](const char* word) { return strncasecmp(base.c_str(), word, 6) == 0; };
+  return base.starts_with('.') || base.starts_with("meta.") || starts("readme") || starts("licens") || starts("licenc");
+}
+
+std::vector<std::string> member_names(std::string_view archive, const std::string& origin) {
+  std::vector<std::string> names;
+  if (!is_zip(archive) && !is_tar(archive)) return names;
+  for (ArchiveReader reader(archive, origin); reader.next();) names.push_back(reader.name());
+  return names;
+}
+
+std::string read_member(std::string_view archive, std::size_t place, const std::string& origin,
+                        std::uint64_t max_bytes) {
+  ArchiveReader reader(archive, origin);
+  for (std::size_t passed = 0; passed <= place; ++passed) {
+    if (!reader.next()) fail_damaged(origin);
+  }
+  return reader.contents(max_bytes);
+}
+
+std::string unpack(std::string bytes, const std::string& origin, const TextOptions& options, Remarks& remarks) {
+  constexpr int max_wrappings = 3;
+  for (int wrapping = 0; wrapping < max_wrappings && !is_workbook(bytes, origin); ++wrapping) {
+    if (bytes.starts_with("\x1F\x8B")) {
+      bytes = decode_streams<Gzip>(bytes, origin, options.max_bytes);
+    } else if (bytes.size() > 10 && bytes.starts_with("BZh") && bytes.substr(4, 6) == "1AY&SY") {
+      bytes = decode_streams<Bzip2>(bytes, origin, options.max_bytes);
+    } else if (is_xz_or_zstd(bytes)) {
+      bytes = read_member(bytes, 0, origin, options.max_bytes);
+    } else if (is_zip(bytes) || is_tar(bytes)) {
+      bytes = chosen_member(bytes, origin, options, remarks);
+    }
+  }
+  return bytes;
+}
+
+}  // namespace stochata

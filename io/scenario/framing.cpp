@@ -1,0 +1,234 @@
+#include <stochata/io/scenario/framing.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/networks/edge_columns.hpp>
+
+namespace stochata {
+namespace {
+
+/// A length of the file's time: a number, or one like "20 s" or "1 day". Numbers that show no unit are then seconds.
+double read_span(const Node& node, TimeScale scale) {
+  if (!node.is(Node::Type::string)) return node.positive();
+  const std::size_t split = std::min(node.string.find_first_not_of("0123456789."), node.string.size());
+  const double count = plain_number(std::string_view(node.string).substr(0, split)).value_or(0);
+  const std::string unit = folded(node.string.substr(split));
+  for (const auto& [name, seconds] : {std::pair<std::string_view, double>{"seconds", 1},
+                                      {"minutes", 60},
+                                      {"hours", 3600},
+                                      {"days", seconds_a_day},
+                                      {"weeks", 7 * seconds_a_day}}) {
+    if (count > 0 && !unit.empty() && name.starts_with(unit)) return count * seconds / scale.seconds.value_or(1);
+  }
+  node.reject(R"(be a number above 0, or one with a unit: "20 s", "5 min", "1 hour", "1 day" or "1 week")");
+}
+
+/// A time such as 0.3 with a window of 0.1 opens frame 3, though the quotient falls just short. This makes up for it.
+double slack_of(const Framing& framing) {
+  const double largest = std::max(std::abs(framing.origin), std::abs(framing.latest));
+  return std::min(4 * std::numeric_limits<double>::epsilon() * largest, framing.window / 4);
+}
+
+double frame_at(const Framing& framing, double time) {
+  return std::floor((time - framing.origin + slack_of(framing)) / framing.window);
+}
+
+/// A contact with a start and an end, and the frames from `first` up to but not including `after` that it touches.
+struct Stretch {
+  double start = 0, end = 0, first = 0, after = 0;
+};
+
+Stretch stretch_of(const Framing& framing, double start, double end) {
+  start = std::max(start, framing.origin);
+  end = (std::isinf(end) ? framing.latest : end) + framing.duration;
+  if (end <= start) return {};
+  const double first = frame_at(framing, start);
+  return {start, end, first,
+          std::max(first + 1, std::ceil((end - framing.origin - slack_of(framing)) / framing.window))};
+}
+
+void review_ends(const Framing& framing, const EdgeList& contacts, Remarks& remarks) {
+  std::size_t open = 0, instants = 0;
+  for (std::size_t i = 0; i < contacts.ends.size(); ++i) {
+    open += std::isinf(contacts.times[i]) || std::isinf(contacts.ends[i]);
+    instants += contacts.times[i] == contacts.ends[i];
+  }
+  if (open > 0) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: {} contacts have no start or no end, and were taken to last from the file's first time, or to its last",
+        framing.table->place, open));
+  }
+  if (instants > 0 && framing.duration == 0) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: {} contacts end as they start, and so weigh nothing; if an end is the last day or sample of a contact, "
+        R"(set duration to the length of one, as in duration = "1 day")",
+        framing.table->place, instants));
+  }
+}
+
+/// Whether its times count from 1970.
+bool is_dated(const Framing* layer) {
+  return layer->scale.dates ||
+         (layer->scale.seconds.value_or(1) == 1 && is_unix_time(layer->earliest) && layer->earliest < 1e10);
+}
+
+double step_seconds(const Framing* layer) { return layer->window * layer->scale.seconds.value_or(1); }
+
+/// Dates meet in seconds. Other times are taken to count from one zero, and meet in steps, since each file may have
+/// its own unit.
+void share_origin(std::span<Framing* const> layers, Remarks& remarks) {
+  if (layers.empty()) return;
+  const bool dated = is_dated(layers[0]);
+  const auto unit = [&](const Framing* layer) { return dated ? 1 / layer->scale.seconds.value_or(1) : layer->window; };
+  const Framing* first =
+      std::ranges::min(layers, {}, [&](const Framing* layer) { return layer->earliest / unit(layer); });
+  for (Framing* layer : layers) {
+    layer->origin = unit(layer) == unit(first) ? first->earliest
+                                               : std::min(first->earliest / unit(first) * unit(layer), layer->earliest);
+    const bool units_known = dated || (layer->scale.seconds && first->scale.seconds);
+    if (units_known ? step_seconds(layer) != step_seconds(first)
+                    : layer->window != first->window && layer->origin != layer->earliest) {
+      remarks.warnings.push_back(fmt::format(
+          "{}: this layer's window differs from that of {}, so their times may drift apart; give them one window, or "
+          "this layer a start of its own",
+          layer->table->place, without_controls(first->table->path)));
+    }
+  }
+}
+
+void share_period(std::span<Framing* const> layers, Remarks& remarks) {
+  std::uint64_t period = 0;
+  for (const Framing* layer : layers) period = std::max(period, layer->loop ? layer->span() : 0);
+  for (Framing* layer : layers) {
+    if (!layer->loop || layer->period == period) continue;
+    // A short file beside a long one may be a timetable, meant to repeat on its own.
+    const std::string repeats = fmt::format(
+        "{}: this layer ends after {} steps, but repeats after {}, with the others; a start of its own makes it repeat "
+        "alone",
+        layer->table->place, layer->period, period);
+    (2 * layer->period <= period ? remarks.warnings : remarks.notes).push_back(repeats);
+    layer->period = period;
+  }
+}
+
+}  // namespace
+
+double date_in(const Node& node, std::optional<DateOrder> order) {
+  const auto seconds = node.is(Node::Type::string)    ? date_seconds(node.string, order)
+                       : node.is(Node::Type::integer) ? compact_date_seconds(node.text(), DateOrder::year_first)
+                                                      : std::nullopt;
+  if (!seconds) node.reject("be a date such as 2024-01-31, since the times are dates");
+  return *seconds;
+}
+
+void Framing::check_keys(const Node& layer) {
+  read_span(layer.need("window", "3600"), {});
+  if (const Node* length = layer.find("duration")) read_span(*length, {});
+  layer.flag("loop", false);
+}
+
+Framing::Framing(const Node& layer, const EdgeList& contacts, Remarks& remarks)
+    : table(&layer),
+      scale(contacts.time_scale),
+      earliest(INFINITY),
+      latest(-INFINITY),
+      has_ends(!contacts.ends.empty()),
+      loop(layer.flag("loop", false)) {
+  window = read_span(*layer.find("window"), scale);
+  duration = layer.find("duration") ? read_span(*layer.find("duration"), scale) : has_ends ? 0 : window;
+  if (layer.find("window")->is(Node::Type::string)) scale.seconds = scale.seconds.value_or(1);
+  for (const std::vector<double>* times : {&contacts.times, &contacts.ends}) {
+    for (const double time : *times) {
+      if (std::isfinite(time)) earliest = std::min(earliest, time), latest = std::max(latest, time);
+    }
+  }
+  if (earliest > latest) layer.fail("has no contacts with a time; check that its file is the right one");
+  origin = earliest;
+  if (const Node* start = layer.find("start")) {
+    const bool as_date = scale.dates || (start->is(Node::Type::string) && is_dated(this));
+    origin = as_date ? date_in(*start) / scale.seconds.value_or(1) : start->number();
+    if (origin > latest) start->reject("not be after the file's last time");
+  }
+  review_ends(*this, contacts, remarks);
+}
+
+std::uint64_t Framing::span() const {
+  const double frames = has_ends ? stretch_of(*this, origin, latest).after : frame_at(*this, latest) + 1;
+  if (!(frames <= 0x1p52))
+    table->find("window")->reject("be larger, since the file's times would span more than 2^52 steps");
+  return static_cast<std::uint64_t>(frames);
+}
+
+double Framing::pieces(const EdgeList& contacts) const {
+  double count = has_ends ? 0 : static_cast<double>(contacts.times.size());
+  for (std::size_t i = 0; i < contacts.ends.size(); ++i) {
+    const Stretch stretch = stretch_of(*this, contacts.times[i], contacts.ends[i]);
+    count += stretch.after - stretch.first;
+  }
+  return count;
+}
+
+FramedContacts Framing::cut(std::span<const Edge> edges, const EdgeList& contacts) const {
+  FramedContacts framed{.time_a_weight = has_ends ? 1 : duration};
+  const auto count = static_cast<std::size_t>(pieces(contacts));
+  framed.edges.reserve(count), framed.frames.reserve(count), framed.weights.reserve(count);
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    const auto add = [&](std::uint64_t frame, double time) {
+      framed.edges.push_back(edges[i]), framed.frames.push_back(frame);
+      framed.weights.push_back(time * (contacts.weights.empty() ? 1 : contacts.weights[i]));
+    };
+    if (!has_ends) {
+      if (contacts.times[i] >= origin) add(static_cast<std::uint64_t>(frame_at(*this, contacts.times[i])), 1);
+      continue;
+    }
+    const Stretch stretch = stretch_of(*this, contacts.times[i], contacts.ends[i]);
+    const auto first = static_cast<std::uint64_t>(stretch.first), after = static_cast<std::uint64_t>(stretch.after);
+    for (std::uint64_t frame = first; frame < after; ++frame) {
+      const double opens = static_cast<double>(frame) * window;
+      const double from = frame == first ? stretch.start - origin - opens : 0,
+                   to = frame + 1 == after ? stretch.end - origin - opens : window;
+      add(frame, std::clamp(to - from, 0.0, window));
+    }
+  }
+  return framed;
+}
+
+Calendar share_one_clock(std::span<Framing* const> layers, Remarks& remarks) {
+  std::vector<Framing*> dated, counted;
+  for (Framing* layer : layers) {
+    if (!layer->table->find("start")) (is_dated(layer) ? dated : counted).push_back(layer);
+  }
+  if (!dated.empty() && !counted.empty()) {
+    remarks.warnings.push_back(
+        fmt::format("{}: this layer's times are numbers, but those of {} are dates, so each starts at its own "
+                    "earliest; set start to "
+                    "this file's time that is time 0",
+                    counted[0]->table->place, without_controls(dated[0]->table->path)));
+  }
+  // A date that one layer gives for time 0 holds for the other dated layers too.
+  const auto anchor =
+      std::ranges::find_if(layers, [](const Framing* layer) { return is_dated(layer) && layer->table->find("start"); });
+  share_origin(dated, remarks), share_origin(counted, remarks);
+  for (Framing* layer : dated) {
+    if (anchor != layers.end())
+      layer->origin = (*anchor)->origin * (*anchor)->scale.seconds.value_or(1) / layer->scale.seconds.value_or(1);
+    if (layer->origin > layer->latest)
+      layer->table->fail("ends before the start that another layer gives; give it a start of its own");
+  }
+  for (Framing* layer : layers) layer->period = layer->span();
+  share_period(dated, remarks), share_period(counted, remarks);
+
+  Calendar calendar;
+  for (const Framing* layer : layers) {
+    if (!calendar.start && is_dated(layer)) calendar.start = layer->origin * layer->scale.seconds.value_or(1);
+    if (!calendar.step && (is_dated(layer) || layer->scale.seconds)) calendar.step = step_seconds(layer);
+  }
+  return calendar;
+}
+
+}  // namespace stochata
