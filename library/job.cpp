@@ -14,6 +14,17 @@ namespace {
 
 constexpr std::string_view seed_prefix = "seed ";
 
+/// The scenario as it identifies a job. Saying that time is discrete only silences a warning, so a job that is told so
+/// between two shards, or before it resumes, is still the same job.
+std::string identity_of(const Scenario& scenario) {
+  constexpr std::string_view discrete = "\ntime = \"discrete\"";
+  std::string text = scenario.resolved;
+  const std::size_t run = text.find("\n[run]\n");
+  const std::size_t line = text.find(discrete, run);
+  if (line < text.find("\n\n", run + 1)) text.erase(line, discrete.size());
+  return text + '\n' + checksum_lines(scenario.inputs);
+}
+
 }  // namespace
 
 Scenario ScenarioRequest::read(const std::vector<std::string>& more) const {
@@ -76,7 +87,7 @@ bool Job::define(const Definition& definition, Provenance& provenance) {
   };
   std::string text = fmt::format("{}{}\n", seed_prefix, definition.scenarios[0]->experiment.seed);
   for (const Scenario* scenario : definition.scenarios) {
-    text += scenario->resolved + '\n' + checksum_lines(scenario->inputs);
+    text += identity_of(*scenario);
     std::ranges::for_each(scenario->inputs, record);
   }
   text += definition.task + '\n';

@@ -78,6 +78,12 @@ def test_a_checkpoint_from_before_these_checksums_resumes(stochata, faults):
     assert "Going on from" in stochata(*resume).stderr
 
 
+def test_saying_that_time_is_discrete_leaves_the_job_the_same(stochata, faults):
+    write_inputs(stochata, 0)
+    resume = leave_checkpoint(stochata, faults, "run")
+    assert "Going on from" in stochata(*resume, "--set", "run.time=discrete").stderr
+
+
 def test_a_shard_from_before_these_checksums_merges_and_excuses_no_other(stochata):
     write_inputs(stochata, 0)
     shards = [f"shard{index}.h5" for index in range(3)]
