@@ -97,11 +97,8 @@ void TableReader::skip_comment() {
   const std::string_view text = scanner_.peek();
   scanner_.skip_line();
   ++comments_;
-  const bool like_data = text.size() > 1 && text[1] != ' ' && text.find(layout_.separator) != text.npos;
-  if (!like_data || warned_of_comment_) return;
-  warn_once(warned_of_comment_,
-            fmt::format("{}:{}: {} was skipped as a comment; if such lines are data, set comments = false", origin_,
-                        line(), in_quotes(text)));
+  if (!warned_of_comment_ && may_be_a_row(text, layout_.separator))
+    warn_once(warned_of_comment_, skipped_as_comment(origin_, line(), text));
 }
 
 /// A spreadsheet's last row: a word for the sum, and then only numbers.

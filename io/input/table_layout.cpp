@@ -48,6 +48,20 @@ void remark_on_titles(const Sample& sample, TableStart start, const std::string&
   }
 }
 
+/// The comment just above the data is in doubt if it lies below a header, or has the width of a row and a number in it.
+void remark_on_comment(const SampleRow& first, bool below_header, char separator, const std::string& origin,
+                       Remarks& remarks) {
+  if (!may_be_a_row(first.comment, separator)) return;
+  if (!below_header) {
+    if (first.comment.find('"') != first.comment.npos) return;
+    RowScanner scanner(first.comment.substr(0, max_line_bytes), "", separator);
+    const auto& cells = scanner.split();
+    const auto is_number = [](std::string_view cell) { return local_number(cell, '.').has_value(); };
+    if (cells.size() != first.cells.size() || std::ranges::none_of(cells, is_number)) return;
+  }
+  remarks.warnings.push_back(skipped_as_comment(origin, first.line - 1, first.comment));
+}
+
 /// Excel's "sep=;" line.
 std::optional<char> declared_separator(RowScanner& scanner) {
   const std::string_view line = scanner.peek();
@@ -57,6 +71,11 @@ std::optional<char> declared_separator(RowScanner& scanner) {
 }
 
 }  // namespace
+
+std::string skipped_as_comment(const std::string& origin, std::uint64_t line, std::string_view comment) {
+  return fmt::format("{}:{}: {} was skipped as a comment; if such lines are data, set comments = false", origin, line,
+                     in_quotes(comment));
+}
 
 TableLayout find_layout(std::string_view text, const std::string& origin, Remarks& remarks,
                         const TableOptions& options) {
@@ -77,6 +96,7 @@ TableLayout find_layout(std::string_view text, const std::string& origin, Remark
   const auto rows = std::span(sample).subspan(start.first + start.header);
   if (rows.empty())
     throw InputError(origin + " has a header and no rows of data; if that line is data, set header = false");
+  remark_on_comment(rows[0], start.header, layout.separator, origin, remarks);
   layout.header = start.header ? sample[start.first].cells : commented_header(rows[0], layout.separator, options);
   for (const SampleRow& row : rows) layout.widest_row = std::max(layout.widest_row, row.cells.size());
   // Separators at the end of a header stand for columns without names.

@@ -67,4 +67,12 @@ inline bool is_comment(std::string_view text) {
   return text.starts_with('#') || text.starts_with('%') || text.starts_with("```");
 }
 
+/// Whether a comment might be a row whose first cell is a hashtag, or a spreadsheet's #N/A.
+inline bool may_be_a_row(std::string_view comment, char separator) {
+  return comment.size() > 1 && comment[1] != ' ' && comment.find(separator) != comment.npos;
+}
+
+/// The warning for such a comment.
+std::string skipped_as_comment(const std::string& origin, std::uint64_t line, std::string_view comment);
+
 }  // namespace stochata

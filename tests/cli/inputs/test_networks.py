@@ -187,3 +187,14 @@ def test_ids_that_were_guessed_get_a_warning_if_they_do_not_join(inputs):
     assert "numbered from 0" in inputs.warning(*inputs.network(PATH_OF_FIVE), "agents.file=people.csv")
     inputs.write("people.csv", "row,code\n1,2\n2,3\n")
     assert 'taken from "row"' in inputs.warning(*inputs.network("2 3\n"), "agents.file=people.csv")
+
+
+@pytest.mark.parametrize("rows", ["source,target\n#N/A,b\na,b\n", "#REF!,2\n1,2\n", "1,2\n#7,2\n"])
+def test_a_row_that_is_taken_for_a_comment_is_a_warning_wherever_it_stands(inputs, rows):
+    assert "skipped as a comment" in inputs.warning(*inputs.network(rows))
+    assert inputs.size(rows, "comments=false") == (3, 2)
+
+
+@pytest.mark.parametrize("comment", ["# 2,1", "#FromNodeId,ToNodeId", "#Nodes: 2, edges: 1, loops: 0"])
+def test_a_true_comment_is_no_warning(inputs, comment):
+    assert inputs.check(*inputs.network(comment + "\n1,2\n"))["warnings"] == []
