@@ -147,3 +147,23 @@ def test_weighted_sis_agrees_with_graph_tool(stochata):
     print("Kolmogorov-Smirnov p-values at steps 4, 8 and 12:", right)
     assert min(right) > 1e-3
     assert max(wrong) < 1e-9
+
+
+def test_sis_on_a_conference_agrees_with_a_plain_simulation_and_compares_with_ap(stochata, data):
+    path = data / "SFHH_tij.dat.gz"
+    sets = ["--set", f"population.file={path}", "--set", "initial.I.fraction=1", "--replicates", 200]
+    run = stochata("run", stochata.write("sis.toml", SIS), *sets, "-o", "sis.h5")
+    assert 'columns = ["skip", "source", "target"]' in run.stderr
+    with h5py.File(stochata.folder / "sis.h5") as results:
+        ours = results["counts"][:, -1, 1]
+
+    contacts = networkx.to_numpy_array(networkx.Graph(np.loadtxt(path, dtype=int)[:, 1:].tolist()))
+    random = np.random.default_rng(1)
+    infected = np.ones((200, len(contacts)), dtype=bool)
+    for _ in range(12):
+        draws = random.random(infected.shape)
+        infected = np.where(infected, draws >= 0.2, draws < 1 - 0.98 ** (infected @ contacts))
+    plain = infected.sum(axis=1)
+    assert abs(ours.mean() - plain.mean()) < 4 * np.sqrt((ours.var() + plain.var()) / 200)
+
+    assert "\nap: " in stochata("compare", "sis.toml", *sets, "--rng", "ap").stdout
