@@ -97,6 +97,20 @@ def test_frames_serve_as_attributes_and_matrices():
     assert infected.sel(group="old") == 0 and infected.sel(group="young") > 5
 
 
+def test_a_long_frame_gives_the_rows_that_where_picks():
+    pairs = [("young", "young", 3), ("young", "old", 0), ("old", "young", 0), ("old", "old", 1)]
+    rows = [(year, *pair) for year in (2023, 2024) for pair in pairs]
+    long = pd.DataFrame(rows, columns=["year", "from", "to", "contacts"])
+    long.loc[long.year == 2023, "contacts"] = 9
+    groups = {"kind": "groups", "names": ["young", "old"], "sizes": [40, 10]}
+    results = st.run(SIS, population=groups | {"matrix": {"file": long, "where": {"year": 2024}}})
+    xr.testing.assert_equal(results.counts, st.run(SIS, population=groups | {"matrix": [[3, 0], [0, 1]]}).counts)
+
+
+def test_until_replaces_the_steps():
+    assert st.run(SIS, set={"run.until": 3, "run.dt": 0.5}).time.values.tolist() == [0, 0.5, 1, 1.5, 2, 2.5, 3]
+
+
 def test_faults_and_warnings_name_their_cause(stochata):
     with pytest.raises(st.InputError, match="did you mean steps"):
         st.run(SIS, set={"run.stpes": 3})
