@@ -109,6 +109,14 @@ bool order_columns(WideShape& shape, const std::string& origin, Remarks& remarks
   return true;
 }
 
+/// An entry of an adjacency matrix that is no number. Off the diagonal, only names on both sides show it to be one.
+std::optional<double> link_in_words(std::string_view cell, bool on_diagonal, bool named_twice) {
+  if (is_number(cell)) return std::nullopt;
+  const std::string word = folded(cell);
+  if (named_twice && word == "true") return 1;
+  return on_diagonal || (named_twice && (cell.empty() || word == "false")) ? std::optional(0.0) : std::nullopt;
+}
+
 SquareMatrix wide_matrix(const TableRows& rows, WideShape shape, Remarks& remarks, const MatrixOptions& options) {
   const std::string& origin = rows.table().origin();
   const std::size_t size = rows.size() - shape.first_row;
@@ -139,8 +147,8 @@ SquareMatrix wide_matrix(const TableRows& rows, WideShape shape, Remarks& remark
   for (std::size_t row = 0; row < size; ++row) {
     for (std::size_t i = 0; i < size; ++i) {
       const std::string_view cell = rows.cell(shape.first_row + row, shape.columns[i]);
-      const bool blank = options.adjacency && (i == row ? !is_number(cell) : cell.empty() && matrix.named_twice);
-      matrix.values.push_back(blank ? 0 : rows.non_negative(shape.first_row + row, shape.columns[i], titles[i]));
+      const auto link = options.adjacency ? link_in_words(cell, i == row, matrix.named_twice) : std::nullopt;
+      matrix.values.push_back(link ? *link : rows.non_negative(shape.first_row + row, shape.columns[i], titles[i]));
     }
   }
   return matrix;

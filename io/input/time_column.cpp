@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
 
 #include <stochata/io/input/cell.hpp>
 #include <stochata/rng/input_error.hpp>
@@ -168,11 +169,14 @@ class ClockChoice {
     if (clocks.size() > 1)
       throw InputError(
           fmt::format("{}: several columns could be the time. Add the line\n  {}", table_.origin(), choices));
-    const auto broken = std::ranges::find_if(candidates_, [&](auto& candidate) { return !is_clock(candidate); });
+    // Of a year and its weeks, it is the finer that starts again.
+    const ClockCandidate& broken = *std::ranges::max_element(candidates_, {}, [&](const ClockCandidate& candidate) {
+      return std::tuple(!is_clock(candidate), name_of(table_, candidate.parts[0]) != "year", candidate.distinct);
+    });
     throw InputError(fmt::format(
         "{}: {} is no clock, since it starts again while time goes on; add a column of whole dates or times, or pick "
         "one run of it with where{}",
-        table_.origin(), table_.column_title(broken->parts[0]), clocks.empty() ? "" : ", or make do with " + choices));
+        table_.origin(), table_.column_title(broken.parts[0]), clocks.empty() ? "" : ", or make do with " + choices));
   }
 
   const TableReader& table_;

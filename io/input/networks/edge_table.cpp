@@ -83,6 +83,13 @@ void report_columns(const TableReader& table, const EdgeColumns& columns, const 
         R"({}: no column is named weight; choose among {} with weighted = "NAME", or mark them "skip" in columns to count rows)",
         origin, without_controls(listed(unused))));
   }
+  const auto is_length = [](const std::string& name) { return folded(name).find("duration") != name.npos; };
+  if (const auto lengths = std::ranges::find_if(unused, is_length);
+      options.timed && !columns.end && lengths != unused.end()) {
+    remarks.warnings.push_back(fmt::format(
+        R"({}: {} is not used, so all contacts last equally long; give their ends in a column "end", or mark this one "skip" in columns)",
+        origin, in_quotes(*lengths)));
+  }
   std::string note = fmt::format("{}: the source is column {} and the target column {}", origin, *columns.source + 1,
                                  *columns.target + 1);
   if (columns.weight)

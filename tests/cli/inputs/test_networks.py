@@ -198,3 +198,8 @@ def test_a_row_that_is_taken_for_a_comment_is_a_warning_wherever_it_stands(input
 @pytest.mark.parametrize("comment", ["# 2,1", "#FromNodeId,ToNodeId", "#Nodes: 2, edges: 1, loops: 0"])
 def test_a_true_comment_is_no_warning(inputs, comment):
     assert inputs.check(*inputs.network(comment + "\n1,2\n"))["warnings"] == []
+
+
+def test_an_adjacency_matrix_of_truth_values(inputs):
+    matrix = networkx.to_pandas_adjacency(MISERABLES).astype(bool)
+    assert inputs.size(matrix.to_csv()) == (len(MISERABLES), MISERABLES.size())

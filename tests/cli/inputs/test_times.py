@@ -221,3 +221,15 @@ def test_doubtful_and_bad_ends(inputs):
     assert inputs.infected(*contacts("p,q,2,NA"))[0, :4].tolist() == [1, 1, 1, 2]
     assert "net:3: this contact ends" in inputs.refusal(*contacts("p,q,2,1"))
     assert "of memory" in inputs.refusal(*contacts("p,q,2,1e14"))
+
+
+def test_a_column_of_durations_is_not_passed_over_in_silence(inputs):
+    rows = "source,target,time,duration\na,b,0,3\nb,c,2,2\n"
+    sets = inputs.network(rows, "window=1", "loop=true", kind="temporal")
+    assert '"duration" is not used' in inputs.warning(*sets)
+    assert inputs.check(*sets, 'population.columns=["source","target","time","skip"]')["warnings"] == []
+
+
+def test_it_is_the_week_that_starts_again_and_not_the_year(inputs):
+    inputs.write("cases.csv", "year,week,cases\n2023,52,5\n2024,1,7\n2024,2,9\n")
+    assert '"week" is no clock' in inputs.refusal('observed={state="I", file="cases.csv"}')
