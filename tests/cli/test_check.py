@@ -70,7 +70,17 @@ def test_a_wrong_line_is_named(stochata, right, wrong, expected):
     assert expected in stochata.refuses(*arguments(stochata, [], BASE.replace(right, wrong)))
 
 
-@pytest.mark.parametrize("setting", ["population.births=1", "model.gamma=1", "population.duration=5", "initial.X.count=1", "run.rng=quantum", "run.rng=ap:colour=1"])
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "population.births=1",
+        "model.gamma=1",
+        "population.duration=5",
+        "initial.X.count=1",
+        "run.rng=quantum",
+        "run.rng=ap:colour=1",
+    ],
+)
 def test_a_hint_is_given_only_where_a_name_is_close(stochata, setting):
     message = refusal(stochata, setting)
     assert "did you mean" not in message and " are " in message

@@ -39,7 +39,9 @@ def test_age_bands_are_matched_by_their_numbers(inputs, names):
 
 def test_a_matrixs_columns_are_matched_to_its_rows_in_the_same_way(inputs):
     matrix = ",X10.14,X0.4,X5.9\n0-4,0,1,0\n5-9,0,0,2\n10-14,0,0,0\n"
-    assert inputs.infected(*groups(inputs, matrix, sizes_named(BANDS)), 'initial.I={count=10, group="10-14"}')[0, -1] == 10
+    assert (
+        inputs.infected(*groups(inputs, matrix, sizes_named(BANDS)), 'initial.I={count=10, group="10-14"}')[0, -1] == 10
+    )
     assert "name the rows and the columns alike" in inputs.refusal(*groups(inputs, ",b,c\na,1,2\nb,3,4\n", "1\n1\n"))
 
 
@@ -123,7 +125,10 @@ SUMS = [sum(range(100, 105)), sum(range(105, 118)), sum(range(118, 130))]
         ("".join(YEARS), []),
         ("age,population\n" + "".join(YEARS[::-1]).replace("29,", "29+,"), []),
         (f"Age,People\nAll ages,{sum(SUMS)}\n" + "".join(YEARS).replace("0,100", "under 1,100"), []),
-        ("year,age,people\n" + "".join(f"{year},{row}" for year in (2020, 2021) for row in YEARS), ["where={year=2021}"]),
+        (
+            "year,age,people\n" + "".join(f"{year},{row}" for year in (2020, 2021) for row in YEARS),
+            ["where={year=2021}"],
+        ),
         (
             "sex,age,n\n" + "".join(f"f,{age},{age}\nm,{age},100\nboth,{age},{100 + age}\n" for age in range(30)),
             ['where={sex=["f","m"]}'],
@@ -152,10 +157,15 @@ def test_agents_ages_are_put_into_the_bands(inputs):
     assert found["groups"] == {"names": ["0-4", "5-17", "18+"], "sizes": [1, 2, 2]}
 
 
-@pytest.mark.parametrize("kind", ['kind="well-mixed"', 'kind="erdos-renyi", mean_degree=2', 'layers=[{kind="well-mixed"}]'])
+@pytest.mark.parametrize(
+    "kind", ['kind="well-mixed"', 'kind="erdos-renyi", mean_degree=2', 'layers=[{kind="well-mixed"}]']
+)
 @pytest.mark.parametrize(
     ("content", "sizes"),
-    [("age,men,women\nyoung,20,30\nold,10,15\n", [30, 15]), ("land,age,n\nA,young,2\nA,old,3\nB,young,4\nB,old,5\n", [2, 3])],
+    [
+        ("age,men,women\nyoung,20,30\nold,10,15\n", [30, 15]),
+        ("land,age,n\nA,young,2\nA,old,3\nB,young,4\nB,old,5\n", [2, 3]),
+    ],
 )
 def test_the_key_that_a_message_names_works(inputs, kind, content, sizes):
     inputs.write("n", content)

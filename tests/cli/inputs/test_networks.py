@@ -39,7 +39,12 @@ WRITERS = {
 @pytest.mark.parametrize("writer", WRITERS)
 def test_one_weighted_graph_in_each_format(inputs, writer):
     found = inputs.check(*inputs.network(WRITERS[writer](MISERABLES), "weighted=true"), 'initial.I.agents=["Valjean"]')
-    assert (found["agents"], found["edges"], found["layers"][0]["total_weight"], found["warnings"]) == (77, 254, 820, [])
+    assert (found["agents"], found["edges"], found["layers"][0]["total_weight"], found["warnings"]) == (
+        77,
+        254,
+        820,
+        [],
+    )
     assert found["eigenvalue"] == pytest.approx(np.linalg.eigvalsh(networkx.to_numpy_array(MISERABLES))[-1])
 
 
@@ -78,8 +83,8 @@ def test_node_attributes_become_the_agents(inputs, writer):
         (",a,b\na,0,1\nb,1,0\n", (2, 1)),
         ("who,a,b,c\na,-,1,0\nb,1,-,1\nc,0,1,-\n", (3, 2)),
         ("b,a,,note\n1,0,a,x\n0,1,b,y\n", (2, 1)),
- (PATH_OF_FIVE.replace("0", "NaN", 1), (5, 4)),
- ("a,b\nb,c\n", (3, 2)),
+        (PATH_OF_FIVE.replace("0", "NaN", 1), (5, 4)),
+        ("a,b\nb,c\n", (3, 2)),
         ("t,i,j\n0,1,2\n20,0,2\n40,1,0\n", (3, 3)),
         ("timestamp,caller,callee,seconds\n10,1,2,5\n20,2,3,7\n", (3, 2)),
         ("start,end\n1,2\n2,3\n", (3, 2)),
@@ -140,7 +145,11 @@ def test_a_spoilt_matrix_gets_no_advice_on_columns(inputs):
         ("*Vertices 2\n*Matrix\n0 1\n0 0\n", [], "directed = true"),
         ("from,to,weight\na,b,2\nb,a,2\n", ["weighted=true"], "weights were doubled"),
         ("from,to,weight\na,b,2\nb,c,\n", ["weighted=true"], "1 edges have no weight"),
- ('{"nodes":[1,2],"links":[{"from":1,"to":2,"weight":NaN},{"from":1,"to":2,"weight":2}]}', ["weighted=true"], "no weight"),
+        (
+            '{"nodes":[1,2],"links":[{"from":1,"to":2,"weight":NaN},{"from":1,"to":2,"weight":2}]}',
+            ["weighted=true"],
+            "no weight",
+        ),
         ("from,to,value\na,b,1\na,c,0\n", [], "weight of 0 or less"),
         ("from,to\nNA,a\nNA,b\n", [], '"NA" was read as the id'),
         ("4 3\n1 2\n2 3\n3 4\n", [], "skip_rows = 1"),

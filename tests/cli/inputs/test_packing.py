@@ -41,7 +41,9 @@ def test_a_file_of_several_streams_is_read_whole_or_refused(inputs, name):
         assert "cannot unpack net" in inputs.refusal(*inputs.network(first + second[:kept]))
 
 
-@pytest.mark.parametrize(("form", "name"), [("v7", "edges.txt"), ("ustar", "e" * 100), ("gnu", "e" * 150), ("pax", "é")])
+@pytest.mark.parametrize(
+    ("form", "name"), [("v7", "edges.txt"), ("ustar", "e" * 100), ("gnu", "e" * 150), ("pax", "é")]
+)
 def test_each_kind_of_tar(inputs, form, name):
     inputs.write(name, FIRST)
     packed = subprocess.check_output(["tar", f"--format={form}", "-c", name], cwd=inputs.folder)
@@ -50,7 +52,10 @@ def test_each_kind_of_tar(inputs, form, name):
 
 def test_an_archive_cut_between_its_files_is_refused(inputs):
     tarred, zipped = io.BytesIO(), io.BytesIO()
-    with tarfile.open(fileobj=tarred, mode="w", format=tarfile.USTAR_FORMAT) as tar, zipfile.ZipFile(zipped, "w") as zip_:
+    with (
+        tarfile.open(fileobj=tarred, mode="w", format=tarfile.USTAR_FORMAT) as tar,
+        zipfile.ZipFile(zipped, "w") as zip_,
+    ):
         for name, content in ("a", FIRST), ("b", SECOND):
             entry = tarfile.TarInfo(name)
             entry.size = len(content)
@@ -147,6 +152,8 @@ def test_other_tables_name_such_formats_too(inputs, name, content):
     assert name in inputs.refusal('population={kind="well-mixed", sizes="sizes"}')
 
 
-@pytest.mark.parametrize("content", ["graph theory\ntheory graph\n", "dl x\nx y\n", "<a> <b>\n<b> <c>\n", "c d\np edge\n"])
+@pytest.mark.parametrize(
+    "content", ["graph theory\ntheory graph\n", "dl x\nx y\n", "<a> <b>\n<b> <c>\n", "c d\np edge\n"]
+)
 def test_ids_may_resemble_those_formats(inputs, content):
     assert inputs.size(content)[0] == len(set(content.split()))

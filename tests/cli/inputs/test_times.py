@@ -51,7 +51,9 @@ def test_dates_in_two_orders_get_a_question_whose_answers_work(inputs):
 
 
 def test_the_order_may_show_only_at_the_end_of_a_long_file(inputs):
-    rows = [f"{day:02}/{month:02}/{year},1\n" for year in (2021, 2022) for month in range(1, 13) for day in range(1, 13)]
+    rows = [
+        f"{day:02}/{month:02}/{year},1\n" for year in (2021, 2022) for month in range(1, 13) for day in range(1, 13)
+    ]
     assert observed(inputs, "date,cases\n" + "".join(rows) + "31/12/2022,1\n")[0][-1] == 729
 
 
@@ -84,7 +86,9 @@ def test_a_count_that_starts_again_is_no_clock(inputs, content):
 
 def test_where_picks_one_country_and_repeats_without_it_get_tried_advice(inputs):
     content = "country,year,date,cases\n" + "".join(
-        f"{country},2024,2024-01-0{day},{day * scale}\n" for day in (1, 2) for country, scale in [("Peru", 1), ("Chile", 9)]
+        f"{country},2024,2024-01-0{day},{day * scale}\n"
+        for day in (1, 2)
+        for country, scale in [("Peru", 1), ("Chile", 9)]
     )
     assert observed(inputs, content, 'where={country="Chile", year=2024}') == ([0, 1], [9, 18])
     (advice,) = inputs.advice(inputs.warning(*series(inputs, content)))
@@ -112,7 +116,10 @@ def test_observed_dates_follow_the_clock_of_the_contacts(inputs):
 def layers(inputs, first, second, keys, second_keys=""):
     inputs.write("a", "time,source,target\n" + first)
     inputs.write("b", "time,source,target\n" + second)
-    tables = (f'{{name="{name}", kind="temporal", file="{name}", {keys}{more}}}' for name, more in [("a", ""), ("b", second_keys)])
+    tables = (
+        f'{{name="{name}", kind="temporal", file="{name}", {keys}{more}}}'
+        for name, more in [("a", ""), ("b", second_keys)]
+    )
     return [f"population={{layers=[{', '.join(tables)}]}}", FIRST]
 
 
@@ -134,7 +141,12 @@ def test_looping_layers_equal_their_merged_file_unless_one_has_its_own_start(inp
     first, second, longer = "0,x,y\n4,p,q\n", "1,q,r\n2,x,y\n", "run.steps=8"
     merged = temporal(inputs, "time,source,target\n" + first + second, "window=1", "loop=true")
     assert inputs.infected(*merged, longer)[0].tolist() == [1, 1, 1, 1, 1, 2, 2, 3, 3]
-    assert inputs.infected(*layers(inputs, first, second, "window=1, loop=true"), longer)[0].tolist()[5:] == [2, 2, 3, 3]
+    assert inputs.infected(*layers(inputs, first, second, "window=1, loop=true"), longer)[0].tolist()[5:] == [
+        2,
+        2,
+        3,
+        3,
+    ]
     alone = layers(inputs, first, second, "window=1, loop=true", ", start=0")
     assert inputs.infected(*alone, longer)[0].tolist()[5:] == [2, 2, 2, 3]
 
@@ -142,7 +154,9 @@ def test_looping_layers_equal_their_merged_file_unless_one_has_its_own_start(inp
 def test_clocks_that_cannot_be_joined_get_a_warning(inputs):
     sets = layers(inputs, "2024-03-01,p,q\n2024-03-03,p,q\n", "0,q,r\n86400,q,r\n", "window=86400, loop=false")
     assert "each starts at its own earliest" in inputs.warning(*sets)
-    assert "none of these contacts" in inputs.warning(*layers(inputs, "0,p,q\n1,p,q\n", "50,q,r\n", "window=1, loop=false"))
+    assert "none of these contacts" in inputs.warning(
+        *layers(inputs, "0,p,q\n1,p,q\n", "50,q,r\n", "window=1, loop=false")
+    )
 
 
 def test_start_leaves_earlier_contacts_out(inputs):
@@ -192,7 +206,10 @@ def dynamic_gexf():
         ("a,b,start_time,end_time\np,q,0,60\nq,r,120,240\nr,s,180,240\n", ["window=1 min"]),
         ("p q 0 1\nq r 2 4\nr s 3 4\n", ["window=1", 'columns=["source","target","start","end"]']),
         ("from,to,x,y\np,q,0,1\nq,r,2,4\nr,s,3,4\n", ["window=1", 'columns={start="x", end="y"}']),
-        ("p,q,1 May 2024,1 May 2024\nq,r,3 May 2024,4 May 2024\nr,s,4 May 2024,4 May 2024\n", ["window=1 day", "duration=1 day"]),
+        (
+            "p,q,1 May 2024,1 May 2024\nq,r,3 May 2024,4 May 2024\nr,s,4 May 2024,4 May 2024\n",
+            ["window=1 day", "duration=1 day"],
+        ),
         (dynamic_gexf(), ["window=1"]),
     ],
     ids=range(7),

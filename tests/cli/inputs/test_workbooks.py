@@ -47,7 +47,9 @@ def test_edges_and_dates(inputs, writer):
     days = [["date", "cases"], [datetime.date(2024, 2, 28), 5], [datetime.datetime(2024, 3, 1, 12), 8]]
     inputs.write("cases", WRITERS[writer]({"cases": days}))
     sets = inputs.network(WRITERS[writer]({"edges": EDGES}), "weighted=true")
-    found = inputs.check(*sets, """initial.I={agents=['a, "b"', 7]}""", 'observed={state="I", file="cases", start=2024-02-27}')
+    found = inputs.check(
+        *sets, """initial.I={agents=['a, "b"', 7]}""", 'observed={state="I", file="cases", start=2024-02-27}'
+    )
     assert (found["agents"], found["layers"][0]["total_weight"], found["warnings"]) == (3, 2001.234, [])
     assert (found["observed"][0]["times"], found["observed"][0]["values"]) == ([1, 3.5], [5, 8])
 
@@ -74,7 +76,8 @@ def test_a_matrix_and_its_sizes_from_two_sheets(inputs):
 
     inputs.write("book", by_openpyxl({"matrix": matrix, "sizes": sizes}, merge))
     found = inputs.check(
-        'population={kind="groups", matrix={file="book", sheet="matrix"}, sizes={file="book", sheet="sizes", where={land="B"}}}'
+        'population={kind="groups", matrix={file="book", sheet="matrix"}}',
+        'population.sizes={file="book", sheet="sizes", where={land="B"}}',
     )
     assert (found["groups"], found["warnings"]) == ({"names": ["b", "a"], "sizes": [100, 300]}, [])
     assert found["eigenvalue"] == pytest.approx(2.5)
