@@ -108,16 +108,18 @@ std::optional<double> date_seconds(std::string_view text, std::optional<DateOrde
   if (const std::size_t space = text.find("\u00A0"); space != text.npos && text.size() < 80)
     return date_seconds(std::string(text).replace(space, 2, " "), order);
   if (std::string_view rest = text; place_of_name(take_letters(rest), weekday_names) > 0) take_joint(rest), text = rest;
-  std::array<DateField, 3> fields;
-  if ((fields[0] = take_date_field(text)).value < 0) return std::nullopt;
+  std::array<DateField, 3> fields = {take_date_field(text)};
+  if (fields[0].value < 0) return std::nullopt;
   const std::string_view joint = take_joint(text);
   if (fields[0].digits == 4 && take(text, "W")) return week_seconds(fields[0].value, text);
-  if ((fields[1] = take_date_field(text)).value < 0) return std::nullopt;
+  fields[1] = take_date_field(text);
+  if (fields[1].value < 0) return std::nullopt;
   if (fields[0].digits == 0 && fields[1].digits == 4 && text.empty())
     return midnight_of({fields[0], {1, 1}, fields[1]}, DateOrder::month_first);
   const bool month_named = fields[0].digits == 0 || fields[1].digits == 0;
   const bool even = take_joint(text) == joint && joint.find_first_of("-/.") == 0;
-  if ((fields[2] = take_date_field(text)).value < 0 || (!month_named && !even)) return std::nullopt;
+  fields[2] = take_date_field(text);
+  if (fields[2].value < 0 || (!month_named && !even)) return std::nullopt;
 
   if (fields[0].digits == 4) order = DateOrder::year_first;
   if (fields[0].digits == 0) order = DateOrder::month_first;

@@ -235,7 +235,7 @@ std::optional<TimeParts> find_clock(const TableReader& table, std::span<const st
         (named && layout.kinds[column] == CellKind::number))
       columns.push_back(column);
   }
-  const std::optional<TimeParts> named = surest ? std::optional(TimeParts{*surest}) : std::nullopt;
+  std::optional<TimeParts> named = surest ? std::optional(TimeParts{*surest}) : std::nullopt;
   if (columns.size() == 1 && layout.kinds[columns[0]] == CellKind::date) return TimeParts{columns[0]};
   if (columns.size() == 1 && surest && !seconds_in_unit(name_of(table, *surest))) return named;
   if (layout.header.empty()) return std::nullopt;

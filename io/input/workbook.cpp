@@ -189,7 +189,8 @@ class Workbook {
   void put(SheetCells& cells, CellPlace place, std::string text) {
     constexpr std::size_t bytes_a_cell = 80;
     if (trimmed(text).empty()) return;
-    if ((held_ += text.size() + bytes_a_cell) > options_.max_bytes) fail_too_large(origin_, options_.max_bytes);
+    held_ += text.size() + bytes_a_cell;
+    if (held_ > options_.max_bytes) fail_too_large(origin_, options_.max_bytes);
     cells.insert_or_assign(cells.end(), place, std::move(text));
   }
 

@@ -183,7 +183,7 @@ FramedContacts Framing::cut(std::span<const Edge> edges, const EdgeList& contact
       framed.weights.push_back(time * (contacts.weights.empty() ? 1 : contacts.weights[i]));
     };
     if (!has_ends) {
-      if (contacts.times[i] >= origin) add(static_cast<std::uint64_t>(frame_at(*this, contacts.times[i])), 1);
+      if (contacts.times[i] >= origin) add(static_cast<std::uint64_t>(frame_at(*this, contacts.times[i])), 1.0);
       continue;
     }
     const Stretch stretch = stretch_of(*this, contacts.times[i], contacts.ends[i]);

@@ -197,8 +197,8 @@ Partition Roster::places(const Node& name, const Node* none) {
   const auto column = columns_.find(key);
   const Partition places = column != columns_.end() ? partition_by_value(column->second, name.text(), *remarks_)
                                                     : *attribute(&name, name).partition;
-  std::vector<bool> nowhere;
-  for (const std::string& value : places.names) nowhere.push_back(is_missing(value));
+  std::vector<bool> nowhere(places.names.size());
+  std::transform(places.names.begin(), places.names.end(), nowhere.begin(), is_missing);
   if (none) {
     for (const Node& value : none->one_or_many()) nowhere[value.choice(places.names, "value")] = true;
   }
