@@ -4,20 +4,20 @@ project(stochata VERSION 0.1.0 LANGUAGES C CXX)
 option(STOCHATA_TESTS "Build the tests" OFF)
 option(STOCHATA_BENCH "Build the benchmarks" OFF)
 option(STOCHATA_FUZZ "Build the fuzz targets for libFuzzer; needs Clang" OFF)
+option(STOCHATA_HEADER_ONLY "Use fmt and toml++ from their headers alone" OFF)
 option(STOCHATA_MPI "Use MPI if it is found" ON)
 option(STOCHATA_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(STOCHATA_UNITY "Compile each directory as one unit" ON)
 option(STOCHATA_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/compiler.cmake)
+include(cmake/dependencies.cmake)
 include(cmake/folder.cmake)
 include(cmake/unity.cmake)
 
-find_package(fmt REQUIRED)
-find_package(hwy REQUIRED)
-find_package(TBB REQUIRED)
-
-foreach(folder rng models hardware engine io analysis library cli)
+# Each is a library, and may include only those before it.
+set(stochata_folders base rng models hardware engine io analysis jobs api)
+foreach(folder IN LISTS stochata_folders ITEMS cli)
   add_subdirectory(${folder})
 endforeach()
 

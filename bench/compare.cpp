@@ -1,7 +1,7 @@
 // Calibrates `compare` over many seeds, and times its statistics. Run it from the repository's root:
 //   bench_compare [time|alarms|power|control|all] [SEEDS]
 // It fails if a rate misses its target by more than sampling error.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
 #include <ctime>

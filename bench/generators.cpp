@@ -1,12 +1,12 @@
 // Every generator's bulk fill beside Random123's scalar Philox4x32-10, in one run on one thread. The tests check what
 // they write; this checks only that the baseline and philox4x32 do the same work.
 #include <Random123/philox.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 
-#include <stochata/hardware/generator_streams.hpp>
-#include <stochata/rng/simd.hpp>
+#include <stochata/base/simd.hpp>
+#include <stochata/io/sources/word_streams.hpp>
 #include <stochata/rng/throughput.hpp>
 
 namespace stochata {

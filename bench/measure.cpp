@@ -3,20 +3,20 @@
 //   bench_measure floor
 //   bench_measure plain w1|w2|w3|w4
 //   bench_measure SCENARIO SOURCE THREADS [KEY=VALUE ...]
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <atomic>
 #include <chrono>
 #include <string>
 
-#include <stochata/engine/ensemble.hpp>
-#include <stochata/hardware/sources.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/simd.hpp>
+#include <stochata/engine/ensemble/ensemble.hpp>
 #include <stochata/io/json.hpp>
-#include <stochata/io/scenario.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/io/scenario/scenario.hpp>
+#include <stochata/io/sources/registry.hpp>
 #include <stochata/rng/philox.hpp>
-#include <stochata/rng/simd.hpp>
 
 #include "baseline/plain_loop.hpp"
 

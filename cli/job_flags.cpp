@@ -1,6 +1,6 @@
 #include "cli/job_flags.hpp"
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 #include "cli/ranked_job.hpp"
 #include "cli/ranks.hpp"
@@ -33,7 +33,7 @@ int JobFlags::carry_out(JobRequest& request, const std::string& label,
   return terminal.finish();
 }
 
-void declare_study(Command& command, StudyRequest& request, const std::string& sources_help) {
+void declare_comparing(Command& command, CompareOrSweepRequest& request, const std::string& sources_help) {
   Margins& margins = request.criteria.margins;
   command.options.insert(
       command.options.end(),

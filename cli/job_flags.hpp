@@ -25,6 +25,6 @@ struct JobFlags {
 };
 
 /// The flags that `compare` and `sweep` share.
-void declare_study(Command& command, StudyRequest& request, const std::string& sources_help);
+void declare_comparing(Command& command, CompareOrSweepRequest& request, const std::string& sources_help);
 
 }  // namespace stochata::cli

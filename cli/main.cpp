@@ -1,13 +1,13 @@
 #include <CLI/CLI.hpp>
 
-#include <charconv>
 #include <csignal>
 #include <cstdio>
 #include <new>
 
-#include <stochata/rng/input_error.hpp>
-#include <stochata/rng/simd.hpp>
-#include <stochata/rng/spelling.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/simd.hpp>
+#include <stochata/base/spelling.hpp>
 
 #include "cli/command.hpp"
 #include "cli/ranks.hpp"
@@ -28,7 +28,7 @@ CLI::Validator whole_number(const Option& option) {
     std::string digits = text;
     std::erase(digits, '_');
     std::uint64_t value = 0;
-    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+    const auto [end, error] = read_number(digits, value);
     if (error != std::errc() || end != digits.data() + digits.size() || value < least || value > most) {
       return "\"" + text + "\" must be a whole number from " + std::to_string(least) + " to " + std::to_string(most);
     }

@@ -1,14 +1,14 @@
 #include "cli/ranked_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <fstream>
 #include <optional>
 
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/machine_share.hpp>
 #include <stochata/io/job_text.hpp>
-#include <stochata/models/machine_share.hpp>
-#include <stochata/rng/input_error.hpp>
 
 #include "cli/ranks.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include <stochata/library/jobs.hpp>
+#include <stochata/jobs/requests.hpp>
 
 namespace stochata::cli {
 

@@ -5,7 +5,7 @@
 #endif
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -17,8 +17,8 @@
 #include <thread>
 #include <vector>
 
-#include <stochata/models/machine_share.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/machine_share.hpp>
 
 #include "cli/standard_streams.hpp"
 

@@ -1,6 +1,6 @@
 #include "cli/scenario_flags.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/standard_streams.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <stochata/library/jobs.hpp>
+#include <stochata/jobs/requests.hpp>
 
 #include "cli/command.hpp"
 

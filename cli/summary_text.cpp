@@ -1,12 +1,14 @@
 #include "cli/summary_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
 #include <cmath>
 
-#include <stochata/io/plain_text.hpp>
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/terminal_layout.hpp>
+#include <stochata/base/utf8.hpp>
 
 namespace stochata::cli {
 namespace {

@@ -1,10 +1,12 @@
 #include "cli/terminal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stochata/analysis/compare/json.hpp>
 #include <stochata/analysis/compare/text.hpp>
-#include <stochata/io/plain_text.hpp>
+#include <stochata/analysis/sweep/json.hpp>
+#include <stochata/analysis/sweep/text.hpp>
+#include <stochata/base/utf8.hpp>
 
 #include "cli/scenario_flags.hpp"
 #include "cli/stop_signals.hpp"
@@ -49,11 +51,11 @@ void Terminal::show(const Results& results) {
   }
 }
 
-template <class Study>
-void Terminal::show(const Study& study, Verdict verdict) {
+template <class Result>
+void Terminal::show(const Result& result, Verdict verdict) {
   bar_.erase();
   verdict_ = verdict;
-  printer_([&] { fmt::print("{}", flags_.json ? json_of(study).text() + '\n' : text_of(study)); });
+  printer_([&] { fmt::print("{}", flags_.json ? json_of(result).text() + '\n' : text_of(result)); });
 }
 
 void Terminal::show_shard() const {

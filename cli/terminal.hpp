@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include <stochata/library/jobs.hpp>
+#include <stochata/jobs/requests.hpp>
 
 #include "cli/command.hpp"
 #include "cli/progress_bar.hpp"
@@ -33,8 +33,8 @@ class Terminal {
 
  private:
   void show(const Results& results);
-  template <class Study>
-  void show(const Study& study, Verdict verdict);
+  template <class Result>
+  void show(const Result& result, Verdict verdict);
   void show_shard() const;
 
   const DisplayFlags& flags_;

@@ -6,16 +6,16 @@ install(TARGETS stochata)
 install(TARGETS stochata_shared EXPORT stochata INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 # The two public headers, and the parts that they include. Whatever they declare is promised for good.
-install(FILES library/stochata.hpp library/random.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/stochata)
+install(FILES api/stochata.hpp api/random.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/stochata)
 foreach(
   part
-  analysis/comparison
+  analysis/compare/comparison
+  base/input_error
   engine/observer
   models/indices
   rng/counter/ciphers
   rng/counter/counter_generator
   rng/draw_source
-  rng/input_error
   rng/samplers
   rng/sequential/bit_matrix
   rng/sequential/congruential

@@ -1,10 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
+#include <string_view>
+#include <vector>
 
-#include <stochata/engine/census.hpp>
+#include <stochata/engine/replicate/agent_states.hpp>
+#include <stochata/models/features.hpp>
 #include <stochata/rng/draw_source.hpp>
 #include <stochata/rng/purpose.hpp>
 
@@ -22,34 +26,45 @@ struct Dither {
   }
 };
 
-/// Probabilities that are meant to sum to 1, as 0.1 + 0.2 + 0.7, do so within this.
-constexpr double rounding_slack = 1e-12;
-
 /// Works out every agent's next state.
 class Stepper {
  public:
   virtual ~Stepper() = default;
 
-  /// Fills the census's next states and its marks of change, and adds to `result`.
+  /// Fills in the agents' next states and their marks of change, and adds to `result`.
   virtual void step(std::uint32_t step, std::span<const double> parameters, StepResult& result) = 0;
 
   /// The current states were changed by something other than a step.
   virtual void states_changed() {}
+
+  /// Whether it wants to be called even for a step in which no agent can move.
+  virtual bool takes_idle_steps() const { return false; }
 };
 
 /// What a stepper works on. All of it outlives the stepper.
 struct StepperSetup {
   const Plan& plan;
-  Census& census;
+  AgentStates& agent_states;
   Draws& draws;
   Dither dither;
   unsigned threads = 1;  ///< that one replicate may use
 };
 
-/// One agent at a time, straight from the definition of a step.
-std::unique_ptr<Stepper> make_reference_stepper(const StepperSetup& setup);
+/// Makes each replicate's stepper, and holds what those share. It outlives them.
+using StepperFactory = std::function<std::unique_ptr<Stepper>(const StepperSetup& setup)>;
 
-/// The same result, fast.
-std::unique_ptr<Stepper> make_tuned_stepper(const StepperSetup& setup);
+/// One way of stepping, with a folder of its own. Each kind gives the same bits.
+struct StepperKind {
+  std::string_view name;
+  std::vector<Feature> handles;
+  StepperFactory (*prepare)(const Plan& plan) = nullptr;  ///< called once for an ensemble
+};
+
+/// The fastest first.
+std::vector<StepperKind> stepper_kinds();
+
+/// The kind named `required`, unless that is empty; or else the one that the variable STOCHATA_STEPPER names, if it
+/// handles the experiment; or else the first that does. Throws InputError for an unknown name or an unhandled feature.
+StepperKind choose_stepper(const Experiment& experiment, std::string_view required = {});
 
 }  // namespace stochata

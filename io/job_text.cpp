@@ -1,8 +1,8 @@
 #include <stochata/io/job_text.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <stochata/io/plain_text.hpp>
+#include <stochata/base/utf8.hpp>
 
 namespace stochata {
 namespace {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include <stochata/io/scenario.hpp>
+#include <stochata/io/scenario/scenario.hpp>
 
 namespace stochata {
 

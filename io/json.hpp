@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -50,5 +51,14 @@ class Json {
  private:
   Value value_;
 };
+
+/// An array of the items, each converted.
+template <class Item, class Convert>
+Json json_array(const std::vector<Item>& items, Convert convert) {
+  Json::Array array;
+  array.reserve(items.size());
+  for (const Item& item : items) array.emplace_back(std::invoke(convert, item));
+  return array;
+}
 
 }  // namespace stochata

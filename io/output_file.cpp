@@ -1,7 +1,7 @@
 #include <stochata/io/output_file.hpp>
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <libdeflate.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -16,7 +16,7 @@
 #include <random>
 #include <utility>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,6 +1,6 @@
 #include <stochata/io/provenance.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/evp.h>
 
 #include <array>
@@ -9,7 +9,7 @@
 #include <cstring>
 #include <memory>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata {
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include <stochata/io/hdf5.hpp>
-#include <stochata/io/scenario.hpp>
+#include <stochata/io/hdf5/hdf5.hpp>
+#include <stochata/io/scenario/scenario.hpp>
 
 namespace stochata {
 

@@ -1,14 +1,13 @@
 #include <stochata/io/shard.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <map>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/text_file.hpp>
 #include <stochata/io/job_text.hpp>
-#include <stochata/io/plain_text.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

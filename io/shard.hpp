@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include <stochata/io/hdf5.hpp>
+#include <stochata/io/hdf5/hdf5.hpp>
 
 namespace stochata {
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/models/features.hpp>
+
 namespace stochata {
 namespace {
 
@@ -41,9 +43,7 @@ std::vector<bool> traced_among(std::span<const Flow> flows) {
 
 bool has_values_per_step(const Experiment& experiment) {
   return std::ranges::count(experiment.automaton.transitions, Measure::probability, &Transition::measure) > 0 ||
-         std::ranges::any_of(experiment.population->layers, [](const Layer& layer) {
-           return std::holds_alternative<TemporalNetwork>(layer.contacts);
-         });
+         has_feature(experiment, Feature::temporal_contacts);
 }
 
 std::vector<double> scheduled_values(const Experiment& experiment, std::uint32_t step) {

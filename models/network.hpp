@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include <stochata/models/large_vector.hpp>
+#include <stochata/base/large_vector.hpp>
 #include <stochata/models/partition.hpp>
 
 namespace stochata {

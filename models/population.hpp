@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <span>
 #include <string>
-#include <variant>
 #include <vector>
 
+#include <stochata/base/one_of.hpp>
 #include <stochata/models/lattice.hpp>
 #include <stochata/models/network.hpp>
 #include <stochata/models/parameter.hpp>
@@ -21,6 +21,9 @@ struct Mixing {
   Partition groups;
   std::vector<double> matrix = {1};
 };
+
+/// What one member of group j weighs as a contact of one of group i, at i × groups + j.
+std::vector<double> pair_weights(const Mixing& mixing, Agent agents);
 
 /// Contacts that change from step to step. Step s (from 0) uses frame s, or s mod `period` when looping.
 struct TemporalNetwork {
@@ -47,7 +50,7 @@ struct TemporalNetwork {
 /// One way in which agents meet. An agent's contacts are those of all layers, each scaled by its layer's weight.
 struct Layer {
   std::string name;
-  std::variant<Mixing, Lattice, Network, TemporalNetwork> contacts;
+  OneOf<Mixing, Lattice, Network, TemporalNetwork> contacts;
   Quantity weight = {.constant = 1};
 };
 
@@ -56,5 +59,15 @@ struct Population {
   std::vector<Layer> layers;
   std::vector<std::string> ids;  ///< from the user's files; empty means 0, 1, 2, ...
 };
+
+/// The contacts of a population that is one layer of this kind, or else null. It is for short cuts, where null leads to
+/// the general way.
+template <class Kind>
+const Kind* sole_layer(const Population& population) {
+  if (population.layers.size() != 1) return nullptr;
+  return population.layers[0].contacts.match(
+      [](const Kind& contacts) { return &contacts; },
+      value_for<Mixing, Lattice, Network, TemporalNetwork>(static_cast<const Kind*>(nullptr)));
+}
 
 }  // namespace stochata

@@ -1,10 +1,14 @@
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS core.cpp)
-target_compile_options(nanobind-static PRIVATE -w)
-target_link_libraries(_core PRIVATE stochata_library)
-target_link_options(_core PRIVATE -Wl,--exclude-libs,ALL)
+# The stable ABI is used from Python 3.12 on; nanobind has none for 3.11.
+nanobind_add_module(_core STABLE_ABI NB_SUPPRESS_WARNINGS core.cpp)
+foreach(runtime nanobind-static nanobind-static-abi3)
+  if(TARGET ${runtime})
+    target_compile_options(${runtime} PRIVATE -w)
+  endif()
+endforeach()
+target_link_libraries(_core PRIVATE stochata_api)
 
 install(TARGETS _core LIBRARY DESTINATION stochata)
 install(TARGETS stochata RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR})

@@ -10,12 +10,14 @@
 
 #include <stochata/analysis/compare/json.hpp>
 #include <stochata/analysis/compare/text.hpp>
-#include <stochata/analysis/exact_answers.hpp>
-#include <stochata/engine/checkpoint.hpp>
-#include <stochata/hardware/generator_streams.hpp>
-#include <stochata/hardware/sources.hpp>
-#include <stochata/library/jobs.hpp>
-#include <stochata/rng/simd.hpp>
+#include <stochata/analysis/exact/answers.hpp>
+#include <stochata/analysis/sweep/json.hpp>
+#include <stochata/analysis/sweep/text.hpp>
+#include <stochata/base/simd.hpp>
+#include <stochata/engine/ensemble/checkpoint.hpp>
+#include <stochata/io/sources/registry.hpp>
+#include <stochata/io/sources/word_streams.hpp>
+#include <stochata/jobs/requests.hpp>
 
 namespace nb = nanobind;
 
@@ -49,7 +51,7 @@ void read_request(const nb::dict& given, JobRequest& request) {
   take(given, "no_checkpoint", request.no_checkpoint);
 }
 
-void read_request(const nb::dict& given, StudyRequest& request) {
+void read_request(const nb::dict& given, CompareOrSweepRequest& request) {
   read_request(given, static_cast<JobRequest&>(request));
   take(given, "sources", request.sources);
   take(given, "reference", request.reference);

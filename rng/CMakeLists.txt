@@ -1,7 +1,5 @@
-stochata_folder(rng)
-target_link_libraries(stochata_rng PUBLIC hwy::hwy)
-# Without the first, Highway has no VAES or VBMI target. SSSE3 has no name in STOCHATA_SIMD.
-target_compile_definitions(stochata_rng PUBLIC HWY_WANT_AVX3_DL HWY_DISABLED_TARGETS=HWY_SSSE3)
+stochata_folder(rng USES base)
+target_link_libraries(stochata_rng PRIVATE boost_headers)
 
 # TestU01 is optional. Its own build and Debian's name two of its libraries differently.
 set(TestU01_ROOT "" CACHE PATH "The prefix under which TestU01 is installed")

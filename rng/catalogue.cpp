@@ -1,6 +1,6 @@
 #include <stochata/rng/catalogue.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stochata/rng/counter/counter_source.hpp>
 #include <stochata/rng/generators.hpp>

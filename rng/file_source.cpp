@@ -1,7 +1,7 @@
 #include <stochata/rng/file_source.hpp>
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -11,7 +11,7 @@
 #include <map>
 #include <optional>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,13 +1,13 @@
 #include <stochata/rng/source_options.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
-#include <stochata/rng/input_error.hpp>
-#include <stochata/rng/spelling.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/spelling.hpp>
 
 namespace stochata {
 namespace {
@@ -19,7 +19,7 @@ std::string trimmed(std::string_view text) {
 
 template <class Number>
 bool parse_whole(const std::string& text, Number& number) {
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  const auto [end, error] = read_number(text, number);
   return error == std::errc() && end == text.data() + text.size();
 }
 

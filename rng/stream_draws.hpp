@@ -5,9 +5,9 @@
 #include <utility>
 #include <vector>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/rng/draw_source.hpp>
 #include <stochata/rng/engine_words.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 

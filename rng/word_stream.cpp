@@ -1,12 +1,12 @@
 #include <stochata/rng/word_stream.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata {
 namespace {

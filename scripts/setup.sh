@@ -1,39 +1,51 @@
-# Sourced by the other scripts: installs Debian packages and builds. Everything it prints goes to standard error.
+# Sourced by the other scripts: installs packages and builds. Everything it prints goes to standard error.
+#
+# Packages come from apt where that can serve, and otherwise from conda-forge, as environment.yml lists them. Set
+# STOCHATA_PACKAGES to apt or conda to choose, or to none if all is in place. STOCHATA_BUILD names the build folder.
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-builds=$root/build
+builds=${STOCHATA_BUILD:-$root/build}
+cores=$(getconf _NPROCESSORS_ONLN)
+python=python3 # the interpreter that sees the installed packages; install_packages sets it
 
-as_root() {
-  if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
-}
+source "$root/scripts/packages/apt.sh"
+source "$root/scripts/packages/conda.sh"
 
-# install_packages LIST...: installs what is missing from scripts/packages/LIST.txt.
+# install_packages LIST...: makes sure of what scripts/packages/LIST.txt names, or of its equivalents.
 install_packages() {
-  local list package wanted=() missing=()
-  for list; do mapfile -t -O "${#wanted[@]}" wanted <"$root/scripts/packages/$list.txt"; done
-  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
-    [ -e "$builds/build.ninja" ] ||
-      echo "This system has no apt-get. Install its equivalents of these Debian packages: ${wanted[*]}" >&2
-    return
+  local from=${STOCHATA_PACKAGES:-}
+  # A build stays with the libraries that it began with.
+  if [ -z "$from" ] && [ -e "$builds/conda/installed" ]; then from=conda; fi
+  if [ -z "$from" ]; then
+    if apt_can_serve "$@"; then from=apt; else from=conda; fi
   fi
-  for package in "${wanted[@]}"; do
-    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
-  done
-  [ "${#missing[@]}" -gt 0 ] || return 0
-  if [ "$(id -u)" -ne 0 ] && ! command -v sudo >/dev/null; then
-    echo "Packages are missing and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+  case $from in
+  apt)
+    apt_install "$@"
+    python=/usr/bin/python3
+    ;;
+  conda)
+    if printf '%s\n' "$@" | grep -qvxE 'build|test'; then
+      echo "This script needs Debian's packages, and so apt and root; only scripts/run and scripts/test can use conda." \
+        "If you have all that scripts/packages lists for $*, set STOCHATA_PACKAGES=none" >&2
+      return 1
+    fi
+    [ -e "$builds/conda/installed" ] || rm -f "$builds/CMakeCache.txt" "$builds/build.ninja"
+    conda_environment "$builds/conda" "$root/environment.yml"
+    conda_activate "$builds/conda"
+    ;;
+  none) ;;
+  *)
+    echo "STOCHATA_PACKAGES is \"$from\", but must be apt, conda or none" >&2
     return 1
-  fi
-  echo "Installing Debian packages: ${missing[*]}" >&2
-  as_root apt-get update -qq >&2 </dev/null
-  as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+    ;;
+  esac
 }
 
-# python_environment NAME: makes build/NAME an environment that holds scripts/packages/python-NAME.txt.
+# python_environment NAME: makes NAME in the build folder an environment that holds scripts/packages/python-NAME.txt.
 python_environment() {
-  local list=$root/scripts/packages/python-$1.txt folder=$root/build/$1
+  local list=$root/scripts/packages/python-$1.txt folder=$builds/$1
   ! cmp -s "$list" "$folder/installed" || return 0
-  /usr/bin/python3 -m venv --clear "$folder"
+  "$python" -m venv --clear "$folder"
   "$folder/bin/pip" install --quiet --no-compile --requirement "$list" >&2
   cp "$list" "$folder/installed"
 }
@@ -46,6 +58,6 @@ configure() {
 # build TARGET...: silent when there is nothing to do.
 build() {
   [ -e "$builds/build.ninja" ] || configure
-  cmake --build "$builds" --parallel "$(nproc)" --target "$@" </dev/null |
-    sed -u -e '/^ninja: no work to do/d' -e '/Re-checking globbed directories/d' >&2
+  cmake --build "$builds" --target "$@" </dev/null |
+    { grep --line-buffered -v -e '^ninja: no work to do' -e 'Re-checking globbed directories' || true; } >&2
 }

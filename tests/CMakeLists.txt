@@ -6,11 +6,11 @@ target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(test_main PUBLIC -O1)
 
-# One program a folder. It links that folder's library, and so reaches only what the folder may include. The engine's
-# tests also need the devices' draw sources, and the devices' tests the engine.
-set(engine_extra stochata_hardware)
-set(hardware_extra stochata_engine)
-foreach(folder rng models hardware engine io analysis library)
+# One program a folder. It links that folder's library, and so reaches only what the folder may include. The tests of
+# the engine and of the devices also take draw sources by name, from io.
+set(engine_extra stochata_io)
+set(hardware_extra stochata_io)
+foreach(folder IN LISTS stochata_folders)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   if(sources)
     add_executable(${folder}_tests ${sources})
@@ -28,22 +28,18 @@ target_compile_options(faults PRIVATE -fno-sanitize=all)
 target_link_options(faults PRIVATE -fno-sanitize=all)
 
 # Two folders that define one name link without complaint and then misbehave. Here they fail to compile.
-file(GLOB_RECURSE headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/rng/*.hpp
-     ${PROJECT_SOURCE_DIR}/models/*.hpp ${PROJECT_SOURCE_DIR}/hardware/*.hpp ${PROJECT_SOURCE_DIR}/engine/*.hpp
-     ${PROJECT_SOURCE_DIR}/io/*.hpp ${PROJECT_SOURCE_DIR}/analysis/*.hpp ${PROJECT_SOURCE_DIR}/library/*.hpp)
+list(TRANSFORM stochata_folders REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1/*.hpp" OUTPUT_VARIABLE patterns)
+file(GLOB_RECURSE headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
 list(FILTER headers EXCLUDE REGEX "-inl\\.hpp$")
 list(TRANSFORM headers REPLACE "(.+)" "#include <stochata/\\1>\n")
 string(JOIN "" includes ${headers})
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}" @ONLY)
-find_package(HDF5 REQUIRED COMPONENTS C)
-find_package(Eigen3 REQUIRED NO_MODULE)
 add_library(all_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
-target_link_libraries(all_headers PRIVATE stochata_library hdf5::hdf5 Eigen3::Eigen)
+target_link_libraries(all_headers PRIVATE stochata_api hdf5::hdf5 Eigen3::Eigen)
 
 # Every build of the tests compiles the fuzz targets, so that they cannot rot.
-find_package(LibArchive REQUIRED)
 add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/readers.cpp)
-target_link_libraries(fuzz_targets PUBLIC stochata_analysis LibArchive::LibArchive)
+target_link_libraries(fuzz_targets PUBLIC stochata_jobs LibArchive::LibArchive)
 if(STOCHATA_FUZZ)
   add_executable(fuzzer)
   target_link_libraries(fuzzer PRIVATE fuzz_targets)
@@ -51,7 +47,7 @@ if(STOCHATA_FUZZ)
   target_compile_options(fuzz_targets PRIVATE -fsanitize=fuzzer-no-link)
   target_compile_options(stochata_io PRIVATE -fsanitize=fuzzer-no-link)
   # The parsers of other folders. Coverage of all the rest would only slow the kernels down.
-  foreach(folder rng hardware engine analysis)
+  foreach(folder base rng hardware engine analysis jobs)
     target_compile_options(stochata_${folder} PRIVATE -fsanitize=fuzzer-no-link
                                                       -fsanitize-coverage-allowlist=${CMAKE_CURRENT_SOURCE_DIR}/fuzz/covered.txt)
   endforeach()

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace stochata::study_file {
+namespace stochata::comparison_file {
 namespace {
 
 void carry(Arrays& arrays, const std::string& prefix, std::initializer_list<At> place, Spread& spread) {
@@ -30,13 +30,6 @@ void carry(Arrays& arrays, const std::string& name, std::initializer_list<At> pl
   }
 }
 
-/// A whole number, as a double so that NaN can stand for none.
-void carry(Arrays& arrays, const std::string& name, std::optional<std::uint64_t>& number) {
-  double value = number ? static_cast<double>(*number) : undefined;
-  arrays.carry(name, {}, value);
-  number = value >= 0 && value < 0x1p63 ? std::optional(static_cast<std::uint64_t>(value)) : std::nullopt;
-}
-
 /// Drops each place of an axis at which no curve has a figure, from the axis and from the curves' lists.
 template <class Curve, class Value, class Figure>
 void drop_absent(std::vector<double>& axis, std::vector<Curve>& curves,
@@ -52,6 +45,12 @@ void drop_absent(std::vector<double>& axis, std::vector<Curve>& curves,
 }
 
 }  // namespace
+
+void carry(Arrays& arrays, const std::string& name, std::optional<std::uint64_t>& number) {
+  double value = number ? static_cast<double>(*number) : undefined;
+  arrays.carry(name, {}, value);
+  number = value >= 0 && value < 0x1p63 ? std::optional(static_cast<std::uint64_t>(value)) : std::nullopt;
+}
 
 void carry(Arrays& arrays, const InnerAxes& axes, Arm& arm) {
   arrays.carry("label", {}, arm.label);
@@ -110,11 +109,6 @@ void carry(Arrays& arrays, const InnerAxes& axes, Finding& finding) {
   }
 }
 
-void carry(Arrays& arrays, Cheapest& cheapest) {
-  carry(arrays, "cheapest_point", cheapest.point);
-  arrays.carry("cheapest_sentence", {}, cheapest.sentence);
-}
-
 Arm read_arm(Arrays& arrays, const InnerAxes& axes) {
   Arm arm{.times = axes.times, .lags = axes.lags};
   for (const std::string& name : axes.outcomes) {
@@ -149,4 +143,4 @@ Finding read_finding(Arrays& arrays, const InnerAxes& axes, bool bands) {
   return finding;
 }
 
-}  // namespace stochata::study_file
+}  // namespace stochata::comparison_file

@@ -6,10 +6,10 @@
 #include <map>
 #include <tuple>
 
-#include <stochata/analysis/sweep.hpp>
-#include <stochata/io/hdf5.hpp>
+#include <stochata/analysis/compare/comparison.hpp>
+#include <stochata/io/hdf5/hdf5.hpp>
 
-namespace stochata::study_file {
+namespace stochata::comparison_file {
 
 using hdf5::Names;
 
@@ -125,12 +125,26 @@ class Arrays {
   std::map<std::string, Array> arrays_;
 };
 
+/// A whole number, as a double so that NaN can stand for none.
+void carry(Arrays& arrays, const std::string& name, std::optional<std::uint64_t>& number);
+
 void carry(Arrays& arrays, const InnerAxes& axes, Arm& arm);
 void carry(Arrays& arrays, const InnerAxes& axes, Finding& finding);
-void carry(Arrays& arrays, Cheapest& cheapest);
 
 /// Each gives the entry that the arrays are turned to, without what it lacks.
 Arm read_arm(Arrays& arrays, const InnerAxes& axes);
 Finding read_finding(Arrays& arrays, const InnerAxes& axes, bool bands);
 
-}  // namespace stochata::study_file
+template <class Entry>
+void write_entries(const hdf5::Group& root, const Names& leading, const InnerAxes& axes,
+                   const std::vector<const Entry*>& entries) {
+  Arrays arrays(root, leading, Arrays::Mode::writing);
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    Entry copy = *entries[i];
+    arrays.turn_to(i);
+    carry(arrays, axes, copy);
+  }
+  arrays.store();
+}
+
+}  // namespace stochata::comparison_file

@@ -1,13 +1,13 @@
 #include <stochata/analysis/compare/contrast.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <boost/math/distributions/students_t.hpp>
 #include <cmath>
 #include <span>
 
-#include <stochata/rng/input_error.hpp>
-#include <stochata/rng/spelling.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/spelling.hpp>
 
 namespace stochata {
 namespace {
@@ -146,7 +146,8 @@ void Criteria::check(const std::vector<std::string>& offered) const {
   }
 }
 
-std::vector<Column> shared_columns(const Offer& reference, const Offer& candidate, const Criteria& criteria) {
+std::vector<Column> shared_columns(const Comparables& reference, const Comparables& candidate,
+                                   const Criteria& criteria) {
   std::vector<Column> columns;
   for (std::size_t i = 0; i < reference.outcomes.size(); ++i) {
     const std::string& name = reference.outcomes[i];
@@ -194,8 +195,8 @@ Contrast contrast_of(const std::string& name, const Law& reference, const Law& c
 }
 
 Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contrasts, double critical,
-                 std::size_t replicates, const Trial& trial) {
-  const Margins& margins = trial.criteria.margins;
+                 std::size_t replicates, const TestSetup& setup) {
+  const Margins& margins = setup.criteria.margins;
   Finding finding{.verdict = Verdict::equivalent};
   std::size_t next = 0;
   for (; next < columns.size() && !columns[next].time; ++next) {
@@ -219,14 +220,14 @@ Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contr
   }
   // Curves have no interval on their distance, so alone they could pass as equivalent for never having varied in a
   // handful of replicates. It takes this many to rule out a departure as common as the margin.
-  const double fewest = std::log(trial.false_alarm()) / std::log1p(-margins.distance);
+  const double fewest = std::log(setup.false_alarm()) / std::log1p(-margins.distance);
   const bool too_few = static_cast<double>(replicates) < fewest;
   if (too_few) finding.verdict = std::max(finding.verdict, Verdict::inconclusive);
   if (finding.verdict == Verdict::inconclusive) {
     finding.replicates_needed = std::max(replicates_needed(contrasts, critical, replicates),
                                          static_cast<std::uint64_t>(std::min(std::ceil(fewest), 1e18)));
   }
-  finding.sentence = sentence_for(finding, replicates, trial);
+  finding.sentence = sentence_for(finding, replicates, setup);
   return finding;
 }
 

@@ -20,14 +20,15 @@ struct Column {
 };
 
 /// What an arm has to compare.
-struct Offer {
+struct Comparables {
   const std::vector<std::string>& outcomes;
   const std::vector<std::string>& states;
   const std::vector<double>& times;
 };
 
 /// The selected outcomes, then the selected curves, each through all the shared times.
-std::vector<Column> shared_columns(const Offer& reference, const Offer& candidate, const Criteria& criteria);
+std::vector<Column> shared_columns(const Comparables& reference, const Comparables& candidate,
+                                   const Criteria& criteria);
 
 std::vector<double> values_of(const Measurements& measurements, const Column& column, Column::Place Column::* side);
 
@@ -47,10 +48,10 @@ Contrast contrast_of(const std::string& name, const Law& reference, const Law& c
 
 /// Sets the margins and draws the conclusions. `critical` is the intervals' reach, in standard errors.
 Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contrasts, double critical,
-                 std::size_t replicates, const Trial& trial);
+                 std::size_t replicates, const TestSetup& setup);
 
 /// The verdict, in words that say what to do.
-std::string sentence_for(const Finding& finding, std::size_t replicates, const Trial& trial);
+std::string sentence_for(const Finding& finding, std::size_t replicates, const TestSetup& setup);
 
 /// Student's quantile that one interval alone would use. No corrected interval is narrower.
 double uncorrected_reach(double false_alarm, std::size_t replicates);

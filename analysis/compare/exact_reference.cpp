@@ -9,8 +9,8 @@
 #include <numbers>
 
 #include <stochata/analysis/compare/contrast.hpp>
-#include <stochata/analysis/exact.hpp>
-#include <stochata/engine/parallel.hpp>
+#include <stochata/analysis/exact/exact_law.hpp>
+#include <stochata/base/parallel.hpp>
 
 namespace stochata {
 namespace {
@@ -158,24 +158,24 @@ ExactReference exact_reference(const Experiment& experiment, std::size_t replica
   return reference;
 }
 
-Finding judge(const ExactReference& reference, const Measurements& candidate, const Trial& trial) {
+Finding judge(const ExactReference& reference, const Measurements& candidate, const TestSetup& setup) {
   std::vector<std::string> names;
   names.reserve(reference.arm.outcomes.size());
   for (const OutcomeSample& outcome : reference.arm.outcomes) names.push_back(outcome.name);
   const std::vector<Column> columns =
       shared_columns({names, candidate.states, reference.arm.times},
-                     {candidate.names, candidate.states, candidate.times}, trial.criteria);
+                     {candidate.names, candidate.states, candidate.times}, setup.criteria);
   // The few outcomes get as much of the chance as the many points of the curves. An outcome has six tails to test (two
   // each for its mean, variance and distance), and a point four.
   const auto points =
       static_cast<double>(std::ranges::count_if(columns, [](const Column& c) { return c.time.has_value(); }));
   const double outcomes = static_cast<double>(columns.size()) - points;
-  const double share = trial.false_alarm() / (outcomes > 0 && points > 0 ? 2 : 1);
+  const double share = setup.false_alarm() / (outcomes > 0 && points > 0 ? 2 : 1);
   const auto n = static_cast<double>(candidate.replicates);
   const double critical = std::sqrt(-2 * std::log(share / (4 * static_cast<double>(columns.size()))));
 
   std::vector<Contrast> contrasts(columns.size());
-  for_each_index(columns.size(), trial.threads, [&](std::size_t i) {
+  for_each_index(columns.size(), setup.threads, [&](std::size_t i) {
     const Column& column = columns[i];
     const auto [index, time] = column.reference;
     const Law& exact = column.time ? reference.curves[index][time] : reference.outcomes[index];
@@ -189,7 +189,7 @@ Finding judge(const ExactReference& reference, const Measurements& candidate, co
     gap.interval = {std::max(gap.estimate - reach, 0.0), std::min(gap.estimate + reach, 1.0)};
     contrast.distance_error = reach / critical;
   });
-  return conclude(columns, std::move(contrasts), critical, candidate.replicates, trial);
+  return conclude(columns, std::move(contrasts), critical, candidate.replicates, setup);
 }
 
 }  // namespace stochata

@@ -1,22 +1,24 @@
-// Comparisons and sweeps in HDF5. docs/compare.md lists the arrays.
+// A comparison in HDF5. docs/compare.md lists the arrays.
 #pragma once
 
 #include <string>
 
-#include <stochata/analysis/sweep.hpp>
+#include <stochata/analysis/compare/comparison.hpp>
 #include <stochata/io/provenance.hpp>
 
 namespace stochata {
 
-inline const std::string comparison_format = "stochata-comparison", sweep_format = "stochata-sweep";
-constexpr int study_format_version = 1;
+inline const std::string comparison_format = "stochata-comparison";
+constexpr int comparison_format_version = 1;
 
-/// `root` is that of a new file of the right format.
-void write_study(const hdf5::Group& root, const Provenance& provenance, const Comparison& comparison);
-void write_study(const hdf5::Group& root, const Provenance& provenance, const Sweep& sweep);
+/// `root` is that of a new file of this format.
+void write_findings(const hdf5::Group& root, const Provenance& provenance, const Comparison& comparison);
 
-/// These throw InputError.
+/// Throws InputError.
 Comparison read_comparison(const std::string& path);
-Sweep read_sweep(const std::string& path);
+
+/// The attributes that a sweep's file has too.
+void write_record(const hdf5::Group& root, const Provenance& provenance, const StudyRecord& record);
+StudyRecord read_record(const hdf5::Group& root);
 
 }  // namespace stochata

@@ -1,7 +1,6 @@
 #include <stochata/analysis/compare/json.hpp>
 
 #include <algorithm>
-#include <functional>
 
 #include <stochata/models/clock.hpp>
 
@@ -9,14 +8,6 @@ namespace stochata {
 namespace {
 
 Json ends(const Interval& interval) { return Json::Array{interval.low, interval.high}; }
-
-template <class Item, class Convert>
-Json each(const std::vector<Item>& items, Convert convert) {
-  Json::Array array;
-  array.reserve(items.size());
-  for (const Item& item : items) array.emplace_back(std::invoke(convert, item));
-  return array;
-}
 
 void add_effect(Json& json, const std::string& name, const Effect& effect) {
   json[name] = effect.estimate;
@@ -41,16 +32,30 @@ Json outcome_json(const OutcomeEffects& outcome) {
 }
 
 void add_band(Json& json, const std::string& name, const std::vector<Effect>& band) {
-  json[name] = each(band, &Effect::estimate);
-  json[name + "_low"] = each(band, [](const Effect& effect) { return effect.interval.low; });
-  json[name + "_high"] = each(band, [](const Effect& effect) { return effect.interval.high; });
+  json[name] = json_array(band, &Effect::estimate);
+  json[name + "_low"] = json_array(band, [](const Effect& effect) { return effect.interval.low; });
+  json[name + "_high"] = json_array(band, [](const Effect& effect) { return effect.interval.high; });
 }
+
+/// What two scenarios did over different spans of time says nothing of what either averts.
+void add_infections_averted(Json& json, const Candidate& candidate, const Arm& baseline) {
+  const Finding& finding = candidate.finding;
+  const bool horizons_differ = !same_time(candidate.arm.times.back(), baseline.times.back());
+  json["horizons_differ"] = horizons_differ;
+  const auto outcome = std::ranges::find(finding.outcomes, "cumulative_infections", &OutcomeEffects::name);
+  if (outcome == finding.outcomes.end()) return;
+  const Effect added = horizons_differ ? Effect() : outcome->mean_difference;
+  json["infections_averted"] = 0 - added.estimate;
+  json["infections_averted_interval"] = ends({0 - added.interval.high, 0 - added.interval.low});
+}
+
+}  // namespace
 
 void add_finding(Json& json, const Finding& finding) {
   json["verdict"] = name_of(finding.verdict);
   json["sentence"] = finding.sentence;
   json["replicates_needed"] = finding.replicates_needed;
-  json["outcomes"] = each(finding.outcomes, outcome_json);
+  json["outcomes"] = json_array(finding.outcomes, outcome_json);
   for (const CurveEffects& curve : finding.curves) {
     Json& bands = json["bands"][curve.state];
     bands["time"] = finding.times;
@@ -93,34 +98,6 @@ Json record_json(const StudyRecord& record) {
   return json;
 }
 
-/// What two scenarios did over different spans of time says nothing of what either averts.
-void add_infections_averted(Json& json, const Candidate& candidate, const Arm& baseline) {
-  const Finding& finding = candidate.finding;
-  const bool horizons_differ = !same_time(candidate.arm.times.back(), baseline.times.back());
-  json["horizons_differ"] = horizons_differ;
-  const auto outcome = std::ranges::find(finding.outcomes, "cumulative_infections", &OutcomeEffects::name);
-  if (outcome == finding.outcomes.end()) return;
-  const Effect added = horizons_differ ? Effect() : outcome->mean_difference;
-  json["infections_averted"] = 0 - added.estimate;
-  json["infections_averted_interval"] = ends({0 - added.interval.high, 0 - added.interval.low});
-}
-
-Json point_json(const Sweep& sweep, std::size_t index) {
-  Json json;
-  const std::vector<std::size_t> place = grid_place(sweep.axes, index);
-  for (std::size_t i = 0; i < place.size(); ++i) {
-    const GridAxis& axis = sweep.axes[i];
-    json["settings"][axis.key] = axis.numbers.empty() ? Json(axis.labels[place[i]]) : Json(axis.numbers[place[i]]);
-  }
-  const SweepPoint& point = sweep.points[index];
-  add_arm(json, point.arm);
-  if (point.finding) add_finding(json, *point.finding);
-  if (!sweep.device.empty()) json["cost"] = point.cost;
-  return json;
-}
-
-}  // namespace
-
 Json json_of(const Finding& finding) {
   Json json;
   add_finding(json, finding);
@@ -131,7 +108,7 @@ Json json_of(const Comparison& comparison) {
   Json json = record_json(comparison.record);
   json["paired"] = comparison.paired;
   json["verdict"] = name_of(comparison.verdict());
-  json["candidates"] = each(comparison.candidates, [&](const Candidate& candidate) {
+  json["candidates"] = json_array(comparison.candidates, [&](const Candidate& candidate) {
     Json entry;
     entry["rng"] = candidate.arm.rng;
     add_finding(entry, candidate.finding);
@@ -140,30 +117,6 @@ Json json_of(const Comparison& comparison) {
     return entry;
   });
   add_arm(json["reference"], comparison.reference);
-  return json;
-}
-
-Json json_of(const Sweep& sweep) {
-  Json json = record_json(sweep.record);
-  json["axes"] = each(sweep.axes, [](const GridAxis& axis) {
-    return Json::Object{{"key", axis.key}, {"values", axis.numbers.empty() ? Json(axis.labels) : Json(axis.numbers)}};
-  });
-  Json::Array points;
-  for (std::size_t index = 0; index < sweep.points.size(); ++index) points.push_back(point_json(sweep, index));
-  json["points"] = std::move(points);
-  if (!sweep.reference.empty()) json["reference"] = sweep.reference;
-  if (sweep.device.empty()) return json;
-  json["device"] = sweep.device;
-  json["cost_unit"] = sweep.cost_unit;
-  json["cheapest"] = each(sweep.cheapest, [&](const Cheapest& cheapest) {
-    Json entry;
-    entry["scenario"] = cheapest.scenario;
-    entry["point"] = cheapest.point;
-    entry["rng"] = cheapest.point ? Json(sweep.points[*cheapest.point].arm.rng) : Json();
-    entry["cost"] = cheapest.point ? sweep.points[*cheapest.point].cost : undefined;
-    entry["sentence"] = cheapest.sentence;
-    return entry;
-  });
   return json;
 }
 

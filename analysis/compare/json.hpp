@@ -1,6 +1,6 @@
 #pragma once
 
-#include <stochata/analysis/sweep.hpp>
+#include <stochata/analysis/compare/comparison.hpp>
 #include <stochata/io/json.hpp>
 
 namespace stochata {
@@ -8,6 +8,10 @@ namespace stochata {
 /// An infinite end of an interval, and a figure that is undefined, become null.
 Json json_of(const Finding& finding);
 Json json_of(const Comparison& comparison);
-Json json_of(const Sweep& sweep);
+
+/// The parts that a sweep's JSON has too.
+Json record_json(const StudyRecord& record);
+void add_arm(Json& json, const Arm& arm);
+void add_finding(Json& json, const Finding& finding);
 
 }  // namespace stochata

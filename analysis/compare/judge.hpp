@@ -24,7 +24,7 @@ struct Criteria {
 };
 
 /// One candidate's part in a comparison.
-struct Trial {
+struct TestSetup {
   Criteria criteria;
   std::uint32_t candidates = 1;  ///< in the comparison; they share the chance of a false alarm equally
   std::uint64_t seed = 0;        ///< of the resampling
@@ -37,7 +37,7 @@ struct Trial {
 };
 
 /// The two ensembles have the same number of replicates, at least 2.
-Finding judge(const Measurements& reference, const Measurements& candidate, const Trial& trial);
+Finding judge(const Measurements& reference, const Measurements& candidate, const TestSetup& setup);
 
 /// The exact laws of those outcomes that have one, at the times at which `measure` keeps the curves.
 struct ExactReference {
@@ -53,6 +53,6 @@ std::vector<std::string> exact_outcome_names(const Experiment& experiment);
 ExactReference exact_reference(const Experiment& experiment, std::size_t replicates,
                                const std::function<void(double)>& progress = {});
 
-Finding judge(const ExactReference& reference, const Measurements& candidate, const Trial& trial);
+Finding judge(const ExactReference& reference, const Measurements& candidate, const TestSetup& setup);
 
 }  // namespace stochata

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include <stochata/analysis/quantile.hpp>
+#include <stochata/analysis/results/quantile.hpp>
 
 namespace stochata {
 namespace {

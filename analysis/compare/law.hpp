@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include <stochata/analysis/comparison.hpp>
+#include <stochata/analysis/compare/comparison.hpp>
 
 namespace stochata {
 

@@ -6,8 +6,9 @@
 #include <cmath>
 
 #include <stochata/analysis/compare/law.hpp>
-#include <stochata/analysis/exact.hpp>
-#include <stochata/engine/parallel.hpp>
+#include <stochata/analysis/exact/exact_law.hpp>
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/parallel.hpp>
 
 namespace stochata {
 namespace {
@@ -203,7 +204,7 @@ double decimal_time(double time) {
   std::array<char, 32> text{};
   const auto written =
       std::to_chars(text.data(), text.data() + text.size(), time, std::chars_format::general, sure_digits);
-  std::from_chars(text.data(), written.ptr, time);
+  read_number({text.data(), written.ptr}, time);
   return time;
 }
 

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include <stochata/analysis/comparison.hpp>
-#include <stochata/engine/trajectories.hpp>
+#include <stochata/analysis/compare/comparison.hpp>
+#include <stochata/engine/ensemble/trajectories.hpp>
 #include <stochata/io/shard.hpp>
 
 namespace stochata {

@@ -13,7 +13,7 @@
 #include <span>
 
 #include <stochata/analysis/compare/contrast.hpp>
-#include <stochata/engine/parallel.hpp>
+#include <stochata/base/parallel.hpp>
 #include <stochata/rng/setup_random.hpp>
 
 namespace stochata {
@@ -51,14 +51,14 @@ void choose_half(Shuffles& shuffles, std::size_t first, std::size_t last, SetupR
   }
 }
 
-Shuffles draw_shuffles(std::size_t replicates, const Trial& trial) {
+Shuffles draw_shuffles(std::size_t replicates, const TestSetup& setup) {
   // With fewer than ten shuffles beyond it, the critical value would be mostly noise.
-  const auto enough = static_cast<std::size_t>(std::round(10 / trial.false_alarm())) - 1;
-  Shuffles shuffles{std::max<std::size_t>(trial.criteria.resamples, enough), std::min(replicates, most_bundles)};
+  const auto enough = static_cast<std::size_t>(std::round(10 / setup.false_alarm())) - 1;
+  Shuffles shuffles{std::max<std::size_t>(setup.criteria.resamples, enough), std::min(replicates, most_bundles)};
   const std::size_t larger = replicates % shuffles.bundles;
-  SetupRandom random(trial.seed, Purpose::resampling);
+  SetupRandom random(setup.seed, Purpose::resampling);
   for (std::size_t shuffle = 0; shuffle < shuffles.count; ++shuffle) {
-    if (trial.paired) {
+    if (setup.paired) {
       for (std::size_t i = 0; i < shuffles.bundles; ++i) {
         shuffles.chosen.push_back(i + random.below(2) * shuffles.bundles);
       }
@@ -242,22 +242,22 @@ Interval ratio_interval(const Estimates& estimates, double critical) {
 
 class PermutationTest {
  public:
-  PermutationTest(const Measurements& reference, const Measurements& candidate, const Trial& trial)
+  PermutationTest(const Measurements& reference, const Measurements& candidate, const TestSetup& setup)
       : reference_(reference),
         candidate_(candidate),
-        trial_(trial),
+        setup_(setup),
         n_(static_cast<double>(reference.replicates)),
         columns_(shared_columns({reference.names, reference.states, reference.times},
-                                {candidate.names, candidate.states, candidate.times}, trial.criteria)),
-        shuffles_(draw_shuffles(reference.replicates, trial)),
+                                {candidate.names, candidate.states, candidate.times}, setup.criteria)),
+        shuffles_(draw_shuffles(reference.replicates, setup)),
         contrasts_(columns_.size()),
         estimates_(columns_.size()) {
-    for_each_index(columns_.size(), trial.threads, [&](std::size_t column) { observe(column); });
+    for_each_index(columns_.size(), setup.threads, [&](std::size_t column) { observe(column); });
   }
 
   Finding finding() const {
     const double critical =
-        std::max(critical_value(false), uncorrected_reach(trial_.false_alarm(), reference_.replicates));
+        std::max(critical_value(false), uncorrected_reach(setup_.false_alarm(), reference_.replicates));
     Finding found = finding_at(critical);
     if (found.verdict != Verdict::differs) return found;
     // Shuffling arms that differ widely makes all columns move together, and the critical value too small for the
@@ -279,13 +279,13 @@ class PermutationTest {
     const double range = samples.range();
     const std::vector<Sums> sums = samples.bundled(1, reference.spread.mean, candidate.spread.mean, range);
     const Estimates& estimates = estimates_[column] =
-        estimate(sums[0], sums[1], n_, samples.widest_pair(trial_.paired, range));
+        estimate(sums[0], sums[1], n_, samples.widest_pair(setup_.paired, range));
     const Precision &x = estimates.candidate, &y = estimates.reference;
     contrast.mean_error = range * std::sqrt(estimates.of_difference);
     contrast.log_ratio_error =
         std::sqrt(x.of_variance / (x.variance * x.variance) + y.of_variance / (y.variance * y.variance) -
                   2 * estimates.shared / (x.variance * y.variance));
-    if (trial_.paired && x.variance + y.variance > 0) {
+    if (setup_.paired && x.variance + y.variance > 0) {
       contrast.effects.pairing_gain = (x.variance + y.variance) / n_ / estimates.of_difference;
     }
   }
@@ -293,7 +293,7 @@ class PermutationTest {
   double critical_value(bool differences_removed) const {
     std::vector<double> greatest(shuffles_.count);
     std::mutex merging;
-    for_each_index(columns_.size(), trial_.threads, [&](std::size_t column) {
+    for_each_index(columns_.size(), setup_.threads, [&](std::size_t column) {
       Samples samples = samples_of(column);
       std::vector<double> own(shuffles_.count);
       if (!columns_[column].time) raise_by_distance(own, samples, shuffles_);
@@ -301,7 +301,7 @@ class PermutationTest {
         standardise(samples.reference);
         standardise(samples.candidate);
       }
-      (trial_.paired ? raise_by_moments<Sums().size()> : raise_by_moments<unpaired_sums>)(own, samples, shuffles_);
+      (setup_.paired ? raise_by_moments<Sums().size()> : raise_by_moments<unpaired_sums>)(own, samples, shuffles_);
       const std::scoped_lock lock(merging);
       for (std::size_t i = 0; i < own.size(); ++i) greatest[i] = std::max(greatest[i], own[i]);
     });
@@ -309,7 +309,7 @@ class PermutationTest {
     // them by rounding.
     constexpr double slack = 1 + 1e-6;
     const auto beyond =
-        static_cast<std::size_t>(trial_.false_alarm() * static_cast<double>(shuffles_.count + 1) * slack);
+        static_cast<std::size_t>(setup_.false_alarm() * static_cast<double>(shuffles_.count + 1) * slack);
     std::ranges::sort(greatest, std::greater());
     return greatest[beyond - 1] * slack;
   }
@@ -331,11 +331,11 @@ class PermutationTest {
         effects.variance_ratio.interval = ratio_interval(estimates_[column], critical);
       }
     }
-    return conclude(columns_, std::move(contrasts), critical, reference_.replicates, trial_);
+    return conclude(columns_, std::move(contrasts), critical, reference_.replicates, setup_);
   }
 
   const Measurements &reference_, &candidate_;
-  const Trial& trial_;
+  const TestSetup& setup_;
   double n_;
   std::vector<Column> columns_;
   Shuffles shuffles_;
@@ -345,11 +345,11 @@ class PermutationTest {
 
 }  // namespace
 
-Finding judge(const Measurements& reference, const Measurements& candidate, const Trial& trial) {
+Finding judge(const Measurements& reference, const Measurements& candidate, const TestSetup& setup) {
   if (reference.replicates != candidate.replicates || reference.replicates < 2) {
     throw std::invalid_argument("the arms of a comparison need the same number of replicates, at least 2");
   }
-  return PermutationTest(reference, candidate, trial).finding();
+  return PermutationTest(reference, candidate, setup).finding();
 }
 
 }  // namespace stochata

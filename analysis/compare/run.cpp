@@ -1,14 +1,14 @@
 #include <stochata/analysis/compare/run.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <set>
 
 #include <stochata/analysis/compare/contrast.hpp>
-#include <stochata/analysis/exact.hpp>
-#include <stochata/hardware/sources.hpp>
-#include <stochata/models/memory.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/analysis/exact/exact_law.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/memory.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 namespace stochata {
 namespace {
@@ -75,7 +75,7 @@ std::uint32_t first_reference_replicate(const Scenario& scenario, const std::vec
 }
 
 /// Lets the exact solver refuse the experiment, and stops it if it sets to work.
-void review_exact(const Experiment& experiment, std::string_view reference) {
+void validate_exact(const Experiment& experiment, std::string_view reference) {
   struct Accepted : std::exception {};
   const Progress stop = [](double /*fraction*/) { throw Accepted(); };
   try {
@@ -89,11 +89,11 @@ void review_exact(const Experiment& experiment, std::string_view reference) {
   }
 }
 
-void review_replicates(const Scenario& scenario, std::size_t ensembles) {
+void validate_replicates(const Scenario& scenario, std::size_t ensembles) {
   if (scenario.replicates < 2) {
     throw InputError("a comparison needs at least 2 replicates, and usually hundreds; add --replicates 1000");
   }
-  review_memory(scenario, ensembles, ensembles);
+  validate_memory(scenario, ensembles, ensembles);
 }
 
 std::vector<std::string> with_curves(std::vector<std::string> names, const Experiment& experiment) {
@@ -101,7 +101,7 @@ std::vector<std::string> with_curves(std::vector<std::string> names, const Exper
   return names;
 }
 
-/// A study warns of a coarse step once, however many of its scenarios have one.
+/// A comparison warns of a coarse step once, however many of its scenarios have one.
 void add_new(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
   for (const std::string& warning : more) {
     if (is_coarse_step_warning(warning) && std::ranges::any_of(warnings, is_coarse_step_warning)) continue;
@@ -115,7 +115,7 @@ Arm labelled(Arm arm, const std::string& label, const std::string& rng) {
   return arm;
 }
 
-StudyOptions stage(StudyOptions options, std::size_t done, std::size_t stages) {
+ComparisonOptions stage(ComparisonOptions options, std::size_t done, std::size_t stages) {
   const auto total = static_cast<double>(stages);
   options.progress =
       part_of(options.progress, static_cast<double>(done) / total, static_cast<double>(done + 1) / total);
@@ -150,9 +150,9 @@ std::vector<std::string> unequal_terms(const std::string& label, const Experimen
   return warnings;
 }
 
-std::vector<std::string> review_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria) {
+std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria) {
   const Scenario& baseline = alternatives[0].scenario;
-  review_replicates(baseline, alternatives.size());
+  validate_replicates(baseline, alternatives.size());
   std::vector<std::string> warnings;
   for (const auto& [label, scenario] : alternatives) {
     const Experiment& experiment = scenario.experiment;
@@ -170,7 +170,7 @@ std::vector<std::string> review_pairs(const std::vector<Alternative>& alternativ
                                    alternatives[0].label));
     }
     criteria.check(shared);
-    add_new(warnings, review_run(experiment, *make_source(scenario.rng), scenario.replicates));
+    add_new(warnings, validate_run(experiment, *make_source(scenario.rng), scenario.replicates));
     if (scenario.rng != baseline.rng) {
       warnings.push_back(
           fmt::format("{} draws from {} and the baseline from {}, so pairing gains little; --rng sets both", label,
@@ -183,7 +183,7 @@ std::vector<std::string> review_pairs(const std::vector<Alternative>& alternativ
 }
 
 MeasuredArm measure_reference(const Scenario& scenario, const std::vector<std::string>& sources,
-                              const StudyOptions& options) {
+                              const ComparisonOptions& options) {
   const std::string& name = options.reference;
   if (is_exact(name)) return {name, name};
   return {name, name,
@@ -201,7 +201,7 @@ MeasuredArm measure_reference(const Scenario& scenario, const std::vector<std::s
 
 bool is_exact(std::string_view reference) { return reference == exact_name || reference == exact_draws_name; }
 
-void review_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once) {
+void validate_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once) {
   const Experiment& experiment = scenario.experiment;
   const std::size_t counts = curve_rows(experiment, scenario.replicates).size() * experiment.automaton.states.size();
   const std::size_t each = (ensembles + 2) * outcome_names(experiment).size() * sizeof(double) + at_once * counts * 4;
@@ -214,7 +214,8 @@ Progress part_of(const Progress& progress, double from, double to) {
   return [=](double fraction) { progress(from + fraction * (to - from)); };
 }
 
-StudyRecord record_of(const Scenario& scenario, const StudyOptions& options, const std::vector<std::string>& warnings) {
+StudyRecord record_of(const Scenario& scenario, const ComparisonOptions& options,
+                      const std::vector<std::string>& warnings) {
   StudyRecord record{.title = scenario.title,
                      .command = options.command,
                      .scenario = scenario.resolved,
@@ -237,22 +238,22 @@ bool share_words(const Experiment& experiment, std::uint32_t replicates, const D
                              [&](const auto& words) { return openings.contains(words); });
 }
 
-std::vector<std::string> review_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
-                                           const StudyOptions& options) {
+std::vector<std::string> validate_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
+                                             const ComparisonOptions& options) {
   const Experiment& experiment = scenario.experiment;
-  review_replicates(scenario, 2);
+  validate_replicates(scenario, 2);
   const bool exact = options.reference == exact_name;
   options.criteria.check(with_curves(exact ? exact_outcome_names(experiment) : outcome_names(experiment), experiment));
   std::vector<std::string> warnings;
   for (const std::string& source : sources) {
-    add_new(warnings, review_run(experiment, *make_source(source), scenario.replicates));
+    add_new(warnings, validate_run(experiment, *make_source(source), scenario.replicates));
   }
   if (is_exact(options.reference)) {
-    review_exact(experiment, options.reference);
+    validate_exact(experiment, options.reference);
     return warnings;
   }
   const std::uint32_t first = first_reference_replicate(scenario, sources, options.reference);
-  add_new(warnings, review_run(experiment, *make_source(options.reference), first + scenario.replicates));
+  add_new(warnings, validate_run(experiment, *make_source(options.reference), first + scenario.replicates));
   if (first > 0) {
     warnings.push_back(
         fmt::format("the reference {} ignores the seed, so it runs the replicates from {} on, to share "
@@ -263,7 +264,7 @@ std::vector<std::string> review_comparison(const Scenario& scenario, const std::
 }
 
 Measurements measure_candidate(const Scenario& scenario, const std::string& source, std::size_t place,
-                               const StudyOptions& options) {
+                               const ComparisonOptions& options) {
   return measure(scenario.experiment, *make_source(source),
                  {.replicates = scenario.replicates,
                   .threads = options.threads,
@@ -273,49 +274,50 @@ Measurements measure_candidate(const Scenario& scenario, const std::string& sour
                  options.shard);
 }
 
-Reference::Reference(const Scenario& scenario, const std::vector<std::string>& sources, const StudyOptions& options)
+Reference::Reference(const Scenario& scenario, const std::vector<std::string>& sources,
+                     const ComparisonOptions& options)
     : Reference(measure_reference(scenario, sources, options), scenario.experiment, scenario.replicates,
                 {.criteria = options.criteria, .seed = scenario.experiment.seed, .threads = options.threads},
                 options.progress) {}
 
-Reference::Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, Trial trial,
+Reference::Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, TestSetup setup,
                      const Progress& progress)
-    : name_(measured.label), rng_(measured.rng), trial_(std::move(trial)) {
+    : name_(measured.label), rng_(measured.rng), setup_(std::move(setup)) {
   if (rng_ == exact_name) {
-    trial_.reference = "the exact law";
+    setup_.reference = "the exact law";
     ensemble_ = exact_reference(experiment, replicates, progress);
   } else if (rng_ == exact_draws_name) {
-    trial_.reference = "the exact chain";
+    setup_.reference = "the exact chain";
     const EnsembleOptions draws{
-        .replicates = replicates, .threads = trial_.threads, .arm = reference_arm, .progress = progress};
+        .replicates = replicates, .threads = setup_.threads, .arm = reference_arm, .progress = progress};
     ensemble_ = measure(experiment, draw_exact_trajectories(experiment, draws));
   } else {
-    trial_.reference = name_;
+    setup_.reference = name_;
     ensemble_ = std::move(measured.measurements);
   }
 }
 
 Arm Reference::arm() const {
   if (const auto* exact = std::get_if<ExactReference>(&ensemble_)) return exact->arm;
-  return labelled(describe(std::get<Measurements>(ensemble_), trial_.threads), name_, rng_);
+  return labelled(describe(std::get<Measurements>(ensemble_), setup_.threads), name_, rng_);
 }
 
 Finding Reference::judge(const Measurements& candidate, const std::string& label, std::size_t candidates) const {
-  Trial trial = trial_;
-  trial.candidate = label;
-  trial.candidates = candidates;
+  TestSetup setup = setup_;
+  setup.candidate = label;
+  setup.candidates = candidates;
   if (const auto* measured = std::get_if<Measurements>(&ensemble_)) {
-    trial.reference_horizon = measured->times.back();
-    trial.candidate_horizon = candidate.times.back();
+    setup.reference_horizon = measured->times.back();
+    setup.candidate_horizon = candidate.times.back();
   }
-  return std::visit([&](const auto& ensemble) { return stochata::judge(ensemble, candidate, trial); }, ensemble_);
+  return std::visit([&](const auto& ensemble) { return stochata::judge(ensemble, candidate, setup); }, ensemble_);
 }
 
 MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<std::string>& sources,
-                                   const StudyOptions& options) {
+                                   const ComparisonOptions& options) {
   const std::size_t arms = sources.size() + 1;
-  review_replicates(scenario, arms);
-  MeasuredComparison measured{record_of(scenario, options, review_comparison(scenario, sources, options)),
+  validate_replicates(scenario, arms);
+  MeasuredComparison measured{record_of(scenario, options, validate_comparison(scenario, sources, options)),
                               options.criteria};
   measured.arms.push_back(measure_reference(scenario, sources, stage(options, 0, arms)));
   for (std::size_t place = 0; place < sources.size(); ++place) {
@@ -326,22 +328,22 @@ MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<s
   return measured;
 }
 
-MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options) {
+MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternatives, const ComparisonOptions& options) {
   MeasuredComparison measured{
-      record_of(alternatives[0].scenario, options, review_pairs(alternatives, options.criteria)), options.criteria,
+      record_of(alternatives[0].scenario, options, validate_pairs(alternatives, options.criteria)), options.criteria,
       true};
   for (const auto& [label, scenario] : alternatives) {
-    const StudyOptions next = stage(options, measured.arms.size(), alternatives.size());
+    const ComparisonOptions next = stage(options, measured.arms.size(), alternatives.size());
     measured.arms.push_back({label, scenario.rng, measure_candidate(scenario, scenario.rng, 0, next)});
   }
   return measured;
 }
 
-Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const StudyOptions& options) {
+Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const ComparisonOptions& options) {
   const StudyRecord& record = measured.record;
-  const Trial trial{
+  const TestSetup setup{
       .criteria = measured.criteria, .seed = record.seed, .paired = measured.paired, .threads = options.threads};
-  const Reference reference(std::move(measured.arms[0]), experiment, record.replicates, trial, options.progress);
+  const Reference reference(std::move(measured.arms[0]), experiment, record.replicates, setup, options.progress);
   Comparison comparison{.record = record, .paired = measured.paired, .reference = reference.arm()};
   const auto candidates = std::span(measured.arms).subspan(1);
   for (const auto& [label, rng, measurements] : candidates) {
@@ -352,7 +354,7 @@ Comparison conclude(MeasuredComparison measured, const Experiment& experiment, c
 }
 
 Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
-                           const StudyOptions& options) {
+                           const ComparisonOptions& options) {
   return conclude(measure_sources(scenario, sources, options), scenario.experiment, options);
 }
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <stochata/analysis/compare/judge.hpp>
-#include <stochata/io/scenario.hpp>
+#include <stochata/io/scenario/scenario.hpp>
 
 namespace stochata {
 
@@ -18,7 +18,7 @@ using Progress = std::function<void(double)>;
 /// The part of a task's progress that lies between two fractions of it.
 Progress part_of(const Progress& progress, double from, double to);
 
-struct StudyOptions {
+struct ComparisonOptions {
   /// A source; `exact` for the exact law; or `exact-draws` for trajectories drawn from the exact chain.
   std::string reference{default_reference};
   Criteria criteria;
@@ -30,7 +30,8 @@ struct StudyOptions {
   Shard shard;  ///< of each ensemble's replicates
 };
 
-StudyRecord record_of(const Scenario& scenario, const StudyOptions& options, const std::vector<std::string>& warnings);
+StudyRecord record_of(const Scenario& scenario, const ComparisonOptions& options,
+                      const std::vector<std::string>& warnings);
 
 struct MeasuredArm {
   std::string label, rng;
@@ -48,7 +49,7 @@ struct MeasuredComparison {
 /// Runs each source and the reference, on independent random numbers. The first source's ensemble is the one that
 /// `run` gives. Bad input is refused before any long work.
 MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<std::string>& sources,
-                                   const StudyOptions& options);
+                                   const ComparisonOptions& options);
 
 struct Alternative {
   std::string label;
@@ -57,37 +58,37 @@ struct Alternative {
 
 /// Runs scenarios that are to be set against the first, replicate by replicate. They have one seed and one number of
 /// replicates, and each uses its own source.
-MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternatives, const StudyOptions& options);
+MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternatives, const ComparisonOptions& options);
 
 /// Whether the reference is worked out from the experiment, not simulated.
 bool is_exact(std::string_view reference);
 
 /// Only an exact reference reads the experiment. Of the options it heeds `threads` and `progress`.
-Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const StudyOptions& options);
+Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const ComparisonOptions& options);
 
 /// Measures, then concludes.
 Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
-                           const StudyOptions& options);
+                           const ComparisonOptions& options);
 
 /// Throws InputError if `compare_sources` would, and otherwise returns its warnings.
-std::vector<std::string> review_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
-                                           const StudyOptions& options);
+std::vector<std::string> validate_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
+                                             const ComparisonOptions& options);
 
 /// Throws InputError if the outcomes of so many ensembles, and the curves of `at_once`, do not fit in memory.
-void review_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once = 2);
+void validate_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once = 2);
 
 /// The ensemble of the candidate in the given place (from 0).
 Measurements measure_candidate(const Scenario& scenario, const std::string& source, std::size_t place,
-                               const StudyOptions& options);
+                               const ComparisonOptions& options);
 
 /// A reference that has been run, to be held against any number of candidates.
 class Reference {
  public:
-  /// Shares no words with `sources`, whether each runs in its own place or in the first.
-  Reference(const Scenario& scenario, const std::vector<std::string>& sources, const StudyOptions& options);
+  /// ThreadRuns no words with `sources`, whether each runs in its own place or in the first.
+  Reference(const Scenario& scenario, const std::vector<std::string>& sources, const ComparisonOptions& options);
 
   /// From its ensemble. An exact one has none, and is worked out here.
-  Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, Trial trial,
+  Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, TestSetup setup,
             const Progress& progress);
 
   Arm arm() const;
@@ -98,7 +99,7 @@ class Reference {
  private:
   std::variant<Measurements, ExactReference> ensemble_;
   std::string name_, rng_;
-  Trial trial_;
+  TestSetup setup_;
 };
 
 /// Whether two sources, in the given arms, give some replicate of one the words of some replicate of the other. The

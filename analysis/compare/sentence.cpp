@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
 
@@ -100,24 +100,24 @@ std::string horizons_sentence(std::string_view one, double its_horizon, std::str
       one, its_horizon, other, other_horizon);
 }
 
-std::string sentence_for(const Finding& finding, std::size_t replicates, const Trial& trial) {
-  if (!same_time(trial.candidate_horizon, trial.reference_horizon)) {
-    return horizons_sentence(trial.candidate, trial.candidate_horizon, trial.reference, trial.reference_horizon) + ".";
+std::string sentence_for(const Finding& finding, std::size_t replicates, const TestSetup& setup) {
+  if (!same_time(setup.candidate_horizon, setup.reference_horizon)) {
+    return horizons_sentence(setup.candidate, setup.candidate_horizon, setup.reference, setup.reference_horizon) + ".";
   }
   if (finding.verdict == Verdict::equivalent) {
     return fmt::format(
         "{} is equivalent to {}: no difference was found, and any that remains lies within your margins. {}.",
-        trial.candidate, trial.reference,
-        trial.paired ? "The change does not matter to these outcomes" : "You can use it for this scenario");
+        setup.candidate, setup.reference,
+        setup.paired ? "The change does not matter to these outcomes" : "You can use it for this scenario");
   }
   if (finding.verdict == Verdict::inconclusive) {
     return fmt::format(
         "{} was not shown to differ from {}, but {} replicates cannot rule out a difference beyond your margins{}. Run "
         "about {} replicates, or widen the margins.",
-        trial.candidate, trial.reference, replicates, doubt(finding), *finding.replicates_needed);
+        setup.candidate, setup.reference, replicates, doubt(finding), *finding.replicates_needed);
   }
-  const std::string opening = fmt::format("{} differs from {}: ", trial.candidate, trial.reference);
-  if (!trial.paired) return opening + differences(finding) + ". " + advice(finding) + ".";
+  const std::string opening = fmt::format("{} differs from {}: ", setup.candidate, setup.reference);
+  if (!setup.paired) return opening + differences(finding) + ". " + advice(finding) + ".";
   const std::string infections = infections_clause(finding);
   return opening + (infections.empty() ? differences(finding) : infections) + ".";
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <stochata/analysis/exact.hpp>
+#include <stochata/analysis/exact/exact_law.hpp>
 
 namespace stochata {
 namespace {

@@ -1,14 +1,14 @@
 // Carries the law of the whole configuration forward, step by step.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stochata/analysis/exact/count_chain.hpp>
 #include <stochata/analysis/exact/count_laws.hpp>
 #include <stochata/analysis/exact/solvers.hpp>
 #include <stochata/analysis/exact/timeline.hpp>
 #include <stochata/analysis/exact/transfers.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata {
 namespace {

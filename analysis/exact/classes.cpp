@@ -31,10 +31,12 @@ void add_temporal(const TemporalNetwork& network, std::optional<std::uint32_t> s
 AgentClasses::AgentClasses(const Experiment& experiment, bool contacts) : agents_(experiment.population->agents) {
   for (const Layer& layer : experiment.population->layers) {
     if (!contacts) break;
-    const auto* mixing = std::get_if<Mixing>(&layer.contacts);
-    by_agent_ = !mixing;
+    const Partition* groups =
+        layer.contacts.match([](const Mixing& mixing) { return &mixing.groups; },
+                             value_for<Lattice, Network, TemporalNetwork>(static_cast<const Partition*>(nullptr)));
+    by_agent_ = groups == nullptr;
     if (by_agent_) return;
-    partitions_.push_back(&mixing->groups);
+    partitions_.push_back(groups);
   }
   partitions_.push_back(&experiment.traits.kinds);
   for (const Placement& placement : experiment.initial.placements) {
@@ -70,21 +72,23 @@ std::vector<std::uint32_t> AgentClasses::parts_of(Agent agent) const {
 
 ContactSums::ContactSums(const Population& population, const AgentClasses& classes) : population_(population) {
   for (const Layer& layer : population.layers) {
-    if (const auto* lattice = std::get_if<Lattice>(&layer.contacts)) lattices_[lattice] = to_network(*lattice);
-    const auto* mixing = std::get_if<Mixing>(&layer.contacts);
-    if (!mixing) continue;
+    layer.contacts.match([&](const Mixing& mixing) { add_mixing(mixing, layer.weight, classes); },
+                         [&](const Lattice& lattice) { lattices_[&lattice] = to_network(lattice); },
+                         nothing_for<Network, TemporalNetwork>);
+  }
+}
 
-    const std::uint32_t groups = mixing->groups.parts;
-    MixingLayer& added = mixing_.emplace_back(MixingLayer{layer.weight, groups, {}, mixing->matrix});
-    for (std::uint32_t c = 0; c < classes.count(); ++c)
-      added.group_of.push_back(mixing->groups.part_of(classes.member(c)));
-    const auto sizes = mixing->groups.sizes(population.agents);
-    for (std::size_t i = 0; i < groups; ++i) {
-      for (std::size_t j = 0; j < groups; ++j) {
-        const double others = static_cast<double>(sizes[j]) - (i == j);
-        double& weight = added.pair_weight[i * groups + j];
-        weight = others > 0 ? weight / others : 0;
-      }
+void ContactSums::add_mixing(const Mixing& mixing, Quantity layer_weight, const AgentClasses& classes) {
+  const std::uint32_t groups = mixing.groups.parts;
+  MixingLayer& added = mixing_.emplace_back(MixingLayer{layer_weight, groups, {}, mixing.matrix});
+  for (std::uint32_t c = 0; c < classes.count(); ++c)
+    added.group_of.push_back(mixing.groups.part_of(classes.member(c)));
+  const auto sizes = mixing.groups.sizes(population_.agents);
+  for (std::size_t i = 0; i < groups; ++i) {
+    for (std::size_t j = 0; j < groups; ++j) {
+      const double others = static_cast<double>(sizes[j]) - (i == j);
+      double& weight = added.pair_weight[i * groups + j];
+      weight = others > 0 ? weight / others : 0;
     }
   }
 }
@@ -114,13 +118,11 @@ void ContactSums::gather(std::span<const double> load, std::span<const double> p
   }
   for (const Layer& layer : population_.layers) {
     const double weight = layer.weight.value(parameters);
-    if (const auto* network = std::get_if<Network>(&layer.contacts)) {
-      add_network(*network, load, weight, sums.outside);
-    } else if (const auto* lattice = std::get_if<Lattice>(&layer.contacts)) {
-      add_network(lattices_.at(lattice), load, weight, sums.outside);
-    } else if (const auto* temporal = std::get_if<TemporalNetwork>(&layer.contacts)) {
-      add_temporal(*temporal, step, load, weight, sums.outside);
-    }
+    layer.contacts.match(
+        nothing_for<Mixing>,  // gathered above
+        [&](const Lattice& lattice) { add_network(lattices_.at(&lattice), load, weight, sums.outside); },
+        [&](const Network& network) { add_network(network, load, weight, sums.outside); },
+        [&](const TemporalNetwork& temporal) { add_temporal(temporal, step, load, weight, sums.outside); });
   }
 }
 

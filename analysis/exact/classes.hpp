@@ -59,6 +59,7 @@ class ContactSums {
     std::vector<double> pair_weight;      ///< groups × groups
   };
 
+  void add_mixing(const Mixing& mixing, Quantity layer_weight, const AgentClasses& classes);
   static void gather_mixing(const MixingLayer& layer, std::span<const double> load, double weight,
                             std::vector<double>& group_load, std::vector<double>& outside);
 

@@ -2,7 +2,7 @@
 // likeliest.
 #pragma once
 
-#include <stochata/analysis/exact.hpp>
+#include <stochata/analysis/exact/exact_law.hpp>
 
 namespace stochata {
 

@@ -1,12 +1,12 @@
 // Trajectories of the chain on counts: each cell's agents are shared among their exits by a multinomial draw.
 #include <mutex>
 
-#include <stochata/analysis/exact.hpp>
 #include <stochata/analysis/exact/count_laws.hpp>
+#include <stochata/analysis/exact/exact_law.hpp>
 #include <stochata/analysis/exact/timeline.hpp>
 #include <stochata/analysis/exact/transfers.hpp>
-#include <stochata/engine/parallel.hpp>
-#include <stochata/models/memory.hpp>
+#include <stochata/base/memory.hpp>
+#include <stochata/base/parallel.hpp>
 
 namespace stochata {
 namespace {

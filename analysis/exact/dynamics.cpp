@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <numeric>
 
+#include <stochata/analysis/exact/handlers.hpp>
+
 namespace stochata {
 
 Dynamics::Dynamics(const Experiment& of)
     : experiment(of), stages(of.automaton), classes(of, agents_interact(of.automaton)) {
+  require_handled(of, exact_dynamics_handler());
   if (agents_interact(of.automaton)) contacts.emplace(*of.population, classes);
 }
 

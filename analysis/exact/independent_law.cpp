@@ -4,13 +4,13 @@
 #include <cmath>
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stochata/analysis/exact/count_laws.hpp>
 #include <stochata/analysis/exact/solvers.hpp>
 #include <stochata/analysis/exact/timeline.hpp>
 #include <stochata/analysis/exact/transfers.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata {
 namespace {

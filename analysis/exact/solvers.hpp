@@ -1,8 +1,8 @@
 // The two ways to an exact law, between which `exact_law` chooses.
 #pragma once
 
-#include <stochata/analysis/exact.hpp>
 #include <stochata/analysis/exact/dynamics.hpp>
+#include <stochata/analysis/exact/exact_law.hpp>
 
 namespace stochata {
 

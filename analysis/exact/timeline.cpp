@@ -13,8 +13,9 @@ bool holds(const Trigger& trigger, std::span<const double> state_counts) {
 
 bool contacts_change(const Population& population, std::uint32_t step) {
   return std::ranges::any_of(population.layers, [&](const Layer& layer) {
-    const auto* temporal = std::get_if<TemporalNetwork>(&layer.contacts);
-    return temporal && temporal->at_step(step).data() != temporal->at_step(step - 1).data();
+    return layer.contacts.match(value_for<Mixing, Lattice, Network>(false), [&](const TemporalNetwork& temporal) {
+      return temporal.at_step(step).data() != temporal.at_step(step - 1).data();
+    });
   });
 }
 

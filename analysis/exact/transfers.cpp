@@ -2,12 +2,9 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
-
 #include <stochata/analysis/exact/count_laws.hpp>
-#include <stochata/engine/ensemble.hpp>
-#include <stochata/hardware/sources.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/engine/ensemble/ensemble.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 namespace stochata {
 namespace {
@@ -94,11 +91,6 @@ struct OutcomeWalk {
 };
 
 Transfer transfer_of(const Dynamics& dynamics, const Move& move) {
-  if (move.choice != Move::Choice::random) {
-    throw InputError(fmt::format(
-        "the move \"{}\" chooses agents by degree, which exact does not handle; choose them at random, or use run",
-        move.name));
-  }
   const StageNumbers& stages = dynamics.stages;
   Transfer transfer;
   for (std::size_t c = 0; c < dynamics.classes.count(); ++c) {

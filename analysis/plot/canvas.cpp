@@ -1,11 +1,12 @@
 #include <stochata/analysis/plot/canvas.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
-#include <stochata/io/plain_text.hpp>
+#include <stochata/base/escaping.hpp>
+#include <stochata/base/utf8.hpp>
 
 namespace stochata {
 namespace {

@@ -1,6 +1,6 @@
-#include <stochata/analysis/plot.hpp>
+#include <stochata/analysis/plot/plot.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,12 +1,12 @@
 #include <stochata/analysis/plot/scale.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include <stochata/io/plain_text.hpp>
+#include <stochata/base/number_text.hpp>
 
 namespace stochata {
 namespace {

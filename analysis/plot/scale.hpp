@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <stochata/analysis/plot.hpp>
+#include <stochata/analysis/plot/plot.hpp>
 
 namespace stochata {
 

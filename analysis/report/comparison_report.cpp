@@ -1,13 +1,13 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include <stochata/analysis/report.hpp>
 #include <stochata/analysis/report/histogram.hpp>
 #include <stochata/analysis/report/page.hpp>
-#include <stochata/analysis/report/study_wording.hpp>
-#include <stochata/io/plain_text.hpp>
+#include <stochata/analysis/report/report.hpp>
+#include <stochata/analysis/report/verdict_wording.hpp>
+#include <stochata/base/number_text.hpp>
 
 namespace stochata {
 namespace {
@@ -213,7 +213,7 @@ void add_dependence(Page& page, const std::vector<NamedArm>& arms) {
 std::string report_of(const Comparison& comparison) {
   const StudyRecord& record = comparison.record;
   Page page(record.title, fmt::format("{} against {}; {} agents, {}", comparison.paired ? "Scenarios" : "Draw sources",
-                                      comparison.reference.label, comparison.reference.agents, study_facts(record)));
+                                      comparison.reference.label, comparison.reference.agents, record_facts(record)));
   for (const Candidate& candidate : comparison.candidates) {
     page.notice(name_of(candidate.finding.verdict), candidate.arm.label, candidate.finding.sentence);
   }

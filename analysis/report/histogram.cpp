@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include <stochata/io/plain_text.hpp>
+#include <stochata/base/number_text.hpp>
 
 namespace stochata {
 namespace {

@@ -1,11 +1,11 @@
 #include <stochata/analysis/report/page.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cctype>
 #include <utility>
 
-#include <stochata/io/plain_text.hpp>
+#include <stochata/base/escaping.hpp>
 
 namespace stochata {
 namespace {

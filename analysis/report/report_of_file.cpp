@@ -1,7 +1,8 @@
-#include <stochata/analysis/report.hpp>
+#include <stochata/analysis/report/report.hpp>
 
 #include <stochata/analysis/compare/file.hpp>
-#include <stochata/io/results.hpp>
+#include <stochata/analysis/sweep/file.hpp>
+#include <stochata/io/results/results.hpp>
 
 namespace stochata {
 

@@ -1,14 +1,14 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include <stochata/analysis/report.hpp>
 #include <stochata/analysis/report/histogram.hpp>
 #include <stochata/analysis/report/page.hpp>
+#include <stochata/analysis/report/report.hpp>
 #include <stochata/analysis/results/summary_tables.hpp>
-#include <stochata/io/plain_text.hpp>
+#include <stochata/base/number_text.hpp>
 
 namespace stochata {
 namespace {
@@ -83,10 +83,10 @@ void add_run_curves(Page& page, const Results& results, const Curves& curves) {
   }
 }
 
-void add_histogram(Page& page, const std::string& title, const std::string& quantity, const ValueTally& tally,
+void add_histogram(Page& page, const std::string& title, const std::string& quantity, const ValueCounts& counted,
                    double unit = 1) {
   WeightedValues sample;
-  for (const auto& [value, times] : tally.sorted()) {
+  for (const auto& [value, times] : counted.sorted()) {
     sample.values.push_back(unit * static_cast<double>(value));
     sample.weights.push_back(static_cast<double>(times));
   }
@@ -153,7 +153,7 @@ void add_risks(Page& page, const Results& results) {
   page.section("Risk by agent", "For each agent, the share of the replicates in which it was ever in the state.");
   const std::vector<Risk> risks = risks_of(results);
   for (const std::size_t state : states_of_interest(results)) {
-    ValueTally entered;
+    ValueCounts entered;
     const auto replicates = static_cast<double>(results.replicates);
     for (std::size_t i = state; i < risks.size(); i += results.states.size()) {
       entered.add(std::llround(risks[i].probability * replicates));

@@ -1,15 +1,15 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
 #include <tuple>
 
-#include <stochata/analysis/report.hpp>
 #include <stochata/analysis/report/page.hpp>
-#include <stochata/analysis/report/study_wording.hpp>
-#include <stochata/analysis/sweep.hpp>
-#include <stochata/io/plain_text.hpp>
+#include <stochata/analysis/report/report.hpp>
+#include <stochata/analysis/report/verdict_wording.hpp>
+#include <stochata/analysis/sweep/sweep.hpp>
+#include <stochata/base/number_text.hpp>
 
 namespace stochata {
 namespace {
@@ -214,7 +214,7 @@ std::string report_of(const Sweep& sweep) {
   const StudyRecord& record = sweep.record;
   std::string keys;
   for (const GridAxis& axis : sweep.axes) keys += (keys.empty() ? " over " : ", ") + axis.key;
-  Page page(record.title, fmt::format("A sweep of {} points{}; {}", sweep.points.size(), keys, study_facts(record)));
+  Page page(record.title, fmt::format("A sweep of {} points{}; {}", sweep.points.size(), keys, record_facts(record)));
   add_verdicts(page, sweep);
   for (const std::string& warning : record.warnings) page.notice("warning", "", warning);
   if (!sweep.axes.empty()) {

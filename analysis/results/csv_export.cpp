@@ -1,6 +1,6 @@
 #include <stochata/analysis/results/csv_export.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -8,8 +8,8 @@
 #include <cmath>
 
 #include <stochata/analysis/results/summary.hpp>
-#include <stochata/io/plain_text.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/escaping.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata {
 namespace {

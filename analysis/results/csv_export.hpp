@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include <stochata/io/results.hpp>
+#include <stochata/io/results/results.hpp>
 
 namespace stochata {
 

@@ -19,7 +19,7 @@ void scan_slab(const hdf5::Dataset& counts, const std::vector<std::uint64_t>& ro
   start[1] = rows.front();
   count[1] = rows.back() - rows.front() + 1;
   const std::uint64_t width = hdf5::elements({shape.begin() + 2, shape.end()}), pitch = count[1] * width;
-  std::vector<ValueTally> tallies(rows.size() * width);
+  std::vector<ValueCounts> tallies(rows.size() * width);
   std::vector<Statistics> columns(width);
   for (; start[0] < shape[0]; start[0] += count[0]) {
     count[0] = std::min(std::max<std::uint64_t>(1, block_values / pitch), shape[0] - start[0]);
@@ -27,7 +27,7 @@ void scan_slab(const hdf5::Dataset& counts, const std::vector<std::uint64_t>& ro
     const std::vector<std::uint32_t> block = counts.read<std::uint32_t>(start, count);
     for (std::size_t i = 0; i < rows.size(); ++i) {
       for (std::size_t column = 0; column < width; ++column) {
-        ValueTally& tally = tallies[i * width + column];
+        ValueCounts& tally = tallies[i * width + column];
         for (std::size_t at = (rows[i] - start[1]) * width + column; at < block.size(); at += pitch)
           tally.add(block[at]);
         if (last) columns[column] = std::exchange(tally, {}).statistics();
@@ -39,7 +39,7 @@ void scan_slab(const hdf5::Dataset& counts, const std::vector<std::uint64_t>& ro
 
 void tally_counts(const Results& results, RunOutcomes& outcomes) {
   const std::size_t states = results.states.size();
-  outcomes.final = outcomes.peak = outcomes.peak_step = std::vector<ValueTally>(states);
+  outcomes.final = outcomes.peak = outcomes.peak_step = std::vector<ValueCounts>(states);
   std::vector<std::int64_t> peak(states);
   std::vector<std::uint64_t> peak_row(states);
   for_each_row<std::int64_t>(results.counts, [&](std::uint64_t /*replicate*/, std::uint64_t row, auto counts) {
@@ -59,9 +59,9 @@ void tally_counts(const Results& results, RunOutcomes& outcomes) {
 
 /// Tallies, for each column of an array, the sum over a replicate's rows of `term(value)`.
 template <class T, class Term>
-std::vector<ValueTally> tally_sums(const hdf5::Dataset& array, const Term& term) {
+std::vector<ValueCounts> tally_sums(const hdf5::Dataset& array, const Term& term) {
   const hdf5::Extent shape = array.shape();
-  std::vector<ValueTally> tallies(shape[2]);
+  std::vector<ValueCounts> tallies(shape[2]);
   std::vector<std::int64_t> sums(shape[2]);
   for_each_row<T>(array, [&](std::uint64_t /*replicate*/, std::uint64_t row, std::span<const T> values) {
     for (std::size_t column = 0; column < values.size(); ++column) {

@@ -7,10 +7,10 @@
 #include <span>
 #include <vector>
 
-#include <stochata/analysis/results/tally.hpp>
 #include <stochata/analysis/results/transmission_summary.hpp>
+#include <stochata/analysis/results/value_counts.hpp>
 #include <stochata/io/json.hpp>
-#include <stochata/io/results.hpp>
+#include <stochata/io/results/results.hpp>
 
 namespace stochata {
 
@@ -28,16 +28,16 @@ Curves curves_of(const Results& results, const hdf5::Dataset& counts, std::uint6
 
 /// Each replicate's outcomes, among its recorded rows.
 struct RunOutcomes {
-  std::vector<ValueTally> final, peak;  ///< by state
-  std::vector<ValueTally> peak_step;    ///< the first at which the peak was reached
-  std::vector<ValueTally> total;        ///< by transition
+  std::vector<ValueCounts> final, peak;  ///< by state
+  std::vector<ValueCounts> peak_step;    ///< the first at which the peak was reached
+  std::vector<ValueCounts> total;        ///< by transition
 };
 
 struct RunSummary {
   Curves curves;
   RunOutcomes outcomes;
-  std::vector<Statistics> group_final;   ///< group × state, if groups were recorded
-  std::vector<ValueTally> ever_entered;  ///< agents by state, if first entries were recorded
+  std::vector<Statistics> group_final;    ///< group × state, if groups were recorded
+  std::vector<ValueCounts> ever_entered;  ///< agents by state, if first entries were recorded
   std::optional<TransmissionSummary> transmissions;
 };
 

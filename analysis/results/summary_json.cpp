@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stochata/analysis/results/summary.hpp>
 
@@ -25,7 +25,7 @@ Json by_name(const std::vector<std::string>& names, const std::function<Json(std
   return members;
 }
 
-Json by_name(const std::vector<std::string>& names, const std::vector<ValueTally>& tallies, double unit = 1) {
+Json by_name(const std::vector<std::string>& names, const std::vector<ValueCounts>& tallies, double unit = 1) {
   return by_name(names, [&](std::size_t i) { return to_json(tallies[i].statistics(unit)); });
 }
 

@@ -1,8 +1,8 @@
 #include <stochata/analysis/results/summary_tables.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <stochata/io/plain_text.hpp>
+#include <stochata/base/number_text.hpp>
 
 namespace stochata {
 namespace {

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include <stochata/analysis/results/tally.hpp>
-#include <stochata/io/results.hpp>
+#include <stochata/analysis/results/value_counts.hpp>
+#include <stochata/io/results/results.hpp>
 
 namespace stochata {
 
@@ -26,7 +26,7 @@ struct TransmissionSummary {
   std::vector<std::string> layers;
   std::vector<std::uint64_t> by_layer;
   std::vector<Cohort> cohorts;
-  ValueTally generation_steps;
+  ValueCounts generation_steps;
 };
 
 /// With at most `most_cohorts` (2 or more) cohorts.

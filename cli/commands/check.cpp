@@ -1,15 +1,16 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include <stochata/analysis/threshold.hpp>
-#include <stochata/engine/ensemble.hpp>
-#include <stochata/engine/stays.hpp>
-#include <stochata/hardware/sources.hpp>
+#include <stochata/analysis/exact/threshold.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/utf8.hpp>
+#include <stochata/engine/ensemble/ensemble.hpp>
+#include <stochata/engine/transitions/stays.hpp>
 #include <stochata/io/json.hpp>
-#include <stochata/io/plain_text.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 #include "cli/scenario_flags.hpp"
 
@@ -224,7 +225,7 @@ Json to_json(const Scenario& scenario, const Threshold& threshold) {
 int check(const CheckSettings& settings) {
   Scenario scenario = settings.scenario.load(messages());
   const std::vector<std::string> warnings =
-      review_run(scenario.experiment, *make_source(scenario.rng), scenario.replicates);
+      validate_run(scenario.experiment, *make_source(scenario.rng), scenario.replicates);
   messages().warn(warnings);
   scenario.warnings.insert(scenario.warnings.end(), warnings.begin(), warnings.end());
   const Threshold threshold = epidemic_threshold(scenario.experiment);

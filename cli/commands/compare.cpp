@@ -14,7 +14,8 @@ const Registration compare_command([](Command& program) {
   Command& command =
       program.subcommand("compare", "Tell whether a source of randomness, or a policy, changes the answer");
   auto& [request, flags] = command.runs(compare);
-  declare_study(command, request, "A source to test; may be repeated. With several scenarios, the one source for all");
+  declare_comparing(command, request,
+                    "A source to test; may be repeated. With several scenarios, the one source for all");
   command.options.push_back(
       {"--versus", &request.variants, "Set the scenario with this KEY=VALUE against the one without; may be repeated"});
   flags.declare(command, request, true);

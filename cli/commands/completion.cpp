@@ -1,8 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include <stochata/hardware/sources.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 #include "cli/command.hpp"
 

@@ -1,11 +1,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <stochata/analysis/exact_answers.hpp>
-#include <stochata/io/plain_text.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/analysis/exact/answers.hpp>
+#include <stochata/base/escaping.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/utf8.hpp>
 
 #include "cli/command.hpp"
 #include "cli/progress_bar.hpp"

@@ -1,14 +1,15 @@
 #include "cli/commands/hardware.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>
 
-#include <stochata/analysis/hardware/devices.hpp>
+#include <stochata/analysis/devices/devices.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/hardware/devices.hpp>
 #include <stochata/hardware/fpga/model.hpp>
 #include <stochata/hardware/fpga/synthesis.hpp>
-#include <stochata/rng/input_error.hpp>
 
 #include "cli/scenario_flags.hpp"
 
@@ -71,9 +72,9 @@ DeviceReport report_on_generator(const HardwareSettings& settings, const DeviceS
   const std::string source = settings.rng.value_or(device == "ap" ? "ap-prng" : source_of_device(device));
   SourceOptions options = options_on_device(device, with_flags(source, settings));
   if (device == "ap") {
-    ap::Dice dice = ap::Dice::from(options);
-    dice.chips = setting.most_devices.value_or(1);
-    return ap_report(dice, setting);
+    ap::PrngChains prng = ap::PrngChains::from(options);
+    prng.chips = setting.most_devices.value_or(1);
+    return ap_report(prng, setting);
   }
   if (setting.watts) throw InputError("--watts gives the energy of a scenario; name one with --scenario");
   if (device == "dpu") return dpu_report(dpu::read_options(options), setting);

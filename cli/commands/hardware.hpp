@@ -1,8 +1,8 @@
 // What the `hardware` commands share.
 #pragma once
 
-#include <stochata/analysis/hardware/device_report.hpp>
-#include <stochata/hardware/device_cost.hpp>
+#include <stochata/analysis/devices/device_report.hpp>
+#include <stochata/hardware/cost/device_cost.hpp>
 
 #include "cli/command.hpp"
 

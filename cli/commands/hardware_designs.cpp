@@ -1,14 +1,15 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>
 
-#include <stochata/analysis/hardware/ap_designs.hpp>
-#include <stochata/io/anml.hpp>
-#include <stochata/io/plain_text.hpp>
+#include <stochata/analysis/devices/ap_designs.hpp>
+#include <stochata/base/escaping.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/utf8.hpp>
+#include <stochata/io/ap/anml.hpp>
+#include <stochata/io/ap/stochastic_matrix.hpp>
 #include <stochata/io/provenance.hpp>
-#include <stochata/io/stochastic_matrix.hpp>
-#include <stochata/rng/input_error.hpp>
 
 #include "cli/commands/hardware.hpp"
 #include "cli/scenario_flags.hpp"

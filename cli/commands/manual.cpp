@@ -1,6 +1,6 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 #include "cli/command.hpp"
 
@@ -14,7 +14,8 @@ struct ManualSettings {
 
 constexpr std::string_view conventions =
     "Results go to standard output, and progress and warnings to standard error. The exit status is 0 when done, 2 for "
-    "bad usage or input, and 1 for any other failure. STOCHATA_SIMD=scalar, sse4, avx2 or avx512 caps the instruction "
+    "bad usage or input, and 1 for any other failure. STOCHATA_SIMD=scalar, sse4, avx2, avx512 or neon caps the "
+    "instruction "
     "set, which never changes a result.";
 
 std::string replaced(std::string text, char letter, std::string_view with) {

@@ -1,13 +1,13 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <map>
 
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/utf8.hpp>
 #include <stochata/io/output_file.hpp>
-#include <stochata/io/plain_text.hpp>
 #include <stochata/models/presets.hpp>
-#include <stochata/rng/input_error.hpp>
 
 #include "cli/command.hpp"
 

@@ -1,7 +1,7 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <stochata/analysis/report.hpp>
-#include <stochata/io/plain_text.hpp>
+#include <stochata/analysis/report/report.hpp>
+#include <stochata/base/utf8.hpp>
 #include <stochata/io/provenance.hpp>
 
 #include "cli/command.hpp"

@@ -1,8 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include <stochata/analysis/hardware/reproduction.hpp>
+#include <stochata/analysis/papers/reproduction.hpp>
 
 #include "cli/command.hpp"
 #include "cli/standard_streams.hpp"

@@ -1,9 +1,9 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <stochata/hardware/generator_streams.hpp>
-#include <stochata/hardware/sources.hpp>
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/json.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/io/sources/registry.hpp>
+#include <stochata/io/sources/word_streams.hpp>
 
 #include "cli/commands/rng/subcommands.hpp"
 

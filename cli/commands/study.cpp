@@ -4,11 +4,11 @@
 #include <cerrno>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <stochata/analysis/study/run.hpp>
-#include <stochata/analysis/study/write_up.hpp>
-#include <stochata/library/jobs.hpp>
+#include <stochata/analysis/bias_study/run.hpp>
+#include <stochata/analysis/bias_study/write_up.hpp>
+#include <stochata/jobs/requests.hpp>
 
 #include "cli/command.hpp"
 #include "cli/progress_bar.hpp"
@@ -24,23 +24,24 @@ struct StudySettings {
   std::uint64_t threads = 0;
 };
 
-std::vector<study::Part> chosen_parts(const StudySettings& settings) {
-  std::vector<study::Part> parts = study::plan(settings.quick);
+std::vector<bias_study::Part> chosen_parts(const StudySettings& settings) {
+  std::vector<bias_study::Part> parts = bias_study::plan(settings.quick);
   if (settings.parts.empty()) return parts;
-  std::erase_if(parts, [&](const study::Part& part) { return std::ranges::count(settings.parts, part.name) == 0; });
+  std::erase_if(parts,
+                [&](const bias_study::Part& part) { return std::ranges::count(settings.parts, part.name) == 0; });
   return parts;
 }
 
 int run_study(const StudySettings& settings) {
-  const std::vector<study::Part> all = study::plan(settings.quick), chosen = chosen_parts(settings);
+  const std::vector<bias_study::Part> all = bias_study::plan(settings.quick), chosen = chosen_parts(settings);
   if (mkdir(settings.output.c_str(), 0777) != 0 && errno != EEXIST) {
     throw InputError(
         fmt::format("cannot make the folder {}: {}; give -o another place", settings.output, std::strerror(errno)));
   }
-  study::Ledger ledger(settings.output + "/findings.csv");
-  for (const char* name : study::figure_names) require_writable(settings.output + "/" + name);
-  for (const study::Part& part : all) {
-    for (const study::Case& each : part.cases) review_case(each, settings.scenarios, ledger);
+  bias_study::Ledger ledger(settings.output + "/findings.csv");
+  for (const char* name : bias_study::figure_names) require_writable(settings.output + "/" + name);
+  for (const bias_study::Part& part : all) {
+    for (const bias_study::Case& each : part.cases) validate_case(each, settings.scenarios, ledger);
   }
 
   PatientPrinter printer;
@@ -48,8 +49,8 @@ int run_study(const StudySettings& settings) {
     fmt::print(
         "✓ equivalent   ? inconclusive   ✗ differs, with the greatest variance ratio (×) and shift of a mean (σ)\n");
   });
-  for (const study::Part& part : chosen) {
-    for (const study::Case& each : part.cases) {
+  for (const bias_study::Part& part : chosen) {
+    for (const bias_study::Case& each : part.cases) {
       ProgressBar bar(fmt::format("{}: {}, {} agents", part.name, each.scenario, each.agents));
       run_case(each, settings.scenarios, settings.threads, bar.callback(), ledger);
     }
@@ -69,7 +70,7 @@ const Registration study_command([](Command& program) {
   Command& command = program.subcommand("study", "Rerun the study of where each source is safe");
   StudySettings& settings = command.runs(run_study);
   std::vector<std::string> names;
-  for (const study::Part& part : study::plan(false)) names.push_back(part.name);
+  for (const bias_study::Part& part : bias_study::plan(false)) names.push_back(part.name);
   command.options = {
       {"scenarios", &settings.scenarios, "The folder of the study's scenario files"},
       {.names = "-o,--output",

@@ -1,4 +1,4 @@
-#include <stochata/hardware/device_cost.hpp>
+#include <stochata/hardware/devices.hpp>
 
 #include "cli/job_flags.hpp"
 
@@ -27,7 +27,7 @@ const Registration sweep_command([](Command& program) {
        .target = &request.device,
        .help = "Cost each point on this device, and name the cheapest that is equivalent",
        .choices = device_names()}};
-  declare_study(command, request, "The source; if repeated, an axis of sources");
+  declare_comparing(command, request, "The source; if repeated, an axis of sources");
   flags.declare(command, request, true);
 });
 

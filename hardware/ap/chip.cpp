@@ -1,10 +1,10 @@
 #include <stochata/hardware/ap/chip.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata::ap {
 namespace {

@@ -7,20 +7,20 @@
 #include <string_view>
 #include <vector>
 
-#include <stochata/hardware/figure.hpp>
+#include <stochata/hardware/cost/figure.hpp>
 
 namespace stochata::ap {
 
 /// Numbers of elements: what a circuit needs, or what a block offers.
-struct Footprint {
+struct ElementCounts {
   std::uint64_t stes = 0;
   std::uint64_t reports = 0;
   std::uint64_t gates = 0;
 
-  auto operator<=>(const Footprint&) const = default;
+  auto operator<=>(const ElementCounts&) const = default;
 };
 
-constexpr Footprint block_size = {.stes = 256, .reports = 32, .gates = 12};
+constexpr ElementCounts block_size = {.stes = 256, .reports = 32, .gates = 12};
 constexpr std::uint64_t first_blocks_per_core = 96;
 constexpr std::uint64_t cores_per_chip = 2;
 constexpr double cycle_seconds = 7.5e-9;

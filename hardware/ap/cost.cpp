@@ -4,8 +4,9 @@
 #include <bit>
 #include <cmath>
 
-#include <stochata/hardware/ap/placement.hpp>
-#include <stochata/hardware/ceiling.hpp>
+#include <stochata/base/ceiling.hpp>
+#include <stochata/hardware/ap/circuit/placement.hpp>
+#include <stochata/hardware/ap/prng/generator.hpp>
 
 namespace stochata::ap {
 namespace {
@@ -31,10 +32,8 @@ AgentCircuit circuit_of(const Automaton& automaton, const Workload& workload, st
   return circuit;
 }
 
-}  // namespace
-
-DeviceCost cost_of_agents(const Automaton& automaton, const Workload& workload, const ApOptions& options,
-                          const DeviceSetting& setting) {
+DeviceCost cost_of_agents(const Workload& workload, const ApOptions& options, const DeviceSetting& setting) {
+  const Automaton& automaton = workload.automaton;
   const Chip chip = make_chip(setting.memory, setting.capacity, setting.watts);
   const std::uint64_t reconfigure = options.reconfigure, symbols = options.symbols;
   const std::uint64_t share = std::min(options.share, workload.agents);
@@ -81,16 +80,28 @@ DeviceCost cost_of_agents(const Automaton& automaton, const Workload& workload, 
   return cost;
 }
 
-DeviceCost cost_of_words(const Workload& workload, const Dice& dice, const DeviceSetting& setting) {
+}  // namespace
+
+DeviceCost cost_with_random_input(const Workload& workload, SourceOptions& given, const DeviceSetting& setting) {
+  return cost_of_agents(workload, ApOptions::from(given), setting);
+}
+
+DeviceCost cost_with_counting_input(const Workload& workload, SourceOptions& given, const DeviceSetting& setting) {
+  return cost_of_agents(workload, {.reconfigure = given.integer("reconfigure", alphabet, 1, UINT64_MAX)}, setting);
+}
+
+DeviceCost cost_of_words(const Workload& workload, SourceOptions& given, const DeviceSetting& setting) {
+  PrngChains prng = PrngChains::from(given);
+  prng.chains = prng.chains.value_or(ApPrngDesign().chains);
   const Chip chip = make_chip(setting.memory, setting.capacity, setting.watts);
-  const Performance performance = performance_of(dice, chip);
+  const Performance performance = performance_of(prng, chip);
   const double bytes = static_cast<double>(workload.agents) * workload.all_steps() * sizeof(std::uint32_t);
   const double seconds = bytes / performance.exported;
   return {.seconds = seconds,
           .joules = seconds * performance.watts,
           .bottleneck = performance.bottleneck,
           .details = figures_of(performance),
-          .assumptions = assumptions_of(dice, chip),
+          .assumptions = assumptions_of(prng, chip),
           .caveats = {"The chip only makes the words, at its long-run rate. Stepping the agents is left out."}};
 }
 

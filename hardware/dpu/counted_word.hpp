@@ -24,15 +24,15 @@ constexpr int table_access = 2;     ///< the address, then the load or store
 }  // namespace price
 
 /// Counts this thread's instructions while it lives. Words within `table` are in memory, and all others in registers.
-class Tally {
+class InstructionCounter {
  public:
-  explicit Tally(std::span<const std::byte> table = {}) {
+  explicit InstructionCounter(std::span<const std::byte> table = {}) {
     spent = 0;
     memory = table;
   }
-  Tally(const Tally&) = delete;
-  Tally& operator=(const Tally&) = delete;
-  ~Tally() { memory = {}; }
+  InstructionCounter(const InstructionCounter&) = delete;
+  InstructionCounter& operator=(const InstructionCounter&) = delete;
+  ~InstructionCounter() { memory = {}; }
 
   static std::uint64_t instructions() { return spent; }
   static void spend(std::uint64_t count) { spent += count; }
@@ -63,14 +63,14 @@ class Counted {
   /// Widening clears a register, and narrowing only ignores one.
   template <class Other>
   explicit Counted(const Counted<Other>& other) : value_(static_cast<Value>(other.value())) {
-    Tally::touch(&other);
-    Tally::spend(sizeof(Value) > sizeof(Other));
+    InstructionCounter::touch(&other);
+    InstructionCounter::spend(sizeof(Value) > sizeof(Other));
   }
 
-  Counted(const Counted& other) : value_(other.value_) { Tally::touch(&other); }
+  Counted(const Counted& other) : value_(other.value_) { InstructionCounter::touch(&other); }
   Counted& operator=(const Counted& other) {  // NOLINT(bugprone-unhandled-self-assignment): it owns nothing
-    Tally::touch(&other);
-    Tally::touch(this);
+    InstructionCounter::touch(&other);
+    InstructionCounter::touch(this);
     value_ = other.value_;
     return *this;
   }
@@ -100,7 +100,7 @@ class Counted {
     requires(bits == 32)
   {
     const int gap = std::countl_zero(b.value_) - std::countl_zero(a.value_);
-    Tally::spend(price::call + (gap < 0 ? price::divide_early : price::divide + gap + 1));
+    InstructionCounter::spend(price::call + (gap < 0 ? price::divide_early : price::divide + gap + 1));
     return {Counted(a.value_ / b.value_), Counted(a.value_ % b.value_)};
   }
   friend Counted operator%(Counted a, Counted b)
@@ -111,7 +111,7 @@ class Counted {
 
   /// A comparison and its branch are one instruction.
   friend std::strong_ordering operator<=>(Counted a, Counted b) {
-    Tally::spend(halves);
+    InstructionCounter::spend(halves);
     return a.value_ <=> b.value_;
   }
 
@@ -122,7 +122,7 @@ class Counted {
 
   static constexpr int shift_price(int count) { return halves == 1 || count >= 32 ? 1 : price::wide_shift; }
   static Counted costing(int instructions, Value result) {
-    Tally::spend(instructions);
+    InstructionCounter::spend(instructions);
     return Counted(result);
   }
 
@@ -134,7 +134,7 @@ using CountedWord = Counted<std::uint32_t>;
 
 template <int Bits>
 void rotate_left(CountedWord& word, int count) {
-  Tally::spend(1);
+  InstructionCounter::spend(1);
   word = CountedWord(std::rotl(word.value(), count));
 }
 

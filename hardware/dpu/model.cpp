@@ -4,7 +4,7 @@
 
 #include <stochata/hardware/dpu/counted_word.hpp>
 #include <stochata/hardware/dpu/lehmer_words.hpp>
-#include <stochata/hardware/shares.hpp>
+#include <stochata/hardware/thread_runs.hpp>
 #include <stochata/rng/counter/ciphers.hpp>
 #include <stochata/rng/samplers.hpp>
 #include <stochata/rng/sequential/mt19937.hpp>
@@ -81,9 +81,9 @@ class CountedStream {
 /// The mean instructions of `trial(stream, index)`.
 double mean_instructions(Generator generator, const std::function<void(CountedStream&, std::uint64_t)>& trial) {
   CountedStream stream(generator);
-  const Tally tally(stream.table());
+  const InstructionCounter counter(stream.table());
   for (std::uint64_t i = 0; i < trials; ++i) trial(stream, i);
-  return static_cast<double>(Tally::instructions()) / trials;
+  return static_cast<double>(InstructionCounter::instructions()) / trials;
 }
 
 double clock_of(const DeviceSetting& setting) { return setting.clock_hz.value_or(default_clock_hz); }
@@ -151,8 +151,9 @@ Figures assumptions_of(const Options& options, const DeviceSetting& setting) {
   };
 }
 
-DeviceCost cost_of(const Workload& workload, const Options& options, const DeviceSetting& setting) {
-  const Shares shares = Shares::of(workload.agents, options.dpus * options.tasklets);
+DeviceCost cost_of(const Workload& workload, SourceOptions& given, const DeviceSetting& setting) {
+  const Options options = read_options(given);
+  const ThreadRuns shares = ThreadRuns::of(workload.agents, options.dpus * options.tasklets);
   const Figure word = word_figure(options.generator);
   DeviceCost cost = cost_on({.option = "dpus",
                              .processors = options.dpus,

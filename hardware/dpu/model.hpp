@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include <stochata/hardware/cost/workload.hpp>
 #include <stochata/hardware/dpu/source.hpp>
-#include <stochata/hardware/workload.hpp>
 
 namespace stochata::dpu {
 
@@ -36,6 +36,6 @@ Figures generator_figures(const Options& options, const DeviceSetting& setting);
 
 Figures assumptions_of(const Options& options, const DeviceSetting& setting);
 
-DeviceCost cost_of(const Workload& workload, const Options& options, const DeviceSetting& setting);
+DeviceCost cost_of(const Workload& workload, SourceOptions& given, const DeviceSetting& setting);
 
 }  // namespace stochata::dpu

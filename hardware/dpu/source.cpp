@@ -1,11 +1,11 @@
 #include <stochata/hardware/dpu/source.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include <stochata/hardware/dpu/lehmer_words.hpp>
-#include <stochata/hardware/shares.hpp>
+#include <stochata/hardware/thread_runs.hpp>
 #include <stochata/rng/counter/counter_generator.hpp>
 #include <stochata/rng/sequential/mt19937.hpp>
 #include <stochata/rng/sequential/sequential_source.hpp>
@@ -60,7 +60,7 @@ class Source final : public DrawSource {
   Access access() const override { return Access::in_order; }
 
   std::unique_ptr<Draws> start(const RunShape& shape, std::uint32_t replicate) const override {
-    const Shares shares = shares_of(shape);
+    const ThreadRuns shares = shares_of(shape);
     std::vector<Stream> streams;
     streams.reserve(shares.streams);
     for (std::uint64_t i = 0; i < shares.streams; ++i) {
@@ -91,7 +91,9 @@ class Source final : public DrawSource {
   std::uint64_t bytes(const RunShape& shape) const override { return shares_of(shape).streams * sizeof(Stream); }
 
  private:
-  Shares shares_of(const RunShape& shape) const { return Shares::of(shape.agents, options_.dpus * options_.tasklets); }
+  ThreadRuns shares_of(const RunShape& shape) const {
+    return ThreadRuns::of(shape.agents, options_.dpus * options_.tasklets);
+  }
 
   Options options_;
 };

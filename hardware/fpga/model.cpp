@@ -1,6 +1,6 @@
 #include <stochata/hardware/fpga/model.hpp>
 
-#include <stochata/hardware/ceiling.hpp>
+#include <stochata/base/ceiling.hpp>
 
 namespace stochata::fpga {
 namespace {
@@ -45,7 +45,8 @@ Figures assumptions_of(const Options& options, const DeviceSetting& setting) {
   };
 }
 
-DeviceCost cost_of(const Workload& workload, const Options& options, const DeviceSetting& setting) {
+DeviceCost cost_of(const Workload& workload, SourceOptions& given, const DeviceSetting& setting) {
+  const Options options = read_options(given);
   const Cycles cycles = cycles_for(workload.agents * workload.steps, options.lanes);
   const auto replicates = static_cast<double>(workload.replicates);
   const double generating = replicates * cycles.generating / clock_of(setting);

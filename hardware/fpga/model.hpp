@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
+#include <stochata/hardware/cost/workload.hpp>
 #include <stochata/hardware/fpga/source.hpp>
-#include <stochata/hardware/workload.hpp>
 
 namespace stochata::fpga {
 
@@ -28,6 +28,6 @@ Figures generator_figures(std::uint64_t words, const Options& options, const Dev
 
 Figures assumptions_of(const Options& options, const DeviceSetting& setting);
 
-DeviceCost cost_of(const Workload& workload, const Options& options, const DeviceSetting& setting);
+DeviceCost cost_of(const Workload& workload, SourceOptions& given, const DeviceSetting& setting);
 
 }  // namespace stochata::fpga

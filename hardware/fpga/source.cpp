@@ -1,6 +1,6 @@
 #include <stochata/hardware/fpga/source.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stochata/rng/sequential/shift_register.hpp>
 #include <stochata/rng/setup_random.hpp>

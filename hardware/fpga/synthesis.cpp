@@ -1,6 +1,6 @@
 #include <stochata/hardware/fpga/synthesis.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -9,7 +9,7 @@
 #include <sstream>
 #include <stdexcept>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata::fpga {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include <stochata/hardware/figure.hpp>
+#include <stochata/hardware/cost/figure.hpp>
 
 namespace stochata::ipu {
 

@@ -1,6 +1,6 @@
 #include <stochata/hardware/ipu/model.hpp>
 
-#include <stochata/hardware/shares.hpp>
+#include <stochata/hardware/thread_runs.hpp>
 
 namespace stochata::ipu {
 namespace {
@@ -40,8 +40,9 @@ Figures assumptions_of(const Options& options, const DeviceSetting& setting) {
   };
 }
 
-DeviceCost cost_of(const Workload& workload, const Options& options, const DeviceSetting& setting) {
-  const Shares shares = Shares::of(workload.agents, options.tiles * options.workers, words_per_output);
+DeviceCost cost_of(const Workload& workload, SourceOptions& given, const DeviceSetting& setting) {
+  const Options options = read_options(given);
+  const ThreadRuns shares = ThreadRuns::of(workload.agents, options.tiles * options.workers, words_per_output);
   DeviceCost cost = cost_on({.option = "tiles",
                              .processors = options.tiles,
                              .bytes_per_processor = tile_bytes,

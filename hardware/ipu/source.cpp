@@ -1,6 +1,6 @@
 #include <stochata/hardware/ipu/source.hpp>
 
-#include <stochata/hardware/shares.hpp>
+#include <stochata/hardware/thread_runs.hpp>
 #include <stochata/rng/sequential/sequential_source.hpp>
 #include <stochata/rng/sequential/xoroshiro128.hpp>
 
@@ -16,7 +16,7 @@ class Source final : public DrawSource {
   Access access() const override { return Access::in_order; }
 
   std::unique_ptr<Draws> start(const RunShape& shape, std::uint32_t replicate) const override {
-    const Shares shares = shares_of(shape);
+    const ThreadRuns shares = shares_of(shape);
     std::vector<Xoroshiro128Aox> streams(shares.streams);
     for (std::uint32_t i = 0; i < streams.size(); ++i) {
       streams[i] = drawn_generator<Xoroshiro128Aox>(shape.seed, Purpose::device_seeds, replicate, i);
@@ -29,7 +29,7 @@ class Source final : public DrawSource {
   }
 
  private:
-  Shares shares_of(const RunShape& shape) const { return Shares::of(shape.agents, threads_, words_per_output); }
+  ThreadRuns shares_of(const RunShape& shape) const { return ThreadRuns::of(shape.agents, threads_, words_per_output); }
 
   std::uint64_t threads_;
 };

@@ -1,5 +1,5 @@
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -7,10 +7,10 @@
 #include <cstring>
 #include <utility>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/hdf5/library.hpp>
 #include <stochata/io/hdf5/storage.hpp>
 #include <stochata/rng/draw_source.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata::hdf5 {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <hdf5.h>
 
-#include <stochata/io/hdf5.hpp>
+#include <stochata/io/hdf5/hdf5.hpp>
 
 namespace stochata::hdf5 {
 

@@ -13,7 +13,7 @@
 #include <span>
 #include <vector>
 
-#include <stochata/io/hdf5.hpp>
+#include <stochata/io/hdf5/hdf5.hpp>
 
 namespace stochata::hdf5 {
 

@@ -1,14 +1,14 @@
 #include <stochata/io/input/agent_table.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <unordered_map>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/table.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
+
+#include <stochata/base/number_text.hpp>
 
 namespace stochata {
 namespace {
@@ -50,7 +51,7 @@ std::string folded(std::string_view name) {
 std::optional<double> plain_number(std::string_view text) {
   if (take(text, "+") && text.starts_with('-')) return std::nullopt;
   double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = read_number(text, value);
   if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
   return value + 0.0;  // no negative zero
 }

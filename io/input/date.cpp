@@ -1,6 +1,6 @@
 #include <stochata/io/input/date.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

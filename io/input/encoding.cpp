@@ -1,5 +1,5 @@
 // From the bytes of a text to UTF-8.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -8,9 +8,9 @@
 #include <cstring>
 #include <memory>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/text_file.hpp>
 #include <stochata/io/input/utf8_locale.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,13 +1,13 @@
 #include <stochata/io/input/foreign_formats.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cctype>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/table_layout.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

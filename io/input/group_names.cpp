@@ -1,6 +1,6 @@
 #include <stochata/io/input/group_names.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -9,9 +9,9 @@
 #include <numeric>
 #include <utility>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/text_file.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,16 +1,16 @@
 // A matrix in long form: a row of the table for each pair of groups.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <map>
 #include <set>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/table_rows.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,5 +1,5 @@
 // Sizes, degrees and shares.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -7,10 +7,10 @@
 #include <map>
 #include <numeric>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/table_rows.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {
@@ -93,7 +93,7 @@ void add_up_repeats(NumberList& list) {
   list = std::move(sums);
 }
 
-/// Census tables put their total anywhere, under many names. It shows by being the sum of the other rows.
+/// AgentStates tables put their total anywhere, under many names. It shows by being the sum of the other rows.
 void drop_total(NumberList& list, const std::string& origin, Remarks& remarks) {
   const auto total = std::ranges::find_if(list.names, [](const std::string& name) {
     const std::string word = folded(name);

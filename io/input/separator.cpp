@@ -1,12 +1,12 @@
 // Which mark parts the cells of a table.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/table_sample.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,14 +1,14 @@
 // A matrix in wide form: a row of the table for each of its rows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/table_rows.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

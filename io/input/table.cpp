@@ -1,15 +1,15 @@
 #include <stochata/io/input/table.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <utility>
 
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/spelling.hpp>
 #include <stochata/io/input/cell.hpp>
-#include <stochata/rng/input_error.hpp>
-#include <stochata/rng/spelling.hpp>
 
 namespace stochata {
 namespace {

@@ -1,14 +1,14 @@
 #include <stochata/io/input/table_layout.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
 #include <stochata/io/input/table_sample.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,16 +1,16 @@
 #include <stochata/io/input/table_rows.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <numeric>
 #include <unordered_set>
 
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/memory.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/scenario/document.hpp>
-#include <stochata/models/memory.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

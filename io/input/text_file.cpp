@@ -1,6 +1,6 @@
 #include <stochata/io/input/text_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/evp.h>
 #include <sys/stat.h>
 
@@ -11,12 +11,12 @@
 #include <cstring>
 #include <memory>
 
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/memory.hpp>
+#include <stochata/base/utf8.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
 #include <stochata/io/input/unpack.hpp>
 #include <stochata/io/input/workbook.hpp>
-#include <stochata/io/plain_text.hpp>
-#include <stochata/models/memory.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

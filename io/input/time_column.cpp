@@ -1,14 +1,14 @@
 #include <stochata/io/input/time_column.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <tuple>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

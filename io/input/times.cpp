@@ -1,12 +1,12 @@
 #include <stochata/io/input/times.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <vector>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -3,7 +3,7 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <bzlib.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -11,10 +11,10 @@
 #include <cstring>
 #include <memory>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
 #include <stochata/io/input/utf8_locale.hpp>
 #include <stochata/io/input/workbook.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,6 +1,6 @@
 #include <stochata/io/input/workbook.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -9,12 +9,12 @@
 #include <map>
 #include <utility>
 
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/spelling.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
 #include <stochata/io/input/unpack.hpp>
 #include <stochata/io/input/xml.hpp>
-#include <stochata/rng/input_error.hpp>
-#include <stochata/rng/spelling.hpp>
 
 namespace stochata {
 namespace {

@@ -1,6 +1,6 @@
 #include <stochata/io/input/xml.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/text_file.hpp>

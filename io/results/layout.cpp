@@ -1,4 +1,4 @@
-#include <stochata/io/results.hpp>
+#include <stochata/io/results/results.hpp>
 
 namespace stochata {
 namespace {
@@ -14,8 +14,8 @@ void describe_population(RunLayout& layout, const Experiment& experiment) {
   layout.ids = {experiment.population, &population.ids};
   for (const Layer& layer : population.layers) {
     layout.layers.push_back(layer.name);
-    const auto* lattice = std::get_if<Lattice>(&layer.contacts);
-    if (lattice != nullptr && !layout.lattice) layout.lattice = *lattice;
+    layer.contacts.match([&](const Lattice& lattice) { layout.lattice = layout.lattice.value_or(lattice); },
+                         nothing_for<Mixing, Network, TemporalNetwork>);
   }
   if (const auto& groups = experiment.recording.groups) {
     layout.groups = groups->names;

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <stochata/io/results.hpp>
+#include <stochata/io/results/results.hpp>
 #include <stochata/io/scenario/document.hpp>
 
 namespace stochata {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include <stochata/io/hdf5.hpp>
+#include <stochata/io/hdf5/hdf5.hpp>
 
 namespace stochata {
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include <stochata/engine/observer.hpp>
-#include <stochata/io/hdf5.hpp>
+#include <stochata/io/hdf5/hdf5.hpp>
 
 namespace stochata {
 

@@ -3,8 +3,8 @@
 #include <limits>
 #include <stdexcept>
 
-#include <stochata/io/results.hpp>
 #include <stochata/io/results/replicate_array.hpp>
+#include <stochata/io/results/results.hpp>
 #include <stochata/io/results/transmission_table.hpp>
 
 namespace stochata {

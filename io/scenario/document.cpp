@@ -1,13 +1,13 @@
 #include <stochata/io/scenario/document.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/spelling.hpp>
 #include <stochata/io/input/text_file.hpp>
-#include <stochata/rng/input_error.hpp>
-#include <stochata/rng/spelling.hpp>
 
 namespace stochata {
 namespace {

@@ -1,5 +1,5 @@
 // The only file that sees toml++.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -7,9 +7,9 @@
 #include <optional>
 #include <sstream>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/text_file.hpp>
 #include <stochata/io/scenario/document.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

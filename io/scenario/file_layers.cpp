@@ -1,5 +1,5 @@
 // Layers whose contacts come from a file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include <stochata/io/scenario/files.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -8,8 +8,8 @@
 #include <cstring>
 #include <memory>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/table.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

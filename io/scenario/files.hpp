@@ -7,8 +7,8 @@
 #include <vector>
 
 #include <stochata/io/input/number_tables.hpp>
-#include <stochata/io/scenario.hpp>
 #include <stochata/io/scenario/document.hpp>
+#include <stochata/io/scenario/scenario.hpp>
 
 namespace stochata {
 

@@ -1,6 +1,6 @@
 #include <stochata/io/scenario/framing.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -52,7 +52,7 @@ Stretch stretch_of(const Framing& framing, double start, double end) {
           std::max(first + 1, std::ceil((end - framing.origin - slack_of(framing)) / framing.window))};
 }
 
-void review_ends(const Framing& framing, const EdgeList& contacts, Remarks& remarks) {
+void validate_ends(const Framing& framing, const EdgeList& contacts, Remarks& remarks) {
   std::size_t open = 0, instants = 0;
   for (std::size_t i = 0; i < contacts.ends.size(); ++i) {
     open += std::isinf(contacts.times[i]) || std::isinf(contacts.ends[i]);
@@ -154,7 +154,7 @@ Framing::Framing(const Node& layer, const EdgeList& contacts, Remarks& remarks)
     origin = as_date ? date_in(*start) / scale.seconds.value_or(1) : start->number();
     if (origin > latest) start->reject("not be after the file's last time");
   }
-  review_ends(*this, contacts, remarks);
+  validate_ends(*this, contacts, remarks);
 }
 
 std::uint64_t Framing::span() const {

@@ -1,13 +1,13 @@
 #include <stochata/io/scenario/groups.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
 #include <set>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/group_names.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

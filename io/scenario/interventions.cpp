@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -37,7 +37,7 @@ class InterventionReader {
       if (const double least = experiment_.horizon() * time_margin; *intervention.every < least)
         every->reject(fmt::format("be at least {:g} in a run of this length", least));
     }
-    review_rounding(table, intervention);
+    validate_rounding(table, intervention);
     return intervention;
   }
 
@@ -76,7 +76,7 @@ class InterventionReader {
   }
 
   /// Warns where whole steps or whole agents leave little of what was asked for.
-  void review_rounding(const Node& table, const Intervention& intervention) const {
+  void validate_rounding(const Node& table, const Intervention& intervention) const {
     if (!intervention.set.empty() && intervention.duration &&
         *intervention.duration < experiment_.dt * (1 - time_margin)) {
       warn(*table.find("duration"),

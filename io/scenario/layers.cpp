@@ -1,5 +1,5 @@
 // The kinds of population: their keys, and the plans of those that need no file or matrix.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -96,7 +96,7 @@ LayerPlan plan_watts_strogatz(const Context& context) {
   });
 }
 
-/// Shares of the whole numbers from `first` on. A file may name the numbers that it has shares for.
+/// ThreadRuns of the whole numbers from `first` on. A file may name the numbers that it has shares for.
 std::vector<double> read_shares(const Node& node, const Context& context, std::uint32_t first) {
   constexpr double largest = 1e7;
   NumberList list = context.files.numbers(node, context.table);

@@ -1,12 +1,12 @@
 // Layers given by a matrix between groups.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/scenario/groups.hpp>
 #include <stochata/models/random_networks.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {
@@ -47,8 +47,8 @@ double imbalance(const GroupMatrix& matrix, bool transposed) {
   return sum > 0 ? difference / sum : 0;
 }
 
-void review_reciprocity(const GroupMatrix& matrix, const Node& node, Remarks& remarks) {
-  // Rounding, or sizes from another census year, stays well below this.
+void validate_reciprocity(const GroupMatrix& matrix, const Node& node, Remarks& remarks) {
+  // Rounding, or sizes from another agent_states year, stays well below this.
   constexpr double tolerated = 0.1;
   const double found = imbalance(matrix, false);
   if (found <= tolerated) return;
@@ -72,7 +72,7 @@ double pairs_between(const GroupMatrix& matrix, std::size_t i, std::size_t j) {
 LayerPlan plan_groups(LayerSource& source, Roster& roster, Remarks& remarks) {
   const Node& node = *source.table->find("matrix");
   const GroupMatrix matrix = group_matrix(source, node, roster, remarks);
-  review_reciprocity(matrix, node, remarks);
+  validate_reciprocity(matrix, node, remarks);
   return {0, [matrix](auto&, auto&) { return Mixing{*matrix.groups, matrix.values}; }};
 }
 
@@ -80,7 +80,7 @@ LayerPlan plan_blocks(LayerSource& source, Roster& roster, Remarks& remarks) {
   const Node& node = source.table->one_of({"matrix", "probabilities"});
   const GroupMatrix matrix = group_matrix(source, node, roster, remarks);
   const bool given = node.key == "probabilities";
-  if (!given) review_reciprocity(matrix, node, remarks);
+  if (!given) validate_reciprocity(matrix, node, remarks);
   std::vector<double> probabilities;
   double contacts = 0;
   for (std::size_t i = 0; i < matrix.count(); ++i) {

@@ -1,6 +1,6 @@
 #include <stochata/io/scenario/model.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -26,9 +26,9 @@ std::string flow_name(const Node& table, const std::string& otherwise, std::set<
 void check_row_sums(const Experiment& experiment, const ModelSection& model);
 
 /// Warns of each state whose literal probabilities leave its rates and contacts markedly less than the whole step.
-void review_literal_rows(const Experiment& experiment, const ModelSection& model, Remarks& remarks);
+void validate_literal_rows(const Experiment& experiment, const ModelSection& model, Remarks& remarks);
 
 /// Warns once if rates make some stay markedly longer than it is in continuous time.
-void review_step_length(const Experiment& experiment, const ModelSection& model, Remarks& remarks);
+void validate_step_length(const Experiment& experiment, const ModelSection& model, Remarks& remarks);
 
 }  // namespace stochata

@@ -1,14 +1,14 @@
 #include <stochata/io/scenario/observations.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/table_rows.hpp>
 #include <stochata/io/input/time_column.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,6 +1,6 @@
 #include <stochata/io/scenario/parameters.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stochata/io/input/cell.hpp>
 
@@ -8,8 +8,8 @@ namespace stochata {
 namespace {
 
 /// Warns of the first value of a schedule that no step takes, because the next point comes before a step starts.
-void review_schedule(const Parameter& parameter, const Node& declaration, const Experiment& experiment,
-                     Remarks& remarks) {
+void validate_schedule(const Parameter& parameter, const Node& declaration, const Experiment& experiment,
+                       Remarks& remarks) {
   if (parameter.interpolate) return;
   const auto& schedule = parameter.schedule;
   for (std::size_t i = 1; i < schedule.size() && schedule[i].time < experiment.horizon(); ++i) {
@@ -89,7 +89,7 @@ std::uint32_t ParameterBook::promote(Quantity& quantity, const std::string& name
 
 std::vector<Parameter> ParameterBook::finish(const Experiment& experiment, Remarks& remarks) const {
   for (std::size_t i = 0; i < records_.size(); ++i)
-    review_schedule(parameters_[i], *records_[i].declaration, experiment, remarks);
+    validate_schedule(parameters_[i], *records_[i].declaration, experiment, remarks);
   for (const Record& record : records_) {
     const Node& declaration = *record.declaration;
     if (!record.used && declaration.overridden) {

@@ -1,13 +1,14 @@
 #include <stochata/io/scenario/population.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include <stochata/base/memory.hpp>
+#include <stochata/base/number_text.hpp>
 #include <stochata/io/scenario/groups.hpp>
-#include <stochata/models/memory.hpp>
 #include <stochata/rng/setup_random.hpp>
 
 namespace stochata {
@@ -194,7 +195,8 @@ Population PopulationPlan::build(std::uint64_t setup_seed, std::vector<LayerSumm
     SetupRandom random(setup_seed, Purpose::network, 0, index);
     LayerSummary& summary = summaries.emplace_back(source.kind);
     LayerPlan::Contacts& contacts = population_.layers[index].contacts = plans_[index].build(random, summary);
-    if (const auto* network = std::get_if<Network>(&contacts)) summary.edges = network->edges();
+    contacts.match([&](const Network& network) { summary.edges = network.edges(); },
+                   nothing_for<Mixing, Lattice, TemporalNetwork>);
     ++index;
   }
   population_.agents = roster_.agents();

@@ -1,6 +1,6 @@
 #include <stochata/io/scenario/roster.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,8 +8,8 @@
 #include <unordered_map>
 #include <utility>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,11 +1,12 @@
 // A row's sum is linear in the parameters, and they are linear between the times at which a schedule bends or an
 // intervention starts or ends. So it is greatest at one of those times.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include <stochata/io/scenario/model.hpp>
+#include <stochata/models/hazard.hpp>
 
 namespace stochata {
 namespace {
@@ -151,7 +152,7 @@ void check_row_sums(const Experiment& experiment, const ModelSection& model) {
   std::vector<Row> rows(experiment.automaton.states.size());
   for (std::size_t i = 0; i < experiment.automaton.transitions.size(); ++i) {
     const Transition& transition = experiment.automaton.transitions[i];
-    if (transition.measure != Measure::probability || !transition.by.empty()) continue;
+    if (!is_literal(transition)) continue;
     rows[transition.from].transitions.push_back(&transition);
     rows[transition.from].last = model.values[i];
   }

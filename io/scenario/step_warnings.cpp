@@ -1,12 +1,13 @@
 // Warns where the rule of a step gives markedly other stays or flows than the scenario's rates suggest.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include <stochata/engine/stays.hpp>
-#include <stochata/io/scenario.hpp>
+#include <stochata/engine/transitions/stays.hpp>
 #include <stochata/io/scenario/model.hpp>
+#include <stochata/io/scenario/scenario.hpp>
+#include <stochata/models/hazard.hpp>
 
 namespace stochata {
 namespace {
@@ -52,10 +53,6 @@ std::set<ParameterValues> values_taken(const Experiment& experiment) {
     if (first_step_from(intervention.at, experiment.dt) < experiment.steps) add(intervention.at, intervention);
   }
   return taken;
-}
-
-bool is_literal(const Transition& transition) {
-  return transition.by.empty() && transition.measure == Measure::probability;
 }
 
 struct Lengthening {
@@ -118,19 +115,19 @@ double share_taken_from(const Transition& hazard, const Experiment& experiment,
 
 }  // namespace
 
-void review_literal_rows(const Experiment& experiment, const ModelSection& model, Remarks& remarks) {
+void validate_literal_rows(const Experiment& experiment, const ModelSection& model, Remarks& remarks) {
   const Automaton& automaton = experiment.automaton;
   const std::set<ParameterValues> taken = values_taken(experiment);
-  std::set<State> unreviewed;
+  std::set<State> unwarned;
   for (const Transition& transition : automaton.transitions) {
-    if (is_literal(transition)) unreviewed.insert(transition.from);
+    if (is_literal(transition)) unwarned.insert(transition.from);
   }
   for (std::size_t i = 0; i < automaton.transitions.size(); ++i) {
     const Transition& hazard = automaton.transitions[i];
-    if (is_literal(hazard) || !unreviewed.contains(hazard.from)) continue;
+    if (is_literal(hazard) || !unwarned.contains(hazard.from)) continue;
     const double share = share_taken_from(hazard, experiment, taken);
     if (share <= tolerated_change) continue;
-    unreviewed.erase(hazard.from);
+    unwarned.erase(hazard.from);
     remarks.warnings.push_back(fmt::format(
         "{}: the {} of {} acts in only {:.3g}% of each step, since the probabilities of leaving {}, each times its "
         "stages, "
@@ -141,7 +138,7 @@ void review_literal_rows(const Experiment& experiment, const ModelSection& model
   }
 }
 
-void review_step_length(const Experiment& experiment, const ModelSection& model, Remarks& remarks) {
+void validate_step_length(const Experiment& experiment, const ModelSection& model, Remarks& remarks) {
   const Automaton& automaton = experiment.automaton;
   const std::set<ParameterValues> taken = values_taken(experiment);
   const auto [excess, state, stay] = greatest_lengthening(automaton, taken, experiment.dt);

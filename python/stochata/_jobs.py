@@ -34,7 +34,7 @@ class JobOptions(ScenarioOptions, total=False):
     resume: bool
 
 
-class StudyOptions(JobOptions, total=False):
+class ComparisonOptions(JobOptions, total=False):
     reference: str | None
     confidence: float
     margins: Mapping[str, float]  # mean, relative, variance, distance
@@ -55,14 +55,14 @@ def compare(
     *,
     others: PathLike | Iterable[PathLike] = (),
     versus: Mapping[str, Any] | None = None,
-    **options: Unpack[StudyOptions],
+    **options: Unpack[ComparisonOptions],
 ) -> Comparison:
     """Sets each source in `rng` against the reference.
 
     Or sets policies against the scenario, on shared random numbers: the files `others`, and one variant for each
     dotted key and value in `versus`.
     """
-    with Request(scenario, options, StudyOptions) as request:
+    with Request(scenario, options, ComparisonOptions) as request:
         variants = [f"{key}={_toml.literal(value)}" for key, value in (versus or {}).items()]
         text = request.perform(_core.compare, sources=texts(rng), others=texts(others), variants=variants)
         return read(request.output, Comparison, request.kept, summary=text)
@@ -75,10 +75,10 @@ def sweep(
     rng: str | Iterable[str] = (),
     compare: bool = False,
     device: str | None = None,
-    **options: Unpack[StudyOptions],
+    **options: Unpack[ComparisonOptions],
 ) -> Sweep:
     """Runs a scenario over a grid. `vary` gives each key a list of values, or a range such as "0.1..0.5:5"."""
-    with Request(scenario, options, StudyOptions) as request:
+    with Request(scenario, options, ComparisonOptions) as request:
         axes = [f"{key}={axis_text(values)}" for key, values in (vary or {}).items()]
         text = request.perform(_core.sweep, sources=texts(rng), axes=axes, compare=compare, device=device)
         return read(request.output, Sweep, request.kept, summary=text)

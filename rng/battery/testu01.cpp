@@ -1,8 +1,8 @@
 #include <stochata/rng/battery/testu01.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 #ifndef STOCHATA_TESTU01
 

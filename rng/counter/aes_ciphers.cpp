@@ -126,7 +126,7 @@ void aes_blocks(const AesBlock* keys, int rounds, AesBlock counter, BlockList li
   static const bool vaes = has_vaes();
   const auto encrypt = vaes ? kernel_for<2>(rounds) : kernel_for<1>(rounds);
 #else
-  const auto encrypt = kernel_for<(HWY_TARGET == HWY_AVX3_DL ? 4 : 1)>(rounds);
+  const auto encrypt = kernel_for<(HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3_DL ? 4 : 1)>(rounds);
 #endif
   encrypt(keys, counter, list, static_cast<std::uint8_t*>(out));
 }

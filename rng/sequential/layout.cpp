@@ -1,6 +1,6 @@
 #include <stochata/rng/sequential/layout.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -89,8 +89,8 @@ Uint128 block_spacing(Uint128 period, std::size_t blocks) {
 
 Uint128 replicate_offset(Uint128 length, std::uint32_t replicate) { return fraction_of(length, replicate * golden); }
 
-std::vector<std::string> review_streams(const Capacity& capacity, Layout layout, const RunShape& shape,
-                                        const Demand& demand) {
+std::vector<std::string> validate_streams(const Capacity& capacity, Layout layout, const RunShape& shape,
+                                          const Demand& demand) {
   std::vector<std::string> warnings;
   if (auto overlap = overlap_warning(capacity, layout, shape, demand)) warnings.push_back(*std::move(overlap));
   if (layout == Layout::naive) {

@@ -27,7 +27,7 @@ Uint128 block_spacing(Uint128 period, std::size_t blocks);
 /// ratio, which keeps any number of first replicates nearly evenly spread.
 Uint128 replicate_offset(Uint128 length, std::uint32_t replicate);
 
-/// What a review needs to know of a generator.
+/// What `validate_streams` needs to know of a generator.
 struct Capacity {
   std::string name;
   Uint128 period = 0;
@@ -35,7 +35,7 @@ struct Capacity {
 };
 
 /// Warns if a run needs more words than the period holds, if its streams overlap, or if the words are too coarse.
-std::vector<std::string> review_streams(const Capacity& capacity, Layout layout, const RunShape& shape,
-                                        const Demand& demand);
+std::vector<std::string> validate_streams(const Capacity& capacity, Layout layout, const RunShape& shape,
+                                          const Demand& demand);
 
 }  // namespace stochata

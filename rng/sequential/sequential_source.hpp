@@ -82,7 +82,7 @@ class SequentialSource final : public DrawSource {
   }
 
   std::vector<std::string> review(const RunShape& shape, const Demand& demand) const override {
-    return review_streams({name_, seeded(shape, 0, 0).period(), output_bits<Generator>}, layout_, shape, demand);
+    return validate_streams({name_, seeded(shape, 0, 0).period(), output_bits<Generator>}, layout_, shape, demand);
   }
 
   std::uint64_t bytes(const RunShape& shape) const override { return shape.blocks() * sizeof(Generator); }

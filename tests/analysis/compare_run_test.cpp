@@ -6,9 +6,11 @@
 
 #include <stochata/analysis/compare/file.hpp>
 #include <stochata/analysis/compare/json.hpp>
-#include <stochata/analysis/compare/run_sweep.hpp>
-#include <stochata/hardware/sources.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/analysis/sweep/file.hpp>
+#include <stochata/analysis/sweep/json.hpp>
+#include <stochata/analysis/sweep/run.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 namespace stochata {
 namespace {
@@ -19,16 +21,17 @@ Scenario case_of(const std::string& name, const Texts& overrides = {}) {
   return load_scenario("bench/compare/" + name + ".toml", overrides);
 }
 
-StudyOptions quick_study(const std::string& reference = "philox4x32") {
+ComparisonOptions quick_options(const std::string& reference = "philox4x32") {
   return {.reference = reference, .criteria = {.resamples = 199}, .threads = 1};
 }
 
 template <class Event>
-int studies_with(int seeds, Scenario scenario, const std::string& source, const std::string& reference, Event event) {
+int comparisons_with(int seeds, Scenario scenario, const std::string& source, const std::string& reference,
+                     Event event) {
   int count = 0;
   for (int seed = 1; seed <= seeds; ++seed) {
     scenario.experiment.seed = scenario.experiment.setup_seed = seed;
-    count += event(compare_sources(scenario, {source}, quick_study(reference)).candidates[0].finding) ? 1 : 0;
+    count += event(compare_sources(scenario, {source}, quick_options(reference)).candidates[0].finding) ? 1 : 0;
   }
   return count;
 }
@@ -38,11 +41,11 @@ bool differs(const Finding& finding) { return finding.verdict == Verdict::differ
 // Each bound on a count of seeds is 5% of them and three standard errors.
 TEST_CASE("Philox against Philox differs for at most 5% of 400 seeds") {
   const Texts small = {"run.replicates=30", "run.steps=20", "population.size=50"};
-  CHECK(studies_with(400, case_of("endemic_sis", small), "philox4x32", "philox4x32", differs) <= 33);
-  CHECK(studies_with(400, case_of("bimodal_sir", small), "philox4x32", "philox4x32", differs) <= 33);
-  CHECK(studies_with(40, case_of("endemic_sis", small), "philox4x32", "exact", differs) <= 6);
-  CHECK(studies_with(40, case_of("endemic_sis", small), "philox4x32", "exact-draws", differs) <= 6);
-  CHECK(studies_with(40, case_of("endemic_sis", small), "ap:reconfigure=1", "philox4x32", differs) <= 6);
+  CHECK(comparisons_with(400, case_of("endemic_sis", small), "philox4x32", "philox4x32", differs) <= 33);
+  CHECK(comparisons_with(400, case_of("bimodal_sir", small), "philox4x32", "philox4x32", differs) <= 33);
+  CHECK(comparisons_with(40, case_of("endemic_sis", small), "philox4x32", "exact", differs) <= 6);
+  CHECK(comparisons_with(40, case_of("endemic_sis", small), "philox4x32", "exact-draws", differs) <= 6);
+  CHECK(comparisons_with(40, case_of("endemic_sis", small), "ap:reconfigure=1", "philox4x32", differs) <= 6);
 }
 
 TEST_CASE("the shared input is caught, and the interval covers its variance ratio") {
@@ -51,15 +54,15 @@ TEST_CASE("the shared input is caught, and the interval covers its variance rati
       return differs(finding) && finding.outcomes[0].variance_ratio.interval.contains(ratio);
     };
   };
-  CHECK(studies_with(4, case_of("closed_form"), "ap", "philox4x32", caught_with(12.93)) == 4);
-  CHECK(studies_with(2, case_of("closed_form"), "ap", "exact", caught_with(12.93)) == 2);
+  CHECK(comparisons_with(4, case_of("closed_form"), "ap", "philox4x32", caught_with(12.93)) == 4);
+  CHECK(comparisons_with(2, case_of("closed_form"), "ap", "exact", caught_with(12.93)) == 2);
   const Scenario few = case_of("closed_form", {"population.size=100"});
-  CHECK(studies_with(10, few, "ap:tables=shared", "philox4x32", caught_with(100)) == 10);
+  CHECK(comparisons_with(10, few, "ap:tables=shared", "philox4x32", caught_with(100)) == 10);
 }
 
 TEST_CASE("effective agents: all of them if independent, one if they move as one") {
   const Comparison comparison = compare_sources(case_of("closed_form", {"population.size=100", "run.replicates=2000"}),
-                                                {"ap:tables=shared"}, quick_study());
+                                                {"ap:tables=shared"}, quick_options());
   const StateCurve &independent = comparison.reference.curves[0], &as_one = comparison.candidates[0].arm.curves[0];
   // A variance of 2000 replicates has a relative standard error of √(2 / 2000) = 3.2%.
   CHECK(independent.at_end.effective_agents == doctest::Approx(100).epsilon(0.13));
@@ -122,28 +125,28 @@ TEST_CASE("arms that share words are found out") {
   }
 }
 
-template <class Study>
-void check_round_trip(const Scenario& scenario, const Study& study, const std::string& format,
-                      Study (*read)(const std::string&)) {
-  const std::string path = P_tmpdir "/stochata-study-" + std::to_string(getpid()) + ".h5";
-  hdf5::Writer file(path, format, study_format_version);
-  write_study(file.root(), provenance_of(scenario, ""), study);
+template <class Result>
+void check_round_trip(const Scenario& scenario, const Result& result, const std::string& format,
+                      Result (*read)(const std::string&)) {
+  const std::string path = P_tmpdir "/stochata-result-" + std::to_string(getpid()) + ".h5";
+  hdf5::Writer file(path, format, format == sweep_format ? sweep_format_version : comparison_format_version);
+  write_findings(file.root(), provenance_of(scenario, ""), result);
   file.commit();
-  const bool same = json_of(read(path)).text() == json_of(study).text();
+  const bool same = json_of(read(path)).text() == json_of(result).text();
   CHECK(same);
   std::remove(path.c_str());
 }
 
-TEST_CASE("studies read back as they were written") {
+TEST_CASE("comparisons and sweeps read back as they were written") {
   const Scenario scenario = case_of("endemic_sis", {"run.replicates=20", "population.size=20"});
   for (const char* reference : {"philox4x32", "exact"}) {
-    check_round_trip(scenario, compare_sources(scenario, {"ap", "pcg32"}, quick_study(reference)), comparison_format,
+    check_round_trip(scenario, compare_sources(scenario, {"ap", "pcg32"}, quick_options(reference)), comparison_format,
                      read_comparison);
   }
   const Grid grid({parse_axis("run.steps=10,15"), parse_axis("rng.share=1,all")});
   const auto load = [&](const Texts& overrides) { return parse_scenario(scenario.resolved, "case", overrides); };
-  check_round_trip(scenario, run_sweep(scenario, load, grid, {.study = quick_study(), .device = "ap"}), sweep_format,
-                   read_sweep);
+  check_round_trip(scenario, run_sweep(scenario, load, grid, {.comparison = quick_options(), .device = "ap"}),
+                   sweep_format, read_sweep);
 }
 
 TEST_CASE("axes") {

@@ -40,11 +40,11 @@ Measurements sample(const std::vector<Draw>& draws, std::size_t replicates, std:
   return table_of(values);
 }
 
-Trial quick(std::uint64_t seed) { return {.criteria = {.resamples = 199}, .seed = seed, .threads = 1}; }
+TestSetup quick(std::uint64_t seed) { return {.criteria = {.resamples = 199}, .seed = seed, .threads = 1}; }
 
 Finding judged(const std::vector<Draw>& reference, const std::vector<Draw>& candidate, std::size_t replicates,
-               const Trial& trial) {
-  return judge(sample(reference, replicates, trial.seed, 0), sample(candidate, replicates, trial.seed, 1), trial);
+               const TestSetup& setup) {
+  return judge(sample(reference, replicates, setup.seed, 0), sample(candidate, replicates, setup.seed, 1), setup);
 }
 
 constexpr int seeds = 400;
@@ -74,9 +74,9 @@ TEST_CASE("testing each outcome on its own would raise too many alarms") {
   CHECK(seeds_with([](int seed) {
           bool alarm = false;
           for (const char* name : {"final:0", "final:1", "final:2", "final:4"}) {
-            Trial trial = quick(seed);
-            trial.criteria.outcomes = {name};
-            alarm |= judged(awkward, awkward, 30, trial).verdict == Verdict::differs;
+            TestSetup setup = quick(seed);
+            setup.criteria.outcomes = {name};
+            alarm |= judged(awkward, awkward, 30, setup).verdict == Verdict::differs;
           }
           return alarm;
         }) > most_errors);
@@ -84,11 +84,11 @@ TEST_CASE("testing each outcome on its own would raise too many alarms") {
 
 TEST_CASE("candidates share the chance of a false alarm") {
   const auto any_alarm = [](int seed) {
-    Trial trial = quick(seed);
-    trial.candidates = 4;
+    TestSetup setup = quick(seed);
+    setup.candidates = 4;
     bool alarm = false;
-    for (std::uint32_t arm = 1; arm <= trial.candidates; ++arm) {
-      alarm |= judge(sample({normal}, 20, seed, 0), sample({normal}, 20, seed, arm), trial).verdict == Verdict::differs;
+    for (std::uint32_t arm = 1; arm <= setup.candidates; ++arm) {
+      alarm |= judge(sample({normal}, 20, seed, 0), sample({normal}, 20, seed, arm), setup).verdict == Verdict::differs;
     }
     return alarm;
   };
@@ -154,7 +154,7 @@ TEST_CASE("the replicates that an inconclusive verdict asks for settle it, and m
   }
   CHECK(settled >= 14);
   CHECK(judged(awkward, awkward, 3, quick(1)).replicates_needed < 3000);
-  Trial lenient = quick(1);
+  TestSetup lenient = quick(1);
   lenient.criteria.margins = {.mean = 2, .variance = 10, .distance = 0.6};
   CHECK(judged(laws, laws, 100, lenient).verdict == Verdict::equivalent);
 }
@@ -173,9 +173,9 @@ TEST_CASE("paired arms use the spread of their differences") {
       values[1][i] += values[0][i];
       values[2][i] += values[0][i] + shift;
     }
-    Trial trial = quick(seed);
-    trial.paired = true;
-    return judge(table_of({values[1]}), table_of({values[2]}), trial).outcomes[0];
+    TestSetup setup = quick(seed);
+    setup.paired = true;
+    return judge(table_of({values[1]}), table_of({values[2]}), setup).outcomes[0];
   };
   CHECK(seeds_with([&](int seed) { return paired(seed, 0).verdict == Verdict::differs; }) <= most_errors);
   double log_gain = 0;
@@ -192,19 +192,19 @@ TEST_CASE("an outcome that is merely shifted in every pair does not widen the ot
   const Measurements reference = sample({bimodal, normal}, 200, 1, 0);
   Measurements candidate = sample({bimodal, normal}, 200, 1, 1);
   for (std::size_t i = 0; i < 200; ++i) candidate.values[0][i] = reference.values[0][i] + 20;
-  Trial trial = quick(1);
-  trial.paired = true;
-  const Finding finding = judge(reference, candidate, trial);
+  TestSetup setup = quick(1);
+  setup.paired = true;
+  const Finding finding = judge(reference, candidate, setup);
   CHECK(finding.outcomes[0].verdict == Verdict::differs);
   const Interval noise = finding.outcomes[1].mean_difference.interval;
   CHECK((noise.high - noise.low) / 2 < 3.5 * std::sqrt(2.0 / 200));
 }
 
 TEST_CASE("a finding does not depend on the threads") {
-  Trial trial = quick(3);
-  const std::string alone = json_of(judged(awkward, awkward, 700, trial)).text();
-  trial.threads = 3;
-  CHECK(json_of(judged(awkward, awkward, 700, trial)).text() == alone);
+  TestSetup setup = quick(3);
+  const std::string alone = json_of(judged(awkward, awkward, 700, setup)).text();
+  setup.threads = 3;
+  CHECK(json_of(judged(awkward, awkward, 700, setup)).text() == alone);
 }
 
 TEST_CASE("the test against an exact law holds for skewed laws, and rejects a wrong one") {

@@ -5,10 +5,10 @@
 #include <cmath>
 #include <map>
 
-#include <stochata/analysis/exact.hpp>
-#include <stochata/analysis/threshold.hpp>
-#include <stochata/hardware/sources.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/analysis/exact/exact_law.hpp>
+#include <stochata/analysis/exact/threshold.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 namespace stochata {
 namespace {

@@ -112,8 +112,8 @@ def test_the_united_kingdom_follows_the_deterministic_recursion(stochata, root, 
 
 @pytest.mark.filterwarnings("ignore")
 def test_weighted_sis_agrees_with_graph_tool(stochata):
-    import graph_tool
-    import graph_tool.dynamics
+    graph_tool = pytest.importorskip("graph_tool")
+    pytest.importorskip("graph_tool.dynamics")
     from scipy import stats
 
     source = networkx.convert_node_labels_to_integers(networkx.les_miserables_graph())

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 
 import numpy as np
@@ -167,6 +168,7 @@ def test_smallcrush_runs_or_says_what_is_missing(stochata):
         assert (len(report["tests"]), report["verdict"]) == (15, "fail")
 
 
+@pytest.mark.skipif(not shutil.which("dieharder"), reason="dieharder is not installed")
 @pytest.mark.parametrize(("name", "assessments"), [("philox4x32", {"PASSED", "WEAK"}), ("lfsr32", {"FAILED"})])
 def test_dieharder_reads_the_stream(stochata, name, assessments):
     with subprocess.Popen([stochata.binary, "rng", "stream", name], stdout=subprocess.PIPE) as source:

@@ -106,10 +106,12 @@ def test_the_slurm_example_runs_a_shard(stochata, root):
 
 
 @pytest.fixture
-def mpirun():
+def mpirun(stochata):
     """Ranks on this machine only, which talk through its memory."""
     if not shutil.which("mpirun"):
         pytest.skip("MPI is not installed")
+    if b"built without MPI" in stochata.binary.read_bytes():
+        pytest.skip("the program was built without MPI")
     return lambda ranks: [
         *("env", "ASAN_OPTIONS=detect_leaks=0"),  # Open MPI keeps what it allocates
         *("mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "--mca", "pml", "ob1"),

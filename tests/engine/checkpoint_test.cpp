@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include <stochata/engine/checkpoint.hpp>
-#include <stochata/hardware/sources.hpp>
+#include <stochata/engine/ensemble/checkpoint.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 #include "engine/random_experiment.hpp"
 #include "engine/record.hpp"

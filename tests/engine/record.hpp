@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include <stochata/engine/ensemble.hpp>
+#include <stochata/engine/ensemble/ensemble.hpp>
 
 namespace stochata {
 

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
 
 #include "engine/record.hpp"
 #include "support/small_experiments.hpp"
@@ -74,7 +74,7 @@ TEST_CASE("A probability below one word's worth still fires") {
   const Experiment experiment = experiment_of(2, {by_probability(0, 1, 0.3 * 0x1p-32)}, 20'000);
   const auto all = simulate(experiment, ConstantSource(0), {});
   check_frequency(final_total(all, 1), 20'000, 0.3, 0.5);
-  CHECK(all == simulate(experiment, ConstantSource(0), {.reference = true}));
+  CHECK(all == simulate(experiment, ConstantSource(0), {.stepper = "reference"}));
   CHECK(final_total(simulate(experiment, ConstantSource(1), {}), 1) == 0);
 }
 
@@ -167,8 +167,8 @@ TEST_CASE("An observer's exception ends the run") {
 TEST_CASE("A run that cannot fit is refused before it starts") {
   Experiment experiment = experiment_of(max_states, {}, max_agents);
   experiment.recording.first_entry = true;
-  CHECK_THROWS_WITH_AS(review_run(experiment, *make_source("philox4x32"), 1), doctest::Contains("needs about 4.09 TB"),
-                       InputError);
+  CHECK_THROWS_WITH_AS(validate_run(experiment, *make_source("philox4x32"), 1),
+                       doctest::Contains("needs about 4.09 TB"), InputError);
 }
 
 }  // namespace stochata

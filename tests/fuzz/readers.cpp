@@ -1,7 +1,7 @@
 // The fuzz targets for the readers of data files.
 #include <archive.h>
 #include <archive_entry.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -13,7 +13,7 @@
 #include <stochata/io/input/networks/edge_list.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/workbook.hpp>
-#include <stochata/io/scenario.hpp>
+#include <stochata/io/scenario/scenario.hpp>
 
 #include "targets.hpp"
 

@@ -5,13 +5,13 @@
 #include <cstdlib>
 #include <map>
 
-#include <stochata/analysis/compare/run_sweep.hpp>
-#include <stochata/analysis/compare/shard_codec.hpp>
-#include <stochata/engine/replicate.hpp>
-#include <stochata/engine/row_log.hpp>
-#include <stochata/hardware/sources.hpp>
-#include <stochata/io/anml.hpp>
+#include <stochata/analysis/sweep/run.hpp>
+#include <stochata/engine/ensemble/row_log.hpp>
+#include <stochata/engine/replicate/replicate.hpp>
+#include <stochata/io/ap/anml.hpp>
 #include <stochata/io/shard.hpp>
+#include <stochata/io/sources/registry.hpp>
+#include <stochata/jobs/shard_codec.hpp>
 
 namespace stochata::fuzz {
 namespace {
@@ -69,7 +69,8 @@ void checkpoint(std::string_view bytes) {
   may_refuse([&] { RowReplay(small.experiment, ignorer).show(raw); });
   may_refuse([&] {
     static const auto source = make_source("xorshift32");
-    Replicate replicate(plan, *source, {});
+    static const StepperFactory make_stepper = choose_stepper(small.experiment).prepare(plan);
+    Replicate replicate(plan, *source, make_stepper, {});
     replicate.restore(raw);
     while (!replicate.done()) replicate.step();
   });

@@ -7,8 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/text_file.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata::fuzz {
 

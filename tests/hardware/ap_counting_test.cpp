@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include <stochata/engine/trajectories.hpp>
-#include <stochata/hardware/ap_counting_source.hpp>
-#include <stochata/hardware/ap_source.hpp>
+#include <stochata/engine/ensemble/trajectories.hpp>
+#include <stochata/hardware/ap/sources/counting_input.hpp>
+#include <stochata/hardware/ap/sources/random_input.hpp>
 
 namespace stochata {
 namespace {

@@ -2,13 +2,13 @@
 
 #include <cmath>
 
-#include <stochata/engine/trajectories.hpp>
-#include <stochata/hardware/ap/chain.hpp>
-#include <stochata/hardware/ap/contagion.hpp>
-#include <stochata/hardware/ap/placement.hpp>
-#include <stochata/hardware/ap/simulator.hpp>
-#include <stochata/hardware/sources.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/engine/ensemble/trajectories.hpp>
+#include <stochata/hardware/ap/circuit/chain.hpp>
+#include <stochata/hardware/ap/circuit/contagion.hpp>
+#include <stochata/hardware/ap/circuit/placement.hpp>
+#include <stochata/hardware/ap/circuit/simulator.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 #include "hardware/small_experiments.hpp"
 
@@ -231,22 +231,22 @@ TEST_CASE("with fresh tables each step, interacting agents have the engine's dis
 }
 
 TEST_CASE("placement respects the block, report, core and chip limits") {
-  const auto dice = [](std::size_t states, std::size_t chains) {
+  const auto prng = [](std::size_t states, std::size_t chains) {
     const StochasticMatrix fair = {std::vector<std::string>(states), {states, std::vector(states, 1.0 / states)}};
     SetupRandom random = random_stream(3);
     return chain_design(round_chain(fair), Form::every_cycle, std::vector<State>(chains), random);
   };
   const Chip chip = make_chip();
-  CHECK(place(dice(2, 16), chip).blocks == 1);
-  CHECK(place(dice(2, 17), chip).blocks == 2);
-  CHECK(place(dice(2, 17), chip).limit == "reporting elements");
-  CHECK(place(dice(8, 576), chip).blocks == 192);
-  CHECK(place(dice(16, 3), chip).blocks == 6);
-  CHECK(place(dice(8, 577), chip, 2).chips == 2);
-  CHECK_THROWS_WITH_AS(place(dice(8, 577), chip), doctest::Contains("--chips 2"), InputError);
+  CHECK(place(prng(2, 16), chip).blocks == 1);
+  CHECK(place(prng(2, 17), chip).blocks == 2);
+  CHECK(place(prng(2, 17), chip).limit == "reporting elements");
+  CHECK(place(prng(8, 576), chip).blocks == 192);
+  CHECK(place(prng(16, 3), chip).blocks == 6);
+  CHECK(place(prng(8, 577), chip, 2).chips == 2);
+  CHECK_THROWS_WITH_AS(place(prng(8, 577), chip), doctest::Contains("--chips 2"), InputError);
   // Three circuits of 56 blocks are fewer than 192 blocks, but no two share a core.
-  CHECK(place(dice(119, 3), chip, 2).cores == 3);
-  CHECK_THROWS_WITH_AS(place(dice(157, 1), chip, 8), doctest::Contains("24806 STEs, but a core has 24576"), InputError);
+  CHECK(place(prng(119, 3), chip, 2).cores == 3);
+  CHECK_THROWS_WITH_AS(place(prng(157, 1), chip, 8), doctest::Contains("24806 STEs, but a core has 24576"), InputError);
 }
 
 }  // namespace

@@ -3,10 +3,10 @@
 #include <numeric>
 #include <random>
 
-#include <stochata/hardware/ap_prng.hpp>
-#include <stochata/hardware/ap_prng_source.hpp>
-#include <stochata/hardware/generator_streams.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/hardware/ap/prng/generator.hpp>
+#include <stochata/hardware/ap/prng/source.hpp>
+#include <stochata/io/sources/word_streams.hpp>
 #include <stochata/rng/philox.hpp>
 
 #include "support/simd_targets.hpp"

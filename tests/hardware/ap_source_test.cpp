@@ -2,8 +2,8 @@
 #include <array>
 #include <set>
 
-#include <stochata/hardware/ap_ranks.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/hardware/ap/sources/ranks.hpp>
 
 #include "support/simd_targets.hpp"
 #include "support/small_experiments.hpp"
@@ -149,7 +149,7 @@ TEST_CASE("Stochastic rounding keeps a probability that rounding to nearest lose
   check_frequency(final_total(run(experiment, 1, "ap"), 1), 1e6, 0.001, 1.0 / 256);
   CHECK(final_total(run(experiment, 1, "ap:rounding=nearest"), 1) == 0);
   const auto warnings = [](const Experiment& e, const char* source) {
-    return review_run(e, *make_source(source), 1).size();
+    return validate_run(e, *make_source(source), 1).size();
   };
   CHECK(warnings(experiment, "ap:rounding=nearest") == 1);
   CHECK(warnings(experiment, "ap:rounding=nearest,symbols=2") == 0);

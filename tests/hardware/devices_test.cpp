@@ -4,15 +4,16 @@
 #include <bit>
 #include <cmath>
 
-#include <stochata/engine/trajectories.hpp>
-#include <stochata/hardware/ap/performance.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/engine/ensemble/trajectories.hpp>
+#include <stochata/hardware/ap/prng/performance.hpp>
+#include <stochata/hardware/devices.hpp>
 #include <stochata/hardware/dpu/counted_word.hpp>
 #include <stochata/hardware/dpu/lehmer_words.hpp>
 #include <stochata/hardware/dpu/model.hpp>
 #include <stochata/hardware/fpga/source.hpp>
 #include <stochata/hardware/ipu/half.hpp>
-#include <stochata/hardware/sources.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/io/sources/registry.hpp>
 #include <stochata/rng/sequential/sequential_source.hpp>
 #include <stochata/rng/sequential/xoroshiro128.hpp>
 
@@ -60,8 +61,8 @@ void check_rounds_to(double value, double printed, double last_place) {
 }
 
 TEST_CASE("the AP model gives the paper's figures, as recomputed from its inputs") {
-  const auto of = [](const ap::Dice& dice, const char* memory = "first", double capacity = 1) {
-    return performance_of(dice, ap::make_chip(memory, capacity));
+  const auto of = [](const ap::PrngChains& prng, const char* memory = "first", double capacity = 1) {
+    return performance_of(prng, ap::make_chip(memory, capacity));
   };
   CHECK(of({.states = 2}).chains_per_block == 16);
   CHECK(of({.states = 4}).chains_per_block == 8);
@@ -152,7 +153,7 @@ TEST_CASE("device sources depend on the seed and the replicate, resume exactly, 
     CHECK(words_of_step(*resumed, agents, 1) == words_of_step(*running, agents, 1));
 
     for (const std::uint32_t replicates : {1, 3}) {
-      const Trajectories reference = simulate(experiment, *source, {.replicates = replicates, .reference = true});
+      const Trajectories reference = simulate(experiment, *source, {.replicates = replicates, .stepper = "reference"});
       for (const unsigned threads : {1, 2, 3}) {
         CHECK(simulate(experiment, *source, {.replicates = replicates, .threads = threads}) == reference);
       }
@@ -168,9 +169,9 @@ TEST_CASE("Schrage's method equals the Lehmer step") {
 TEST_CASE("counted words compute as integers do, at the DPU's prices") {
   using dpu::CountedWord;
   const auto result_and_price = [](auto operation) {
-    const dpu::Tally tally;
+    const dpu::InstructionCounter counter;
     const std::uint64_t value = operation().value();
-    return std::pair<std::uint64_t, int>(value, dpu::Tally::instructions());
+    return std::pair<std::uint64_t, int>(value, dpu::InstructionCounter::instructions());
   };
   using Pair = std::pair<std::uint64_t, int>;
   CHECK(result_and_price([] { return CountedWord(3) - CountedWord(4); }) == Pair(UINT32_MAX, 1));

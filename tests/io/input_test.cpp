@@ -1,11 +1,11 @@
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
 #include <stochata/io/input/networks/edge_list.hpp>
 #include <stochata/io/input/number_tables.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

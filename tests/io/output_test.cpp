@@ -7,10 +7,12 @@
 #include <cstdio>
 #include <filesystem>
 
-#include <stochata/io/hdf5.hpp>
+#include <stochata/base/escaping.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/utf8.hpp>
+#include <stochata/io/hdf5/hdf5.hpp>
 #include <stochata/io/hdf5/storage.hpp>
-#include <stochata/io/plain_text.hpp>
-#include <stochata/rng/input_error.hpp>
 
 #include "support/scratch_folder.hpp"
 

@@ -1,5 +1,7 @@
+#if __has_include(<Random123/philox.h>)
 #include <Random123/philox.h>
 #include <Random123/threefry.h>
+#endif
 
 #include <random>
 #include <set>
@@ -153,12 +155,14 @@ TEST_CASE("seeding is that of the standard library and of the generators' author
   CHECK(Lfsr32(std::uint64_t{1} << 32)() != 0);
 }
 
+#if __has_include(<Random123/philox.h>)
 TEST_CASE("Philox and Threefry equal Random123 through the carry of the counter") {
   check_against_random123<Philox4x32, r123::Philox4x32>();
   check_against_random123<Philox4x64, r123::Philox4x64>();
   check_against_random123<Threefry4x32, r123::Threefry4x32>();
   check_against_random123<Threefry4x64, r123::Threefry4x64>();
 }
+#endif
 
 TEST_CASE("a bulk fill of any length equals single steps, and goes on from the same place") {
   on_every_simd_target([] {

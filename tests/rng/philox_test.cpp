@@ -1,4 +1,6 @@
+#if __has_include(<Random123/philox.h>)
 #include <Random123/philox.h>
+#endif
 
 #include <vector>
 
@@ -12,7 +14,12 @@ TEST_CASE("Philox's bulk forms equal Random123 at every length, through the wrap
   const PhiloxKey key = {0x12345678, 0x9abcdef0};
   const PhiloxCounter counter = {0xffffffe0, 5, 0xdeadbeef, 7};
   const auto expected = [&](std::uint32_t offset) {
+#if __has_include(<Random123/philox.h>)
     return r123::Philox4x32()({{counter[0] + offset, counter[1], counter[2], counter[3]}}, {{key[0], key[1]}});
+#else
+    // conda-forge lacks Random123. Its known answers hold the single block to it.
+    return philox_block(key, {counter[0] + offset, counter[1], counter[2], counter[3]});
+#endif
   };
   on_every_simd_target([&] {
     for (std::uint32_t blocks = 0; blocks < 70; ++blocks) {

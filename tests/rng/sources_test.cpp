@@ -2,9 +2,9 @@
 #include <set>
 #include <vector>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/rng/catalogue.hpp>
 #include <stochata/rng/counter/counter_generator.hpp>
-#include <stochata/rng/input_error.hpp>
 #include <stochata/rng/purpose.hpp>
 #include <stochata/rng/sequential/layout.hpp>
 #include <stochata/rng/sequential/shift_register.hpp>
@@ -176,9 +176,9 @@ TEST_CASE("the warning of overlap comes at the step where streams first meet") {
       Uint128 gap = toy.period;
       for (std::size_t i = 1; i < starts.size(); ++i) gap = std::min(gap, starts[i] - starts[i - 1]);
       RunShape shape = {.agents = blocks * 4096, .steps = static_cast<std::uint32_t>(gap / 4096)};
-      CHECK(review_streams(toy, Layout::split, shape, {replicates}).empty());
+      CHECK(validate_streams(toy, Layout::split, shape, {replicates}).empty());
       ++shape.steps;
-      CHECK(review_streams(toy, Layout::split, shape, {replicates}).size() == 1);
+      CHECK(validate_streams(toy, Layout::split, shape, {replicates}).size() == 1);
     }
   }
 }

@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include <stochata/rng/simd.hpp>
+#include <stochata/base/simd.hpp>
 
 namespace stochata {
 

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include <stochata/engine/trajectories.hpp>
-#include <stochata/hardware/sources.hpp>
+#include <stochata/engine/ensemble/trajectories.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 namespace stochata {
 

@@ -1,11 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include <stochata/hardware/generator_streams.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/simd.hpp>
 #include <stochata/io/json.hpp>
-#include <stochata/rng/input_error.hpp>
-#include <stochata/rng/simd.hpp>
+#include <stochata/io/sources/word_streams.hpp>
 #include <stochata/rng/throughput.hpp>
 
 #include "cli/commands/rng/subcommands.hpp"

@@ -1,12 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
 
-#include <stochata/io/plain_text.hpp>
-#include <stochata/rng/input_error.hpp>
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/utf8.hpp>
 
 #include "cli/commands/rng/subcommands.hpp"
 #include "cli/standard_streams.hpp"

@@ -1,12 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include <stochata/hardware/sources.hpp>
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/json.hpp>
+#include <stochata/io/sources/registry.hpp>
 #include <stochata/rng/battery/quick.hpp>
 #include <stochata/rng/battery/testu01.hpp>
-#include <stochata/rng/input_error.hpp>
 
 #include "cli/commands/rng/subcommands.hpp"
 #include "cli/progress_bar.hpp"

@@ -1,14 +1,14 @@
 // A network as a square table. Entry (i, j) is an edge from i to j.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/networks/edge_columns.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
 #include <stochata/io/input/number_tables.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,6 +1,6 @@
 #include <stochata/io/input/networks/edge_columns.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,11 +1,11 @@
 #include <stochata/io/input/networks/edge_doubts.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {
@@ -83,7 +83,7 @@ void WeightDoubts::warn(const std::string& origin, const EdgeOptions& options, R
   }
 }
 
-void review_ids(const TableReader& table, const EdgeColumns& columns, const EdgeList& list, Remarks& remarks) {
+void validate_ids(const TableReader& table, const EdgeColumns& columns, const EdgeList& list, Remarks& remarks) {
   const TableLayout& layout = table.layout();
   const std::string_view source = first_cell(layout, *columns.source), target = first_cell(layout, *columns.target);
   refuse_split_brackets(table, source);

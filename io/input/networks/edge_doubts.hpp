@@ -16,6 +16,6 @@ class WeightDoubts {
 };
 
 /// Warns of ids that may be a header, counts, times or missing values, and refuses those that are pieces of a cell.
-void review_ids(const TableReader& table, const EdgeColumns& columns, const EdgeList& list, Remarks& remarks);
+void validate_ids(const TableReader& table, const EdgeColumns& columns, const EdgeList& list, Remarks& remarks);
 
 }  // namespace stochata

@@ -1,17 +1,17 @@
 #include <stochata/io/input/networks/edge_list.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <tuple>
 
+#include <stochata/base/input_error.hpp>
+#include <stochata/base/memory.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
 #include <stochata/io/input/xml.hpp>
-#include <stochata/models/memory.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,14 +1,14 @@
 // The roles of columns that have no telling names, judged by their values: the two ends of the edges draw on one set
 // of ids, and are seldom equal; times are not ids; and neither times nor weights are words.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/networks/edge_columns.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

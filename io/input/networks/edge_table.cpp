@@ -1,15 +1,15 @@
 // A network as a table: edges in rows, KONECT's included, or else an adjacency matrix.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/networks/edge_columns.hpp>
 #include <stochata/io/input/networks/edge_doubts.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
 #include <stochata/io/input/networks/id_index.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {
@@ -232,7 +232,7 @@ EdgeList parse_edge_table(std::string_view text, const std::string& origin, Rema
   if (konect && !columns.time.empty() && is_empty(columns.time[0])) columns.time.clear();
   report_columns(table, columns, options, remarks);
   EdgeList list = read_rows(table, columns, konect.value_or(Konect()), lines, options, remarks);
-  if (!konect) review_ids(table, columns, list, remarks);
+  if (!konect) validate_ids(table, columns, list, remarks);
   return list;
 }
 

@@ -1,5 +1,5 @@
 // GEXF, Gephi's format, in versions 1.1 to 1.3.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,15 +1,15 @@
 // From a graph's nodes and edges, whatever file they came in, to agents and contacts.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <unordered_map>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/networks/edge_doubts.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,11 +1,11 @@
 // The Matrix Market exchange format of NIST. Entry (i, j) is an edge from i to j.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
-#include <stochata/rng/input_error.hpp>
 
 namespace stochata {
 namespace {

@@ -1,5 +1,5 @@
 // Node-link JSON, as networkx and D3 write it, and its near kin from Cytoscape, graphology and vis.js.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // Pajek's .net files: numbered vertices, then edges or arcs as pairs, lists or a matrix.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

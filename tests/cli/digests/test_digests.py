@@ -98,6 +98,20 @@ def test_a_released_scenario_keeps_its_bits(stochata, request, name):
     assert digests_of(name, stochata.binary, stochata.folder, data, cases_of(name)) == released(name)
 
 
+@pytest.mark.parametrize("name", ["sis.toml", "sir.toml"])
+def test_the_reference_stepper_gives_those_bits_too(stochata, monkeypatch, name):
+    monkeypatch.setenv("STOCHATA_STEPPER", "reference")
+    cases = {case: overrides for case, overrides in cases_of(name).items() if case in SOURCES}
+    expected = {case: released(name)[case] for case in cases}
+    assert digests_of(name, stochata.binary, stochata.folder, None, cases) == expected
+
+
+def test_an_unknown_stepper_is_refused(stochata, monkeypatch):
+    monkeypatch.setenv("STOCHATA_STEPPER", "quick")
+    message = stochata.refuses("run", HERE / "scenarios/sis.toml", "-o", "out.h5")
+    assert 'STOCHATA_STEPPER is "quick", but must be one of dense, reference' in message
+
+
 def test_a_digest_tells_a_small_change(stochata):
     cases = {"whole": [*cases_of("sis.toml")["whole"], "parameters.gamma=0.06251"]}
     assert (

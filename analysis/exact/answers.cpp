@@ -1,0 +1,64 @@
+#include <stochata/analysis/exact/answers.hpp>
+
+namespace stochata {
+namespace {
+
+Json by_state(const ExactAnswers& answers, const std::function<Json(State)>& value) {
+  Json object;
+  for (std::size_t state = 0; state < answers.states().size(); ++state) object[answers.states()[state]] = value(state);
+  return object;
+}
+
+Json law_json(const CountLaw& law) {
+  return Json::Object{
+      {"mean", law.mean()}, {"variance", law.variance()}, {"first", law.first}, {"probabilities", law.probabilities}};
+}
+
+void add_law(Json& all, const ExactAnswers& answers, bool distribution) {
+  const ExactLaw& law = *answers.law;
+  const LongRun& ending = answers.long_run;
+  all["method"] = law.method;
+  all["mean"] = by_state(answers, [&](State state) { return law.mean[state]; });
+  all["variance"] = by_state(answers, [&](State state) { return law.variance[state]; });
+  all["extinct"] = law.extinct;
+  all["extinction_probability"] = ending.extinction_probability;
+  all["mean_extinction_time"] = ending.extinction_probability ? Json(ending.mean_extinction_time) : Json();
+  all["quasi_stationary"] = all["quasi_stationary_extinction"] = Json();
+  if (!ending.quasi_stationary.empty()) {
+    all["quasi_stationary"] = by_state(answers, [&](State state) { return law_json(ending.quasi_stationary[state]); });
+    all["quasi_stationary_extinction"] = ending.quasi_stationary_extinction_rate;
+  }
+  if (!ending.note.empty()) all["long_run_note"] = ending.note;
+  if (!distribution) return;
+  all["distribution"] = by_state(answers, [&](State state) {
+    Json::Array laws;
+    for (std::size_t row = 0; row < law.extinct.size(); ++row) laws.push_back(law_json(law.count_law(row, state)));
+    return laws;
+  });
+}
+
+}  // namespace
+
+ExactAnswers exact_answers(const Experiment& experiment, const ExactWishes& wishes,
+                           const std::function<void(double)>& progress) {
+  ExactAnswers answers{experiment};
+  if (wishes.law) answers.law = exact_law(experiment, progress);
+  answers.mean_field = mean_field(experiment, progress);
+  if (!wishes.beyond_curves) return answers;
+  if (wishes.law) answers.long_run = long_run(experiment, wishes.slow_long_run);
+  answers.threshold = epidemic_threshold(experiment);
+  return answers;
+}
+
+Json json_of(const ExactAnswers& answers, bool distribution) {
+  std::vector<double> times(answers.experiment.rows());
+  for (std::size_t row = 0; row < times.size(); ++row) times[row] = answers.time(row);
+  Json all =
+      Json::Object{{"agents", answers.experiment.population->agents}, {"states", answers.states()}, {"time", times}};
+  if (answers.law) add_law(all, answers, distribution);
+  all["mean_field"] = by_state(answers, [&](State state) { return answers.mean_field[state]; });
+  add_threshold(all, answers.threshold);
+  return all;
+}
+
+}  // namespace stochata

@@ -1,0 +1,39 @@
+// The features that each part of the exact solver handles. docs/exact.md has the same table.
+#pragma once
+
+#include <stochata/models/features.hpp>
+
+namespace stochata {
+
+/// `Dynamics`, on which all the parts rest. The mean field and drawn trajectories handle all that it does.
+inline Handler exact_dynamics_handler() {
+  using enum Feature;
+  return {"exact",
+          {mixing, lattice, network, temporal_contacts, contact_transitions, stages, values_by_kind, traits, schedules,
+           interventions, triggers},
+          "use run"};
+}
+
+inline Handler exact_law_handler() {
+  using enum Feature;
+  return {"the exact law",
+          {mixing, lattice, network, temporal_contacts, contact_transitions, stages, values_by_kind, traits, schedules,
+           interventions},
+          "use --mean-field"};
+}
+
+/// It needs every step to be alike.
+inline Handler long_run_handler() {
+  using enum Feature;
+  return {"the long run", {mixing, lattice, network, contact_transitions, stages, values_by_kind, traits}};
+}
+
+/// It describes the first step, before any intervention, with temporal contacts averaged over their period.
+inline Handler threshold_handler() {
+  using enum Feature;
+  return {"the threshold",
+          {mixing, lattice, network, temporal_contacts, contact_transitions, stages, values_by_kind, traits, schedules,
+           interventions, triggers, moves_by_degree}};
+}
+
+}  // namespace stochata

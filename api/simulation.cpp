@@ -1,0 +1,109 @@
+#include <stochata/api/stochata.hpp>
+
+#include <fmt/format.h>
+
+#include <stochata/analysis/compare/run.hpp>
+#include <stochata/io/scenario/document.hpp>
+#include <stochata/io/sources/registry.hpp>
+#include <stochata/jobs/requests.hpp>
+
+namespace stochata {
+namespace {
+
+std::string toml_list(const std::vector<std::string>& names) {
+  std::vector<std::string> literals(names.size());
+  std::ranges::transform(names, literals.begin(), string_literal);
+  return "[" + listed(literals) + "]";
+}
+
+std::string model_table(const std::vector<std::string>& states,
+                        const std::vector<Simulation::Transition>& transitions) {
+  std::string text = "[model]\nstates = " + toml_list(states) + "\ntransitions = [\n";
+  for (const Simulation::Transition& transition : transitions) {
+    text += fmt::format("{{ from = {}, to = {}", string_literal(transition.from), string_literal(transition.to));
+    if (!transition.by.empty()) text += ", by = " + toml_list(transition.by);
+    if (transition.probability) text += fmt::format(", probability = {}", *transition.probability);
+    if (transition.rate) text += fmt::format(", rate = {}", *transition.rate);
+    if (transition.stages != 1) text += fmt::format(", stages = {}", transition.stages);
+    if (!transition.name.empty()) text += ", name = " + string_literal(transition.name);
+    text += " },\n";
+  }
+  return text + "]\n";
+}
+
+Listener gathering(std::vector<std::string>& warnings) {
+  return {.warn = [&](const std::vector<std::string>& more) { std::ranges::copy(more, std::back_inserter(warnings)); }};
+}
+
+}  // namespace
+
+struct Simulation::Description {
+  ScenarioRequest request;
+};
+
+Simulation::Simulation(Description description) {
+  description.request.spare_seed = fresh_seed();
+  description_ = std::make_shared<Description>(std::move(description));
+}
+
+Simulation::Simulation(const std::vector<std::string>& states, const std::vector<Transition>& transitions)
+    : Simulation(from_toml(model_table(states, transitions))) {}
+
+Simulation Simulation::from_file(const std::string& path) { return Simulation(Description{{.path = path}}); }
+
+Simulation Simulation::from_toml(const std::string& text) {
+  return Simulation(Description{{.path = "SCENARIO", .text = text}});
+}
+
+std::string Simulation::toml_of(double number) { return fmt::format("{}", number); }
+
+Simulation& Simulation::set(const std::string& key, const std::string& text) {
+  return set_toml(key, string_literal(text));
+}
+
+Simulation& Simulation::set_toml(const std::string& key, const std::string& value) {
+  auto changed = std::make_shared<Description>(*description_);
+  changed->request.sets.push_back(key + "=" + value);
+  description_ = std::move(changed);
+  return *this;
+}
+
+std::vector<std::string> Simulation::states() const { return description_->request.read().experiment.automaton.states; }
+
+std::vector<std::string> Simulation::run(const ObserverFactory& observe, unsigned threads) const {
+  std::vector<std::string> warnings;
+  const Listener listener = gathering(warnings);
+  const Scenario scenario = description_->request.load(listener);
+  const auto source = make_source(scenario.rng);
+  listener.warn(validate_run(scenario.experiment, *source, scenario.replicates));
+  run_ensemble(scenario.experiment, *source, {.replicates = scenario.replicates, .threads = threads}, observe);
+  return warnings;
+}
+
+std::vector<std::string> Simulation::run_to_file(const std::string& path, unsigned threads) const {
+  std::vector<std::string> warnings;
+  RunRequest request{{.scenario = description_->request, .output = path, .no_checkpoint = true}};
+  request.scenario.threads = threads;
+  perform(request, gathering(warnings));
+  return warnings;
+}
+
+Comparison Simulation::compare(const std::vector<std::string>& sources) const { return compare(sources, {}); }
+
+Comparison Simulation::compare(const std::vector<std::string>& sources, const CompareOptions& options) const {
+  CompareRequest request{
+      {{.scenario = description_->request},
+       sources,
+       options.reference,
+       {.confidence = options.confidence, .margins = options.margins, .outcomes = options.outcomes}}};
+  request.scenario.threads = options.threads;
+  std::vector<std::string> warnings;
+  Comparison found;
+  Listener listener = gathering(warnings);
+  listener.comparison = [&](const Comparison& comparison) { found = comparison; };
+  perform(request, listener);
+  found.record.warnings = std::move(warnings);
+  return found;
+}
+
+}  // namespace stochata

@@ -1,0 +1,26 @@
+// Numbers from text and to text, whatever the locale.
+#pragma once
+
+#include <charconv>
+#include <concepts>
+#include <string>
+#include <string_view>
+
+namespace stochata {
+
+/// std::from_chars, which libc++ lacks for doubles. Like it, this reads as much of the text as is a number, and leaves
+/// `value` alone if there is none, or if it is too large or too small for the type.
+std::from_chars_result read_number(std::string_view text, double& value);
+
+template <std::integral Integer>
+std::from_chars_result read_number(std::string_view text, Integer& value) {
+  return std::from_chars(text.data(), text.data() + text.size(), value);
+}
+
+/// A number to about `digits` significant digits, without an exponent from 0.0001 to 10^12; "-" if it is NaN.
+std::string readable(double value, int digits = 4);
+
+/// "3.2 GB"
+std::string size_text(double bytes);
+
+}  // namespace stochata

@@ -1,0 +1,151 @@
+#include <stochata/base/parallel.hpp>
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <exception>
+#include <list>
+#include <thread>
+#include <utility>
+
+#include <stochata/base/machine_share.hpp>
+#include <stochata/base/memory.hpp>
+
+namespace stochata {
+namespace {
+
+/// Of the team that this thread works in, or 0.
+thread_local unsigned team_size = 0;
+
+/// Carries an exception past oneTBB, which may have been built with another standard library and could not throw it
+/// again.
+class FirstException {
+ public:
+  /// Returns whether the call ended without one.
+  template <class Work>
+  bool guard(const Work& work) {
+    try {
+      work();
+      return true;
+    } catch (...) {
+      if (!caught_.exchange(true)) first_ = std::current_exception();
+      return false;
+    }
+  }
+
+  /// Call once all the guarded calls have ended.
+  void rethrow() const {
+    if (first_) std::rethrow_exception(first_);
+  }
+
+ private:
+  std::atomic<bool> caught_ = false;
+  std::exception_ptr first_;
+};
+
+/// The calling thread and as many more as will start, up to `size` in all.
+///
+/// oneTBB ends the process when it cannot start a worker of its own. So every place in the arena is reserved for
+/// threads from outside, and we start those. Each waits for a task that is never run, and while it waits it does the
+/// arena's work.
+class Team {
+ public:
+  explicit Team(unsigned size) : arena_(static_cast<int>(size), size), outer_size_(team_size) {
+    arena_.initialize();
+    team_size = size;
+    try {
+      while (members_.size() + 1 < size) {
+        Member& member = members_.emplace_back();
+        member.thread = std::thread([this, size, &member] { serve(member, size); });
+      }
+    } catch (const std::exception&) {
+      return;  // no result depends on the number of threads
+    }
+  }
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+
+  ~Team() {
+    for (Member& member : members_) member.awaited = tbb::task_handle();
+    for (Member& member : members_) {
+      if (member.thread.joinable()) member.thread.join();
+    }
+    team_size = outer_size_;
+  }
+
+  void execute(const std::function<void()>& work) {
+    FirstException exception;
+    arena_.execute([&] { exception.guard(work); });
+    exception.rethrow();
+  }
+
+ private:
+  struct Member {
+    tbb::task_group group;
+    tbb::task_handle awaited = group.defer([] {});  ///< destroying it ends the wait
+    std::thread thread;
+  };
+
+  void serve(Member& member, unsigned size) {
+    team_size = size;
+    try {
+      arena_.execute([&] { member.group.wait(); });
+    } catch (const std::bad_alloc&) {
+      return;  // it could not join; an exception from the work goes to the caller of `parallel_for`
+    }
+  }
+
+  tbb::task_arena arena_;
+  unsigned outer_size_;
+  std::list<Member> members_;
+};
+
+/// A program that uses oneTBB itself may have confined this call with an arena or a `global_control`.
+double threads_offered() {
+  const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  return std::min<double>(
+      {std::ceil(core_share()), static_cast<double>(allowed), 1.0 * tbb::this_task_arena::max_concurrency()});
+}
+
+double most_threads_worth_starting() {
+  // A thread takes 8 MiB of address space for its stack, and glibc reserves 64 MiB for its heap. Threads get the
+  // quarter of the space that replicates leave.
+  constexpr double space_each = 72 << 20;
+  const double fitting = 1 + 0.25 * static_cast<double>(address_space_limit()) / space_each;
+  // Threads far beyond the cores only slow each other down. This is oneTBB's own limit.
+  return std::min(fitting, std::max(256.0, 4.0 * tbb::info::default_concurrency()));
+}
+
+}  // namespace
+
+unsigned thread_count(unsigned requested) {
+  if (requested == 0 && team_size > 0) return team_size;
+  return static_cast<unsigned>(std::min(requested > 0 ? requested : threads_offered(), most_threads_worth_starting()));
+}
+
+void with_threads(unsigned requested, const std::function<void()>& work) {
+  const unsigned threads = thread_count(requested);
+  threads == team_size ? work() : Team(threads).execute(work);
+}
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
+  if (count == 1) return body(0);
+  with_threads(0, [&] {
+    // By default the end of an enclosing loop cancels this one, which then returns as if it had done its work.
+    tbb::task_group_context unbound(tbb::task_group_context::isolated);
+    FirstException exception;
+    const auto guarded = [&](std::size_t index) {
+      if (!exception.guard([&] { body(index); })) unbound.cancel_group_execution();
+    };
+    tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, guarded, unbound); });
+    exception.rethrow();
+  });
+}
+
+}  // namespace stochata

@@ -1,0 +1,114 @@
+#include <stochata/engine/dense/band_table.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <stochata/engine/transitions/exit_law.hpp>
+
+namespace stochata {
+namespace {
+
+/// A band costs a pass over the agents. Past this many for a state, one pass and a look at each mover is cheaper.
+constexpr std::size_t most_bands = 8;
+
+/// The kernels read a table of levels in pieces of 16 bytes.
+std::size_t table_bytes(std::size_t levels) { return (levels + 15) / 16 * 16; }
+
+}  // namespace
+
+BandTable::BandTable(const Plan& plan, unsigned levels) : plan_(plan) {
+  const StagedAutomaton& automaton = plan.automaton;
+  std::size_t rows = 0, thresholds = 0, bytes = 0;
+  for (std::size_t state = 0; state < automaton.states(); ++state) {
+    const auto exits = automaton.exits_of(state);
+    const bool by_contact = automaton.driven_by_contacts(state);
+    const Entry entry{.exits = exits.size(),
+                      .levels = by_contact ? levels : 1,
+                      .first_row = rows,
+                      .first_threshold = thresholds,
+                      .first_band = bands_.size(),
+                      // Only a decision made one agent at a time notes who was infected.
+                      .merged = exits.size() > most_bands || (by_contact && plan.experiment.recording.transmissions)};
+    for (std::size_t i = entry.merged ? exits.size() - 1 : 0; i < exits.size(); ++i) {
+      bands_.push_back({.from = exits[i].from,
+                        .to = exits[i].to,
+                        .exit = static_cast<std::uint32_t>(automaton.first_exit[state] + i),
+                        .levelled = entry.levels > 1,
+                        .outermost = i + 1 == exits.size()});
+      bytes += 5 * table_bytes(entry.levels);
+    }
+    rows += entry.levels;
+    thresholds += entry.levels * entry.exits;
+    scratch_.resize(std::max(scratch_.size(), 3 * entry.exits));
+    entries_.push_back(entry);
+  }
+  exact_.resize(rows);
+  word_thresholds_.resize(rows);
+  cumulative_.resize(thresholds);
+  bytes_.resize(bytes);
+  const std::uint8_t* place = bytes_.data();
+  for (Band& band : bands_) {
+    const std::size_t size = table_bytes(entries_[band.from].levels);
+    band.first = place;
+    band.open = place + size;
+    band.last = place + 2 * size;
+    band.sure = place + 3 * size;
+    band.width = place + 4 * size;
+    place += 5 * size;
+  }
+}
+
+void BandTable::rebuild(State state, const ForceBounds& force) {
+  const Entry& entry = entries_[state];
+  if (entry.exits == 0) return;
+  const auto exits = plan_.automaton.exits_of(state);
+  double* const weak = scratch_.data();
+  double* const strong = weak + entry.exits;
+  for (unsigned level = 0; level < entry.levels; ++level) {
+    bool exact = true;
+    for (std::size_t i = 0; i < entry.exits; ++i) {
+      const Bounds bounds = force(exits[i], level);
+      weak[i] = bounds.low;
+      strong[i] = bounds.high;
+      exact &= bounds.exact();
+    }
+    double* const low = &cumulative_[entry.first_threshold + level * entry.exits];
+    double* const high = exact ? low : strong + entry.exits;
+    cumulate(exits, weak, strong, low);
+    if (!exact) cumulate(exits, strong, weak, high);
+    exact_[entry.first_row + level] = exact;
+    word_thresholds_[entry.first_row + level] = {
+        .edge = static_cast<std::uint32_t>(std::min(low[0] * 0x1p32, 0x1p32 - 1)),
+        .exit = bands_[entry.first_band].exit,
+        .to = exits[0].to,
+        .applies = exact && entry.exits == 1 && !entry.merged};
+
+    if (entry.merged) {
+      set_bytes(entry.first_band, level, 0, {0, high[entry.exits - 1]});
+      continue;
+    }
+    for (std::size_t i = 0; i < entry.exits; ++i) {
+      set_bytes(entry.first_band + i, level, i == 0 ? 0 : high[i - 1], {low[i], high[i]});
+    }
+  }
+}
+
+/// `before` bounds the earlier exits' cumulative probability from above.
+void BandTable::set_bytes(std::size_t band, unsigned level, double before, Bounds cumulative) {
+  const auto byte = [&](const std::uint8_t* table) -> std::uint8_t& { return bytes_[table - bytes_.data() + level]; };
+  const auto rounded_up = [](double p) { return static_cast<int>(256 * p) + (static_cast<int>(256 * p) < 256 * p); };
+  Band& target = bands_[band];
+  // A byte holds neither 256 nor -1. So byte 255 of a certain exit counts as open, and an impossible one gets the
+  // empty ranges [1, 1) and [1, 0].
+  const bool possible = cumulative.high > 0;
+  byte(target.first) = possible ? std::min(255, rounded_up(before)) : 1;
+  byte(target.open) = possible ? std::min(255, static_cast<int>(256 * cumulative.low)) : 1;
+  byte(target.last) = possible ? rounded_up(cumulative.high) - 1 : 0;
+  target.idle = !possible && (level == 0 || target.idle);
+  const int width = possible ? byte(target.last) + 1 - byte(target.open) : 0;
+  byte(target.sure) = possible ? byte(target.open) : 0;
+  byte(target.width) = width;
+  target.plain = before == 0 && width < 256 && (level == 0 || target.plain);
+}
+
+}  // namespace stochata

@@ -1,0 +1,64 @@
+#include <stochata/engine/ensemble/row_log.hpp>
+
+#include <utility>
+
+namespace stochata {
+
+RowLog::RowLog(Sink sink, Observer* next, std::uint64_t known) : sink_(std::move(sink)), next_(next), known_(known) {}
+
+void RowLog::record(const Row& row) {
+  constexpr std::size_t batch_bytes = 1 << 18;
+  if (next_ != nullptr) next_->record(row);
+  end_ = row.index + 1;
+  if (end_ <= known_) return;
+  writer_.numbers(row.counts);
+  writer_.numbers(row.flows);
+  writer_.numbers(row.group_counts);
+  writer_.array(row.agents);
+  writer_.array(row.transmissions);
+  if (writer_.bytes.size() >= batch_bytes) flush();
+}
+
+void RowLog::finish(std::span<const std::uint32_t> first_entry) {
+  if (next_ != nullptr) next_->finish(first_entry);
+  ++end_;
+  writer_.array(first_entry);
+  flush();
+}
+
+void RowLog::flush() {
+  if (!writer_.bytes.empty()) sink_(end_, writer_.bytes);
+  writer_.bytes.clear();
+}
+
+RowReplay::RowReplay(const Experiment& experiment, Observer& observer)
+    : experiment_(experiment),
+      observer_(observer),
+      counts_(experiment.automaton.states.size()),
+      flows_(flows_of(experiment).size()),
+      group_counts_(experiment.recording.groups ? experiment.recording.groups->parts * counts_.size() : 0) {}
+
+void RowReplay::show(ByteSpan batch, std::uint64_t limit) {
+  const Recording& recording = experiment_.recording;
+  const std::size_t agents = experiment_.population->agents;
+  for (ByteReader reader(batch); !reader.empty() && shown_ < limit; ++shown_) {
+    if (shown_ >= experiment_.rows()) {
+      std::vector<std::uint32_t> first_entry;
+      reader.array(first_entry);
+      ByteReader::require(shown_ == experiment_.rows() &&
+                          first_entry.size() == (recording.first_entry ? agents * counts_.size() : 0));
+      observer_.finish(first_entry);
+      continue;
+    }
+    reader.numbers(counts_);
+    reader.numbers(flows_);
+    reader.numbers(group_counts_);
+    reader.array(agents_);
+    reader.array(transmissions_);
+    ByteReader::require(agents_.size() == (recording.agents ? agents : 0));
+    observer_.record(
+        {shown_, experiment_.step_of_row(shown_), counts_, flows_, group_counts_, agents_, transmissions_});
+  }
+}
+
+}  // namespace stochata

@@ -1,0 +1,21 @@
+#include <fmt/format.h>
+
+#include <stochata/base/memory.hpp>
+#include <stochata/engine/ensemble/ensemble.hpp>
+#include <stochata/engine/ensemble/least_probability.hpp>
+#include <stochata/engine/ensemble/memory_use.hpp>
+#include <stochata/engine/stepper.hpp>
+
+namespace stochata {
+
+std::vector<std::string> validate_run(const Experiment& experiment, const DrawSource& source,
+                                      std::uint32_t replicates) {
+  choose_stepper(experiment);  // for its refusals
+  const MemoryUse use = memory_use(experiment, source);
+  require_memory(use.shared + use.each_replicate,
+                 fmt::format("a replicate of {} agents with this draw source", experiment.population->agents));
+  return source.review(run_shape(experiment),
+                       {.replicates = replicates, .least_probability = least_probability(experiment)});
+}
+
+}  // namespace stochata

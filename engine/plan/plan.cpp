@@ -1,0 +1,80 @@
+#include <stochata/engine/plan/plan.hpp>
+
+#include <algorithm>
+#include <numeric>
+
+#include <stochata/models/features.hpp>
+
+namespace stochata {
+namespace {
+
+Network reverse(const Network& network) {
+  Network reversed{.offsets = LargeVector<std::uint64_t>(network.offsets.size()),
+                   .contacts = LargeVector<Agent>(network.contacts.size()),
+                   .directed = true};
+  for (const Agent source : network.contacts) ++reversed.offsets[source];
+  std::partial_sum(reversed.offsets.begin(), reversed.offsets.end(), reversed.offsets.begin());
+  for (Agent target = network.agents(); target-- > 0;) {
+    for (const Agent source : network.row(target)) reversed.contacts[--reversed.offsets[source]] = target;
+  }
+  return reversed;
+}
+
+}  // namespace
+
+Plan::Plan(const Experiment& planned)
+    : experiment(planned),
+      agents(planned.population->agents),
+      automaton(planned.automaton),
+      traced(traced_among(flows_of(planned))),
+      susceptibility(range_of(planned.traits.susceptibility)),
+      infectiousness(range_of(planned.traits.infectiousness)) {
+  for (std::size_t state = 0; state < automaton.states(); ++state) infectious[state] = automaton.infectious(state);
+  const bool needs_degrees = has_feature(experiment, Feature::moves_by_degree);
+  if (automaton.channels.empty() && !needs_degrees) return;
+  for (const Layer& layer : experiment.population->layers) layers.push_back(plan_layer(layer));
+  if (needs_degrees) plan_degrees();
+}
+
+PlannedLayer Plan::plan_layer(const Layer& layer) {
+  const auto of_network = [this](const Network& network) -> PlannedLayer {
+    return PlannedNetwork{&network, network.directed ? &derived_.emplace_back(reverse(network)) : &network};
+  };
+  return layer.contacts.match(
+      [this](const Mixing& mixing) -> PlannedLayer { return PlannedMixing{&mixing, pair_weights(mixing, agents)}; },
+      [&](const Lattice& lattice) -> PlannedLayer {
+        if (is_read_as_stencil(lattice, *experiment.population)) return PlannedLattice{&lattice};
+        return of_network(derived_.emplace_back(to_network(lattice)));
+      },
+      of_network, [](const TemporalNetwork& temporal) -> PlannedLayer { return PlannedTemporal{&temporal}; });
+}
+
+void Plan::plan_degrees() {
+  degrees.resize(agents);
+  for (const PlannedLayer& layer : layers) {
+    layer.match(
+        [this](const PlannedMixing& planned) {
+          const auto& [groups, matrix] = *planned.mixing;
+          std::vector<double> row_sums(groups.parts);
+          for (std::size_t i = 0; i < matrix.size(); ++i) row_sums[i / groups.parts] += matrix[i];
+          for (Agent agent = 0; agent < agents; ++agent) degrees[agent] += row_sums[groups.part_of(agent)];
+        },
+        [this](const PlannedLattice& planned) {
+          for (Agent agent = 0; agent < agents; ++agent) {
+            planned.for_each_contact(agent, 0, [&](Agent /*other*/, double /*weight*/) { ++degrees[agent]; });
+          }
+        },
+        [this](const PlannedNetwork& planned) {
+          for (Agent agent = 0; agent < agents; ++agent) {
+            degrees[agent] += static_cast<double>(planned.reversed->row(agent).size());
+          }
+        },
+        [this](const PlannedTemporal& planned) {
+          for (const auto& contact : planned.temporal->contacts) {
+            degrees[contact.source] += 1 / static_cast<double>(planned.temporal->period);
+          }
+        });
+  }
+}
+
+}  // namespace stochata

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <list>
+#include <vector>
+
+#include <stochata/engine/plan/planned_layer.hpp>
+#include <stochata/engine/plan/staged_automaton.hpp>
+#include <stochata/engine/transitions/bounds.hpp>
+#include <stochata/models/experiment.hpp>
+
+namespace stochata {
+
+/// The kernels work on this many agents at a time, and arrays of agents are padded to a multiple of it.
+constexpr std::size_t chunk_agents = 64;
+constexpr std::size_t chunks_for(std::size_t agents) { return (agents + chunk_agents - 1) / chunk_agents; }
+
+/// What pads an array of states. No exit leaves it.
+constexpr State no_state = 255;
+
+using ByteTable = std::array<std::uint8_t, 256>;
+
+/// What all replicates of an experiment share, worked out once and whichever stepper runs them.
+class Plan {
+ public:
+  explicit Plan(const Experiment& planned);
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
+
+  const Experiment& experiment;
+  const Agent agents;
+  const StagedAutomaton automaton;
+  const std::vector<bool> traced;  ///< by transition: whether its moves are transmissions
+  ByteTable infectious{};          ///< by state: 1 if it counts in any channel
+  const Bounds susceptibility, infectiousness;
+
+  /// Beside the population's layers, or empty if nothing reads the contacts.
+  std::vector<PlannedLayer> layers;
+
+  /// Each agent's contacts in a step, over all layers. Only if an intervention chooses by degree.
+  std::vector<double> degrees;
+
+  double susceptibility_of(Agent agent) const { return trait(experiment.traits.susceptibility, agent); }
+  double infectiousness_of(Agent agent) const { return trait(experiment.traits.infectiousness, agent); }
+
+ private:
+  double trait(const std::vector<double>& by_kind, Agent agent) const {
+    return by_kind.empty() ? 1 : by_kind[experiment.traits.kinds.part_of(agent)];
+  }
+  PlannedLayer plan_layer(const Layer& layer);
+  void plan_degrees();
+
+  std::list<Network> derived_;
+};
+
+}  // namespace stochata

@@ -1,0 +1,77 @@
+// A layer as the engine reads it. Agents either mix by groups, or each has a list of contacts.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include <stochata/models/population.hpp>
+
+namespace stochata {
+
+struct PlannedMixing {
+  const Mixing* mixing = nullptr;
+  std::vector<double> pair_weights;
+
+  const Partition& groups() const { return mixing->groups; }
+};
+
+/// If not, the lattice is read as a network. A stencil treats a row's two ends one by one, which on narrow lattices
+/// costs more than stored lists do.
+inline bool is_read_as_stencil(const Lattice& lattice, const Population& population) {
+  return population.layers.size() == 1 && lattice.width >= 16 && lattice.height >= 3;
+}
+
+/// A lattice that is read as a stencil. Its lists are worked out when they are wanted, and not stored.
+struct PlannedLattice {
+  const Lattice* lattice = nullptr;
+
+  template <class Visit>
+  void for_each_contact(Agent agent, std::uint32_t /*step*/, Visit visit) const {
+    const std::int64_t width = lattice->width, height = lattice->height, column = agent % width, row = agent / width;
+    const auto wrap = [](std::int64_t place, std::int64_t side) {
+      return place < 0 ? side - 1 : place < side ? place : 0;
+    };
+    for (std::int64_t y = row - 1; y <= row + 1; ++y) {
+      for (std::int64_t x = column - 1; x <= column + 1; ++x) {
+        const int distance = (x != column ? 1 : 0) + (y != row ? 1 : 0);
+        if (distance == 0 || (distance == 2 && lattice->neighbours == 4)) continue;
+        if (!lattice->periodic && (wrap(x, width) != x || wrap(y, height) != y)) continue;
+        visit(static_cast<Agent>(wrap(y, height) * width + wrap(x, width)), 1.0);
+      }
+    }
+  }
+};
+
+struct PlannedNetwork {
+  const Network* network = nullptr;
+  const Network* reversed = nullptr;  ///< row i lists those whom agent i can infect
+
+  template <class Visit>
+  void for_each_contact(Agent agent, std::uint32_t /*step*/, Visit visit) const {
+    for (std::uint64_t i = network->offsets[agent]; i < network->offsets[agent + 1]; ++i) {
+      visit(network->contacts[i], network->weights.empty() ? 1.0 : network->weights[i]);
+    }
+  }
+};
+
+struct PlannedTemporal {
+  const TemporalNetwork* temporal = nullptr;
+
+  template <class Visit>
+  void for_each_contact(Agent agent, std::uint32_t step, Visit visit) const {
+    const auto frame = temporal->at_step(step);
+    auto contact = std::ranges::lower_bound(frame, agent, {}, &TemporalNetwork::Contact::target);
+    for (; contact != frame.end() && contact->target == agent; ++contact) visit(contact->source, contact->weight);
+  }
+};
+
+/// Has `for_each_contact(agent, step, visit)`, which calls visit(source, weight) for all who can infect the agent in
+/// that step. Their order is part of the results: it decides how sums round, and which contact is held responsible.
+template <class Kind>
+concept ListsContacts =
+    requires(const Kind& kind, void (*visit)(Agent, double)) { kind.for_each_contact(0, 0, visit); };
+
+using PlannedLayer = OneOf<PlannedMixing, PlannedLattice, PlannedNetwork, PlannedTemporal>;
+
+}  // namespace stochata

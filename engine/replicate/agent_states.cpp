@@ -1,0 +1,79 @@
+#include <stochata/engine/replicate/agent_states.hpp>
+
+#include <algorithm>
+
+#include <stochata/engine/observer.hpp>
+
+namespace stochata {
+
+AgentStates::AgentStates(const Plan& plan)
+    : plan_(plan),
+      now_((chunks_for(plan.agents) + 2) * chunk_agents, no_state),
+      next_(now_.size(), no_state),
+      counts_(plan.automaton.states()) {
+  std::fill_n(now_.begin() + chunk_agents, plan.agents, 0);
+  counts_[0] = plan.agents;
+
+  const Recording& recording = plan.experiment.recording;
+  bool follows_agents = recording.groups || recording.first_entry;
+  for (const PlannedLayer& layer : plan.layers) {
+    auto& part_totals = mixing_totals_.emplace_back();
+    layer.match(
+        [&](const PlannedMixing& mixing) {
+          if (mixing.groups().parts == 1 && plan.experiment.traits.infectiousness.empty()) return;
+          part_totals.emplace(plan, mixing.groups(), true);
+          follows_agents = true;
+        },
+        [](const ListsContacts auto& /*lists*/) {});
+  }
+  if (recording.groups) recorded_totals_.emplace(plan, *recording.groups, false);
+  if (follows_agents) changed_.resize(chunks_for(plan.agents));
+}
+
+void AgentStates::begin() {
+  if (!plan_.experiment.recording.first_entry) return;
+  first_entry_.assign(std::size_t{plan_.agents} * plan_.experiment.automaton.states.size(), never_entered);
+  for (Agent agent = 0; agent < plan_.agents; ++agent) note_entry(agent, now()[agent], 0);
+}
+
+void AgentStates::advance(const StepResult& result, std::uint32_t time) {
+  for (std::size_t exit = 0; exit < result.moves.size(); ++exit) {
+    counts_[plan_.automaton.exits[exit].from] -= result.moves[exit];
+    counts_[plan_.automaton.exits[exit].to] += result.moves[exit];
+  }
+  for_each_bit(changed_, [&](Agent agent) { note_change(agent, now()[agent], next()[agent], time); });
+  now_.swap(next_);
+}
+
+void AgentStates::move(Agent agent, State to, std::uint32_t time) {
+  State& state = now_[chunk_agents + agent];
+  --counts_[state];
+  ++counts_[to];
+  if (!changed_.empty()) note_change(agent, state, to, time);
+  state = to;
+}
+
+void AgentStates::restore(ByteSpan states, ByteSpan first_entry) {
+  for (Agent agent = 0; agent < plan_.agents; ++agent) {
+    const auto state = static_cast<State>(states[agent]);
+    ByteReader::require(state < counts_.size());
+    if (state != now()[agent]) move(agent, state, 0);
+  }
+  std::ranges::copy(first_entry, reinterpret_cast<std::byte*>(first_entry_.data()));
+}
+
+void AgentStates::note_change(Agent agent, State from, State to, std::uint32_t time) {
+  for (auto& part_totals : mixing_totals_) {
+    if (part_totals) part_totals->move(agent, from, to);
+  }
+  if (recorded_totals_) recorded_totals_->move(agent, from, to);
+  if (!first_entry_.empty()) note_entry(agent, to, time);
+}
+
+void AgentStates::note_entry(Agent agent, State state, std::uint32_t time) {
+  std::uint32_t& entry =
+      first_entry_[agent * plan_.experiment.automaton.states.size() + plan_.automaton.reported[state]];
+  entry = std::min(entry, time);
+}
+
+}  // namespace stochata

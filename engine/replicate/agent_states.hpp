@@ -1,0 +1,83 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <stochata/base/byte_codec.hpp>
+#include <stochata/engine/plan/plan.hpp>
+#include <stochata/engine/replicate/part_totals.hpp>
+
+namespace stochata {
+
+/// A bit for each agent, a word for each chunk.
+using AgentBits = LargeVector<std::uint64_t>;
+
+template <class Visit>
+void for_each_bit(std::span<const std::uint64_t> words, Visit visit) {
+  for (std::size_t chunk = 0; chunk < words.size(); ++chunk) {
+    for (std::uint64_t rest = words[chunk]; rest != 0; rest &= rest - 1) {
+      visit(chunk * chunk_agents + std::countr_zero(rest));
+    }
+  }
+}
+
+/// What a step did.
+struct StepResult {
+  struct Infection {
+    Agent agent;
+    std::uint32_t exit;
+  };
+
+  std::vector<std::uint64_t> moves;   ///< by exit
+  std::vector<Infection> infections;  ///< moves by contact, in the order of the agents, if transmissions are recorded
+};
+
+/// The state of every agent of a replicate, and the totals that follow from it.
+class AgentStates {
+ public:
+  /// Starts with everyone in state 0.
+  explicit AgentStates(const Plan& plan);
+
+  /// Both arrays have a chunk of `no_state` before them, and at least one after.
+  const State* now() const { return now_.data() + chunk_agents; }
+  State* next() { return next_.data() + chunk_agents; }
+
+  /// Where a stepper marks the agents whose next state differs. Empty if no total needs to know.
+  std::span<std::uint64_t> changed() { return changed_; }
+
+  /// Makes the next states current. `time` is the number of steps then done.
+  void advance(const StepResult& result, std::uint32_t time);
+
+  /// Changes one agent's current state.
+  void move(Agent agent, State to, std::uint32_t time);
+
+  /// Records the current states as the first ones, once the initial agents are placed.
+  void begin();
+
+  /// Takes the states and the times of first entry from a checkpoint.
+  void restore(ByteSpan states, ByteSpan first_entry);
+
+  std::span<const std::uint64_t> counts() const { return counts_; }
+
+  /// For a mixing layer, unless it has a single group of agents alike, for which `counts` serves.
+  const std::optional<PartTotals>& mixing_totals(std::size_t layer) const { return mixing_totals_[layer]; }
+  const std::optional<PartTotals>& recorded_totals() const { return recorded_totals_; }
+  std::span<const std::uint32_t> first_entry() const { return first_entry_; }
+
+ private:
+  void note_change(Agent agent, State from, State to, std::uint32_t time);
+  void note_entry(Agent agent, State state, std::uint32_t time);
+
+  const Plan& plan_;
+  LargeVector<State> now_, next_;
+  AgentBits changed_;
+  std::vector<std::uint64_t> counts_;
+  std::vector<std::optional<PartTotals>> mixing_totals_;
+  std::optional<PartTotals> recorded_totals_;
+  LargeVector<std::uint32_t> first_entry_;
+};
+
+}  // namespace stochata

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <stochata/engine/plan/plan.hpp>
+
+namespace stochata {
+
+/// The agents in each state within each part of a partition, counted or weighed by their infectiousness. Weights are
+/// fixed-point integers, so that a total does not depend on the order of its changes.
+class PartTotals {
+ public:
+  /// Starts with everyone in state 0.
+  PartTotals(const Plan& plan, const Partition& partition, bool weighed);
+
+  void move(Agent agent, State from, State to);
+
+  std::span<const std::uint64_t> of_part(std::uint32_t part) const { return {&totals_[part * states_], states_}; }
+  std::uint64_t weight_of(Agent agent) const { return weights_.empty() ? 1 : weights_[kinds_->part_of(agent)]; }
+  std::uint64_t greatest_weight() const { return greatest_weight_; }
+  double unit() const { return unit_; }
+
+ private:
+  const Partition* partition_;
+  const Partition* kinds_;
+  std::size_t states_;
+  std::vector<std::uint64_t> weights_;  ///< by kind
+  std::uint64_t greatest_weight_ = 1;
+  double unit_ = 1;
+  std::vector<std::uint64_t> totals_;
+  std::uint32_t last_part_ = 0;
+};
+
+}  // namespace stochata

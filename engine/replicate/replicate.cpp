@@ -1,0 +1,174 @@
+#include <stochata/engine/replicate/replicate.hpp>
+
+#include <algorithm>
+
+#include <stochata/engine/replicate/infectors.hpp>
+#include <stochata/engine/replicate/selection.hpp>
+
+namespace stochata {
+namespace {
+
+std::uint64_t seed_of_arm(std::uint64_t seed, std::uint32_t arm) {
+  if (arm == 0) return seed;
+  const auto words = philox_block(philox_key(seed), address(Purpose::arms, 0, 0, arm));
+  return std::uint64_t{words[1]} << 32 | words[0];
+}
+
+}  // namespace
+
+RunShape shape_of(const Experiment& experiment, const StagedAutomaton& automaton, std::uint32_t arm) {
+  RunShape shape{
+      .seed = seed_of_arm(experiment.seed, arm), .agents = experiment.population->agents, .steps = experiment.steps};
+  for (std::size_t state = 0; state < automaton.states(); ++state) {
+    shape.leavable.push_back(!automaton.exits_of(state).empty());
+  }
+  return shape;
+}
+
+Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFactory& make_stepper,
+                     const ReplicateOptions& options)
+    : plan_(plan),
+      experiment_(plan.experiment),
+      number_(options.number),
+      setup_seed_(seed_of_arm(experiment_.setup_seed, options.arm)),
+      agent_states_(plan),
+      timetable_(experiment_),
+      result_{.moves = std::vector<std::uint64_t>(plan.automaton.exits.size())},
+      counts_(experiment_.automaton.states.size()),
+      flows_(experiment_.automaton.transitions.size()) {
+  for (const Intervention& intervention : experiment_.interventions) {
+    if (intervention.move) flows_.push_back(0);
+  }
+
+  const bool fixed = experiment_.initial.fixed;
+  place_initial_agents(
+      plan, SetupRandom(fixed ? experiment_.setup_seed : setup_seed_, Purpose::initial_states, fixed ? 0 : number_),
+      agent_states_);
+  agent_states_.begin();
+  count_reported_states();
+
+  const RunShape shape = shape_of(experiment_, plan.automaton, options.arm);
+  draws_ = source.start(shape, number_);
+  const StepperSetup setup{.plan = plan,
+                           .agent_states = agent_states_,
+                           .draws = *draws_,
+                           .dither = {shape.seed, number_},
+                           .threads = source.access() >= Access::in_order ? 1 : options.threads};
+  stepper_ = make_stepper(setup);
+  // Without a timetable, agents that cannot move now never will, and a stream may as well be left where it is.
+  may_skip_steps_ = !stepper_->takes_idle_steps() && (source.access() == Access::addressed || timetable_.empty());
+}
+
+void Replicate::step() {
+  intervene();
+  if (!may_skip_steps_ || can_move()) {
+    stepper_->step(step_, timetable_.parameters(), result_);
+    std::erase_if(result_.infections, [&](const StepResult::Infection& move) {
+      return !plan_.traced[plan_.automaton.exits[move.exit].transition];
+    });
+    if (!result_.infections.empty()) {
+      find_infectors(plan_, agent_states_.now(), timetable_.parameters(), {setup_seed_, number_, step_},
+                     result_.infections, transmissions_);
+      result_.infections.clear();
+    }
+    agent_states_.advance(result_, step_ + 1);
+    for (std::size_t index = 0; index < result_.moves.size(); ++index) {
+      const Exit& exit = plan_.automaton.exits[index];
+      if (exit.reported) flows_[exit.transition] += result_.moves[index];
+      result_.moves[index] = 0;
+    }
+  }
+  count_reported_states();
+  ++step_;
+}
+
+std::vector<ByteSpan> Replicate::save(ByteWriter& head) {
+  head.number(step_);
+  head.numbers(flows_);
+  head.array<Transmission>(transmissions_);
+  head.array<Timetable::Status>(timetable_.statuses());
+  head.array<std::byte>(draws_->save());
+  return {head.bytes, std::as_bytes(std::span(agent_states_.now(), plan_.agents)),
+          std::as_bytes(agent_states_.first_entry())};
+}
+
+void Replicate::restore(ByteSpan saved) {
+  ByteReader reader(saved);
+  step_ = reader.number();
+  reader.numbers(flows_);
+  reader.array(transmissions_);
+  reader.array(timetable_.statuses());
+  ByteReader::require(step_ <= experiment_.steps && timetable_.statuses().size() == experiment_.interventions.size());
+  draws_->restore(reader.take(reader.number()));
+  const ByteSpan states = reader.take(plan_.agents);
+  agent_states_.restore(states, reader.take(agent_states_.first_entry().size_bytes()));
+  count_reported_states();
+}
+
+void Replicate::intervene() {
+  timetable_.begin_step(step_, counts_);
+  std::size_t column = experiment_.automaton.transitions.size();
+  for (std::uint32_t index = 0; index < experiment_.interventions.size(); ++index) {
+    const auto& move = experiment_.interventions[index].move;
+    if (!move) continue;
+    if (const auto portion = timetable_.portion_due(index, step_)) {
+      MoveDraws draws{.rounding = SetupRandom(setup_seed_, Purpose::move_rounding, number_, step_, index),
+                      .choice = SetupRandom(setup_seed_, Purpose::moves, number_, step_, index)};
+      flows_[column] += move_agents(plan_, *move, *portion, draws, step_ + 1, agent_states_);
+      stepper_->states_changed();
+    }
+    ++column;
+  }
+}
+
+bool Replicate::can_move() const {
+  const auto counts = agent_states_.counts();
+  bool anyone_infectious = false;
+  for (std::size_t state = 0; state < counts.size(); ++state) {
+    anyone_infectious |= counts[state] > 0 && plan_.infectious[state] != 0;
+  }
+  return std::ranges::any_of(plan_.automaton.exits, [&](const Exit& exit) {
+    return counts[exit.from] > 0 && (anyone_infectious || !exit.channel);
+  });
+}
+
+void Replicate::count_reported_states() {
+  std::ranges::fill(counts_, 0);
+  for (std::size_t state = 0; state < plan_.automaton.states(); ++state) {
+    counts_[plan_.automaton.reported[state]] += agent_states_.counts()[state];
+  }
+}
+
+void Replicate::report(Observer& observer) {
+  const Recording& recording = experiment_.recording;
+  if (step_ % recording.every != 0 && !done()) return;
+  const std::vector<State>& reported = plan_.automaton.reported;
+  Row row{.index = (std::uint64_t{step_} + recording.every - 1) / recording.every,
+          .step = step_,
+          .counts = counts_,
+          .flows = flows_,
+          .transmissions = transmissions_};
+  if (const auto& part_totals = agent_states_.recorded_totals()) {
+    group_counts_.assign(recording.groups->parts * counts_.size(), 0);
+    for (std::uint32_t group = 0; group < recording.groups->parts; ++group) {
+      for (std::size_t state = 0; state < reported.size(); ++state) {
+        group_counts_[group * counts_.size() + reported[state]] += part_totals->of_part(group)[state];
+      }
+    }
+    row.group_counts = group_counts_;
+  }
+  if (recording.agents) {
+    row.agents = {agent_states_.now(), plan_.agents};
+    if (reported.size() > counts_.size()) {
+      reported_states_.resize(plan_.agents);
+      std::ranges::transform(row.agents, reported_states_.begin(), [&](State state) { return reported[state]; });
+      row.agents = reported_states_;
+    }
+  }
+  observer.record(row);
+  std::ranges::fill(flows_, 0);
+  transmissions_.clear();
+  if (done()) observer.finish(agent_states_.first_entry());
+}
+
+}  // namespace stochata

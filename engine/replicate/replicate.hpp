@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include <stochata/engine/observer.hpp>
+#include <stochata/engine/replicate/timetable.hpp>
+#include <stochata/engine/stepper.hpp>
+
+namespace stochata {
+
+struct ReplicateOptions {
+  std::uint32_t number = 0;
+  std::uint32_t arm = 0;
+  unsigned threads = 1;
+};
+
+RunShape shape_of(const Experiment& experiment, const StagedAutomaton& automaton, std::uint32_t arm);
+
+/// One trajectory, a step at a time.
+class Replicate {
+ public:
+  Replicate(const Plan& plan, const DrawSource& source, const StepperFactory& make_stepper,
+            const ReplicateOptions& options);
+
+  bool done() const { return step_ == experiment_.steps; }
+  std::uint32_t steps_done() const { return step_; }
+  void step();
+
+  /// All that is needed to go on, after a `report`. The parts point into `head` and into the replicate.
+  std::vector<ByteSpan> save(ByteWriter& head);
+  void restore(ByteSpan saved);
+
+  /// The steps that a saved replicate had done.
+  static std::uint64_t steps_in(ByteSpan saved) { return ByteReader(saved).number(); }
+
+  /// Shows the observer the present moment, if that is one to be recorded, and the end, if it is that.
+  void report(Observer& observer);
+
+ private:
+  void intervene();
+  bool can_move() const;
+  void count_reported_states();
+
+  const Plan& plan_;
+  const Experiment& experiment_;
+  std::uint32_t number_;
+  std::uint64_t setup_seed_;
+  bool may_skip_steps_ = false;
+  AgentStates agent_states_;
+  Timetable timetable_;
+  std::unique_ptr<Draws> draws_;
+  std::unique_ptr<Stepper> stepper_;
+
+  std::uint32_t step_ = 0;
+  StepResult result_;
+  std::vector<std::uint64_t> counts_, flows_, group_counts_;
+  std::vector<State> reported_states_;
+  std::vector<Transmission> transmissions_;
+};
+
+}  // namespace stochata

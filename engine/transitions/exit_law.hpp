@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <stochata/engine/plan/staged_automaton.hpp>
+#include <stochata/engine/transitions/bounds.hpp>
+#include <stochata/models/experiment.hpp>
+
+namespace stochata {
+
+/// Probabilities that are meant to sum to 1, as 0.1 + 0.2 + 0.7, do so within this.
+constexpr double rounding_slack = 1e-12;
+
+/// Each transition's force (see models/hazard.hpp) under the present parameters.
+class Forces {
+ public:
+  explicit Forces(const Experiment& experiment);
+
+  /// Returns whether the parameters differ from the last ones.
+  bool update(std::span<const double> parameters);
+
+  double of_kind(std::uint32_t transition, std::uint32_t kind) const {
+    const std::vector<double>& by_kind = forces_[transition];
+    return by_kind[by_kind.size() == 1 ? 0 : kind];
+  }
+  Bounds of_all(std::uint32_t transition) const { return ranges_[transition]; }
+
+ private:
+  const Experiment& experiment_;
+  std::vector<double> parameters_;
+  std::vector<std::vector<double>> forces_;
+  std::vector<Bounds> ranges_;
+};
+
+/// For each way out of a state, the probability of leaving by it or by an earlier one.
+///
+/// That rises with the forces of those exits, taken from `earlier`, and falls with the forces that compete with them,
+/// taken from `rivals`. With the same forces in both it is exact; with lower bounds in one and upper bounds in the
+/// other it is a bound.
+void cumulate(std::span<const Exit> exits, const double* earlier, const double* rivals, double* cumulative);
+
+}  // namespace stochata

@@ -1,0 +1,168 @@
+#include <stochata/hardware/ap/circuit/contagion.hpp>
+
+#include <fmt/format.h>
+
+#include <map>
+#include <stdexcept>
+
+#include <stochata/base/input_error.hpp>
+#include <stochata/hardware/ap/circuit/chain.hpp>
+#include <stochata/models/features.hpp>
+#include <stochata/models/hazard.hpp>
+
+namespace stochata::ap {
+namespace {
+
+struct Moves {
+  const Transition* infection = nullptr;
+  const Transition* recovery = nullptr;
+};
+
+Moves moves_of(const Automaton& automaton) {
+  Moves moves;
+  for (const Transition& transition : automaton.transitions) {
+    (transition.by.empty() ? moves.recovery : moves.infection) = &transition;
+  }
+  const auto [infection, recovery] = moves;
+  const bool infects = infection && infection->from != infection->to && infection->by == std::vector{infection->to};
+  if (automaton.states.size() != 2 || !infects || automaton.transitions.size() != (recovery ? 2U : 1U) ||
+      (recovery && (recovery->from != infection->to || recovery->to != infection->from))) {
+    throw InputError(
+        "only SI and SIS agents, and agents without contacts, can be compiled into elements; for any other model, "
+        "--rng ap simulates the device, and `hardware ap --scenario` prices it");
+  }
+  return moves;
+}
+
+/// The summed weight of each contact over all layers.
+class Weights {
+ public:
+  Weights(const Experiment& experiment, std::uint64_t most) : agents_(experiment.population->agents), most_(most) {
+    const auto parameters = scheduled_values(experiment, 0);
+    for (const Layer& layer : experiment.population->layers) {
+      scale_ = layer.weight.value(parameters);
+      layer.contacts.match([this](const Mixing& mixing) { add(mixing); },
+                           [this](const Lattice& lattice) { add(to_network(lattice)); },
+                           [this](const Network& network) { add(network); },
+                           [](const TemporalNetwork& /*network*/) {
+                             throw std::logic_error("temporal contacts should have been refused");
+                           });
+    }
+  }
+
+  std::map<std::pair<Agent, Agent>, double> by_target_and_source;
+
+ private:
+  void add(Agent target, Agent source, double weight) {
+    if (weight * scale_ > 0) by_target_and_source[{target, source}] += weight * scale_;
+    if (by_target_and_source.size() <= most_) return;
+    throw InputError(
+        fmt::format("the design does not fit: each directed contact takes an STE, and there are more "
+                    "than the {} STEs on offer; use a smaller or sparser population",
+                    most_));
+  }
+  void add(const Network& network) {
+    for (Agent target = 0; target < agents_; ++target) {
+      for (std::uint64_t i = network.offsets[target]; i < network.offsets[target + 1]; ++i) {
+        add(target, network.contacts[i], network.weights.empty() ? 1 : network.weights[i]);
+      }
+    }
+  }
+  void add(const Mixing& mixing) {
+    const std::vector<double> weights = pair_weights(mixing, agents_);
+    for (Agent target = 0; target < agents_; ++target) {
+      const std::uint32_t i = mixing.groups.part_of(target);
+      for (Agent source = 0; source < agents_; ++source) {
+        if (source == target) continue;
+        const std::uint32_t j = mixing.groups.part_of(source);
+        add(target, source, weights[i * mixing.groups.parts + j]);
+      }
+    }
+  }
+
+  Agent agents_;
+  std::uint64_t most_;
+  double scale_ = 1;
+};
+
+double factor(const std::vector<double>& factors, std::size_t index) { return factors.empty() ? 1 : factors[index]; }
+
+SymbolClass random_class(unsigned size, SetupRandom& random) { return deal_symbols({&size, 1}, random).front(); }
+
+}  // namespace
+
+Contagion contagion_of(const Experiment& experiment, std::uint64_t most_contacts) {
+  const Moves moves = moves_of(experiment.automaton);
+  require_handled(experiment, {"the AP compiler",
+                               {Feature::mixing, Feature::lattice, Feature::network, Feature::contact_transitions,
+                                Feature::values_by_kind, Feature::traits},
+                               use_source_ap});
+  const auto parameters = scheduled_values(experiment, 0);
+  const Traits& traits = experiment.traits;
+  const auto chance = [&](const Transition& transition, Agent agent, double weight) {
+    const double value = transition.value_for(traits.kinds.part_of(agent)).value(parameters);
+    const double force = force_of(transition, value, experiment.dt);
+    if (is_literal(transition)) return force;
+    return weight > 0 ? probability_of(weight * force) : 0;
+  };
+
+  Contagion contagion{.infected = moves.infection->to};
+  const Weights weights(experiment, most_contacts);
+  for (const auto& [pair, weight] : weights.by_target_and_source) {
+    const auto [target, source] = pair;
+    const double scale = factor(traits.susceptibility, traits.kinds.part_of(target)) *
+                         factor(traits.infectiousness, traits.kinds.part_of(source)) *
+                         factor(experiment.automaton.infectiousness, contagion.infected);
+    const unsigned symbols = contagion.rounding.nearest(chance(*moves.infection, target, weight * scale));
+    if (symbols > 0) contagion.contacts.push_back({.source = source, .target = target, .symbols = symbols});
+  }
+  for (Agent agent = 0; agent < experiment.population->agents; ++agent) {
+    contagion.recovery.push_back(moves.recovery ? contagion.rounding.nearest(chance(*moves.recovery, agent, 1)) : 0);
+  }
+  return contagion;
+}
+
+ContagionTables draw_tables(const Contagion& contagion, SetupRandom& random) {
+  ContagionTables tables;
+  for (const auto& contact : contagion.contacts) tables.transmission.push_back(random_class(contact.symbols, random));
+  for (const unsigned symbols : contagion.recovery) tables.recovery.push_back(random_class(symbols, random));
+  return tables;
+}
+
+Design contagion_design(const Contagion& contagion, const ContagionTables& tables, std::span<const State> initial) {
+  Design design{.name = "contagion"};
+  const Agent agents = contagion.recovery.size();
+
+  // SI:  infected = OR(was, catches...)
+  // SIS: infected = NOR(recovers, clear), where clear = NOR(was, catches...)
+  std::vector<ElementIndex> infected, collector;
+  for (Agent agent = 0; agent < agents; ++agent) {
+    const bool recovers = contagion.recovery[agent] > 0;
+    infected.push_back(design.add({.id = fmt::format("a{}_infected", agent),
+                                   .kind = recovers ? Kind::nor_gate : Kind::or_gate,
+                                   .report = std::to_string(agent)}));
+    collector.push_back(
+        recovers
+            ? design.add({.id = fmt::format("a{}_clear", agent), .kind = Kind::nor_gate, .outputs = {infected[agent]}})
+            : infected[agent]);
+  }
+
+  const auto add_ste = [&](std::string id, Agent enabled_by, const SymbolClass& symbols, ElementIndex gate) {
+    const Start start = initial[enabled_by] == contagion.infected ? Start::start_of_data : Start::never;
+    const ElementIndex ste = design.add({.id = std::move(id), .symbols = symbols, .start = start, .outputs = {gate}});
+    design.wire(infected[enabled_by], ste);
+  };
+  for (Agent agent = 0; agent < agents; ++agent) {
+    add_ste(fmt::format("a{}_was", agent), agent, SymbolClass().set(), collector[agent]);
+    if (contagion.recovery[agent] == 0) continue;
+    add_ste(fmt::format("a{}_recovers", agent), agent, tables.recovery[agent], infected[agent]);
+  }
+  for (std::size_t i = 0; i < contagion.contacts.size(); ++i) {
+    const auto& contact = contagion.contacts[i];
+    add_ste(fmt::format("a{}_catches_{}", contact.target, contact.source), contact.source, tables.transmission[i],
+            collector[contact.target]);
+  }
+  return design;
+}
+
+}  // namespace stochata::ap

@@ -1,0 +1,3 @@
+stochata_folder(jobs USES analysis)
+target_link_libraries(stochata_jobs PRIVATE libdeflate)
+stochata_compile_by_directory(stochata_jobs)

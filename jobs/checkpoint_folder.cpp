@@ -1,0 +1,274 @@
+#include <stochata/jobs/checkpoint_folder.hpp>
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <libdeflate.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <memory>
+
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/utf8.hpp>
+#include <stochata/io/job_text.hpp>
+#include <stochata/io/output_file.hpp>
+#include <stochata/rng/draw_source.hpp>
+
+namespace stochata {
+namespace {
+
+/// Entries wait in memory up to this size, so a short run never touches the disk.
+constexpr std::size_t most_pending_bytes = 4 << 20;
+
+/// Precedes each batch in the log, little-endian. The checksum covers the rest of the header and the batch.
+struct BatchHeader {
+  std::uint64_t checksum;
+  Checkpoint::Key key;
+  std::uint64_t end, size;
+};
+static_assert(std::has_unique_object_representations_v<BatchHeader>);
+
+std::uint32_t checksum_of(const BatchHeader& header, ByteSpan batch) {
+  const ByteSpan rest = std::as_bytes(std::span(&header, 1)).subspan(sizeof header.checksum);
+  return libdeflate_crc32(libdeflate_crc32(0, rest.data(), rest.size()), batch.data(), batch.size());
+}
+
+std::string heading() {
+  return fmt::format("stochata-checkpoint {} stream {}\n", checkpoint_format_version, stream_version);
+}
+
+template <class Bytes>
+std::optional<Bytes> contents_of(const std::string& path) {
+  std::ifstream file(path, std::ios::binary | std::ios::ate);
+  if (!file || file.tellg() < 0) return std::nullopt;
+  Bytes bytes(file.tellg(), {});
+  if (!file.seekg(0).read(reinterpret_cast<char*>(bytes.data()), bytes.size())) return std::nullopt;
+  return bytes;
+}
+
+}  // namespace
+
+CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options)) {
+  require_usable();
+  if (!options_.resume) return;
+  const auto job = job_in(options_.path);
+  if (!job) return;
+  if (const auto lines = job_difference(*job, options_.job)) {
+    throw InputError(
+        fmt::format("{} is the checkpoint of another job: it has \"{}\" where this run has \"{}\". Run without "
+                    "--resume to start afresh",
+                    options_.path, lines->first, lines->second));
+  }
+  if (!lock()) throw InputError(fmt::format("{} is in use by a run that is still going", options_.path));
+  index_log();
+  resumed_ = true;
+}
+
+CheckpointFolder::~CheckpointFolder() {
+  if (log_ >= 0) close(log_);
+}
+
+std::optional<std::string> CheckpointFolder::job_in(const std::string& path) {
+  const auto text = contents_of<std::string>(path + "/job");
+  if (!text && access((path + "/job").c_str(), F_OK) != 0) return std::nullopt;
+  if (!text) throw InputError(fmt::format("cannot read {}/job; make it readable, or run without --resume", path));
+  if (!text->starts_with(heading())) {
+    throw InputError(
+        fmt::format("{} begins \"{}\", but this version resumes only \"{}\"; use the version that wrote it, or run "
+                    "without --resume",
+                    path + "/job", printable(text->substr(0, std::min<std::size_t>(text->find('\n'), 60))),
+                    heading().substr(0, heading().size() - 1)));
+  }
+  return text->substr(heading().size());
+}
+
+/// The folder is first written well into the work, which is too late to learn that it cannot be.
+void CheckpointFolder::require_usable() const {
+  try {
+    if (std::error_code error; std::filesystem::is_directory(options_.path, error)) {
+      for (const char* name : {"job", "log"}) require_writable(file(name));
+    } else if (std::filesystem::exists(std::filesystem::symlink_status(options_.path, error))) {
+      throw InputError(fmt::format("{} is not a folder; remove it", options_.path));
+    } else {
+      require_writable(options_.path);
+    }
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("no checkpoint can be kept: {}. Or add --no-checkpoint", error.what()));
+  }
+}
+
+/// Where the file system has no locks, as on some clusters, the folder is taken on trust.
+bool CheckpointFolder::lock() {
+  log_ = open(file("log").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (log_ < 0) fail(errno);
+  if (flock(log_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return true;
+  close(log_);
+  log_ = -1;
+  return false;
+}
+
+bool CheckpointFolder::claim() {
+  if (log_ >= 0 || given_up_) return !given_up_;
+  if (mkdir(options_.path.c_str(), 0777) != 0 && errno != EEXIST) fail(errno);
+  given_up_ = !lock();
+  if (given_up_) {
+    if (options_.warn)
+      options_.warn(fmt::format("another run is using {}, so this one keeps no checkpoint", options_.path));
+    return false;
+  }
+  if (!remove_contents() || ftruncate(log_, 0) != 0) fail(errno);
+  if (const int error = flush_to_disk(log_)) fail(error);
+  OutputFile job(file("job"));
+  job.write(heading() + options_.job);
+  job.commit();
+  return true;
+}
+
+/// All but the log, which carries the lock. The job goes first: without it the rest is never read. Returns whether it
+/// succeeded, since a state that stayed would be taken for the next job's.
+bool CheckpointFolder::remove_contents() const {
+  const auto remove = [&](const std::string& name) { return unlink(file(name).c_str()) == 0 || errno == ENOENT; };
+  if (!remove("job")) return false;
+  const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(options_.path.c_str()), closedir);
+  if (!folder) return false;
+  while (const dirent* entry = readdir(folder.get())) {
+    const std::string name = entry->d_name;
+    const bool ours = name.starts_with("state-") || name.starts_with(".state-") || name.starts_with(".job");
+    if (ours && !remove(name)) return false;
+  }
+  return true;
+}
+
+void CheckpointFolder::discard() {
+  const std::lock_guard guard(mutex_);
+  if (log_ < 0 && (contents_of<std::string>(file("job")) != heading() + options_.job || !lock())) return;
+  remove_contents();
+  unlink(file("log").c_str());
+  close(log_);
+  log_ = -1;
+  given_up_ = true;
+  rmdir(options_.path.c_str());
+}
+
+/// False if the log ends too soon. A failure to read is not taken for that, or sound entries would be dropped.
+bool CheckpointFolder::read_log(std::uint64_t offset, std::span<std::byte> into) const {
+  while (!into.empty()) {
+    const ssize_t got = pread(log_, into.data(), into.size(), offset);
+    if (got < 0 && errno == EINTR) continue;
+    if (got < 0) fail(errno);
+    if (got == 0) return false;
+    into = into.subspan(got);
+    offset += got;
+  }
+  return true;
+}
+
+void CheckpointFolder::index_log() {
+  const auto length = static_cast<std::uint64_t>(lseek(log_, 0, SEEK_END));
+  std::vector<std::byte> batch;
+  for (BatchHeader header{}; read_log(log_size_, std::as_writable_bytes(std::span(&header, 1)));) {
+    const std::uint64_t offset = log_size_ + sizeof header;
+    if (header.size > length - offset) break;
+    batch.resize(header.size);
+    if (!read_log(offset, batch) || header.checksum != checksum_of(header, batch)) break;
+    kept_[header.key].push_back({offset, header.size, header.end});
+    log_size_ = offset + header.size;
+  }
+  if (ftruncate(log_, log_size_) != 0) fail(errno);
+}
+
+std::uint64_t CheckpointFolder::entries_kept(const Key& key) {
+  const auto found = kept_.find(key);
+  return found == kept_.end() ? 0 : found->second.back().end;
+}
+
+void CheckpointFolder::replay(const Key& key, const std::function<void(ByteSpan)>& show) {
+  std::vector<std::byte> batch;
+  for (const Place& place : kept_.at(key)) {
+    batch.resize(place.size);
+    if (!read_log(place.offset, batch)) fail(EIO);
+    show(batch);
+  }
+}
+
+std::string CheckpointFolder::state_file(const Key& key) const {
+  return file(fmt::format("state-{}-{}", key.ensemble, key.replicate));
+}
+
+/// A state ends in its checksum. A damaged one counts as none, and its replicate starts again.
+std::vector<std::byte> CheckpointFolder::state_kept(const Key& key) {
+  auto state = contents_of<std::vector<std::byte>>(state_file(key));
+  std::uint32_t checksum = 0;
+  if (!state || state->size() < sizeof checksum) return {};
+  std::memcpy(&checksum, state->data() + state->size() - sizeof checksum, sizeof checksum);
+  state->resize(state->size() - sizeof checksum);
+  if (checksum != libdeflate_crc32(0, state->data(), state->size())) return {};
+  return std::move(*state);
+}
+
+void CheckpointFolder::add_entries(const Key& key, std::uint64_t end, ByteSpan batch) {
+  BatchHeader header{0, key, end, batch.size()};
+  header.checksum = checksum_of(header, batch);
+  const std::lock_guard guard(mutex_);
+  for (const ByteSpan part : {ByteSpan(std::as_bytes(std::span(&header, 1))), batch}) {
+    pending_.insert(pending_.end(), part.begin(), part.end());
+  }
+  if (round() != synced_round_) return sync_locked();
+  if (pending_.size() >= most_pending_bytes) write_pending();
+}
+
+void CheckpointFolder::write_pending() {
+  if (const int error = claim() ? write_at(log_, log_size_, pending_) : 0) fail(error);
+  log_size_ += pending_.size();
+  pending_.clear();
+}
+
+void CheckpointFolder::sync_locked() {
+  write_pending();
+  if (const int error = log_ >= 0 ? flush_to_disk(log_) : 0) fail(error);
+  synced_round_ = round();
+}
+
+void CheckpointFolder::sync() {
+  const std::lock_guard guard(mutex_);
+  sync_locked();
+}
+
+void CheckpointFolder::keep_state(const Key& key, const std::vector<ByteSpan>& parts) {
+  sync();
+  if (given_up_) return;
+  if (parts.empty()) {
+    unlink(state_file(key).c_str());
+    return;
+  }
+  OutputFile state(state_file(key));
+  std::uint32_t checksum = 0;
+  for (const ByteSpan part : parts) {
+    if (part.empty()) continue;  // a null pointer would restart the checksum
+    checksum = libdeflate_crc32(checksum, part.data(), part.size());
+    state.write({reinterpret_cast<const char*>(part.data()), part.size()});
+  }
+  state.write({reinterpret_cast<const char*>(&checksum), sizeof checksum});
+  state.commit();
+}
+
+std::uint64_t CheckpointFolder::round() {
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
+  return static_cast<std::uint64_t>(elapsed.count() / options_.interval_seconds);
+}
+
+void CheckpointFolder::fail(int error) const {
+  throw std::runtime_error(
+      fmt::format("cannot use the checkpoint {}: {}. Once that is put right, --resume goes on from what it holds; "
+                  "--no-checkpoint does without it",
+                  options_.path, std::strerror(error)));
+}
+
+}  // namespace stochata

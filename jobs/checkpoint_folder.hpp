@@ -1,0 +1,87 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <stochata/engine/ensemble/checkpoint.hpp>
+
+namespace stochata {
+
+constexpr int checkpoint_format_version = 1;
+
+/// A checkpoint as a folder, which is made only when there is first something to keep. It holds `job` (what is being
+/// computed), `log` (batches of entries, each with a checksum, so that a torn end is dropped) and a file for the state
+/// of each replicate under way. A kill at any moment leaves it usable.
+class CheckpointFolder final : public Checkpoint {
+ public:
+  struct Options {
+    std::string path;
+    std::string job;      ///< see job_text.hpp
+    bool resume = false;  ///< if not, an earlier checkpoint is replaced when this one is first written
+    double interval_seconds = 60;
+    const std::atomic<bool>* stop = nullptr;
+    std::function<void(const std::string&)> warn;
+  };
+
+  /// Throws InputError if the folder could not be written and, when resuming, if it holds another job, a newer format,
+  /// or a run that is still going.
+  explicit CheckpointFolder(Options options);
+  CheckpointFolder(const CheckpointFolder&) = delete;
+  CheckpointFolder& operator=(const CheckpointFolder&) = delete;
+  ~CheckpointFolder() override;
+
+  /// The job that the checkpoint at `path` belongs to, if there is one.
+  static std::optional<std::string> job_in(const std::string& path);
+
+  bool resumed() const { return resumed_; }
+
+  /// Call once the job's output is safe. Removes the folder, unless it is another job's or another run's.
+  void discard();
+
+  std::uint32_t begin_ensemble() override { return ensembles_++; }
+  std::uint64_t entries_kept(const Key& key) override;
+  void replay(const Key& key, const std::function<void(ByteSpan)>& show) override;
+  std::vector<std::byte> state_kept(const Key& key) override;
+  void add_entries(const Key& key, std::uint64_t end, ByteSpan batch) override;
+  void sync() override;
+  void keep_state(const Key& key, const std::vector<ByteSpan>& parts) override;
+  std::uint64_t round() override;
+  bool stop_requested() override { return options_.stop != nullptr && *options_.stop; }
+
+ private:
+  struct Place {
+    std::uint64_t offset, size, end;
+  };
+
+  void require_usable() const;
+  bool lock();
+  bool claim();
+  bool remove_contents() const;
+  bool read_log(std::uint64_t offset, std::span<std::byte> into) const;
+  void index_log();
+  void write_pending();
+  void sync_locked();
+  std::string file(const std::string& name) const { return options_.path + "/" + name; }
+  std::string state_file(const Key& key) const;
+  [[noreturn]] void fail(int error) const;
+
+  Options options_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::map<Key, std::vector<Place>> kept_;
+  bool resumed_ = false;
+  std::uint32_t ensembles_ = 0;
+
+  std::mutex mutex_;
+  int log_ = -1;           ///< open and locked while the folder is ours
+  bool given_up_ = false;  ///< another run has the folder
+  std::uint64_t log_size_ = 0, synced_round_ = 0;
+  std::vector<std::byte> pending_;
+};
+
+}  // namespace stochata

@@ -1,0 +1,85 @@
+#include <filesystem>
+
+#include <stochata/io/sources/registry.hpp>
+#include <stochata/jobs/compare_or_sweep_job.hpp>
+
+namespace stochata {
+namespace {
+
+/// The baseline, the other files, then the baseline with each variant's key changed.
+std::vector<Alternative> alternatives_of(const CompareRequest& request, const CompareOrSweepJob& job) {
+  if (request.others.empty() && request.variants.empty()) return {};
+  if (request.reference || request.sources.size() > 1) {
+    throw InputError(
+        "scenarios are compared with the first one, on one source; leave out --reference, and give --rng at most once");
+  }
+  ScenarioRequest baseline = job.like_base();
+  if (!request.sources.empty()) {
+    make_source(request.sources[0]);  // so that a mistake is reported as the flag's, not as the scenario's
+    baseline.sets.push_back("run.rng=" + request.sources[0]);
+  }
+  std::vector<Alternative> alternatives = {{baseline.path, request.sources.empty() ? job.base : baseline.read()}};
+  for (const std::string& path : request.others) {
+    ScenarioRequest other = baseline;
+    other.path = path;
+    other.text.reset();
+    alternatives.push_back({path, other.read()});
+  }
+  for (const std::string& variant : request.variants) alternatives.push_back({variant, baseline.read({variant})});
+  return alternatives;
+}
+
+std::vector<std::string> sources_of(const CompareOrSweepRequest& request, const Scenario& scenario) {
+  if (!request.sources.empty()) return request.sources;
+  if (request.reference || scenario.rng != default_reference) return {scenario.rng};
+  throw InputError(
+      "nothing to compare; name a source with --rng, as in --rng ap, or a second scenario, or a change with "
+      "--versus KEY=VALUE");
+}
+
+}  // namespace
+
+void perform(const CompareRequest& request, const Listener& listener) {
+  CompareOrSweepJob job(request, listener, true);
+  const std::vector<Alternative> alternatives = alternatives_of(request, job);
+  const bool paired = !alternatives.empty();
+  const std::vector<std::string> sources = paired ? request.sources : sources_of(request, job.base);
+  std::vector<std::string> words = request.others;
+  for (const std::string& variant : request.variants) words.insert(words.end(), {"--versus", variant});
+  ComparisonOptions& options = job.options;
+  options.command = job.command("compare", words);
+
+  Job::Definition definition{
+      .task = options.command, .scenarios = {&job.base}, .total = job.base.replicates, .units = "replicates"};
+  if (paired) {
+    job.provenance = provenance_of(alternatives[0].scenario, job.provenance.scenario_file);
+    for (const auto& [label, scenario] : alternatives) {
+      definition.scenarios.push_back(&scenario);
+      definition.sources.push_back(scenario.rng);
+    }
+    for (const std::string& path : request.others) {
+      if (std::filesystem::is_regular_file(path)) job.provenance.inputs.push_back(checksummed(full_path(path)));
+    }
+  } else {
+    definition.sources = sources;
+    if (!is_exact(options.reference)) definition.sources.push_back(options.reference);
+  }
+  if (!job.define(definition, job.provenance)) return;
+  const std::size_t samples_each = definition.sources.size() * outcome_names(job.base.experiment).size();
+  CompareOrSweepOutputs outputs =
+      job.open_outputs(comparison_format, comparison_format_version, comparison_shard_format,
+                       static_cast<double>(samples_each) * job.base.replicates);
+  options.shard = job.shard();
+  options.checkpoint = job.open_checkpoint();
+  MeasuredComparison measured =
+      paired ? measure_scenarios(alternatives, options) : measure_sources(job.base, sources, options);
+  if (request.shard) {
+    job.write_own_shard(*outputs.results, std::move(measured));
+  } else {
+    const Comparison comparison = conclude(std::move(measured), job.base.experiment, options);
+    outputs.save_and_show(job.provenance, comparison, listener.comparison);
+  }
+  job.finish();
+}
+
+}  // namespace stochata

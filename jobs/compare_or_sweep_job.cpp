@@ -1,0 +1,72 @@
+#include <stochata/jobs/compare_or_sweep_job.hpp>
+
+#include <fmt/format.h>
+
+#include <stochata/base/escaping.hpp>
+#include <stochata/jobs/disk.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr std::uint32_t replicates_to_compare = 1000;
+
+}  // namespace
+
+std::vector<std::string> criteria_words(const Criteria& criteria) {
+  const Criteria usual;
+  std::vector<std::string> words;
+  const auto add = [&](const char* flag, double value, double fallback) {
+    if (value != fallback) words.insert(words.end(), {flag, fmt::format("{}", value)});
+  };
+  add("--confidence", criteria.confidence, usual.confidence);
+  add("--margin-mean", criteria.margins.mean, usual.margins.mean);
+  add("--margin-relative", criteria.margins.relative, usual.margins.relative);
+  add("--margin-variance", criteria.margins.variance, usual.margins.variance);
+  add("--margin-distance", criteria.margins.distance, usual.margins.distance);
+  for (const std::string& outcome : criteria.outcomes) words.insert(words.end(), {"--outcome", outcome});
+  return words;
+}
+
+CompareOrSweepJob::CompareOrSweepJob(const CompareOrSweepRequest& request, const Listener& listener, bool comparing)
+    : Job(request, listener), base(load()), request_(request) {
+  if (comparing && base.replicates == 1 && !request.scenario.replicates) {
+    listener.warn({fmt::format("one replicate cannot be compared, so {} are run; --replicates sets another number",
+                               replicates_to_compare)});
+    base.replicates = replicates_to_compare;
+    base = like_base().read();
+  }
+  provenance = provenance_of(base, request.scenario.text ? "" : request.scenario.path);
+  options = {.reference = request.reference.value_or(std::string(default_reference)),
+             .criteria = request.criteria,
+             .threads = static_cast<unsigned>(request.scenario.threads),
+             .progress = listener.progress,
+             .warn = listener.warn};
+}
+
+ScenarioRequest CompareOrSweepJob::like_base() const {
+  ScenarioRequest request = pinned();
+  request.seed = base.experiment.seed;
+  request.replicates = base.replicates;
+  return request;
+}
+
+std::string CompareOrSweepJob::command(const std::string& name, const std::vector<std::string>& words) const {
+  std::vector<std::string> all = {name, request_.scenario.path};
+  all.insert(all.end(), words.begin(), words.end());
+  for (const std::string& source : request_.sources) all.insert(all.end(), {"--rng", source});
+  if (request_.reference) all.insert(all.end(), {"--reference", *request_.reference});
+  for (const std::string& set : request_.scenario.sets) all.insert(all.end(), {"--set", set});
+  for (const std::string& word : criteria_words(request_.criteria)) all.push_back(word);
+  std::string line = "stochata";
+  for (const std::string& word : all) line += " " + shell_word(word);
+  return line + fmt::format(" --replicates {} --seed {}", base.replicates, base.experiment.seed);
+}
+
+CompareOrSweepOutputs CompareOrSweepJob::open_outputs(const std::string& format, int version,
+                                                      const std::string& shard_format, double samples) const {
+  if (request_.output && !request_.shard) require_room(*request_.output, samples * sizeof(double));
+  return {request_.output, request_.report, request_.shard ? shard_format : format,
+          request_.shard ? shard_format_version : version, provenance.files()};
+}
+
+}  // namespace stochata

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <stochata/analysis/compare/file.hpp>
+#include <stochata/analysis/report/report.hpp>
+#include <stochata/analysis/sweep/file.hpp>
+#include <stochata/jobs/requests.hpp>
+
+namespace stochata {
+
+/// The files that a comparison or a sweep writes, opened before its long work.
+class CompareOrSweepOutputs {
+ public:
+  CompareOrSweepOutputs(const std::optional<std::string>& output, const std::optional<std::string>& report,
+                        const std::string& format, int version, const std::vector<std::string>& keep) {
+    require_outputs_writable(output, report, keep);
+    if (output) results.emplace(*output, format, version, keep);
+    if (report) report_.emplace(*report, keep);
+  }
+
+  /// Replaces both files or neither, and then calls `show`. It calls it even if they cannot be written, so that a full
+  /// disk does not cost the user a verdict.
+  template <class Result>
+  void save_and_show(const Provenance& provenance, const Result& result,
+                     const std::function<void(const Result&)>& show) {
+    try {
+      std::vector<OutputFile*> pages;
+      if (results) write_findings(results->root(), provenance, result);
+      if (report_) pages.emplace_back(&*report_)->write(report_of(result));
+      results ? results->commit(pages) : OutputFile::commit_together(pages);
+    } catch (const std::exception&) {
+      show(result);
+      throw;
+    }
+    show(result);
+  }
+
+  std::optional<hdf5::Writer> results;
+
+ private:
+  std::optional<OutputFile> report_;
+};
+
+}  // namespace stochata

@@ -1,0 +1,172 @@
+#include <stochata/jobs/job.hpp>
+
+#include <fmt/format.h>
+
+#include <cstdlib>
+#include <map>
+#include <set>
+
+#include <stochata/io/job_text.hpp>
+#include <stochata/io/sources/registry.hpp>
+
+namespace stochata {
+namespace {
+
+constexpr std::string_view seed_prefix = "seed ";
+
+/// The scenario as it identifies a job. Saying that time is discrete only silences a warning, so a job that is told so
+/// between two shards, or before it resumes, is still the same job.
+std::string identity_of(const Scenario& scenario) {
+  constexpr std::string_view discrete = "\ntime = \"discrete\"";
+  std::string text = scenario.resolved;
+  const std::size_t run = text.find("\n[run]\n");
+  const std::size_t line = text.find(discrete, run);
+  if (line < text.find("\n\n", run + 1)) text.erase(line, discrete.size());
+  return text + '\n' + checksum_lines(scenario.inputs);
+}
+
+}  // namespace
+
+Scenario ScenarioRequest::read(const std::vector<std::string>& more) const {
+  std::vector<std::string> overrides = sets;
+  if (seed) overrides.push_back(seed_override(*seed));
+  if (replicates) overrides.push_back(fmt::format("run.replicates={}", *replicates));
+  overrides.insert(overrides.end(), more.begin(), more.end());
+  return text ? parse_scenario(*text, path, overrides, spare_seed) : load_scenario(path, overrides, spare_seed);
+}
+
+Scenario ScenarioRequest::load(const Listener& listener, const std::vector<std::string>& more) const {
+  Scenario scenario = read(more);
+  listener.warn(scenario.warnings);
+  if (scenario.fresh_seed) listener.note(fmt::format("No seed was given; using --seed {}", scenario.experiment.seed));
+  return scenario;
+}
+
+void require_outputs_writable(const std::optional<std::string>& output, const std::optional<std::string>& report,
+                              const std::vector<std::string>& keep) {
+  if (output && report && same_file(*output, *report)) {
+    throw InputError(fmt::format("-o and --report both name {}; give each a file of its own", *output));
+  }
+  for (const auto& path : {output, report}) {
+    if (path) require_writable(*path, keep);
+  }
+}
+
+Job::Job(const JobRequest& request, const Listener& listener)
+    : request_(request), listener_(listener), pinned_(request.scenario) {
+  if (request.resume && !request.output) throw InputError("--resume needs -o, beside which the checkpoint is kept");
+  if (request.resume && request.no_checkpoint) throw InputError("--resume needs a checkpoint; drop --no-checkpoint");
+  if (request.shard && !request.output) throw InputError("--shard needs -o, for the file that merge will read");
+  if (request.shard && request.report) throw InputError("a shard has nothing to report yet; give --report to merge");
+  if (!(request.checkpoint_seconds >= 0.001)) {
+    throw InputError(
+        fmt::format("--checkpoint-every is {}, but must be at least 0.001 seconds", request.checkpoint_seconds));
+  }
+  // Now, and not only after building a large population.
+  require_outputs_writable(request.output, request.report, {request.scenario.path});
+}
+
+Scenario Job::load(const std::vector<std::string>& more) {
+  const auto kept = request_.resume && !pinned_.spare_seed ? CheckpointFolder::job_in(checkpoint_path()) : std::nullopt;
+  if (kept && kept->starts_with(seed_prefix)) {
+    pinned_.spare_seed = std::strtoull(kept->c_str() + seed_prefix.size(), nullptr, 10);
+  }
+  Scenario scenario = pinned_.load(listener_, more);
+  if (scenario.fresh_seed && request_.shard && !request_.rank) {
+    throw InputError("shards must share one seed, and the scenario names none; give each the same --seed");
+  }
+  pinned_.spare_seed = scenario.experiment.seed;
+  return scenario;
+}
+
+bool Job::define(const Definition& definition, Provenance& provenance) {
+  std::set<std::string> recorded;
+  for (const InputFile& input : provenance.inputs) recorded.insert(input.path);
+  const auto record = [&](const InputFile& input) {
+    if (recorded.insert(input.path).second) provenance.inputs.push_back(input);
+  };
+  std::string text = fmt::format("{}{}\n", seed_prefix, definition.scenarios[0]->experiment.seed);
+  for (const Scenario* scenario : definition.scenarios) {
+    text += identity_of(*scenario);
+    std::ranges::for_each(scenario->inputs, record);
+  }
+  text += definition.task + '\n';
+  std::vector<InputFile> further = definition.inputs;
+  std::erase_if(further, [&](const InputFile& input) { return recorded.contains(input.path); });
+  std::ranges::for_each(further, record);
+  for (const InputFile& words : validate_sources(definition.sources)) {
+    further.push_back(words);
+    record({full_path(words.path), words.sha256});
+  }
+  require_outputs_writable(request_.output, request_.report, provenance.files());
+
+  Shard& shard = mark_.shard = request_.shard.value_or(Shard());
+  if (shard.count > definition.total && !request_.rank) {
+    throw InputError(fmt::format("{0} {1} cannot be cut into {2} shards; use at most {0}", definition.total,
+                                 definition.units, shard.count));
+  }
+  shard.count = std::min<std::uint64_t>(shard.count, definition.total);
+  const std::string part = request_.shard ? fmt::format("shard {}/{}\n", shard.index, shard.count) : "";
+  mark_.job = text + further_inputs_section(further);
+  checkpoint_job_ = text + part + further_inputs_section(further);
+  listener_.defined(mark_.job, provenance.files());
+  return shard.index < shard.count && !(request_.rank && request_.resume && already_written());
+}
+
+/// Returns the files of words that the sources read. A job that writes no file is spared their checksums.
+std::vector<InputFile> Job::validate_sources(const std::vector<std::string>& sources) {
+  std::map<std::string, std::size_t> ensembles_of_source;
+  for (const std::string& source : sources) ++ensembles_of_source[source];
+  std::vector<InputFile> files;
+  for (const auto& [source, ensembles] : ensembles_of_source) {
+    const auto path = SourceOptions(source).text("file");
+    if (!path) continue;
+    if (make_source(source)->access() == Access::single_pass) {
+      if (request_.shard) {
+        throw InputError(fmt::format("{} is a pipe, which processes cannot share; save its words to a file", source));
+      }
+      if (ensembles > 1) shared_pipe_ = source;
+    } else if (request_.output || request_.report) {
+      files.push_back(checksummed(*path));
+    }
+  }
+  return files;
+}
+
+bool Job::already_written() const {
+  try {
+    return !job_difference(read_mark(*request_.output).job, mark_.job);
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+Checkpoint* Job::open_checkpoint() {
+  if (!keeps_checkpoint()) return nullptr;
+  checkpoint_ = std::make_unique<CheckpointFolder>(
+      CheckpointFolder::Options{.path = checkpoint_path(),
+                                .job = checkpoint_job_,
+                                .resume = request_.resume,
+                                .interval_seconds = request_.checkpoint_seconds,
+                                .stop = listener_.stop_flag(),
+                                .warn = [this](const std::string& warning) { listener_.warn({warning}); }});
+  // An ensemble that is already done reads no words, so the next would take the ones that it had.
+  if (checkpoint_->resumed() && shared_pipe_) {
+    throw InputError(
+        fmt::format("{} is a pipe that feeds several ensembles in turn, so this job cannot resume; run it without "
+                    "--resume, or save the words to a file",
+                    *shared_pipe_));
+  }
+  if (checkpoint_->resumed()) listener_.note("Going on from " + checkpoint_path());
+  return checkpoint_.get();
+}
+
+void Job::mark(const hdf5::Group& root) const {
+  if (request_.shard) write_mark(root, mark_);
+}
+
+void Job::finish() {
+  if (checkpoint_) checkpoint_->discard();
+}
+
+}  // namespace stochata

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stochata/jobs/checkpoint_folder.hpp>
+#include <stochata/jobs/requests.hpp>
+
+namespace stochata {
+
+/// What runs, comparisons and sweeps share: the seed, the shard, and the checkpoint, which is OUTPUT.checkpoint.
+class Job {
+ public:
+  struct Definition {
+    std::string task;
+    std::vector<const Scenario*> scenarios;
+    std::vector<std::string> sources;  ///< one for each ensemble
+    std::vector<InputFile> inputs;     ///< any that it reads beyond the scenarios' and the sources'
+    std::uint64_t total = 0;           ///< of the units that shards can divide
+    std::string_view units;
+  };
+
+  /// Throws InputError if the request contradicts itself, or its outputs cannot be written.
+  Job(const JobRequest& request, const Listener& listener);
+
+  /// When resuming a scenario that names no seed, it takes the checkpoint's.
+  Scenario load(const std::vector<std::string>& more = {});
+
+  /// Gives the loaded scenario's seed every time.
+  const ScenarioRequest& pinned() const { return pinned_; }
+
+  /// Says what the job is, and adds all that it reads to the inputs of `provenance`. Returns whether this process has
+  /// any of it to do. Throws InputError if an output is one of those files, or the job cannot be cut as asked.
+  bool define(const Definition& definition, Provenance& provenance);
+
+  Shard shard() const { return mark_.shard; }
+  bool keeps_checkpoint() const { return request_.output && !request_.no_checkpoint; }
+
+  /// Null if the job keeps none.
+  Checkpoint* open_checkpoint();
+
+  /// Marks the output, if it is a shard's.
+  void mark(const hdf5::Group& root) const;
+
+  /// Call once the output is safe.
+  void finish();
+
+ private:
+  std::string checkpoint_path() const { return companion_path(*request_.output, ".checkpoint"); }
+  std::vector<InputFile> validate_sources(const std::vector<std::string>& sources);
+  bool already_written() const;
+
+  const JobRequest& request_;
+  const Listener& listener_;
+  ScenarioRequest pinned_;
+  ShardMark mark_;
+  std::string checkpoint_job_;              ///< the job's text, with the shard's number
+  std::optional<std::string> shared_pipe_;  ///< from which several ensembles take words in turn
+  std::unique_ptr<CheckpointFolder> checkpoint_;
+};
+
+}  // namespace stochata

@@ -1,0 +1,104 @@
+// Whole jobs, from a request to the files and the findings, as the program and the Python package do them.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <stochata/analysis/compare/judge.hpp>
+#include <stochata/analysis/sweep/sweep.hpp>
+#include <stochata/io/results/results.hpp>
+#include <stochata/io/shard.hpp>
+
+namespace stochata {
+
+/// Hears how a job goes. The last three show its findings; it is told those after the files are saved, or could not
+/// be.
+struct Listener {
+  std::function<void(double)> progress;  ///< may throw to end the job
+  std::function<void(const std::vector<std::string>&)> warn = [](const auto&) {};
+  std::function<void(const std::string&)> note = [](const auto&) {};
+
+  /// Told, before the work, the job's text (see io/job_text.hpp) and the files that it reads. It may throw InputError.
+  std::function<void(const std::string& job, const std::vector<std::string>& inputs)> defined = [](auto&&...) {};
+
+  /// Called once the job keeps a checkpoint. When the flag rises, it completes that and throws Interrupted.
+  std::function<const std::atomic<bool>*()> stop_flag = [] { return nullptr; };
+
+  std::function<void(const Results&)> run = [](const auto&) {};
+  std::function<void(const Comparison&)> comparison = [](const auto&) {};
+  std::function<void(const Sweep&)> sweep = [](const auto&) {};
+};
+
+constexpr std::uint64_t most_threads = 4096;
+
+struct ScenarioRequest {
+  std::string path;
+  std::optional<std::string> text;  ///< if given, the path only names it and says where its files are
+  std::vector<std::string> sets;
+  std::optional<std::uint64_t> seed, replicates;
+  std::optional<std::uint64_t> spare_seed;  ///< for a scenario that names none
+  std::uint64_t threads = 0;
+
+  /// With further overrides, and without a word to the user.
+  Scenario read(const std::vector<std::string>& more = {}) const;
+
+  /// Also gives the warnings and any fresh seed.
+  Scenario load(const Listener& listener, const std::vector<std::string>& more = {}) const;
+};
+
+struct JobRequest {
+  ScenarioRequest scenario;
+  std::optional<std::string> output, report;
+
+  bool resume = false, no_checkpoint = false;
+  double checkpoint_seconds = 60;
+
+  std::optional<Shard> shard;
+
+  /// The shard is one of an MPI job's. It then does nothing if there is too little work to go round, or if it resumes
+  /// and its file is already there.
+  bool rank = false;
+};
+
+struct RunRequest : JobRequest {
+  std::optional<std::string> rng;
+};
+
+struct CompareOrSweepRequest : JobRequest {
+  std::vector<std::string> sources;
+  std::optional<std::string> reference;
+  Criteria criteria;
+};
+
+struct CompareRequest : CompareOrSweepRequest {
+  std::vector<std::string> others;    ///< scenario files
+  std::vector<std::string> variants;  ///< each KEY=VALUE
+};
+
+struct SweepRequest : CompareOrSweepRequest {
+  std::vector<std::string> axes;  ///< as `parse_axis` reads them
+  bool compare = false;
+  std::optional<std::string> device;
+};
+
+struct MergeRequest {
+  std::vector<std::string> shards;
+  std::optional<std::string> output, report;
+  std::uint64_t threads = 0;
+};
+
+/// Throws InputError if either cannot be written or is one of `keep`, or if they are the same file.
+void require_outputs_writable(const std::optional<std::string>& output, const std::optional<std::string>& report,
+                              const std::vector<std::string>& keep);
+
+/// All throw InputError for a bad request, before any long work. A run needs an output.
+void perform(const RunRequest& request, const Listener& listener);
+void perform(const CompareRequest& request, const Listener& listener);
+void perform(const SweepRequest& request, const Listener& listener);
+void perform(const MergeRequest& request, const Listener& listener);
+
+}  // namespace stochata

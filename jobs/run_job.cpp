@@ -1,0 +1,64 @@
+#include <fmt/format.h>
+
+#include <stochata/base/escaping.hpp>
+#include <stochata/io/sources/registry.hpp>
+#include <stochata/jobs/disk.hpp>
+#include <stochata/jobs/job.hpp>
+
+namespace stochata {
+namespace {
+
+/// Leaves out the output and the threads, which do not change the results.
+std::string repeating_command(const ScenarioRequest& request, const Scenario& scenario) {
+  std::string command = "stochata run " + shell_word(request.path);
+  for (const std::string& set : request.sets) command += " --set " + shell_word(set);
+  return command + fmt::format(" --seed {} --replicates {} --rng {}", scenario.experiment.seed, scenario.replicates,
+                               shell_word(scenario.rng));
+}
+
+}  // namespace
+
+void perform(const RunRequest& request, const Listener& listener) {
+  Job job(request, listener);
+  const std::string& output = request.output.value();
+  std::vector<std::string> choice;
+  if (request.rng) {
+    make_source(*request.rng);  // so that a mistake is reported as the flag's, not as the scenario's
+    choice.push_back(fmt::format("run.rng={:?}", *request.rng));
+  }
+  const Scenario scenario = job.load(choice);
+  const auto source = make_source(scenario.rng);
+  const std::vector<std::string> warnings = validate_run(scenario.experiment, *source, scenario.replicates);
+  listener.warn(warnings);
+
+  RunLayout layout = layout_of(scenario, request.scenario.text ? "" : request.scenario.path);
+  const Job::Definition definition{.task = "run",
+                                   .scenarios = {&scenario},
+                                   .sources = {scenario.rng},
+                                   .total = scenario.replicates,
+                                   .units = "replicates"};
+  if (!job.define(definition, layout)) return;
+  layout.command = repeating_command(request.scenario, scenario);
+  layout.warnings = scenario.warnings;
+  layout.warnings.insert(layout.warnings.end(), warnings.begin(), warnings.end());
+  layout.first_replicate = job.shard().first(scenario.replicates);
+  layout.replicates = job.shard().size(scenario.replicates);
+  DiskUse use = disk_use(scenario.experiment, layout.replicates);
+  if (!job.keeps_checkpoint()) use.checkpoint = 0;
+  listener.warn(validate_disk(output, use));
+
+  ResultsWriter writer(output, layout);
+  job.mark(writer.root());
+  run_ensemble(scenario.experiment, *source,
+               {.replicates = static_cast<std::uint32_t>(layout.replicates),
+                .first_replicate = static_cast<std::uint32_t>(layout.first_replicate),
+                .threads = static_cast<unsigned>(request.scenario.threads),
+                .progress = listener.progress,
+                .checkpoint = job.open_checkpoint()},
+               writer.observers());
+  const Results results = writer.commit();
+  job.finish();
+  listener.run(results);
+}
+
+}  // namespace stochata

@@ -1,0 +1,58 @@
+#include <stochata/jobs/compare_or_sweep_job.hpp>
+
+namespace stochata {
+namespace {
+
+Grid grid_of(const SweepRequest& request, const Scenario& scenario) {
+  std::vector<SweepAxis> given;
+  if (request.sources.size() > 1) given.push_back({"rng", request.sources});
+  for (const std::string& axis : request.axes) given.push_back(parse_axis(axis));
+  return Grid(sweep_axes(scenario, given));
+}
+
+std::vector<std::string> own_words(const SweepRequest& request) {
+  std::vector<std::string> words;
+  for (const std::string& axis : request.axes) words.insert(words.end(), {"--vary", axis});
+  if (request.compare) words.emplace_back("--compare");
+  if (request.device) words.insert(words.end(), {"--device", *request.device});
+  return words;
+}
+
+}  // namespace
+
+void perform(const SweepRequest& request, const Listener& listener) {
+  const bool comparing =
+      request.compare || request.device || request.reference || !criteria_words(request.criteria).empty();
+  CompareOrSweepJob job(request, listener, comparing);
+  const Grid grid = grid_of(request, job.base);
+  if (request.output) require_storable(grid.axes());
+  job.options.command = job.command("sweep", own_words(request));
+  const auto load = [&](const std::vector<std::string>& more) {
+    return more.empty() ? job.base : job.like_base().read(more);
+  };
+  SweepOptions options{.comparison = job.options,
+                       .compare = comparing,
+                       .device = request.device.value_or(""),
+                       .rng = request.sources.size() == 1 ? request.sources[0] : ""};
+  const ValidatedSweep validated = validate_sweep(job.base, load, grid, options);
+  const Job::Definition definition{.task = options.comparison.command,
+                                   .scenarios = {&job.base},
+                                   .sources = validated.sources,
+                                   .inputs = validated.inputs,
+                                   .total = grid.size(),
+                                   .units = "points"};
+  if (!job.define(definition, job.provenance)) return;
+  CompareOrSweepOutputs outputs = job.open_outputs(sweep_format, sweep_format_version, sweep_shard_format,
+                                                   validated.most_samples * static_cast<double>(grid.size()));
+  options.shard = job.shard();
+  options.comparison.checkpoint = job.open_checkpoint();
+  Sweep sweep = run_sweep(job.base, load, grid, options, validated);
+  if (request.shard) {
+    job.write_own_shard(*outputs.results, std::move(sweep), grid);
+  } else {
+    outputs.save_and_show(job.provenance, sweep, listener.sweep);
+  }
+  job.finish();
+}
+
+}  // namespace stochata

@@ -1,0 +1,139 @@
+#include <stochata/models/features.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace stochata {
+namespace {
+
+/// Each function binds all the members of its structure by name. If one has stopped compiling, a member was added: give
+/// it a Feature if anything that ignored it would go wrong, and then add it to the binding.
+class FeatureFinder {
+ public:
+  std::vector<FeatureUse> uses;
+
+  void find(const Experiment& experiment) {
+    const auto& [automaton, parameters, population, traits, initial, interventions, steps, dt, seed, setup_seed,
+                 recording] = experiment;
+    for (std::size_t i = 0; i < interventions.size(); ++i)
+      find(interventions[i], fmt::format("intervention {}", i + 1));
+    for (const Parameter& parameter : parameters) find(parameter);
+    find(automaton);
+    find(*population);
+    find(traits);
+    find(initial);
+  }
+
+ private:
+  void add(Feature feature, std::string statement, std::string remedy) {
+    uses.push_back({feature, std::move(statement), std::move(remedy)});
+  }
+
+  void find(const Intervention& intervention, const std::string& subject) {
+    const auto& [at, until, duration, when, release, repeat, set, move, every] = intervention;
+    add(Feature::interventions, "the scenario has interventions", "remove them");
+    if (when || release) {
+      [[maybe_unused]] const auto& [states, above, threshold] = when ? *when : *release;
+      add(Feature::triggers, fmt::format("{} has a trigger ({})", subject, when ? "when" : "release"),
+          "give it times (at, until)");
+    }
+    if (move) find(*move);
+  }
+
+  void find(const Move& move) {
+    const auto& [name, from, to, count, fraction, among, choice] = move;
+    if (choice == Move::Choice::random) return;
+    add(Feature::moves_by_degree, fmt::format("the move \"{}\" chooses agents by degree", name),
+        "choose them at random");
+  }
+
+  void find(const Parameter& parameter) {
+    const auto& [name, value, schedule, interpolate] = parameter;
+    if (schedule.empty()) return;
+    add(Feature::schedules, fmt::format("the parameter {} has a schedule", name), "give it one value");
+  }
+
+  void find(const Automaton& automaton) {
+    const auto& [states, transitions, infectiousness] = automaton;
+    for (const Transition& transition : transitions) find(transition);
+    if (!infectiousness.empty()) add(Feature::traits, "infectiousness differs by state", "make it 1 in all");
+  }
+
+  void find(const Transition& transition) {
+    const auto& [name, from, to, by, measure, value, value_by_kind, stages, infection] = transition;
+    [[maybe_unused]] const auto& [constant, parameter] = value;
+    const std::string subject = "the transition " + name;
+    if (!by.empty()) add(Feature::contact_transitions, subject + " is driven by contacts", "leave out its `by`");
+    if (stages > 1) add(Feature::stages, subject + " has stages", "write each as a state");
+    if (!value_by_kind.empty()) {
+      add(Feature::values_by_kind, subject + " has values that differ between agents", "give it one value for all");
+    }
+  }
+
+  void find(const Population& population) {
+    const auto& [agents, layers, ids] = population;
+    for (const auto& [name, contacts, weight] : layers) {
+      contacts.match(
+          [this](const Mixing& mixing) {
+            [[maybe_unused]] const auto& [groups, matrix] = mixing;
+            add(Feature::mixing, "the population has agents that mix", "use a network");
+          },
+          [this](const Lattice& lattice) {
+            [[maybe_unused]] const auto& [width, height, neighbours, periodic] = lattice;
+            add(Feature::lattice, "the population has a lattice", "use another kind");
+          },
+          [this](const Network& network) {
+            [[maybe_unused]] const auto& [offsets, sources, weights, directed] = network;
+            add(Feature::network, "the population has a network", "use another kind");
+          },
+          [this](const TemporalNetwork& temporal) {
+            [[maybe_unused]] const auto& [period, loop, frames, offsets, meetings] = temporal;
+            add(Feature::temporal_contacts, "the population has temporal contacts", "use kind = \"network\"");
+          });
+    }
+  }
+
+  void find(const Traits& traits) {
+    const auto& [kinds, susceptibility, infectiousness] = traits;
+    if (susceptibility.empty() && infectiousness.empty()) return;
+    add(Feature::traits, "agents differ in susceptibility or infectiousness", "make them alike");
+  }
+
+  /// Everything handles every way of starting.
+  static void find(const Initial& initial) {
+    const auto& [placements, fixed] = initial;
+    for ([[maybe_unused]] const auto& [state, agents, count, among] : placements) continue;
+  }
+};
+
+}  // namespace
+
+std::vector<FeatureUse> features_of(const Experiment& experiment) {
+  FeatureFinder finder;
+  finder.find(experiment);
+  return std::move(finder.uses);
+}
+
+bool has_feature(const Experiment& experiment, Feature feature) {
+  return std::ranges::count(features_of(experiment), feature, &FeatureUse::feature) > 0;
+}
+
+std::optional<FeatureUse> first_unhandled(const Experiment& experiment, const std::vector<Feature>& handles) {
+  for (FeatureUse& use : features_of(experiment)) {
+    if (std::ranges::count(handles, use.feature) == 0) return std::move(use);
+  }
+  return std::nullopt;
+}
+
+InputError refusal(const FeatureUse& use, std::string_view handler, std::string_view alternative) {
+  return InputError(fmt::format("{}, which {} does not handle; {}{}{}", use.statement, handler, use.remedy,
+                                alternative.empty() ? "" : ", or ", alternative));
+}
+
+void require_handled(const Experiment& experiment, const Handler& handler) {
+  if (const auto use = first_unhandled(experiment, handler.handles))
+    throw refusal(*use, handler.name, handler.alternative);
+}
+
+}  // namespace stochata

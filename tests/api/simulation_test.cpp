@@ -1,0 +1,94 @@
+#include <stochata/stochata.hpp>
+
+#include <sys/resource.h>
+
+#include <filesystem>
+
+#include <stochata/io/results/results.hpp>
+
+#include "support/scratch_folder.hpp"
+
+namespace stochata {
+namespace {
+
+/// 5,000 agents, in two blocks, each of whom leaves with probability 1/2 in the one step. It names no seed.
+Simulation coins() {
+  return Simulation({"in", "\"out\""}, {{.from = "in", .to = "\"out\"", .probability = 0.5}})
+      .set("population.kind", "well-mixed")
+      .set("population.size", 5000)
+      .set("run.steps", 1);
+}
+
+std::uint64_t left_in(const Simulation& simulation) {
+  struct Last final : Observer {
+    explicit Last(std::uint64_t& place) : count(place) {}
+    void record(const Row& row) override { count = row.counts[0]; }
+    std::uint64_t& count;
+  };
+  std::uint64_t count = 0;
+  simulation.run([&](std::uint32_t /*replicate*/) { return std::make_unique<Last>(count); });
+  return count;
+}
+
+}  // namespace
+
+TEST_CASE("A program can go on after a file of results has failed") {
+  const ScratchFolder folder;
+  const std::string path = folder.path + "/out.h5";
+  const auto open_files = [] { return std::ranges::distance(std::filesystem::directory_iterator("/proc/self/fd")); };
+  const Simulation simulation = coins();
+  simulation.run_to_file(path);
+  const auto open_before = open_files();
+  rlimit usual{};
+  getrlimit(RLIMIT_FSIZE, &usual);
+  for (rlim_t room = 16; room < std::filesystem::file_size(path); room *= 2) {
+    const rlimit tight{room, usual.rlim_max};
+    std::string message;
+    setrlimit(RLIMIT_FSIZE, &tight);
+    try {
+      simulation.run_to_file(path);
+    } catch (const std::runtime_error& error) {
+      message = error.what();
+    }
+    setrlimit(RLIMIT_FSIZE, &usual);  // before doctest writes anything
+    CHECK(message.find("File too large") != message.npos);
+  }
+  CHECK(open_files() == open_before);  // an open draft would keep its room on the disk
+  simulation.run_to_file(path);
+  CHECK(read_results(path).counts.read<std::uint64_t>()[2] == left_in(simulation));
+}
+
+TEST_CASE("A simulation keeps its fresh seed, and its file holds what its observer saw") {
+  const ScratchFolder folder;
+  const Simulation simulation = coins();
+  CHECK(simulation.states() == std::vector<std::string>{"in", "\"out\""});
+  simulation.run_to_file(folder.path + "/out.h5");
+  const Results results = read_results(folder.path + "/out.h5");
+  CHECK(results.counts.read<std::uint64_t>()[2] == left_in(simulation));
+  CHECK(left_in(Simulation::from_toml(results.scenario)) == left_in(simulation));
+}
+
+TEST_CASE("A copy is changed apart from its original, and a fault names its key") {
+  const Simulation original = coins();
+  CHECK(left_in(Simulation(original).set("model.transitions.0.probability", 1.0)) == 0);
+  CHECK(left_in(original) > 0);
+  CHECK_THROWS_WITH_AS(left_in(coins().set("run.steps", -1)), doctest::Contains("run.steps"), InputError);
+}
+
+TEST_CASE("Registered words decide the agents, and each block has a seed of its own") {
+  static std::vector<std::uint64_t> seeds;
+  register_words("every-fourth", [](std::uint64_t seed) {
+    seeds.push_back(seed);
+    return [](std::span<std::uint32_t> words) {
+      for (std::size_t i = 0; i < words.size(); ++i) words[i] = i % 4 == 0 ? 0 : UINT32_MAX;
+    };
+  });
+  CHECK(left_in(coins().set("run.rng", "every-fourth")) == 3750);
+  REQUIRE(seeds.size() == 2);
+  CHECK(seeds[0] != seeds[1]);
+  for (const char* name : {"every-fourth", "philox4x32", "exact", "a:b", ""}) {
+    CHECK_THROWS_AS(register_generator<std::mt19937>(name), InputError);
+  }
+}
+
+}  // namespace stochata

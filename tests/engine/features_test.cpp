@@ -1,0 +1,68 @@
+#include <stochata/models/features.hpp>
+
+#include <doctest/doctest.h>
+
+#include <set>
+
+#include <stochata/engine/stepper.hpp>
+
+#include "engine/random_experiment.hpp"
+#include "support/small_experiments.hpp"
+
+namespace stochata {
+
+TEST_CASE("An experiment has the features that it uses, and no others") {
+  Experiment experiment = experiment_of(2, {by_probability(0, 1, 0.1)}, 9, {{.contacts = Lattice{3, 3}}});
+  std::set<Feature> expected = {Feature::lattice};
+  const auto check_adds = [&](Feature feature) {
+    expected.insert(feature);
+    std::set<Feature> found;
+    for (const FeatureUse& use : features_of(experiment)) found.insert(use.feature);
+    CHECK(found == expected);
+  };
+  check_adds(Feature::lattice);
+  experiment.automaton.transitions.push_back(by_rate(1, 0, 0.1, {0}));
+  check_adds(Feature::contact_transitions);
+  experiment.automaton.transitions[0].stages = 2;
+  check_adds(Feature::stages);
+  experiment.automaton.transitions[0].value_by_kind = {{0.2}};
+  check_adds(Feature::values_by_kind);
+  experiment.traits.susceptibility = {2};
+  check_adds(Feature::traits);
+  experiment.parameters = {{.name = "beta", .schedule = {{1, 0.5}}}};
+  check_adds(Feature::schedules);
+  experiment.interventions = {{.move = Move{}}};
+  check_adds(Feature::interventions);
+  experiment.interventions[0].release = Trigger{};
+  check_adds(Feature::triggers);
+  experiment.interventions[0].move->choice = Move::Choice::lowest_degree;
+  check_adds(Feature::moves_by_degree);
+}
+
+TEST_CASE("A feature that is not on a handler's list is refused by name") {
+  Experiment experiment = experiment_of(2, {by_probability(0, 1, 0.1)}, 9);
+  const Handler handler{"the abacus", {Feature::mixing}, "use run"};
+  CHECK_NOTHROW(require_handled(experiment, handler));
+  experiment.parameters = {{.name = "beta", .schedule = {{1, 0.5}}}};
+  CHECK_THROWS_WITH_AS(
+      require_handled(experiment, handler),
+      "the parameter beta has a schedule, which the abacus does not handle; give it one value, or use run", InputError);
+}
+
+TEST_CASE("The property tests draw every feature that a stepper claims") {
+  std::set<Feature> drawn;
+  for (std::uint32_t number = 0; number < 280; ++number) {
+    for (const FeatureUse& use : features_of(RandomExperiment(number).make(1, 600))) drawn.insert(use.feature);
+  }
+  for (const StepperKind& kind : stepper_kinds()) {
+    for (const Feature feature : kind.handles) CHECK_MESSAGE(drawn.contains(feature), kind.name);
+  }
+}
+
+TEST_CASE("A stepper is chosen by its name") {
+  const Experiment experiment = experiment_of(2, {by_probability(0, 1, 0.1)}, 9);
+  for (const StepperKind& kind : stepper_kinds()) CHECK(choose_stepper(experiment, kind.name).name == kind.name);
+  CHECK_THROWS_WITH_AS(choose_stepper(experiment, "quick"), doctest::Contains("one of dense, reference"), InputError);
+}
+
+}  // namespace stochata
