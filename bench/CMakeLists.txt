@@ -1,5 +1,10 @@
 # One program a file.
 file(GLOB programs CONFIGURE_DEPENDS *.cpp)
+find_path(RANDOM123_INCLUDE Random123/philox.h)
+if(NOT RANDOM123_INCLUDE)
+  message(STATUS "Random123 was not found, so the generators are not timed against it")
+  list(FILTER programs EXCLUDE REGEX "/generators\\.cpp$")
+endif()
 foreach(source IN LISTS programs)
   cmake_path(GET source STEM name)
   add_executable(bench_${name} ${source})

@@ -52,6 +52,8 @@ python_environment() {
 
 # configure [CMAKE_ARGS...]
 configure() {
+  # conda's compiler has a C library of its own, with which the system's libraries and headers must not be mixed.
+  [ "${CXX:-}" != "$builds/conda/bin/c++" ] || set -- "-DCMAKE_IGNORE_PREFIX_PATH=/usr;/usr/local;/" "$@"
   cmake -S "$root" -B "$builds" -G Ninja --log-level=WARNING "$@" >&2
 }
 

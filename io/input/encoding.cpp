@@ -10,7 +10,6 @@
 
 #include <stochata/base/input_error.hpp>
 #include <stochata/io/input/text_file.hpp>
-#include <stochata/io/input/utf8_locale.hpp>
 
 namespace stochata {
 namespace {
@@ -46,9 +45,8 @@ std::size_t first_invalid_utf8(std::string_view text) {
   return text.npos;
 }
 
-std::string convert(std::string& bytes, const std::string& encoding, const std::string& origin,
-                    const char* wanted = "UTF-8") {
-  iconv_t converter = iconv_open(wanted, encoding.c_str());
+std::string convert(std::string& bytes, const std::string& encoding, const std::string& origin) {
+  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<std::intptr_t>(converter) == -1) {
     throw InputError(
         fmt::format("{}: unknown encoding {}; try \"UTF-8\" or \"windows-1252\"", origin, in_quotes(encoding)));
@@ -154,11 +152,6 @@ std::string decode_text(std::string bytes, const std::string& origin, const std:
     bytes.resize(kept);
   }
   return bytes;
-}
-
-std::string transliterated(std::string text) {
-  const Utf8Locale locale;
-  return convert(text, "UTF-8", "a label", "ASCII//TRANSLIT");
 }
 
 }  // namespace stochata

@@ -42,7 +42,7 @@ TextFile read_text_file(const std::string& path, Remarks& remarks, TextOptions o
 std::string decode_text(std::string bytes, const std::string& origin, const std::string& encoding, Remarks& remarks);
 
 /// The nearest ASCII, without accents; a letter that has none becomes a question mark.
-std::string transliterated(std::string text);
+std::string transliterated(std::string_view text);
 
 /// A user's text for a message: in quotes, shortened, and with nothing that a terminal would obey.
 std::string in_quotes(std::string_view text);

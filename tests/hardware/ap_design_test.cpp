@@ -132,7 +132,8 @@ TEST_CASE("the gated form leaves out states that cannot be entered") {
 }
 
 TEST_CASE("a scenario's matrix takes probabilities literally and lets rates compete in the rest") {
-  Experiment experiment{.automaton = {.states = {"a", "b", "c"}}, .dt = 0.5};
+  Experiment experiment{
+      .automaton = {.states = {"a", "b", "c"}}, .population = std::make_shared<Population>(), .dt = 0.5};
   experiment.automaton.transitions = {{.from = 0, .to = 1, .value = {0.2}},
                                       {.from = 0, .to = 1, .measure = Measure::rate, .value = {1}},
                                       {.from = 0, .to = 2, .measure = Measure::rate, .value = {3}}};
