@@ -4,7 +4,6 @@
 #include <pugixml.hpp>
 
 #include <algorithm>
-#include <sstream>
 #include <unordered_map>
 
 #include <stochata/base/input_error.hpp>
@@ -184,9 +183,13 @@ std::string to_anml(const ap::Design& design) {
     pugi::xml_node report = node.append_child(report_tag(element.kind));
     if (!element.report->empty()) report.append_attribute("reportcode") = element.report->c_str();
   }
-  std::ostringstream text;
-  document.save(text, "  ");
-  return text.str();
+  // Not through a stream, since pugixml may have been built with another standard library.
+  struct : pugi::xml_writer {
+    std::string text;
+    void write(const void* data, std::size_t size) override { text.append(static_cast<const char*>(data), size); }
+  } writer;
+  document.save(writer, "  ");
+  return writer.text;
 }
 
 ap::Design parse_anml(std::string_view text, const std::string& origin) { return Reader(text, origin).read(); }

@@ -11,7 +11,7 @@
 namespace stochata {
 namespace {
 
-constexpr int symbols_owned = 8, steps = 32;
+constexpr int symbols_owned = 8, run_steps = 32;
 
 /// The law of the number of survivors, given as a mixture of binomials: the chance of D distinct symbols, and the
 /// chance h that an agent owns none of them.
@@ -20,12 +20,12 @@ struct Survivors {
 
   explicit Survivors(double agents) {
     std::array<double, 257> distinct = {1};
-    for (int step = 0; step < steps; ++step) {
+    for (int step = 0; step < run_steps; ++step) {
       for (int d = 256; d >= 0; --d)
         distinct[d] = distinct[d] * d / 256 + (d > 0 ? distinct[d - 1] * (257 - d) / 256 : 0);
     }
-    mean = agents * std::pow(1 - symbols_owned / 256.0, steps);
-    for (int d = 0; d <= steps; ++d) {
+    mean = agents * std::pow(1 - symbols_owned / 256.0, run_steps);
+    for (int d = 0; d <= run_steps; ++d) {
       double h = 1;
       for (int i = 0; i < symbols_owned; ++i) h *= (256.0 - d - i) / (256 - i);
       const double v = agents * h * (1 - h), shift = agents * h - mean;
@@ -37,18 +37,18 @@ struct Survivors {
 };
 
 double independent_variance(double agents) {
-  const double survival = std::pow(1 - symbols_owned / 256.0, steps);
+  const double survival = std::pow(1 - symbols_owned / 256.0, run_steps);
   return agents * survival * (1 - survival);
 }
 
 /// The survivors' mean, and their mean square about the true mean.
 std::array<double, 2> measured(const std::string& source, Agent agents, std::uint32_t replicates) {
   Experiment experiment = experiment_of(2, {by_probability(0, 1, symbols_owned / 256.0)}, agents);
-  experiment.steps = steps;
+  experiment.steps = run_steps;
   const auto all = run(experiment, replicates, source);
   const double mean = Survivors(agents).mean;
   double squares = 0;
-  for (std::size_t r = 0; r < replicates; ++r) squares += std::pow(all.count(r, steps, 0) - mean, 2);
+  for (std::size_t r = 0; r < replicates; ++r) squares += std::pow(all.count(r, run_steps, 0) - mean, 2);
   return {final_total(all, 0) / replicates, squares / replicates};
 }
 
