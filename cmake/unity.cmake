@@ -2,7 +2,7 @@
 #
 # Most of a small file's time goes to the standard headers, in the compiler and more so in clang-tidy, so this makes a
 # clean build and its lint several times quicker. In return, file-local names must be unique within a directory.
-# -DSTOCHATA_UNITY=OFF compiles file by file, which is quicker after a small edit.
+# The preset dev compiles file by file, which is quicker after a small edit.
 function(stochata_compile_by_directory target)
   if(NOT STOCHATA_UNITY)
     return()

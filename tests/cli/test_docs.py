@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # These need an outside tool, or run for minutes. Their quick forms are tested elsewhere.
-LEFT_OUT = re.compile("scripts/|cmake|VASIM|RNG_test|dieharder|crush|--full|my_device|stochata study|synthesise")
+LEFT_OUT = re.compile("scripts/|cmake|ctest|pytest|VASIM|RNG_test|dieharder|crush|--full|my_device|stochata study|synthesise")
 
 # Every job is cut down to a few replicates.
 PRELUDE = """
@@ -58,3 +58,9 @@ def test_its_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page
         assert target.exists() and (not anchor or anchor in anchors_in(target)), f"{path}#{anchor}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_it_names_exist(page):
+    for path in re.findall(r"`((?:\w+/)+\w+\.(?:[ch]pp|py))`", page.read_text()):
+        assert (ROOT / path).exists(), path

@@ -70,6 +70,17 @@ TEST_CASE("Probabilities 0 and 1 are exact at both ends of the words") {
   CHECK(final_total(simulate(experiment, ConstantSource(UINT32_MAX), {}), 4) == 100);
 }
 
+TEST_CASE("The agent that docs/architecture.md works through fires below 0.271 × 2^32") {
+  Experiment experiment = experiment_of(2, {by_probability(0, 1, 0.1, {1})}, 4, {{.contacts = star(3)}});
+  experiment.initial.placements = {{.state = 1, .agents = {1, 2, 3}}};
+  for (const std::uint32_t word : {0x44FFFFFFU, 0x45604188U}) {
+    CHECK(final_total(simulate(experiment, ConstantSource(word), {}), 1) == 4);
+  }
+  for (const std::uint32_t word : {0x4560418AU, 0x46000000U}) {
+    CHECK(final_total(simulate(experiment, ConstantSource(word), {}), 1) == 3);
+  }
+}
+
 TEST_CASE("A probability below one word's worth still fires") {
   const Experiment experiment = experiment_of(2, {by_probability(0, 1, 0.3 * 0x1p-32)}, 20'000);
   const auto all = simulate(experiment, ConstantSource(0), {});

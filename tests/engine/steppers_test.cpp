@@ -1,6 +1,7 @@
 #include <map>
 
 #include <stochata/engine/dense/screening.hpp>
+#include <stochata/engine/stepper.hpp>
 #include <stochata/io/sources/registry.hpp>
 
 #include "engine/random_experiment.hpp"
@@ -61,27 +62,30 @@ void check_against_reference(std::uint32_t first, std::uint32_t quota, Agent lea
 
     const auto expected = record(experiment, *source, {.replicates = replicates, .threads = 1, .stepper = "reference"});
     check_totals(experiment, expected[0]);
-    unsigned turn = left;  // so that every target meets every number of threads
-    on_every_simd_target([&] {
-      const unsigned threads = 1 + turn++ % 3;
-      INFO(threads, " threads");
-      REQUIRE(record(experiment, *source, {.replicates = replicates, .threads = threads, .stepper = "dense"}) ==
-              expected);
-    });
+    for (const StepperKind& kind : stepper_kinds()) {
+      if (kind.name == "reference" || first_unhandled(experiment, kind.handles)) continue;
+      unsigned turn = left;  // so that every target meets every number of threads
+      on_every_simd_target([&] {
+        const unsigned threads = 1 + turn++ % 3;
+        INFO(kind.name, " on ", threads, " threads");
+        REQUIRE(record(experiment, *source,
+                       {.replicates = replicates, .threads = threads, .stepper = std::string(kind.name)}) == expected);
+      });
+    }
   }
 }
 
 }  // namespace
 
-TEST_CASE("The dense stepper equals the reference stepper on small populations") {
+TEST_CASE("Every stepper equals the reference stepper on small populations") {
   check_against_reference(0, 70, 1, 600, 3);
 }
 
-TEST_CASE("The dense stepper equals the reference stepper across blocks") {
+TEST_CASE("Every stepper equals the reference stepper across blocks") {
   check_against_reference(1000, 10, 4000, 10'000, 1);
 }
 
-TEST_CASE("The dense stepper equals the reference stepper when threads share a replicate") {
+TEST_CASE("Every stepper equals the reference stepper when threads share a replicate") {
   check_against_reference(2000, 3, 66'000, 100'000, 1);
 }
 
