@@ -86,8 +86,8 @@ using WordsFromSeed = std::function<std::function<void(std::span<std::uint32_t>)
 /// Registers a source in which each block of agents in each replicate has its own generator, seeded by Philox.
 void register_words(const std::string& name, const WordsFromSeed& make);
 
-/// The same for a UniformRandomBitGenerator that can be made from a number. An output of 32 bits is one agent's word,
-/// and any other is widened or cut as by std::independent_bits_engine.
+/// Like `register_words`, for a UniformRandomBitGenerator that can be made from a number. An output of 32 bits is one
+/// agent's word, and any other is widened or cut as by std::independent_bits_engine.
 template <std::uniform_random_bit_generator Generator>
 void register_generator(const std::string& name) {
   register_words(name, [](std::uint64_t seed) {

@@ -18,7 +18,7 @@ void with_threads(unsigned requested, const std::function<void()>& work);
 /// returns only when all the calls are done, or else throws what one of them threw.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body);
 
-/// Both in one: a `parallel_for` on that many threads.
+/// A `parallel_for` within a `with_threads`.
 inline void for_each_index(std::size_t count, unsigned threads, const std::function<void(std::size_t)>& body) {
   with_threads(threads, [&] { parallel_for(count, body); });
 }

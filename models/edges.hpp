@@ -25,7 +25,7 @@ struct Simplification {
 Network build_network(Agent agents, std::span<const Edge> edges, std::span<const double> weights = {},
                       bool directed = false, Simplification* removed = nullptr);
 
-/// The same for each frame. `frames` and `weights` lie beside `edges`.
+/// Builds each frame as `build_network` does. `frames` and `weights` lie beside `edges`.
 TemporalNetwork build_temporal_network(std::span<const Edge> edges, std::span<const std::uint64_t> frames,
                                        std::span<const double> weights, bool directed, Simplification& removed);
 

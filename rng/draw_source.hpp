@@ -69,7 +69,7 @@ enum class Access {
   addressed,    ///< any step may be left out
   streamed,     ///< every block at every step
   in_order,     ///< every block at every step, one at a time and in rising order
-  single_pass,  ///< the same, and one replicate after another; no word can be had twice
+  single_pass,  ///< as `in_order`, and one replicate after another; no word can be had twice
 };
 
 /// What a run will ask of a source, beyond its shape.

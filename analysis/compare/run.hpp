@@ -84,7 +84,8 @@ Measurements measure_candidate(const Scenario& scenario, const std::string& sour
 /// A reference that has been run, to be held against any number of candidates.
 class Reference {
  public:
-  /// ThreadRuns no words with `sources`, whether each runs in its own place or in the first.
+  /// Shares no words with any of `sources`, whether that runs as the candidate of its place in the list or as the only
+  /// one.
   Reference(const Scenario& scenario, const std::vector<std::string>& sources, const ComparisonOptions& options);
 
   /// From its ensemble. An exact one has none, and is worked out here.

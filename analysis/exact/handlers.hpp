@@ -22,13 +22,13 @@ inline Handler exact_law_handler() {
           "use --mean-field"};
 }
 
-/// It needs every step to be alike.
+/// The long run needs every step to be alike.
 inline Handler long_run_handler() {
   using enum Feature;
   return {"the long run", {mixing, lattice, network, contact_transitions, stages, values_by_kind, traits}};
 }
 
-/// It describes the first step, before any intervention, with temporal contacts averaged over their period.
+/// The threshold describes the first step, before any intervention, with temporal contacts averaged over their period.
 inline Handler threshold_handler() {
   using enum Feature;
   return {"the threshold",

@@ -5,8 +5,8 @@
 
 namespace stochata {
 
-/// Writes the product of a square matrix, which has no negative entry, with the first vector into the second.
-using MatrixProduct = std::function<void(const std::vector<double>&, std::vector<double>&)>;
+/// Writes the product of a square matrix, which has no negative entry, with `vector` into `product`.
+using MatrixProduct = std::function<void(const std::vector<double>& vector, std::vector<double>& product)>;
 
 struct Eigenvalue {
   double value = 0;

@@ -26,7 +26,7 @@ class Timeline {
   /// The moves that are due before the step, in the order listed.
   const std::vector<DueMove>& moves() const { return moves_; }
 
-  /// Whether the parameters or the contacts differ from those of the step before. True at the first.
+  /// Whether the parameters or the contacts differ from those of the step before. True in step 0.
   bool changed() const { return changed_; }
 
  private:

@@ -11,7 +11,7 @@ struct Sweep;
 /// One self-contained HTML page from a file that `run`, `compare` or `sweep` wrote. Throws InputError.
 std::string report_of_file(const std::string& path);
 
-/// The same pages, from memory.
+/// The pages that `report_of_file` makes, from results in memory.
 std::string report_of(const Results& results);
 std::string report_of(const Comparison& comparison);
 std::string report_of(const Sweep& sweep);

@@ -11,15 +11,15 @@ using Visit = std::function<void(std::uint64_t, std::span<const Statistics>)>;
 /// Values read at once.
 constexpr std::uint64_t block_values = 1 << 19;
 
-/// Finds the statistics of `rows`, which lie close together, reading the replicates a block at a time. A tally is
-/// freed as soon as it is complete, so with a single block only one exists at a time.
+/// Finds the statistics of `rows`, which lie close together, reading the replicates a block at a time. Each ValueCounts
+/// is freed as soon as it is complete, so with a single block only one exists at a time.
 void scan_slab(const hdf5::Dataset& counts, const std::vector<std::uint64_t>& rows, const Visit& visit) {
   const hdf5::Extent shape = counts.shape();
   hdf5::Extent start(shape.size()), count = shape;
   start[1] = rows.front();
   count[1] = rows.back() - rows.front() + 1;
   const std::uint64_t width = hdf5::elements({shape.begin() + 2, shape.end()}), pitch = count[1] * width;
-  std::vector<ValueCounts> tallies(rows.size() * width);
+  std::vector<ValueCounts> value_counts(rows.size() * width);
   std::vector<Statistics> columns(width);
   for (; start[0] < shape[0]; start[0] += count[0]) {
     count[0] = std::min(std::max<std::uint64_t>(1, block_values / pitch), shape[0] - start[0]);
@@ -27,10 +27,10 @@ void scan_slab(const hdf5::Dataset& counts, const std::vector<std::uint64_t>& ro
     const std::vector<std::uint32_t> block = counts.read<std::uint32_t>(start, count);
     for (std::size_t i = 0; i < rows.size(); ++i) {
       for (std::size_t column = 0; column < width; ++column) {
-        ValueCounts& tally = tallies[i * width + column];
+        ValueCounts& counted = value_counts[i * width + column];
         for (std::size_t at = (rows[i] - start[1]) * width + column; at < block.size(); at += pitch)
-          tally.add(block[at]);
-        if (last) columns[column] = std::exchange(tally, {}).statistics();
+          counted.add(block[at]);
+        if (last) columns[column] = std::exchange(counted, {}).statistics();
       }
       if (last) visit(rows[i], columns);
     }
@@ -61,15 +61,15 @@ void tally_counts(const Results& results, RunOutcomes& outcomes) {
 template <class T, class Term>
 std::vector<ValueCounts> tally_sums(const hdf5::Dataset& array, const Term& term) {
   const hdf5::Extent shape = array.shape();
-  std::vector<ValueCounts> tallies(shape[2]);
+  std::vector<ValueCounts> value_counts(shape[2]);
   std::vector<std::int64_t> sums(shape[2]);
   for_each_row<T>(array, [&](std::uint64_t /*replicate*/, std::uint64_t row, std::span<const T> values) {
     for (std::size_t column = 0; column < values.size(); ++column) {
       sums[column] += term(values[column]);
-      if (row + 1 == shape[1]) tallies[column].add(std::exchange(sums[column], 0));
+      if (row + 1 == shape[1]) value_counts[column].add(std::exchange(sums[column], 0));
     }
   });
-  return tallies;
+  return value_counts;
 }
 
 }  // namespace
@@ -77,8 +77,8 @@ std::vector<ValueCounts> tally_sums(const hdf5::Dataset& array, const Term& term
 void scan_over_time(const Results& results, const hdf5::Dataset& counts, std::uint64_t stride, const Visit& visit) {
   const hdf5::Extent shape = counts.shape();
   const std::uint64_t width = std::max<std::uint64_t>(1, hdf5::elements({shape.begin() + 2, shape.end()}));
-  // A slab is as many rows as fit one block, or as many as have small tallies, since each chunk is inflated once for
-  // every slab that touches it.
+  // A slab is as many rows as fit one block, or as many as have small value_counts, since each chunk is inflated once
+  // for every slab that touches it.
   constexpr std::uint64_t most_cells = 1 << 14, values_per_tally_entry = 4;
   const std::uint64_t cell_values = std::min(results.replicates, values_per_tally_entry * (results.agents + 1));
   const std::uint64_t slab_rows = std::max<std::uint64_t>(1, std::min(block_values / cell_values, most_cells) / width);

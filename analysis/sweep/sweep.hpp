@@ -12,7 +12,7 @@ namespace stochata {
 struct GridAxis {
   std::string key;                  ///< a scenario key, `rng`, or `rng.OPTION`
   std::vector<std::string> labels;  ///< the values as written
-  std::vector<double> numbers;      ///< the same, if all are numbers; otherwise empty
+  std::vector<double> numbers;      ///< the values, if all are numbers; otherwise empty
 };
 
 struct SweepPoint {

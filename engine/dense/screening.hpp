@@ -11,11 +11,11 @@ namespace stochata {
 /// share it.
 class Screening {
  public:
-  /// In all but the first, each agent has a byte, its level, that bounds its exposure.
+  /// Except with `segments`, each agent has a byte, its level, that bounds its exposure.
   enum class Method {
     segments,  ///< everyone mixes, and agents come in runs that share all their thresholds
     stencil,   ///< one lattice: the level is the number of infectious neighbours
-    counts,    ///< one unweighted network: the same
+    counts,    ///< one unweighted network: the level is the number of infectious neighbours
     bounds,    ///< anything else: the level is 0 without an infectious neighbour, or else measures all the contacts
   };
 

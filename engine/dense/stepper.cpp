@@ -75,7 +75,7 @@ class DenseStepper final : public Stepper {
     for (std::size_t i = 0; i < ranges_.size(); ++i) {
       ranges_[i].first_block = blocks * i / ranges_.size();
       ranges_[i].end_block = blocks * (i + 1) / ranges_.size();
-      // Padded, so that two threads' counters do not range a cache line.
+      // Padded, so that two threads' counters do not share a cache line.
       ranges_[i].result.moves.resize(automaton_.exits.size() + 8);
       ranges_[i].forces.resize(automaton_.exits.size() + 8);
       ranges_[i].cumulative.resize(automaton_.exits.size() + 8);

@@ -41,7 +41,7 @@ class AgentStates {
   /// Starts with everyone in state 0.
   explicit AgentStates(const Plan& plan);
 
-  /// Both arrays have a chunk of `no_state` before them, and at least one after.
+  /// The current and the next states each have a chunk of `no_state` before them, and at least one after.
   const State* now() const { return now_.data() + chunk_agents; }
   State* next() { return next_.data() + chunk_agents; }
 

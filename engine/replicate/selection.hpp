@@ -15,7 +15,7 @@ struct MoveDraws {
   SetupRandom choice;    ///< for which
 };
 
-/// Returns the number moved. `time` is the first number of steps done at which a row shows them moved.
+/// Returns the number moved. `time`, in steps done, is recorded as their first entry into the new state.
 std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& portion, MoveDraws& draws,
                           std::uint32_t time, AgentStates& agent_states);
 

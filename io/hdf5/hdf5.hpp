@@ -49,7 +49,7 @@ std::uint64_t elements(const Extent& extent);
 
 class Storage;
 
-/// ThreadRuns ownership of one of the library's identifiers, and turns the library's failures into messages that name
+/// Shares ownership of one of the library's identifiers, and turns the library's failures into messages that name
 /// the file: InputError when reading, and std::runtime_error when writing.
 class Handle {
  public:

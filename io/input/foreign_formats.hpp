@@ -11,7 +11,7 @@ namespace stochata {
 void refuse_foreign_bytes(std::string_view bytes, const std::string& origin);
 void refuse_foreign_archive(std::span<const std::string> members, const std::string& origin);
 
-/// The same for decoded text that is about to be read as a table. XML and JSON are among its formats.
+/// For decoded text that is about to be read as a table. Here XML and JSON count as foreign.
 void refuse_foreign_text(std::string_view text, const std::string& origin);
 
 bool is_xml(std::string_view text);

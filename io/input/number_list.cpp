@@ -93,7 +93,7 @@ void add_up_repeats(NumberList& list) {
   list = std::move(sums);
 }
 
-/// AgentStates tables put their total anywhere, under many names. It shows by being the sum of the other rows.
+/// Census tables put their total anywhere, under many names. It shows by being the sum of the other rows.
 void drop_total(NumberList& list, const std::string& origin, Remarks& remarks) {
   const auto total = std::ranges::find_if(list.names, [](const std::string& name) {
     const std::string word = folded(name);

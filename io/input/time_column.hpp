@@ -20,7 +20,7 @@ class TimeColumn {
 
   /// Of the reader's present row.
   double read(TableReader& table) const;
-  /// The same for one of its cells.
+  /// Of one cell of that row.
   double read(TableReader& table, std::string_view text) const;
 
  private:

@@ -53,7 +53,7 @@ struct Node {
 
   /// The place among `names` of this text. `what` is their singular.
   std::size_t choice(std::span<const std::string> names, std::string_view what) const;
-  /// The same for this node's key.
+  /// The place among `names` of this node's key.
   std::size_t key_choice(std::span<const std::string> names, std::string_view what) const;
 
   /// As a TOML value on one line.

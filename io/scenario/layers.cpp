@@ -96,7 +96,7 @@ LayerPlan plan_watts_strogatz(const Context& context) {
   });
 }
 
-/// ThreadRuns of the whole numbers from `first` on. A file may name the numbers that it has shares for.
+/// Shares of the whole numbers from `first` on. A file may name the numbers that it has shares for.
 std::vector<double> read_shares(const Node& node, const Context& context, std::uint32_t first) {
   constexpr double largest = 1e7;
   NumberList list = context.files.numbers(node, context.table);

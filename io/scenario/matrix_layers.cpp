@@ -48,7 +48,7 @@ double imbalance(const GroupMatrix& matrix, bool transposed) {
 }
 
 void validate_reciprocity(const GroupMatrix& matrix, const Node& node, Remarks& remarks) {
-  // Rounding, or sizes from another agent_states year, stays well below this.
+  // Rounding, or sizes from another census year, stays well below this.
   constexpr double tolerated = 0.1;
   const double found = imbalance(matrix, false);
   if (found <= tolerated) return;

@@ -61,7 +61,7 @@ struct Scenario {
 Scenario load_scenario(const std::string& path, const std::vector<std::string>& overrides = {},
                        std::optional<std::uint64_t> spare_seed = {});
 
-/// The same from text. `origin` names it in messages, and its folder is where relative paths start.
+/// Reads a scenario from text. `origin` names it in messages, and its folder is where relative paths start.
 Scenario parse_scenario(std::string_view text, const std::string& origin,
                         const std::vector<std::string>& overrides = {}, std::optional<std::uint64_t> spare_seed = {});
 

@@ -23,6 +23,6 @@ dependencies:
   - nlohmann_json
   - openssl
   - pugixml
-  - tbb-devel 2021.5.* # later builds need a newer libstdc++
+  - tbb-devel 2021.7.* # later builds need a newer libstdc++
   - tomlplusplus
   - zlib

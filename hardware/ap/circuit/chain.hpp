@@ -23,7 +23,8 @@ enum class Form {
   /// A reporting node for each state, and an edge node between each two. Cycle 2t reports the state after t moves.
   two_cycle,
 
-  /// The same elements, with the edge nodes out of the first state also starting. Every cycle reports, but even and
+  /// The elements of `two_cycle`, with the edge nodes out of the first state also starting. Every cycle reports, but
+  /// even and
   /// odd cycles are two separate walks: the output is one chain only if all the rows are alike, as in a fair die.
   every_cycle,
 
