@@ -17,7 +17,7 @@ dependencies:
   - libboost-headers
   - libcurl <8.19 # which HDF5 links; later builds bring ICU
   - libdeflate
-  - libhwy
+  - libhwy 1.4.* # scripts/wheel mends its need for a newer libgcc
   - libiconv
   - libxml2-16 2.15.4 hbdfff7e* # the build without ICU
   - nlohmann_json
