@@ -38,7 +38,11 @@ constexpr std::size_t vector_blocks = vector_words / 2;
 /// Enough independent work to cover the multiplier's latency, and no more than the registers hold.
 constexpr std::size_t in_flight = vector_words == 16 ? 4 : 3;
 
-struct State {
+struct Blocks {
+  // The constructor that the compiler would write is not built for this instruction set, which NEON's vectors need.
+  HWY_INLINE Blocks() {}
+  HWY_INLINE Blocks(Vector y0, Vector y1, Vector y2, Vector y3) : x0(y0), x1(y1), x2(y2), x3(y3) {}
+
   Vector x0, x1, x2, x3;
 };
 
@@ -49,7 +53,7 @@ HWY_INLINE Vector product(Vector x, std::uint32_t multiplier) {
 /// Finishes the blocks whose counters differ only in word 0, given in `x0`. What the first two rounds make of the
 /// other three words is the same in every lane, so it is computed once, in scalars.
 template <std::size_t Count>
-HWY_INLINE void encrypt(PhiloxKey key, PhiloxCounter counter, State (&states)[Count]) {
+HWY_INLINE void encrypt(PhiloxKey key, PhiloxCounter counter, Blocks (&states)[Count]) {
   const Words d;
   const std::uint64_t first = std::uint64_t{philox_multipliers[1]} * counter[2];
   const std::uint64_t second =
@@ -57,7 +61,7 @@ HWY_INLINE void encrypt(PhiloxKey key, PhiloxCounter counter, State (&states)[Co
   const Vector into_first = hn::Set(d, counter[3] ^ key[1]);
   key = {key[0] + philox_key_steps[0], key[1] + philox_key_steps[1]};
 #pragma GCC unroll 4
-  for (State& s : states) {
+  for (Blocks& s : states) {
     const Vector p = product(s.x0, philox_multipliers[0]);
     const Vector q = product(hn::Xor(hn::Shuffle2301(p), into_first), philox_multipliers[1]);
     s = {hn::Xor(hn::Shuffle2301(q), hn::Set(d, static_cast<std::uint32_t>(first) ^ key[0])), q,
@@ -69,7 +73,7 @@ HWY_INLINE void encrypt(PhiloxKey key, PhiloxCounter counter, State (&states)[Co
     key = {key[0] + philox_key_steps[0], key[1] + philox_key_steps[1]};
     const Vector k0 = hn::Set(d, key[0]), k1 = hn::Set(d, key[1]);
 #pragma GCC unroll 4
-    for (State& s : states) {
+    for (Blocks& s : states) {
       const Vector p = product(s.x0, philox_multipliers[0]), q = product(s.x2, philox_multipliers[1]);
       s = {hn::Xor3(hn::Shuffle2301(q), s.x1, k0), q, hn::Xor3(hn::Shuffle2301(p), s.x3, k1), p};
     }
@@ -77,7 +81,7 @@ HWY_INLINE void encrypt(PhiloxKey key, PhiloxCounter counter, State (&states)[Co
 }
 
 /// Writes the blocks of the even 64-bit lanes, then those of the odd ones.
-HWY_INLINE void store_blocks(const State& s, std::uint8_t* out) {
+HWY_INLINE void store_blocks(const Blocks& s, std::uint8_t* out) {
   const hn::ScalableTag<std::uint64_t> pairs;
   const hn::ScalableTag<std::uint8_t> bytes;
   const auto front = hn::BitCast(pairs, hn::OddEven(hn::Shuffle2301(s.x1), s.x0));
@@ -98,9 +102,9 @@ void fill_blocks(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void*
   Vector next = hn::Add(hn::Set(d, counter[0]), hn::LoadU(d, dealt.data()));
   HWY_ALIGN std::uint8_t last[16 * batch];
   for (std::size_t done = 0; done < blocks; done += batch) {
-    State states[in_flight];
+    Blocks states[in_flight];
 #pragma GCC unroll 4
-    for (State& s : states) {
+    for (Blocks& s : states) {
       s.x0 = next;
       next = hn::Add(next, hn::Set(d, vector_blocks));
     }
@@ -120,7 +124,7 @@ void gather_words(PhiloxKey key, PhiloxCounter counter, std::span<const std::uin
     HWY_ALIGN std::uint32_t lanes[vector_words] = {};
     std::copy_n(&offsets[done], count, lanes);
     const Vector indices = hn::Add(hn::Load(d, lanes), hn::Set(d, counter[0]));
-    State states[2];
+    Blocks states[2];
     states[0].x0 = indices;
     states[1].x0 = hn::Shuffle2301(indices);
     encrypt(key, counter, states);

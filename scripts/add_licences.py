@@ -12,7 +12,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -46,10 +46,15 @@ def conda_package(record_file: Path) -> Package:
     return Package(record["name"], record["version"], about.get("license", ""), about.get("home", ""), tuple(texts), libraries)
 
 
-def nanobind_package() -> Package:
+def nanobind_packages() -> list[Package]:
+    """nanobind, and the hash table within it, whose licence is the comment that opens its header."""
     installed = distribution("nanobind")
-    texts = tuple(Path(file.locate()) for file in installed.files or [] if file.name.startswith("LICENSE"))
-    return Package("nanobind", installed.version, "BSD-3-Clause AND MIT", "https://github.com/wjakob/nanobind", texts)
+    files = {file.name: Path(str(file.locate())) for file in installed.files or []}
+    site = "https://github.com/"
+    return [
+        Package("nanobind", installed.version, "BSD-3-Clause", site + "wjakob/nanobind", (files["LICENSE"],)),
+        Package("robin-map", "(in nanobind)", "MIT", site + "Tessil/robin-map", (files["robin_map.h"],)),
+    ]
 
 
 def packages_in(unpacked: Path, environment: Path) -> list[Package]:
@@ -60,11 +65,15 @@ def packages_in(unpacked: Path, environment: Path) -> list[Package]:
         if not owners:
             sys.exit(f"the wheel bundles {library.name}, which belongs to no package of {environment}")
         names |= owners
-    return [*(installed[name] for name in sorted(names)), nanobind_package()]
+    # GCC's packages hold only their exception to the GPL, so its text is taken from the linker's.
+    gpl = tuple(text for text in installed["binutils_impl_linux-64"].texts if text.name == "COPYING3")
+    for name in ("libgcc", "libstdcxx"):
+        installed[name] = replace(installed[name], texts=installed[name].texts + gpl)
+    return [*(installed[name] for name in sorted(names)), *nanobind_packages()]
 
 
 def write_licences(packages: list[Package], folder: Path) -> None:
-    lines = ["This wheel includes the following. Each folder here holds the licence of one, and its site has its source.", ""]
+    lines = ["This wheel includes the following. Each folder here holds the licence of one, and its site has its source.", "libhwy and libgcc are conda-forge's builds, with the names of libgcc's file and of one symbol version changed.", ""]
     for package in packages:
         if not package.texts:
             sys.exit(f"the package {package.name} has no licence text")

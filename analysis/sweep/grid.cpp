@@ -67,9 +67,10 @@ std::vector<std::string> expanded(const std::string& key, const std::string& val
   const auto from = dots == std::string::npos ? std::nullopt : number_in(text.substr(0, dots));
   if (!from) return {value};
   const std::vector<std::string> rest = split(text.substr(dots + 2), ':');
-  const auto to = number_in(rest[0]), count = rest.size() > 1 ? number_in(rest[1]) : std::nullopt;
+  const auto to = number_in(rest[0]);
+  const double count = rest.size() > 1 ? number_in(rest[1]).value_or(0) : 0;
   const bool logarithmic = rest.size() == 3 && rest[2] == "log";
-  if (!to || !count || !whole(*count) || *count < 2 || *count > largest_grid || rest.size() > (logarithmic ? 3 : 2)) {
+  if (!to || !whole(count) || count < 2 || count > largest_grid || rest.size() > (logarithmic ? 3 : 2)) {
     throw InputError(
         fmt::format("sweep of {}: \"{}\" is not a range; write FROM..TO:COUNT or FROM..TO:COUNT:log, with a "
                     "count from 2 to {}, as in 0.1..0.5:5",
@@ -80,10 +81,10 @@ std::vector<std::string> expanded(const std::string& key, const std::string& val
   }
   // Ends written as whole numbers, as sizes are, give whole numbers; 1.0..4.0 does not.
   const bool counts = whole(*from) && whole(*to) && (text.substr(0, dots) + rest[0]).find('.') == std::string::npos &&
-                      std::abs(*to - *from) >= *count - 1;
+                      std::abs(*to - *from) >= count - 1;
   std::vector<std::string> values;
-  for (std::size_t i = 0; i < static_cast<std::size_t>(*count); ++i) {
-    const double along = static_cast<double>(i) / (*count - 1);
+  for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
+    const double along = static_cast<double>(i) / (count - 1);
     const double number = logarithmic ? *from * std::pow(*to / *from, along) : std::lerp(*from, *to, along);
     values.push_back(counts ? fmt::format("{:.0f}", number) : fmt::format("{:.12g}", number));
   }
