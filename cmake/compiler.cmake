@@ -27,10 +27,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   # GCC 12 reports these falsely, in std::string and in its own AVX-512 headers.
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
 endif()
-if(SKBUILD)
-  # The Python module exports only its entry point, so that it cannot clash with another module's copy of a library.
-  set(CMAKE_CXX_VISIBILITY_PRESET hidden)
-endif()
 if(STOCHATA_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -1,3 +1,4 @@
+#include <stochata/base/input_error.hpp>
 #include <stochata/jobs/compare_or_sweep_outputs.hpp>
 #include <stochata/jobs/requests.hpp>
 #include <stochata/jobs/shard_files.hpp>

@@ -9,6 +9,12 @@ foreach(runtime nanobind-static nanobind-static-abi3)
   endif()
 endforeach()
 target_link_libraries(_core PRIVATE stochata_api)
+# Where the linker can, it keeps our libraries' symbols out of the module's exports.
+include(CheckLinkerFlag)
+check_linker_flag(CXX LINKER:--exclude-libs,ALL can_exclude_libs)
+if(can_exclude_libs)
+  target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
+endif()
 
 install(TARGETS _core LIBRARY DESTINATION stochata)
 install(TARGETS stochata RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR})

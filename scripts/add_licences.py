@@ -43,7 +43,9 @@ def conda_package(record_file: Path) -> Package:
     texts = [path for path in (info / "licenses").rglob("*") if path.is_file()]
     texts += [info.parent / name for name in record["files"] if name.startswith("share/licenses/")]
     libraries = frozenset(library_name(name) for name in record["files"] if re.fullmatch(r"lib/[^/]+\.so\..*", name))
-    return Package(record["name"], record["version"], about.get("license", ""), about.get("home", ""), tuple(texts), libraries)
+    return Package(
+        record["name"], record["version"], about.get("license", ""), about.get("home", ""), tuple(texts), libraries
+    )
 
 
 def nanobind_packages() -> list[Package]:
@@ -73,7 +75,11 @@ def packages_in(unpacked: Path, environment: Path) -> list[Package]:
 
 
 def write_licences(packages: list[Package], folder: Path) -> None:
-    lines = ["This wheel includes the following. Each folder here holds the licence of one, and its site has its source.", "libhwy and libgcc are conda-forge's builds, with the names of libgcc's file and of one symbol version changed.", ""]
+    lines = [
+        "This wheel includes the following. Each folder here holds the licence of one, and its site has its source.",
+        "libhwy and libgcc are conda-forge's builds, with the names of libgcc's file and of one symbol version changed.",
+        "",
+    ]
     for package in packages:
         if not package.texts:
             sys.exit(f"the package {package.name} has no licence text")

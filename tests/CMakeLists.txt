@@ -4,7 +4,7 @@ add_library(test_main OBJECT support/main.cpp)
 target_link_libraries(test_main PUBLIC doctest::doctest)
 target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
-target_compile_options(test_main PUBLIC -O1)
+target_compile_options(test_main PUBLIC $<$<CONFIG:Release>:-O1>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 22)
   # Here doctest would name its tests by their lines, which repeat when a directory is compiled as one unit.
   target_compile_definitions(test_main PUBLIC DOCTEST_COUNTER=__COUNTER__)

@@ -11,7 +11,9 @@ ROOT = Path(__file__).parent.parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # These need an outside tool, or run for minutes. Their quick forms are tested elsewhere.
-LEFT_OUT = re.compile("scripts/|cmake|ctest|pytest|VASIM|RNG_test|dieharder|crush|--full|my_device|stochata study|synthesise")
+LEFT_OUT = re.compile(
+    "scripts/|cmake|ctest|pytest|VASIM|RNG_test|dieharder|crush|--full|my_device|stochata study|synthesise"
+)
 
 # Every job is cut down to a few replicates.
 PRELUDE = """
