@@ -77,7 +77,7 @@ def packages_in(unpacked: Path, environment: Path) -> list[Package]:
 def write_licences(packages: list[Package], folder: Path) -> None:
     lines = [
         "This wheel includes the following. Each folder here holds the licence of one, and its site has its source.",
-        "libhwy and libgcc are conda-forge's builds, with the names of libgcc's file and of one symbol version changed.",
+        "In libhwy and libgcc, the names of libgcc's file and of one symbol version are changed.",
         "",
     ]
     for package in packages:

@@ -8,6 +8,7 @@
 
 #include <stochata/analysis/bias_study/run.hpp>
 #include <stochata/analysis/bias_study/write_up.hpp>
+#include <stochata/base/input_error.hpp>
 #include <stochata/jobs/requests.hpp>
 
 #include "cli/command.hpp"
