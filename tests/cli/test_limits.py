@@ -81,9 +81,11 @@ VERSION_1 = {"cpu/jobs/cpu.cfs_period_us": "100000", "cpu/jobs/7/cpu.cfs_quota_u
 )
 def test_a_cpu_quota_sets_the_threads_unless_they_are_given(stochata, faults, small, membership, files, threads):
     root = faults.control_groups(membership, files)
+    stochata("--version", env=faults.environment(log=True))
+    not_ours = faults.threads()  # the libraries of some MPIs start one as they are loaded
     for flags, expected in [([], threads), (["--threads", 3], 3)]:
         stochata("run", *small, "-o", "out.h5", *flags, env=faults.environment(log=True, root=root))
-        assert 1 + faults.threads() == expected
+        assert 1 + faults.threads() - not_ours == expected
 
 
 @pytest.mark.parametrize(

@@ -180,8 +180,12 @@ def test_ranks_with_different_jobs_are_told_how_to_run_alone(stochata, mpirun, l
     assert os.listdir(stochata.folder) == ["sis.toml"]
 
 
-def test_a_second_job_in_one_launch_is_told_how_to_run_alone(stochata, mpirun):
+def test_a_second_job_in_one_launch_works_or_is_told_how_to_run_alone(stochata, mpirun):
     lines = '"$@" -o first.h5; test -e first.h5; "$@" -o second.h5'
+    if "(Open MPI) 4." not in subprocess.check_output(["mpirun", "--version"], text=True):
+        stochata(*arguments("run"), launcher=script(mpirun, lines))  # later versions let the ranks join again
+        stochata.assert_same_files("first.h5", "second.h5")
+        return
     messages = stochata(*arguments("run"), launcher=script(mpirun, lines), status=2).stderr
     assert "joins them only once" in messages and "--no-mpi" in messages.split("error:")[1]
     assert sorted(os.listdir(stochata.folder)) == ["first.h5", "sis.toml"]
