@@ -13,7 +13,8 @@ std::from_chars_result read_number(std::string_view text, double& value) {
   auto [end, error] = fast_float::from_chars(text.data(), text.data() + text.size(), read);
   // Older versions of fast_float round 1e999 to infinity and 1e-999 to zero, and report no error.
   if (error == std::errc() && (read == 0 || std::isinf(read))) {
-    const std::string_view digits = text.substr(0, std::min<std::size_t>(end - text.data(), text.find_first_of("eE")));
+    const std::string_view number = text.substr(0, end - text.data());
+    const std::string_view digits = number.substr(0, number.find_first_of("eE"));
     if (digits.find_first_of("123456789") != std::string_view::npos) error = std::errc::result_out_of_range;
   }
   if (error == std::errc()) value = read;

@@ -7,8 +7,6 @@
 namespace stochata {
 namespace {
 
-bool continues(char byte) { return (byte & 0xC0) == 0x80; }
-
 /// The bytes of the printable character that `text` starts with, or 0 if it starts with none.
 std::size_t printable_length(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text[0]);
@@ -17,7 +15,7 @@ std::size_t printable_length(std::string_view text) {
   if (length < 2 || length > 4 || length > text.size()) return 0;
   char32_t code = lead & (0x7F >> length);
   for (const char byte : text.substr(1, length - 1)) {
-    if (!continues(byte)) return 0;
+    if (!continues_character(byte)) return 0;
     code = code << 6 | (byte & 0x3F);
   }
   constexpr std::array<char32_t, 3> least = {0xA0, 0x800, 0x10000};  // below 0xA0 are controls
@@ -37,13 +35,13 @@ std::string printable(std::string_view text, std::string_view kept) {
   return result;
 }
 
-std::size_t characters(std::string_view text) { return text.size() - std::ranges::count_if(text, continues); }
+std::size_t characters(std::string_view text) { return text.size() - std::ranges::count_if(text, continues_character); }
 
 std::string shortened(std::string_view text, std::size_t most) {
   if (characters(text) <= most) return std::string(text);
   std::size_t end = 0;
   for (std::size_t kept = 0; kept + 1 < most; ++kept) {
-    for (++end; continues(text[end]);) ++end;
+    for (++end; continues_character(text[end]);) ++end;
   }
   return std::string(text.substr(0, end)) + "…";
 }

@@ -8,6 +8,9 @@
 
 namespace stochata {
 
+/// Whether the byte is one of a character's later ones, and so does not start a character.
+constexpr bool continues_character(char byte) { return (byte & 0xC0) == 0x80; }
+
 /// Replaces bytes that are not UTF-8, and control characters, which could drive a terminal, except those in `kept`.
 std::string printable(std::string_view text, std::string_view kept = "");
 

@@ -17,6 +17,7 @@
 #include <utility>
 
 #include <stochata/base/input_error.hpp>
+#include <stochata/base/utf8.hpp>
 
 namespace stochata {
 namespace {
@@ -46,7 +47,7 @@ std::size_t longest_name(const fs::path& path) {
 
 /// At most `bytes` of a name, in whole characters, since some file systems take only valid UTF-8.
 std::string start_of_name(const std::string& name, std::size_t bytes) {
-  while (bytes > 0 && bytes < name.size() && (name[bytes] & 0xC0) == 0x80) --bytes;
+  while (bytes > 0 && bytes < name.size() && continues_character(name[bytes])) --bytes;
   return name.substr(0, bytes);
 }
 

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <memory>
 
+#include <stochata/base/utf8.hpp>
 #include <stochata/io/input/text_file.hpp>
 #include <stochata/io/input/utf8_locale.hpp>
 
@@ -36,7 +37,7 @@ std::string transliterated(std::string_view text) {
   const std::unique_ptr<void, int (*)(iconv_t)> closer(converter, iconv_close);
   std::string ascii;
   for (std::size_t length = 0; !text.empty(); text.remove_prefix(length)) {
-    for (length = 1; length < text.size() && (text[length] & 0xC0) == 0x80;) ++length;
+    for (length = 1; length < text.size() && continues_character(text[length]);) ++length;
     ascii += nearest_ascii(converter, std::string(text.substr(0, length)));
   }
   return ascii;
