@@ -5,7 +5,10 @@
 #include <cstdlib>
 
 #include <stochata/base/input_error.hpp>
+#include <stochata/engine/adaptive/stepper.hpp>
 #include <stochata/engine/dense/stepper.hpp>
+#include <stochata/engine/frontier/stepper.hpp>
+#include <stochata/engine/lanes/stepper.hpp>
 #include <stochata/engine/reference/stepper.hpp>
 
 namespace stochata {
@@ -23,7 +26,9 @@ StepperKind stepper_named(std::string_view name, std::string_view origin) {
 
 }  // namespace
 
-std::vector<StepperKind> stepper_kinds() { return {dense_stepper(), reference_stepper()}; }
+std::vector<StepperKind> stepper_kinds() {
+  return {adaptive_stepper(), dense_stepper(), frontier_stepper(), lanes_stepper(), reference_stepper()};
+}
 
 StepperKind choose_stepper(const Experiment& experiment, std::string_view required) {
   std::vector<StepperKind> kinds = stepper_kinds();

@@ -8,59 +8,73 @@
 #include <vector>
 
 #include <stochata/engine/replicate/agent_states.hpp>
+#include <stochata/engine/transitions/decision.hpp>
 #include <stochata/models/features.hpp>
 #include <stochata/rng/draw_source.hpp>
-#include <stochata/rng/purpose.hpp>
+#include <stochata/rng/scattered_draws.hpp>
 
 namespace stochata {
 
-/// An agent fires the first exit whose cumulative probability, times 2^32, exceeds its word plus this fraction. The
-/// fraction matters once in 2^32 decisions, and keeps a smaller probability than that from becoming 0.
-struct Dither {
-  std::uint64_t seed = 0;
-  std::uint32_t replicate = 0;
+class DenseStepper;
+class Screening;
 
-  double operator()(std::uint32_t step, Agent agent) const {
-    const auto block = philox_block(philox_key(seed), address(Purpose::dither, replicate, step, agent));
-    return static_cast<double>((std::uint64_t{block[0]} << 32 | block[1]) >> 11) * 0x1p-53;
-  }
+struct StepInput {
+  std::uint32_t step = 0;
+  std::span<const double> parameters;
+  Draws& draws;
+  ScatteredDraws* scattered = nullptr;  ///< `draws` again, if it can serve single agents
+  Dither dither;
 };
 
-/// Works out every agent's next state.
+/// Works out every agent's next state. One stepper serves many replicates, one after another.
 class Stepper {
  public:
   virtual ~Stepper() = default;
 
-  /// Fills in the agents' next states and their marks of change, and adds to `result`.
-  virtual void step(std::uint32_t step, std::span<const double> parameters, StepResult& result) = 0;
+  /// Adds to `result`. Either lists the movers there, or fills in the agents' next states and their marks of change.
+  virtual void step(const StepInput& input, StepResult& result) = 0;
 
-  /// The current states were changed by something other than a step.
+  /// The current states were changed by something other than this stepper.
   virtual void states_changed() {}
 
-  /// Whether it wants to be called even for a step in which no agent can move.
+  /// Another replicate begins.
+  virtual void restarted() { states_changed(); }
+
+  /// Whether it wants to be called even for a step in which no agent can move. If not, it is told of such a step.
   virtual bool takes_idle_steps() const { return false; }
+  virtual void step_skipped() {}
+
+  /// The dense stepper that is at work now, if one is. Only that can take its contacts from `Lanes`.
+  virtual DenseStepper* dense() { return nullptr; }
 };
 
 /// What a stepper works on. All of it outlives the stepper.
 struct StepperSetup {
   const Plan& plan;
   AgentStates& agent_states;
-  Draws& draws;
-  Dither dither;
   unsigned threads = 1;  ///< that one replicate may use
 };
 
-/// Makes each replicate's stepper, and holds what those share. It outlives them.
 using StepperFactory = std::function<std::unique_ptr<Stepper>(const StepperSetup& setup)>;
+
+/// When an ensemble puts its replicates side by side (see lanes/lanes.hpp).
+enum class LaneUse { never, when_faster, always };
+
+/// A kind of stepper made ready for one plan. It holds what the steppers share, and outlives them.
+struct PreparedStepper {
+  StepperFactory make;
+  std::shared_ptr<const Screening> screening;  ///< of its dense steppers, if it has any
+  LaneUse lanes = LaneUse::never;
+};
 
 /// One way of stepping, with a folder of its own. Each kind gives the same bits.
 struct StepperKind {
   std::string_view name;
   std::vector<Feature> handles;
-  StepperFactory (*prepare)(const Plan& plan) = nullptr;  ///< called once for an ensemble
+  PreparedStepper (*prepare)(const Plan& plan) = nullptr;  ///< called once for an ensemble
 };
 
-/// The fastest first.
+/// The first chooses among the others as it goes.
 std::vector<StepperKind> stepper_kinds();
 
 /// The kind named `required`, unless that is empty; or else the one that the variable STOCHATA_STEPPER names, if it

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stochata/rng/philox.cpp"
@@ -25,6 +26,13 @@ void fill_blocks(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void*
 void gather_words(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint16_t> offsets, std::uint32_t* out) {
   for (const std::uint16_t offset : offsets) {
     *out++ = philox_block(key, {counter[0] + offset, counter[1], counter[2], counter[3]})[0];
+  }
+}
+
+void gather_blocks(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint32_t> indices, void* out) {
+  for (std::size_t i = 0; i < indices.size(); ++i) {
+    const PhiloxCounter block = philox_block(key, {counter[0] + indices[i], counter[1], counter[2], counter[3]});
+    std::memcpy(static_cast<char*>(out) + 16 * i, block.data(), 16);
   }
 }
 
@@ -90,24 +98,23 @@ HWY_INLINE void store_blocks(const Blocks& s, std::uint8_t* out) {
   hn::StoreU(hn::BitCast(bytes, hn::InterleaveUpper(pairs, front, back)), bytes, out + hn::Lanes(bytes));
 }
 
-void fill_blocks(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void* out) {
-  const Words d;
+/// Counters are dealt to the lanes so that store_blocks puts them back in order.
+constexpr auto dealt = [] {
+  std::array<std::uint32_t, vector_words> order{};
+  for (std::size_t lane = 0; lane < vector_blocks; ++lane) order[2 * lane] = lane / 2 + lane % 2 * vector_blocks / 2;
+  return order;
+}();
+
+/// `next_counters` gives word 0 of the counters of one vector after another.
+template <class NextCounters>
+HWY_INLINE void write_blocks(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void* out,
+                             NextCounters next_counters) {
   constexpr std::size_t batch = in_flight * vector_blocks;
-  // Counters are dealt to the lanes so that store_blocks puts them back in order.
-  static constexpr auto dealt = [] {
-    std::array<std::uint32_t, vector_words> order{};
-    for (std::size_t lane = 0; lane < vector_blocks; ++lane) order[2 * lane] = lane / 2 + lane % 2 * vector_blocks / 2;
-    return order;
-  }();
-  Vector next = hn::Add(hn::Set(d, counter[0]), hn::LoadU(d, dealt.data()));
   HWY_ALIGN std::uint8_t last[16 * batch];
   for (std::size_t done = 0; done < blocks; done += batch) {
     Blocks states[in_flight];
 #pragma GCC unroll 4
-    for (Blocks& s : states) {
-      s.x0 = next;
-      next = hn::Add(next, hn::Set(d, vector_blocks));
-    }
+    for (Blocks& s : states) s.x0 = next_counters();
     encrypt(key, counter, states);
     std::uint8_t* const place = static_cast<std::uint8_t*>(out) + 16 * done;
     std::uint8_t* const to = done + batch <= blocks ? place : last;
@@ -115,6 +122,28 @@ void fill_blocks(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void*
     for (std::size_t i = 0; i < in_flight; ++i) store_blocks(states[i], to + 16 * vector_blocks * i);
     if (to == last) std::memcpy(place, last, 16 * (blocks - done));
   }
+}
+
+void fill_blocks(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void* out) {
+  const Words d;
+  Vector next = hn::Add(hn::Set(d, counter[0] - vector_blocks), hn::LoadU(d, dealt.data()));
+  write_blocks(key, counter, blocks, out, [&]() HWY_ATTR { return next = hn::Add(next, hn::Set(d, vector_blocks)); });
+}
+
+void gather_blocks(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint32_t> indices, void* out) {
+  const Words d;
+  const auto order = hn::IndicesFromVec(d, hn::LoadU(d, dealt.data()));
+  std::size_t next = 0;
+  write_blocks(key, counter, indices.size(), out, [&]() HWY_ATTR {
+    const std::size_t first = std::exchange(next, next + vector_blocks);
+    const auto dealt_from = [&](const std::uint32_t* from) HWY_ATTR {
+      return hn::Add(hn::TableLookupLanes(hn::LoadU(d, from), order), hn::Set(d, counter[0]));
+    };
+    if (first + vector_words <= indices.size()) return dealt_from(&indices[first]);
+    std::uint32_t last[vector_words] = {};
+    for (std::size_t i = first; i < std::min(next, indices.size()); ++i) last[i - first] = indices[i];
+    return dealt_from(last);
+  });
 }
 
 void gather_words(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint16_t> offsets, std::uint32_t* out) {
@@ -143,6 +172,7 @@ namespace stochata {
 
 HWY_EXPORT(fill_blocks);
 HWY_EXPORT(gather_words);
+HWY_EXPORT(gather_blocks);
 
 void philox_fill(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void* out) {
   HWY_DYNAMIC_DISPATCH(fill_blocks)(key, counter, blocks, out);
@@ -150,6 +180,10 @@ void philox_fill(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void*
 
 void philox_gather(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint16_t> offsets, std::uint32_t* out) {
   HWY_DYNAMIC_DISPATCH(gather_words)(key, counter, offsets, out);
+}
+
+void philox_gather_blocks(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint32_t> indices, void* out) {
+  HWY_DYNAMIC_DISPATCH(gather_blocks)(key, counter, indices, out);
 }
 
 }  // namespace stochata

@@ -36,4 +36,7 @@ void philox_fill(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void*
 /// For each offset, writes word 0 of the block whose counter has that offset added to its word 0.
 void philox_gather(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint16_t> offsets, std::uint32_t* out);
 
+/// For each index, writes the whole block whose counter has that index added to its word 0.
+void philox_gather_blocks(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint32_t> indices, void* out);
+
 }  // namespace stochata

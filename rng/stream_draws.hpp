@@ -22,7 +22,7 @@ struct StreamPerBlock {
 /// Draws from a fixed set of generators, which are all that a checkpoint must keep. `deal(streams, block, words)`
 /// says which stream serves which agent; if blocks share streams, the source must ask for Access::in_order.
 template <class Generator, class Deal = StreamPerBlock>
-class StreamDraws final : public Draws {
+class StreamDraws : public Draws {
   static_assert(std::is_trivially_copyable_v<Generator>);
 
  public:
@@ -45,8 +45,10 @@ class StreamDraws final : public Draws {
     std::memcpy(streams_.data(), saved.data(), saved.size());
   }
 
- private:
+ protected:
   std::vector<Generator> streams_;
+
+ private:
   Deal deal_;
 };
 

@@ -1,6 +1,5 @@
 #include <stochata/engine/dense/band_kernels.hpp>
 
-#include <bit>
 #include <utility>
 
 #include <stochata/rng/draw_source.hpp>
@@ -9,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "stochata/engine/dense/band_kernels.cpp"
 #include <hwy/foreach_target.h>
 
-#include <stochata/engine/dense/byte_lookup-inl.hpp>
+#include <stochata/engine/bits/byte_lookup-inl.hpp>
 
 HWY_BEFORE_NAMESPACE();
 namespace stochata::HWY_NAMESPACE {
@@ -121,16 +120,6 @@ void apply(std::span<const Band> bands, std::span<const std::uint64_t> counts, c
   }
 }
 
-/// `test` gives the mask of the vector that starts at an agent.
-template <class Test>
-HWY_INLINE std::uint64_t chunk_bits(std::size_t chunk, const Test& test) {
-  std::uint64_t bits = 0;
-  for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
-    bits |= bits_of(test(chunk * chunk_agents + lane)) << lane;
-  }
-  return bits;
-}
-
 void within_band(const Band& band, const AgentBytes& given, std::uint64_t* HWY_RESTRICT marks) {
   const Bytes d;
   const AgentBytes agents = given;
@@ -142,70 +131,6 @@ void within_band(const Band& band, const AgentBytes& given, std::uint64_t* HWY_R
       return hn::AndNot(above, hn::Eq(hn::Load(d, agents.states + i), from));
     });
   }
-}
-
-void in_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
-               std::uint64_t* HWY_RESTRICT marks) {
-  const Bytes d;
-  const Lookup<0> flag(table.data(), pieces_for(state_count));
-  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
-    marks[chunk] = chunk_bits(chunk, [&](std::size_t i) HWY_ATTR {
-      const ByteVector state = hn::Load(d, states + i);
-      return hn::And(hn::Ne(flag(state), hn::Zero(d)), hn::Ne(state, hn::Set(d, no_state)));
-    });
-  }
-}
-
-void changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks) {
-  const Bytes d;
-  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
-    marks[chunk] = chunk_bits(
-        chunk, [&](std::size_t i) HWY_ATTR { return hn::Ne(hn::Load(d, before + i), hn::Load(d, after + i)); });
-  }
-}
-
-/// A bit for each chunk that has any.
-HWY_INLINE std::uint64_t occupied_chunks(const std::uint64_t* marks, std::size_t chunks) {
-  const hn::ScalableTag<std::uint64_t> d;
-  std::uint64_t occupied = 0;
-  std::size_t chunk = 0;
-  for (; chunk + hn::Lanes(d) <= chunks; chunk += hn::Lanes(d)) {
-    occupied |= bits_of(hn::Ne(hn::LoadU(d, marks + chunk), hn::Zero(d)), d) << chunk;
-  }
-  for (; chunk < chunks; ++chunk) occupied |= std::uint64_t{marks[chunk] != 0} << chunk;
-  return occupied;
-}
-
-/// How many bits a word has cannot be predicted. So `Burst` offsets are written whatever it has, and those too many
-/// are overwritten by the next word's.
-template <int Burst>
-HWY_INLINE std::size_t list_in_bursts(const std::uint64_t* marks, std::uint64_t occupied, std::uint16_t* offsets) {
-  std::size_t count = 0;
-  for (; occupied != 0; occupied &= occupied - 1) {
-    const unsigned chunk = std::countr_zero(occupied);
-    std::uint64_t rest = marks[chunk];
-    std::uint16_t* to = offsets + count;
-    count += hwy::PopCount(rest);
-    do {
-#pragma GCC unroll 16
-      for (int i = 0; i < Burst; ++i, rest &= rest - 1) *to++ = chunk * chunk_agents + std::countr_zero(rest);
-    } while (rest != 0);
-  }
-  return count;
-}
-
-std::size_t list(const std::uint64_t* marks, std::size_t chunks, std::uint16_t* offsets) {
-  const std::uint64_t occupied = occupied_chunks(marks, chunks);
-  const std::size_t empty = chunks - hwy::PopCount(occupied);
-  if (2 * empty >= chunks) return list_in_bursts<2>(marks, occupied, offsets);
-  return 16 * empty >= chunks ? list_in_bursts<4>(marks, occupied, offsets)
-                              : list_in_bursts<10>(marks, occupied, offsets);
-}
-
-std::uint64_t differences(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b) {
-  std::uint64_t count = 0;
-  for (std::size_t i = 0; i < a.size(); ++i) count += hwy::PopCount(a[i] ^ b[i]);
-  return count;
 }
 
 std::uint8_t highest(const std::uint8_t* bytes, std::size_t chunks) {
@@ -225,10 +150,6 @@ namespace stochata {
 
 HWY_EXPORT(apply);
 HWY_EXPORT(within_band);
-HWY_EXPORT(in_states);
-HWY_EXPORT(changes);
-HWY_EXPORT(list);
-HWY_EXPORT(differences);
 HWY_EXPORT(highest);
 
 void apply_bands(std::span<const Band> bands, std::span<const std::uint64_t> counts, const AgentBytes& agents,
@@ -238,23 +159,6 @@ void apply_bands(std::span<const Band> bands, std::span<const std::uint64_t> cou
 
 void mark_within_band(const Band& band, const AgentBytes& agents, std::uint64_t* marks) {
   HWY_DYNAMIC_DISPATCH(within_band)(band, agents, marks);
-}
-
-void mark_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
-                 std::uint64_t* marks) {
-  HWY_DYNAMIC_DISPATCH(in_states)(table, state_count, states, chunks, marks);
-}
-
-void mark_changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks) {
-  HWY_DYNAMIC_DISPATCH(changes)(before, after, chunks, marks);
-}
-
-std::size_t list_bits(const std::uint64_t* marks, std::size_t chunks, std::uint16_t* offsets) {
-  return HWY_DYNAMIC_DISPATCH(list)(marks, chunks, offsets);
-}
-
-std::uint64_t count_differences(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b) {
-  return HWY_DYNAMIC_DISPATCH(differences)(a, b);
 }
 
 unsigned level_bound(const std::uint8_t* levels, std::size_t chunks) {

@@ -24,17 +24,6 @@ void apply_bands(std::span<const Band> bands, std::span<const std::uint64_t> cou
 /// Marks the agents in the band's state whose byte is not above the band.
 void mark_within_band(const Band& band, const AgentBytes& agents, std::uint64_t* marks);
 
-/// Sets the bit of each agent whose state has 1 in the table, and clears the others.
-void mark_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
-                 std::uint64_t* marks);
-
-void mark_changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks);
-
-/// Lists the set bits of at most a block, and returns their number. `offsets` has a chunk of room to spare.
-std::size_t list_bits(const std::uint64_t* marks, std::size_t chunks, std::uint16_t* offsets);
-
-std::uint64_t count_differences(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b);
-
 /// The least multiple of 16 that is above all the levels.
 unsigned level_bound(const std::uint8_t* levels, std::size_t chunks);
 

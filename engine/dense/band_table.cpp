@@ -16,12 +16,12 @@ std::size_t table_bytes(std::size_t levels) { return (levels + 15) / 16 * 16; }
 
 }  // namespace
 
-BandTable::BandTable(const Plan& plan, unsigned levels) : plan_(plan) {
+BandTable::BandTable(const Plan& plan, unsigned levels, const ByteTable& left_out) : plan_(plan) {
   const StagedAutomaton& automaton = plan.automaton;
   std::size_t rows = 0, thresholds = 0, bytes = 0;
   for (std::size_t state = 0; state < automaton.states(); ++state) {
-    const auto exits = automaton.exits_of(state);
-    const bool by_contact = automaton.driven_by_contacts(state);
+    const auto exits = left_out[state] != 0 ? std::span<const Exit>() : automaton.exits_of(state);
+    const bool by_contact = !exits.empty() && automaton.driven_by_contacts(state);
     const Entry entry{.exits = exits.size(),
                       .levels = by_contact ? levels : 1,
                       .first_row = rows,

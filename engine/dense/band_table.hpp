@@ -43,7 +43,8 @@ class BandTable {
  public:
   using ForceBounds = std::function<Bounds(const Exit& exit, unsigned level)>;
 
-  BandTable(const Plan& plan, unsigned levels);
+  /// The states that have 1 in `left_out` get no bands.
+  BandTable(const Plan& plan, unsigned levels, const ByteTable& left_out);
   BandTable(BandTable&&) = default;  // the bands point into `bytes_`, so a copy would not do
 
   void rebuild(State state, const ForceBounds& force);

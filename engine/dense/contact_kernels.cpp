@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "stochata/engine/dense/contact_kernels.cpp"
 #include <hwy/foreach_target.h>
 
-#include <stochata/engine/dense/byte_lookup-inl.hpp>
+#include <stochata/engine/bits/byte_lookup-inl.hpp>
 
 HWY_BEFORE_NAMESPACE();
 namespace stochata::HWY_NAMESPACE {
@@ -170,13 +170,11 @@ void push(const Network& reversed, const std::uint64_t* bits, std::span<const Ag
   }
 }
 
-void from_counts(const std::uint8_t* counts, const std::uint8_t* ceilings, std::size_t chunks, bool counted,
-                 std::uint8_t open_level, std::uint8_t* levels) {
+void from_counts(const std::uint8_t* counts, const std::uint8_t* ceilings, std::size_t chunks, std::uint8_t* levels) {
   const Bytes d;
   for (std::size_t i = 0; i < chunks * chunk_agents; i += vector_bytes) {
     const ByteVector count = hn::Load(d, counts + i), ceiling = hn::Load(d, ceilings + i);
-    const ByteVector level = counted ? count : hn::IfThenZeroElse(hn::Eq(count, hn::Zero(d)), ceiling);
-    hn::Store(hn::IfThenElse(hn::Eq(ceiling, hn::Set(d, open_level)), ceiling, level), d, levels + i);
+    hn::Store(hn::IfThenElse(hn::Eq(ceiling, hn::Set(d, 255)), ceiling, count), d, levels + i);
   }
 }
 
@@ -206,9 +204,8 @@ void push_counts(const Network& reversed, const std::uint64_t* bits, std::span<c
   HWY_DYNAMIC_DISPATCH(push)(reversed, bits, agents, counts);
 }
 
-void levels_from_counts(const std::uint8_t* counts, const std::uint8_t* ceilings, std::size_t chunks, bool counted,
-                        std::uint8_t open_level, std::uint8_t* levels) {
-  HWY_DYNAMIC_DISPATCH(from_counts)(counts, ceilings, chunks, counted, open_level, levels);
+void levels_from_counts(const std::uint8_t* counts, const std::uint8_t* ceilings, std::size_t chunks, std::uint8_t* levels) {
+  HWY_DYNAMIC_DISPATCH(from_counts)(counts, ceilings, chunks, levels);
 }
 
 }  // namespace stochata

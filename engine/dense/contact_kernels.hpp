@@ -20,9 +20,8 @@ void pull_counts(const Network& network, const std::uint64_t* bits, Agent first,
 void push_counts(const Network& reversed, const std::uint64_t* bits, std::span<const Agent> agents,
                  std::uint8_t* counts);
 
-/// Levels from pushed counts. An agent whose ceiling is `open_level` has that level, since its count may have wrapped.
-/// Another has its count if `counted`, and otherwise its ceiling unless the count is 0.
-void levels_from_counts(const std::uint8_t* counts, const std::uint8_t* ceilings, std::size_t chunks, bool counted,
-                        std::uint8_t open_level, std::uint8_t* levels);
+/// Levels from pushed counts. An agent whose ceiling is 255 has that level, since its count may have wrapped.
+void levels_from_counts(const std::uint8_t* counts, const std::uint8_t* ceilings, std::size_t chunks,
+                        std::uint8_t* levels);
 
 }  // namespace stochata

@@ -21,21 +21,41 @@ bool screens(const Band& band, const AgentStates& agent_states) {
 ContactLevels::ContactLevels(const Plan& plan, const Screening& screening, const AgentStates& agent_states,
                              unsigned threads)
     : plan_(plan), screening_(screening), agent_states_(agent_states), threads_(threads) {
-  on_networks_ = !screening.ceiling.empty() && !screening.networks.empty();
+  on_networks_ = screening.method == Screening::Method::counts;
   if (!on_networks_) return;
   for (AgentBits* bits : {&infectious_, &other_step_, &counted_}) bits->resize(chunks_for(plan.agents));
   counts_.resize(screening.ceiling.size());
 }
 
+/// Leaves the bits of those who are infectious now in `other_step_`.
+void ContactLevels::refresh_infectious() {
+  if (!std::exchange(stale_, false)) return;
+  mark_states(plan_.infectious, plan_.automaton.states(), agent_states_.now(), other_step_.size(), other_step_.data());
+}
+
+ContactLevels::Overwriting ContactLevels::overwrite() {
+  refresh_infectious();
+  counted_ = other_step_;
+  overwritten_ = true;
+  forgotten_ = false;
+  return {counted_.data(), counts_.data()};
+}
+
 void ContactLevels::begin_step(std::span<const Band> bands) {
   if (!on_networks_) return;
+  refresh_infectious();
   infectious_.swap(other_step_);
-  if (std::exchange(stale_, false)) {
-    mark_states(plan_.infectious, plan_.automaton.states(), agent_states_.now(), infectious_.size(),
-                infectious_.data());
+  if (std::exchange(forgotten_, false)) {
+    for (AgentBits* bits : {&other_step_, &counted_}) std::ranges::fill(*bits, 0);
+    std::ranges::fill(counts_, 0);
+    pushing_ = true;
+    regret_ = 0;
   }
-  pushing_ = screening_.method == Screening::Method::bounds || prefers_push(bands);
-  if (pushing_) push();
+  if (std::exchange(overwritten_, false)) {
+    pushing_ = true;
+  } else if ((pushing_ = prefers_push(bands))) {
+    push();
+  }
 }
 
 /// Counts that have fallen behind cost more to catch up than to keep up. That is paid once pulling has wasted as much.
@@ -69,9 +89,7 @@ void ContactLevels::push() {
       flipped[count++] = first * chunk_agents + offset;
     }
     if (count <= block_agents && first + chunks < infectious_.size()) continue;
-    for (const PlannedNetwork& layer : screening_.networks) {
-      push_counts(*layer.reversed, infectious_.data(), {flipped, count}, counts_.data());
-    }
+    push_counts(*plan_.networks[0].reversed, infectious_.data(), {flipped, count}, counts_.data());
     count = 0;
   }
   counted_ = infectious_;
@@ -86,17 +104,13 @@ void ContactLevels::find(const Block& block, std::span<const Band> bands, BlockS
   } else if (screening_.method == Screening::Method::stencil) {
     count_on_lattice(plan_, *screening_.lattice, agent_states_.now(), first, block.size(), scratch.levels);
     std::fill(scratch.levels + block.size(), scratch.levels + agents.chunks * chunk_agents, 0);
-  } else if (!on_networks_) {
-    std::memset(scratch.levels, 0, agents.chunks * chunk_agents);
   } else if (!pushing_) {
     pull(block, bands, scratch, agents);
   } else if (!screening_.top_level_open) {
     agents.levels = &counts_[first];
   } else {
-    levels_from_counts(&counts_[first], &screening_.ceiling[first], agents.chunks,
-                       screening_.method == Screening::Method::counts, screening_.levels - 1, scratch.levels);
+    levels_from_counts(&counts_[first], &screening_.ceiling[first], agents.chunks, scratch.levels);
   }
-  if (screening_.method == Screening::Method::bounds) open_temporal_contacts(block, scratch.levels);
   agents.level_count = bound_on(agents.levels, agents.chunks);
 }
 
@@ -111,20 +125,8 @@ void ContactLevels::pull(const Block& block, std::span<const Band> bands, BlockS
   }
   const std::size_t count = list_bits(scratch.marks, agents.chunks, scratch.offsets);
   std::memset(scratch.levels, 0, agents.chunks * chunk_agents);
-  pull_counts(*screening_.networks[0].network, infectious_.data(), block.first_agent(), {scratch.offsets, count},
+  pull_counts(*plan_.networks[0].network, infectious_.data(), block.first_agent(), {scratch.offsets, count},
               scratch.levels);
-}
-
-void ContactLevels::open_temporal_contacts(const Block& block, std::uint8_t* levels) const {
-  for (const TemporalNetwork* temporal : screening_.temporal_networks) {
-    const auto frame = temporal->at_step(block.step);
-    auto contact = std::ranges::lower_bound(frame, block.first_agent(), {}, &TemporalNetwork::Contact::target);
-    for (; contact != frame.end() && contact->target - block.first_agent() < block.size(); ++contact) {
-      if (plan_.infectious[agent_states_.now()[contact->source]] != 0) {
-        levels[contact->target - block.first_agent()] = screening_.levels - 1;
-      }
-    }
-  }
 }
 
 /// Long tables are slow to search, so a hub must lengthen only its own block's.

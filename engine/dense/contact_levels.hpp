@@ -10,8 +10,6 @@
 
 namespace stochata {
 
-constexpr std::size_t block_chunks = block_agents / chunk_agents;
-
 /// A thread's arrays for the block that it is working on.
 struct alignas(64) BlockScratch {
   std::uint8_t leading[block_agents];
@@ -20,7 +18,7 @@ struct alignas(64) BlockScratch {
   std::uint16_t offsets[block_agents + chunk_agents];
 };
 
-/// Gives each agent its level at each step.
+/// Gives each agent its level at each step, where the screening is by a stencil or by counts.
 ///
 /// On a network there are two ways to the same decisions. Pushing keeps a count for every agent, which those whose
 /// infectiousness changed bring up to date; it suits an outbreak. Pulling draws first, and counts only for agents
@@ -29,7 +27,17 @@ class ContactLevels {
  public:
   ContactLevels(const Plan& plan, const Screening& screening, const AgentStates& agent_states, unsigned threads);
 
-  void states_changed() { stale_ = true; }
+  void states_changed() { stale_ = true, overwritten_ = false; }
+
+  /// The states have nothing in common with those that were last counted.
+  void restarted() { states_changed(), forgotten_ = true; }
+
+  /// For a caller that writes every agent's count of infectious contacts itself, modulo 256, for the coming step.
+  struct Overwriting {
+    const std::uint64_t* infectious;
+    std::uint8_t* counts;
+  };
+  Overwriting overwrite();
 
   /// Chooses between pushing and pulling, and pushes if so.
   void begin_step(std::span<const Band> bands);
@@ -41,17 +49,17 @@ class ContactLevels {
   void note_next(const Block& block, const State* next);
 
  private:
+  void refresh_infectious();
   bool prefers_push(std::span<const Band> bands);
   void push();
   void pull(const Block& block, std::span<const Band> bands, BlockScratch& scratch, AgentBytes agents) const;
-  void open_temporal_contacts(const Block& block, std::uint8_t* levels) const;
   unsigned bound_on(const std::uint8_t* levels, std::size_t chunks) const;
 
   const Plan& plan_;
   const Screening& screening_;
   const AgentStates& agent_states_;
   unsigned threads_;
-  bool on_networks_ = false, stale_ = true, pushing_ = true;
+  bool on_networks_ = false, stale_ = true, forgotten_ = false, overwritten_ = false, pushing_ = true;
   AgentBits infectious_, other_step_;  ///< the second is the last step's, and then becomes the next one's
   AgentBits counted_;                  ///< who was infectious when `counts_` was last right
   LargeVector<std::uint8_t> counts_;

@@ -2,49 +2,70 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
-#include <numeric>
 
 namespace stochata {
 namespace {
 
-/// When screening by bounds: the mean agent's level, and the number of levels. More of them mean tighter bounds, but
-/// longer tables to build and search.
-constexpr double mean_bound_level = 12;
-constexpr unsigned bound_levels = 64;
-
-double strength(const Network& network, Agent agent) {
-  if (network.weights.empty()) return static_cast<double>(network.row(agent).size());
-  return std::accumulate(network.weights.data() + network.offsets[agent],
-                         network.weights.data() + network.offsets[agent + 1], 0.0);
+bool differs_by_kind(const Plan& plan, State state) {
+  return std::ranges::any_of(plan.automaton.exits_of(state), [&](const Exit& exit) {
+    return plan.experiment.automaton.transitions[exit.transition].value_by_kind.size() > 1;
+  });
 }
 
 }  // namespace
 
-Screening::Screening(const Plan& plan) : segment_ends{plan.agents} {
+Screening::Screening(const Plan& plan) : segment_ends{plan.agents}, plan_(plan) {
   std::vector<const Partition*> groups;
+  const Lattice* stencil = nullptr;  // which the plan keeps only if it is the one layer
   for (const PlannedLayer& layer : plan.layers) {
     layer.match([&](const PlannedMixing& planned) { groups.push_back(&planned.groups()); },
-                [&](const PlannedLattice& planned) { lattice = planned.lattice; },
-                [&](const PlannedNetwork& planned) { networks.push_back(planned); },
-                [&](const PlannedTemporal& planned) { temporal_networks.push_back(planned.temporal); });
+                [&](const PlannedLattice& planned) { stencil = planned.lattice; },
+                nothing_for<PlannedNetwork, PlannedTemporal>);
   }
   const auto in_runs = [](const Partition* partition) { return partition->member.empty(); };
   const bool mixes_in_runs = groups.size() == plan.layers.size() && std::ranges::all_of(groups, in_runs);
   const Partition& kinds = plan.experiment.traits.kinds;
+  const bool countable = plan.layers.size() == 1 && !plan.automaton.channels.empty() && contacts_weigh_alike();
 
   if (in_runs(&kinds) && (mixes_in_runs || plan.automaton.channels.empty())) {
     method = Method::segments;
     split_segments_at(kinds);
-    for (const Partition* partition : groups) split_segments_at(*partition);
-  } else if (lattice != nullptr) {  // which the plan keeps only if it is the one layer
-    method = Method::stencil;
-    levels = lattice->neighbours + 1;
-  } else {
-    const bool countable = plan.layers.size() == 1 && networks.size() == 1 && networks[0].network->weights.empty();
-    method = countable ? Method::counts : Method::bounds;
-    find_ceilings(plan.agents);
+    for (const Partition* partition : groups) {
+      if (in_runs(partition)) split_segments_at(*partition);
+    }
+    return;
   }
+  if (countable && stencil != nullptr) {
+    method = Method::stencil;
+    lattice = stencil;
+    levels = lattice->neighbours + 1;
+  } else if (countable && plan.networks.size() == 1 && plan.networks[0].network->weights.empty()) {
+    method = Method::counts;
+    find_ceilings(*plan.networks[0].network);
+  } else {
+    tallies = Tallies(plan);
+    write_out_susceptibility();
+  }
+  for (std::size_t state = 0; state < plan.automaton.states(); ++state) {
+    estimated[state] = differs_by_kind(plan, state) || (method == Method::sums && plan.automaton.driven_by_contacts(state));
+  }
+}
+
+bool Screening::contacts_weigh_alike() const {
+  const StagedAutomaton& automaton = plan_.automaton;
+  if (!plan_.susceptibility.exact() || !plan_.infectiousness.exact()) return false;
+  for (std::size_t state = 0; state < automaton.states(); ++state) {
+    if (automaton.driven_by_contacts(state) && differs_by_kind(plan_, state)) return false;
+    for (const std::vector<double>& by : automaton.channels) {
+      if (plan_.infectious[state] != 0 && by[state] != std::ranges::max(by)) return false;
+    }
+  }
+  return true;
+}
+
+double Screening::exposure_at(unsigned level, std::uint32_t channel, double layer_weight) const {
+  const double contacts = times(times(level, std::ranges::max(plan_.automaton.channels[channel])), plan_.infectiousness.high);
+  return times(times(layer_weight, contacts), plan_.susceptibility.high);
 }
 
 void Screening::split_segments_at(const Partition& partition) {
@@ -54,38 +75,35 @@ void Screening::split_segments_at(const Partition& partition) {
   std::erase(segment_ends, 0);
 }
 
-void Screening::find_ceilings(Agent agents) {
-  double total_weight = 0;
-  for (const PlannedNetwork& layer : networks) {
-    const auto& weights = layer.network->weights;
-    total_weight += weights.empty() ? static_cast<double>(layer.network->contacts.size())
-                                    : std::accumulate(weights.begin(), weights.end(), 0.0);
+/// A byte cannot count 255 neighbours or more, so such a hub gets the open level.
+void Screening::find_ceilings(const Network& network) {
+  constexpr unsigned top = 255;
+  ceiling.resize(chunks_for(plan_.agents) * chunk_agents);
+  std::array<std::uint64_t, top + 1> histogram{};
+  for (Agent agent = 0; agent < plan_.agents; ++agent) {
+    ceiling[agent] = std::min<std::size_t>(network.row(agent).size(), top);
+    ++histogram[ceiling[agent]];
   }
-  const bool counted = method == Method::counts;
-  if (!counted && total_weight > 0) weight_per_level_ = total_weight / agents / mean_bound_level;
-  const unsigned top = counted ? 255 : networks.empty() ? 1 : bound_levels - 1;
-
-  ceiling.resize(chunks_for(agents) * chunk_agents);
-  std::array<std::uint64_t, 256> histogram{};
-  for (Agent agent = 0; agent < agents; ++agent) {
-    std::uint64_t degree = 0;
-    for (const PlannedNetwork& layer : networks) degree += layer.network->row(agent).size();
-    unsigned level = std::min<std::uint64_t>(degree, top);
-    // A byte cannot count 255 neighbours or more, so such a hub gets the open level.
-    if (!counted && degree < 255) {
-      double weight = 0;
-      for (const PlannedNetwork& layer : networks) weight += strength(*layer.network, agent);
-      level = static_cast<unsigned>(std::min<double>(top, std::ceil(weight / weight_per_level_)));
-    }
-    ceiling[agent] = level;
-    ++histogram[level];
-  }
-  top_level_open = !counted || histogram[top] > 0;
+  top_level_open = histogram[top] > 0;
   levels = top + 1;
-  while (!top_level_open && levels > 1 && histogram[levels - 1] == 0) --levels;
+  while (levels > 1 && histogram[levels - 1] == 0) --levels;
   for (unsigned level = 0; level < levels; ++level) {
-    ceiling_shares.push_back(static_cast<double>(histogram[level]) / agents);
+    ceiling_shares.push_back(static_cast<double>(histogram[level]) / plan_.agents);
   }
+}
+
+/// A table of traits may have as many kinds as agents, and an array by agent is then much quicker to read.
+void Screening::write_out_susceptibility() {
+  const Traits& traits = plan_.experiment.traits;
+  susceptibility.values[0] = as_factor(plan_.susceptibility.high);
+  if (plan_.susceptibility.exact()) return;
+  susceptibility = values_by(traits.kinds);
+  std::ranges::transform(traits.susceptibility, susceptibility.values.begin(), as_factor);
+  if (traits.kinds.member.empty()) return;
+  susceptibility_by_agent_.resize(chunks_for(plan_.agents) * chunk_agents);
+  std::ranges::transform(traits.kinds.member, susceptibility_by_agent_.begin(),
+                         [this](std::uint32_t kind) { return susceptibility.values[kind]; });
+  susceptibility.by_agent = susceptibility_by_agent_.data();
 }
 
 }  // namespace stochata

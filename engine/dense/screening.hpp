@@ -3,51 +3,57 @@
 #include <cstdint>
 #include <vector>
 
+#include <stochata/engine/dense/part_values.hpp>
+#include <stochata/engine/dense/tallies.hpp>
 #include <stochata/engine/plan/plan.hpp>
 
 namespace stochata {
 
-/// How the dense stepper learns enough of an agent's contacts to settle most decisions from a table. All replicates
-/// share it.
+/// How the dense stepper learns enough of an agent's contacts to settle most decisions a vector at a time. All
+/// replicates share it.
 class Screening {
  public:
-  /// Except with `segments`, each agent has a byte, its level, that bounds its exposure.
+  /// With `stencil` and `counts` every infectious contact weighs the same, so their number, the agent's level, fixes its
+  /// thresholds.
   enum class Method {
     segments,  ///< everyone mixes, and agents come in runs that share all their thresholds
-    stencil,   ///< one lattice: the level is the number of infectious neighbours
-    counts,    ///< one unweighted network: the level is the number of infectious neighbours
-    bounds,    ///< anything else: the level is 0 without an infectious neighbour, or else measures all the contacts
+    stencil,   ///< one lattice
+    counts,    ///< one unweighted network
+    sums,      ///< anything else: each agent's thresholds are estimated from its tallies, its groups and its traits
   };
 
   explicit Screening(const Plan& plan);
+  Screening(const Screening&) = delete;
+  Screening& operator=(const Screening&) = delete;
 
-  /// Whether the level stands for any exposure at all.
+  /// Whether the level stands for any number of contacts at all.
   bool is_open(unsigned level) const { return top_level_open && level + 1 == levels; }
 
-  /// The summed weight of the infectious contacts that an agent of any other level has on lattices and networks. It has
-  /// none among its temporal contacts.
-  Bounds infectious_weight(unsigned level) const {
-    return method == Method::bounds ? Bounds{0, level * weight_per_level_} : exactly(level);
-  }
+  /// Of an agent of any other level.
+  double exposure_at(unsigned level, std::uint32_t channel, double layer_weight) const;
 
-  Method method = Method::bounds;
-
-  /// The plan's layers, by kind.
-  const Lattice* lattice = nullptr;
-  std::vector<PlannedNetwork> networks;
-  std::vector<const TemporalNetwork*> temporal_networks;
+  Method method = Method::sums;
+  ByteTable estimated{};  ///< by state: 1 if its thresholds are estimated for each agent, and not read from bands
 
   std::vector<Agent> segment_ends;  ///< one past each run; a single run, unless screening by segments
+
+  const Lattice* lattice = nullptr;  ///< with `stencil`
   unsigned levels = 1;
   bool top_level_open = false;
-  LargeVector<std::uint8_t> ceiling;   ///< each agent's level with all its contacts infectious; padded
+  LargeVector<std::uint8_t> ceiling;   ///< with `counts`: each agent's level with all its contacts infectious; padded
   std::vector<double> ceiling_shares;  ///< for each level, the share of agents whose ceiling it is
 
- private:
-  void split_segments_at(const Partition& partition);
-  void find_ceilings(Agent agents);
+  Tallies tallies;  ///< with `sums`
+  PartValues susceptibility;
 
-  double weight_per_level_ = 1;
+ private:
+  bool contacts_weigh_alike() const;
+  void split_segments_at(const Partition& partition);
+  void find_ceilings(const Network& network);
+  void write_out_susceptibility();
+
+  const Plan& plan_;
+  LargeVector<float> susceptibility_by_agent_;
 };
 
 }  // namespace stochata

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <climits>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -23,6 +24,9 @@ struct EnsembleOptions {
   std::uint32_t arm = 0;
 
   std::string stepper;  ///< the name of the one to use; if empty, the engine chooses
+
+  /// The most replicates that a thread has under way at once. With 1, it ends each before it starts the next.
+  unsigned most_lanes = UINT_MAX;
 
   /// Told the fraction done, several times a second and from one thread at a time. It may throw to end the run.
   std::function<void(double)> progress;

@@ -9,6 +9,7 @@ namespace stochata {
 struct MemoryUse {
   double shared = 0;
   double each_replicate = 0;  ///< that runs at one time
+  double each_crew = 0;       ///< that has lanes
 };
 
 MemoryUse memory_use(const Experiment& experiment, const DrawSource& source);

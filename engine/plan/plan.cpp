@@ -11,13 +11,26 @@ namespace {
 Network reverse(const Network& network) {
   Network reversed{.offsets = LargeVector<std::uint64_t>(network.offsets.size()),
                    .contacts = LargeVector<Agent>(network.contacts.size()),
+                   .weights = LargeVector<double>(network.weights.size()),
                    .directed = true};
   for (const Agent source : network.contacts) ++reversed.offsets[source];
   std::partial_sum(reversed.offsets.begin(), reversed.offsets.end(), reversed.offsets.begin());
   for (Agent target = network.agents(); target-- > 0;) {
-    for (const Agent source : network.row(target)) reversed.contacts[--reversed.offsets[source]] = target;
+    for (std::uint64_t i = network.offsets[target]; i < network.offsets[target + 1]; ++i) {
+      const std::uint64_t place = --reversed.offsets[network.contacts[i]];
+      reversed.contacts[place] = target;
+      if (!network.weights.empty()) reversed.weights[place] = network.weights[i];
+    }
   }
   return reversed;
+}
+
+std::uint64_t size_of(const Subset& subset, Agent agents) {
+  if (!subset.partition) return agents;
+  const std::vector<std::uint64_t> sizes = subset.partition->sizes(agents);
+  std::uint64_t size = 0;
+  for (std::size_t part = 0; part < sizes.size(); ++part) size += subset.parts[part] ? sizes[part] : 0;
+  return size;
 }
 
 }  // namespace
@@ -30,6 +43,9 @@ Plan::Plan(const Experiment& planned)
       susceptibility(range_of(planned.traits.susceptibility)),
       infectiousness(range_of(planned.traits.infectiousness)) {
   for (std::size_t state = 0; state < automaton.states(); ++state) infectious[state] = automaton.infectious(state);
+  for (const Placement& placement : experiment.initial.placements) {
+    placement_pools.push_back(size_of(placement.among, agents));
+  }
   const bool needs_degrees = has_feature(experiment, Feature::moves_by_degree);
   if (automaton.channels.empty() && !needs_degrees) return;
   for (const Layer& layer : experiment.population->layers) layers.push_back(plan_layer(layer));
@@ -38,7 +54,8 @@ Plan::Plan(const Experiment& planned)
 
 PlannedLayer Plan::plan_layer(const Layer& layer) {
   const auto of_network = [this](const Network& network) -> PlannedLayer {
-    return PlannedNetwork{&network, network.directed ? &derived_.emplace_back(reverse(network)) : &network};
+    networks.push_back({&network, network.directed ? &derived_.emplace_back(reverse(network)) : &network});
+    return networks.back();
   };
   return layer.contacts.match(
       [this](const Mixing& mixing) -> PlannedLayer { return PlannedMixing{&mixing, pair_weights(mixing, agents)}; },

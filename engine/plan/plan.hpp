@@ -1,25 +1,16 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <list>
 #include <vector>
 
+#include <stochata/engine/bits/agent_bits.hpp>
 #include <stochata/engine/plan/planned_layer.hpp>
 #include <stochata/engine/plan/staged_automaton.hpp>
 #include <stochata/engine/transitions/bounds.hpp>
 #include <stochata/models/experiment.hpp>
 
 namespace stochata {
-
-/// The kernels work on this many agents at a time, and arrays of agents are padded to a multiple of it.
-constexpr std::size_t chunk_agents = 64;
-constexpr std::size_t chunks_for(std::size_t agents) { return (agents + chunk_agents - 1) / chunk_agents; }
-
-/// What pads an array of states. No exit leaves it.
-constexpr State no_state = 255;
-
-using ByteTable = std::array<std::uint8_t, 256>;
 
 /// What all replicates of an experiment share, worked out once and whichever stepper runs them.
 class Plan {
@@ -38,8 +29,14 @@ class Plan {
   /// Beside the population's layers, or empty if nothing reads the contacts.
   std::vector<PlannedLayer> layers;
 
+  /// Those of the layers that are networks.
+  std::vector<PlannedNetwork> networks;
+
   /// Each agent's contacts in a step, over all layers. Only if an intervention chooses by degree.
   std::vector<double> degrees;
+
+  /// For each initial placement, the number of agents in its subset.
+  std::vector<std::uint64_t> placement_pools;
 
   double susceptibility_of(Agent agent) const { return trait(experiment.traits.susceptibility, agent); }
   double infectiousness_of(Agent agent) const { return trait(experiment.traits.infectiousness, agent); }

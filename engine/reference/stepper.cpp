@@ -17,9 +17,10 @@ class ReferenceStepper final : public Stepper {
 
   bool takes_idle_steps() const override { return true; }
 
-  void step(std::uint32_t step, std::span<const double> parameters, StepResult& result) override {
-    step_ = step;
-    parameters_ = parameters;
+  void step(const StepInput& input, StepResult& result) override {
+    step_ = input.step;
+    parameters_ = input.parameters;
+    dither_ = input.dither;
     weigh_groups();
     const Agent agents = setup_.plan.agents;
     const std::span<std::uint64_t> changed = setup_.agent_states.changed();
@@ -29,7 +30,7 @@ class ReferenceStepper final : public Stepper {
       if (agent % block_agents == 0) {
         words.resize(std::min<std::size_t>(block_agents, agents - agent));
         const auto index = static_cast<std::uint32_t>(agent / block_agents);
-        setup_.draws.fill({.step = step, .index = index, .states = {states() + agent, words.size()}}, words);
+        input.draws.fill({.step = step_, .index = index, .states = {states() + agent, words.size()}}, words);
       }
       State next = states()[agent];
       if (const auto exit = decide(agent, words[agent % block_agents])) {
@@ -58,7 +59,7 @@ class ReferenceStepper final : public Stepper {
     for (std::uint32_t i = 0; i < chances.size(); ++i) {
       cumulative += chances[i];
       const double room = (cumulative >= 1 - rounding_slack ? 1 : cumulative) * 0x1p32 - word;
-      if (room >= 1 || (room > 0 && setup_.dither(step_, agent) < room)) {
+      if (room >= 1 || (room > 0 && dither_(step_, agent) < room)) {
         return automaton_.first_exit[states()[agent]] + i;
       }
     }
@@ -178,6 +179,7 @@ class ReferenceStepper final : public Stepper {
   const StagedAutomaton& automaton_;
   std::uint32_t step_ = 0;
   std::span<const double> parameters_;
+  Dither dither_;
   std::vector<std::vector<Group>> groups_;  ///< by layer
 };
 
@@ -188,8 +190,8 @@ StepperKind reference_stepper() {
   return {.name = "reference",
           .handles = {mixing, lattice, network, temporal_contacts, contact_transitions, stages, values_by_kind, traits,
                       schedules, interventions, triggers, moves_by_degree},
-          .prepare = [](const Plan& /*plan*/) -> StepperFactory {
-            return [](const StepperSetup& setup) { return std::make_unique<ReferenceStepper>(setup); };
+          .prepare = [](const Plan& /*plan*/) -> PreparedStepper {
+            return {.make = [](const StepperSetup& setup) { return std::make_unique<ReferenceStepper>(setup); }};
           }};
 }
 

@@ -5,6 +5,12 @@
 #include <stochata/engine/observer.hpp>
 
 namespace stochata {
+namespace {
+
+/// Visiting an agent at random takes about as long as a vector pass over this many.
+constexpr std::size_t agents_passed_per_visit = 64;
+
+}  // namespace
 
 AgentStates::AgentStates(const Plan& plan)
     : plan_(plan),
@@ -30,6 +36,24 @@ AgentStates::AgentStates(const Plan& plan)
   if (follows_agents) changed_.resize(chunks_for(plan.agents));
 }
 
+void AgentStates::reset() {
+  State* const states = now_.data() + chunk_agents;
+  if (knows_touched_) {
+    for (const Agent agent : touched_) states[agent] = 0;
+  } else {
+    std::fill_n(states, plan_.agents, 0);
+  }
+  touched_.clear();
+  knows_touched_ = true;
+  std::ranges::fill(counts_, 0);
+  counts_[0] = plan_.agents;
+  for (auto& part_totals : mixing_totals_) {
+    if (part_totals) part_totals->reset();
+  }
+  if (recorded_totals_) recorded_totals_->reset();
+  first_entry_.clear();
+}
+
 void AgentStates::begin() {
   if (!plan_.experiment.recording.first_entry) return;
   first_entry_.assign(std::size_t{plan_.agents} * plan_.experiment.automaton.states.size(), never_entered);
@@ -37,6 +61,11 @@ void AgentStates::begin() {
 }
 
 void AgentStates::advance(const StepResult& result, std::uint32_t time) {
+  if (result.listed) {
+    for (const auto& [agent, exit] : result.movers) move(agent, plan_.automaton.exits[exit].to, time);
+    return;
+  }
+  knows_touched_ = false;
   for (std::size_t exit = 0; exit < result.moves.size(); ++exit) {
     counts_[plan_.automaton.exits[exit].from] -= result.moves[exit];
     counts_[plan_.automaton.exits[exit].to] += result.moves[exit];
@@ -50,6 +79,10 @@ void AgentStates::move(Agent agent, State to, std::uint32_t time) {
   --counts_[state];
   ++counts_[to];
   if (!changed_.empty()) note_change(agent, state, to, time);
+  if (knows_touched_ && state == 0) {
+    knows_touched_ = touched_.size() <= plan_.agents / agents_passed_per_visit;
+    touched_.push_back(agent);
+  }
   state = to;
 }
 

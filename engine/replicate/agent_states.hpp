@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bit>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -12,27 +11,19 @@
 
 namespace stochata {
 
-/// A bit for each agent, a word for each chunk.
-using AgentBits = LargeVector<std::uint64_t>;
-
-template <class Visit>
-void for_each_bit(std::span<const std::uint64_t> words, Visit visit) {
-  for (std::size_t chunk = 0; chunk < words.size(); ++chunk) {
-    for (std::uint64_t rest = words[chunk]; rest != 0; rest &= rest - 1) {
-      visit(chunk * chunk_agents + std::countr_zero(rest));
-    }
-  }
-}
-
 /// What a step did.
 struct StepResult {
-  struct Infection {
+  struct Mover {
     Agent agent;
     std::uint32_t exit;
   };
 
-  std::vector<std::uint64_t> moves;   ///< by exit
-  std::vector<Infection> infections;  ///< moves by contact, in the order of the agents, if transmissions are recorded
+  std::vector<std::uint64_t> moves;  ///< by exit
+  std::vector<Mover> infections;     ///< the moves by contact, in any order, if transmissions are recorded
+
+  /// A step of few moves may list them all, in place of writing every agent's next state and mark of change.
+  bool listed = false;
+  std::vector<Mover> movers;
 };
 
 /// The state of every agent of a replicate, and the totals that follow from it.
@@ -40,6 +31,9 @@ class AgentStates {
  public:
   /// Starts with everyone in state 0.
   explicit AgentStates(const Plan& plan);
+
+  /// Puts everyone back in state 0, at a cost in proportion to `touched` if that is known.
+  void reset();
 
   /// The current and the next states each have a chunk of `no_state` before them, and at least one after.
   const State* now() const { return now_.data() + chunk_agents; }
@@ -60,6 +54,12 @@ class AgentStates {
   /// Takes the states and the times of first entry from a checkpoint.
   void restore(ByteSpan states, ByteSpan first_entry);
 
+  /// Includes every agent that is not in state 0, some perhaps twice. It is known only while they are few and every
+  /// step has listed its moves.
+  std::optional<std::span<const Agent>> touched() const {
+    return knows_touched_ ? std::optional(std::span(touched_)) : std::nullopt;
+  }
+
   std::span<const std::uint64_t> counts() const { return counts_; }
 
   /// For a mixing layer, unless it has a single group of agents alike, for which `counts` serves.
@@ -74,6 +74,8 @@ class AgentStates {
   const Plan& plan_;
   LargeVector<State> now_, next_;
   AgentBits changed_;
+  std::vector<Agent> touched_;
+  bool knows_touched_ = true;
   std::vector<std::uint64_t> counts_;
   std::vector<std::optional<PartTotals>> mixing_totals_;
   std::optional<PartTotals> recorded_totals_;

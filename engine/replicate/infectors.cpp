@@ -1,61 +1,27 @@
 #include <stochata/engine/replicate/infectors.hpp>
 
-#include <algorithm>
 #include <map>
+#include <utility>
 
+#include <stochata/engine/plan/prefetching.hpp>
+#include <stochata/engine/replicate/urn.hpp>
 #include <stochata/rng/purpose.hpp>
 
 namespace stochata {
-namespace {
 
-/// Items to be picked in proportion to positive weights.
-template <class Item>
-struct Urn {
-  std::vector<Item> items;
-  std::vector<double> cumulative = {0};
-
-  void add(Item item, double weight) {
-    if (weight <= 0) return;
-    items.push_back(item);
-    cumulative.push_back(cumulative.back() + weight);
-  }
-  void clear() { items.clear(), cumulative.resize(1); }
-  double total() const { return cumulative.back(); }
-
-  /// The item that covers `mass`, among those from `first` to before `end`.
-  Item at(double mass, std::size_t first, std::size_t end) const {
-    return items[std::upper_bound(&cumulative[first + 1], &cumulative[end], mass) - &cumulative[1]];
-  }
-};
-
-/// The infectious members of a group, in rising order, as seen by an agent that may be one of them.
-class OtherMembers {
+class Infectors::Choice {
  public:
-  OtherMembers(const Urn<Agent>& urn, Agent agent) : urn_(urn) {
-    const auto [low, high] = std::ranges::equal_range(urn.items, agent);
-    before_ = low - urn.items.begin();
-    after_ = high - urn.items.begin();
+  explicit Choice(const Plan& plan) : plan_(plan) {}
+
+  void begin_step(const State* states, std::span<const double> parameters, InfectorDraws draws) {
+    states_ = states;
+    parameters_ = parameters;
+    draws_ = draws;
+    infectious_.clear();
+    for (auto& [key, mixing] : mixings_) mixing.current = false;
   }
 
-  double weight() const { return urn_.cumulative[before_] + (urn_.total() - urn_.cumulative[after_]); }
-
-  Agent pick(double uniform) const {
-    const double mass = uniform * weight();
-    if (mass < urn_.cumulative[before_] || after_ == urn_.items.size()) return urn_.at(mass, 0, before_);
-    return urn_.at(mass - urn_.cumulative[before_] + urn_.cumulative[after_], after_, urn_.items.size());
-  }
-
- private:
-  const Urn<Agent>& urn_;
-  std::size_t before_, after_;
-};
-
-class InfectorChoice {
- public:
-  InfectorChoice(const Plan& plan, const State* states, std::span<const double> parameters, InfectorDraws draws)
-      : plan_(plan), states_(states), parameters_(parameters), draws_(draws) {}
-
-  void attribute(StepResult::Infection infection, std::vector<Transmission>& transmissions) {
+  void attribute(StepResult::Mover infection, std::vector<Transmission>& transmissions) {
     const Exit& exit = plan_.automaton.exits[infection.exit];
     list_suspects(infection.agent, *exit.channel);
     if (suspects_.items.empty()) return;  // only by rounding, where weights differ by a factor of 2^53
@@ -64,9 +30,7 @@ class InfectorChoice {
     const auto uniform = [&](int i) { return (words[i] + (words[i + 1] >> 11) * 0x1p-21) * 0x1p-32; };
     const Suspect suspect = suspects_.at(uniform(0) * suspects_.total(), 0, suspects_.items.size());
     transmissions.push_back({.step = draws_.step + 1,
-                             .source = suspect.group != nullptr
-                                           ? OtherMembers(*suspect.group, infection.agent).pick(uniform(2))
-                                           : suspect.agent,
+                             .source = suspect.group != nullptr ? suspect.group->pick(uniform(2)) : suspect.agent,
                              .target = infection.agent,
                              .transition = exit.transition,
                              .layer = suspect.layer});
@@ -77,7 +41,12 @@ class InfectorChoice {
   struct Suspect {
     std::uint32_t layer = 0;
     Agent agent = 0;
-    const Urn<Agent>* group = nullptr;
+    const GroupUrn* group = nullptr;
+  };
+
+  struct MixingMembers {
+    std::vector<GroupUrn> groups;
+    bool current = false;  ///< filled in this step
   };
 
   double weight_of(Agent agent, std::uint32_t channel) const {
@@ -91,11 +60,11 @@ class InfectorChoice {
       const double scale = plan_.experiment.population->layers[index].weight.value(parameters_);
       plan_.layers[index].match(
           [&](const PlannedMixing& mixing) {
-            const std::vector<Urn<Agent>>& groups = members(index, mixing.groups(), channel);
+            std::vector<GroupUrn>& groups = members(index, mixing.groups(), channel);
             const double* pair_weight = &mixing.pair_weights[mixing.groups().part_of(agent) * groups.size()];
-            for (const Urn<Agent>& group : groups) {
-              suspects_.add({.layer = index, .group = &group},
-                            scale * *pair_weight++ * OtherMembers(group, agent).weight());
+            for (GroupUrn& group : groups) {
+              group.see_from(agent);
+              suspects_.add({.layer = index, .group = &group}, scale * *pair_weight++ * group.weight());
             }
           },
           [&](const ListsContacts auto& lists) {
@@ -106,31 +75,37 @@ class InfectorChoice {
     }
   }
 
-  const std::vector<Urn<Agent>>& members(std::uint32_t layer, const Partition& partition, std::uint32_t channel) {
-    std::vector<Urn<Agent>>& groups = members_[{layer, channel}];
-    if (!groups.empty()) return groups;
-    groups.resize(partition.parts);
-    for (Agent agent = 0; agent < plan_.agents; ++agent) {
-      if (const double weight = weight_of(agent, channel); weight > 0)
-        groups[partition.part_of(agent)].add(agent, weight);
+  std::vector<GroupUrn>& members(std::uint32_t layer, const Partition& partition, std::uint32_t channel) {
+    auto& [groups, current] = mixings_[{layer, channel}];
+    if (std::exchange(current, true)) return groups;
+    if (infectious_.empty()) {
+      list_in_states(plan_.infectious, plan_.automaton.states(), states_, plan_.agents, infectious_);
     }
+    groups.resize(partition.parts);
+    for (GroupUrn& group : groups) group.clear();
+    for (const Agent agent : infectious_) groups[partition.part_of(agent)].add(agent, weight_of(agent, channel));
     return groups;
   }
 
   const Plan& plan_;
-  const State* states_;
+  const State* states_ = nullptr;
   std::span<const double> parameters_;
   InfectorDraws draws_;
   Urn<Suspect> suspects_;
-  std::map<std::pair<std::uint32_t, std::uint32_t>, std::vector<Urn<Agent>>> members_;  ///< by layer and channel
+  std::vector<Agent> infectious_;                                          ///< listed at the first need in a step
+  std::map<std::pair<std::uint32_t, std::uint32_t>, MixingMembers> mixings_;  ///< by layer and channel
 };
 
-}  // namespace
+Infectors::Infectors(const Plan& plan) : choice_(std::make_unique<Choice>(plan)), plan_(plan) {}
 
-void find_infectors(const Plan& plan, const State* states, std::span<const double> parameters, InfectorDraws draws,
-                    std::span<const StepResult::Infection> infections, std::vector<Transmission>& transmissions) {
-  InfectorChoice choice(plan, states, parameters, draws);
-  for (const StepResult::Infection infection : infections) choice.attribute(infection, transmissions);
+Infectors::~Infectors() = default;
+
+void Infectors::find(const State* states, std::span<const double> parameters, InfectorDraws draws,
+                     std::span<const StepResult::Mover> infections, std::vector<Transmission>& transmissions) {
+  choice_->begin_step(states, parameters, draws);
+  for_each_with_contacts(
+      plan_, infections.size(), [&](std::size_t i) { return infections[i].agent; },
+      [&](std::size_t i) { choice_->attribute(infections[i], transmissions); });
 }
 
 }  // namespace stochata

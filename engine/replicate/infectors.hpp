@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -15,9 +16,22 @@ struct InfectorDraws {
   std::uint32_t step = 0;
 };
 
-/// Appends a transmission for each infection of a step, choosing the contact in proportion to its share of the hazard.
-/// It draws from Philox words of its own, so the trajectory is the same without it. `states` are those at the start.
-void find_infectors(const Plan& plan, const State* states, std::span<const double> parameters, InfectorDraws draws,
-                    std::span<const StepResult::Infection> infections, std::vector<Transmission>& transmissions);
+/// Chooses the contact held responsible for each infection, in proportion to its share of the hazard. It draws from
+/// Philox words of its own, so the trajectory is the same without it.
+class Infectors {
+ public:
+  explicit Infectors(const Plan& plan);
+  ~Infectors();
+
+  /// Appends a transmission for each infection of a step. The infections come in rising order of their agents, and
+  /// `states` are those at the start of the step.
+  void find(const State* states, std::span<const double> parameters, InfectorDraws draws,
+            std::span<const StepResult::Mover> infections, std::vector<Transmission>& transmissions);
+
+ private:
+  class Choice;
+  std::unique_ptr<Choice> choice_;
+  const Plan& plan_;
+};
 
 }  // namespace stochata

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace stochata {
 
@@ -24,6 +25,12 @@ PartTotals::PartTotals(const Plan& plan, const Partition& partition, bool weighe
   }
   greatest_weight_ = std::ranges::max(weights_);
   for (Agent agent = 0; agent < plan.agents; ++agent) totals_[partition.part_of(agent) * states_] += weight_of(agent);
+}
+
+void PartTotals::reset() {
+  for (auto part = totals_.begin(); part != totals_.end(); part += states_) {
+    for (std::size_t state = 1; state < states_; ++state) part[0] += std::exchange(part[state], 0);
+  }
 }
 
 void PartTotals::move(Agent agent, State from, State to) {

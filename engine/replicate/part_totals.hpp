@@ -15,6 +15,9 @@ class PartTotals {
   /// Starts with everyone in state 0.
   PartTotals(const Plan& plan, const Partition& partition, bool weighed);
 
+  /// Puts everyone back in state 0.
+  void reset();
+
   void move(Agent agent, State from, State to);
 
   std::span<const std::uint64_t> of_part(std::uint32_t part) const { return {&totals_[part * states_], states_}; }

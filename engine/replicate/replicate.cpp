@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include <stochata/engine/replicate/infectors.hpp>
 #include <stochata/engine/replicate/selection.hpp>
 
 namespace stochata {
@@ -29,64 +28,90 @@ Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFa
                      const ReplicateOptions& options)
     : plan_(plan),
       experiment_(plan.experiment),
-      number_(options.number),
+      source_(source),
+      shape_(shape_of(experiment_, plan.automaton, options.arm)),
       setup_seed_(seed_of_arm(experiment_.setup_seed, options.arm)),
       agent_states_(plan),
-      timetable_(experiment_),
+      stepper_(make_stepper({.plan = plan,
+                             .agent_states = agent_states_,
+                             .threads = source.access() >= Access::in_order ? 1 : options.threads})),
+      infectors_(plan),
       result_{.moves = std::vector<std::uint64_t>(plan.automaton.exits.size())},
       counts_(experiment_.automaton.states.size()),
       flows_(experiment_.automaton.transitions.size()) {
   for (const Intervention& intervention : experiment_.interventions) {
     if (intervention.move) flows_.push_back(0);
   }
+}
 
+void Replicate::start(std::uint32_t number) {
+  number_ = number;
+  step_ = 0;
+  at_rest_ = false;
+  std::ranges::fill(flows_, 0);
+  transmissions_.clear();
+  timetable_.emplace(experiment_);
+
+  agent_states_.reset();
   const bool fixed = experiment_.initial.fixed;
   place_initial_agents(
-      plan, SetupRandom(fixed ? experiment_.setup_seed : setup_seed_, Purpose::initial_states, fixed ? 0 : number_),
+      plan_, SetupRandom(fixed ? experiment_.setup_seed : setup_seed_, Purpose::initial_states, fixed ? 0 : number_),
       agent_states_);
   agent_states_.begin();
   count_reported_states();
+  stepper_->restarted();
 
-  const RunShape shape = shape_of(experiment_, plan.automaton, options.arm);
-  draws_ = source.start(shape, number_);
-  const StepperSetup setup{.plan = plan,
-                           .agent_states = agent_states_,
-                           .draws = *draws_,
-                           .dither = {shape.seed, number_},
-                           .threads = source.access() >= Access::in_order ? 1 : options.threads};
-  stepper_ = make_stepper(setup);
+  draws_.reset();  // first, since a source's tables can be most of the memory
+  draws_ = source_.start(shape_, number_);
+  scattered_ = dynamic_cast<ScatteredDraws*>(draws_.get());
   // Without a timetable, agents that cannot move now never will, and a stream may as well be left where it is.
-  may_skip_steps_ = !stepper_->takes_idle_steps() && (source.access() == Access::addressed || timetable_.empty());
+  may_skip_steps_ = !stepper_->takes_idle_steps() && (source_.access() == Access::addressed || timetable_->empty());
 }
 
-void Replicate::step() {
-  intervene();
-  if (!may_skip_steps_ || can_move()) {
-    stepper_->step(step_, timetable_.parameters(), result_);
-    std::erase_if(result_.infections, [&](const StepResult::Infection& move) {
-      return !plan_.traced[plan_.automaton.exits[move.exit].transition];
-    });
-    if (!result_.infections.empty()) {
-      find_infectors(plan_, agent_states_.now(), timetable_.parameters(), {setup_seed_, number_, step_},
-                     result_.infections, transmissions_);
-      result_.infections.clear();
+std::uint64_t Replicate::step() {
+  constexpr std::uint64_t cost_of_listed_move = 500;
+  std::uint64_t cost = 0;
+  if (!at_rest_) {
+    intervene();
+    if (!may_skip_steps_ || can_move()) {
+      take_step();
+      cost = result_.listed ? cost_of_listed_move * result_.movers.size() : plan_.agents;
+    } else {
+      at_rest_ = timetable_->empty();
+      stepper_->step_skipped();
     }
-    agent_states_.advance(result_, step_ + 1);
-    for (std::size_t index = 0; index < result_.moves.size(); ++index) {
-      const Exit& exit = plan_.automaton.exits[index];
-      if (exit.reported) flows_[exit.transition] += result_.moves[index];
-      result_.moves[index] = 0;
-    }
+    count_reported_states();
   }
-  count_reported_states();
   ++step_;
+  return cost;
+}
+
+void Replicate::take_step() {
+  const std::span<const double> parameters = timetable_->parameters();
+  result_.listed = false;
+  result_.movers.clear();
+  stepper_->step({.step = step_, .parameters = parameters, .draws = *draws_, .scattered = scattered_, .dither = {shape_.seed, number_}}, result_);
+  std::erase_if(result_.infections, [&](const StepResult::Mover& mover) {
+    return !plan_.traced[plan_.automaton.exits[mover.exit].transition];
+  });
+  if (!result_.infections.empty()) {
+    std::ranges::sort(result_.infections, {}, &StepResult::Mover::agent);
+    infectors_.find(agent_states_.now(), parameters, {setup_seed_, number_, step_}, result_.infections, transmissions_);
+    result_.infections.clear();
+  }
+  agent_states_.advance(result_, step_ + 1);
+  for (std::size_t index = 0; index < result_.moves.size(); ++index) {
+    const Exit& exit = plan_.automaton.exits[index];
+    if (exit.reported) flows_[exit.transition] += result_.moves[index];
+    result_.moves[index] = 0;
+  }
 }
 
 std::vector<ByteSpan> Replicate::save(ByteWriter& head) {
   head.number(step_);
   head.numbers(flows_);
   head.array<Transmission>(transmissions_);
-  head.array<Timetable::Status>(timetable_.statuses());
+  head.array<Timetable::Status>(timetable_->statuses());
   head.array<std::byte>(draws_->save());
   return {head.bytes, std::as_bytes(std::span(agent_states_.now(), plan_.agents)),
           std::as_bytes(agent_states_.first_entry())};
@@ -97,21 +122,22 @@ void Replicate::restore(ByteSpan saved) {
   step_ = reader.number();
   reader.numbers(flows_);
   reader.array(transmissions_);
-  reader.array(timetable_.statuses());
-  ByteReader::require(step_ <= experiment_.steps && timetable_.statuses().size() == experiment_.interventions.size());
+  reader.array(timetable_->statuses());
+  ByteReader::require(step_ <= experiment_.steps && timetable_->statuses().size() == experiment_.interventions.size());
   draws_->restore(reader.take(reader.number()));
   const ByteSpan states = reader.take(plan_.agents);
   agent_states_.restore(states, reader.take(agent_states_.first_entry().size_bytes()));
   count_reported_states();
+  stepper_->states_changed();
 }
 
 void Replicate::intervene() {
-  timetable_.begin_step(step_, counts_);
+  timetable_->begin_step(step_, counts_);
   std::size_t column = experiment_.automaton.transitions.size();
   for (std::uint32_t index = 0; index < experiment_.interventions.size(); ++index) {
     const auto& move = experiment_.interventions[index].move;
     if (!move) continue;
-    if (const auto portion = timetable_.portion_due(index, step_)) {
+    if (const auto portion = timetable_->portion_due(index, step_)) {
       MoveDraws draws{.rounding = SetupRandom(setup_seed_, Purpose::move_rounding, number_, step_, index),
                       .choice = SetupRandom(setup_seed_, Purpose::moves, number_, step_, index)};
       flows_[column] += move_agents(plan_, *move, *portion, draws, step_ + 1, agent_states_);

@@ -2,31 +2,38 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include <stochata/engine/observer.hpp>
+#include <stochata/engine/replicate/infectors.hpp>
 #include <stochata/engine/replicate/timetable.hpp>
 #include <stochata/engine/stepper.hpp>
 
 namespace stochata {
 
 struct ReplicateOptions {
-  std::uint32_t number = 0;
   std::uint32_t arm = 0;
   unsigned threads = 1;
 };
 
 RunShape shape_of(const Experiment& experiment, const StagedAutomaton& automaton, std::uint32_t arm);
 
-/// One trajectory, a step at a time.
+/// One trajectory, a step at a time. Its arrays and tables then serve the next, which makes that cheap to start.
 class Replicate {
  public:
   Replicate(const Plan& plan, const DrawSource& source, const StepperFactory& make_stepper,
             const ReplicateOptions& options);
 
+  /// Begins the replicate of that number, whatever went before.
+  void start(std::uint32_t number);
+
+  Stepper& stepper() { return *stepper_; }
   bool done() const { return step_ == experiment_.steps; }
   std::uint32_t steps_done() const { return step_; }
-  void step();
+
+  /// Returns roughly the cost of the step, in agents of a dense step.
+  std::uint64_t step();
 
   /// All that is needed to go on, after a `report`. The parts point into `head` and into the replicate.
   std::vector<ByteSpan> save(ByteWriter& head);
@@ -40,20 +47,25 @@ class Replicate {
 
  private:
   void intervene();
+  void take_step();
   bool can_move() const;
   void count_reported_states();
 
   const Plan& plan_;
   const Experiment& experiment_;
-  std::uint32_t number_;
+  const DrawSource& source_;
+  const RunShape shape_;
   std::uint64_t setup_seed_;
   bool may_skip_steps_ = false;
   AgentStates agent_states_;
-  Timetable timetable_;
-  std::unique_ptr<Draws> draws_;
   std::unique_ptr<Stepper> stepper_;
+  Infectors infectors_;
 
-  std::uint32_t step_ = 0;
+  std::uint32_t number_ = 0, step_ = 0;
+  std::optional<Timetable> timetable_;
+  std::unique_ptr<Draws> draws_;
+  ScatteredDraws* scattered_ = nullptr;
+  bool at_rest_ = false;  ///< no agent will ever move again
   StepResult result_;
   std::vector<std::uint64_t> counts_, flows_, group_counts_;
   std::vector<State> reported_states_;

@@ -86,22 +86,30 @@ std::uint64_t number_moved(const Portion& portion, std::uint64_t available, Setu
 
 void place_initial_agents(const Plan& plan, SetupRandom random, AgentStates& agent_states) {
   const std::vector<Placement>& placements = plan.experiment.initial.placements;
-  std::vector<bool> placed(plan.agents);
+  // Being in state 0 shows that an agent is unplaced, unless some are placed there.
+  std::vector<bool> kept(std::ranges::count(placements, 0, &Placement::state) > 0 ? plan.agents : 0);
   std::uint64_t unplaced = plan.agents;
-  const auto is_free = [&](Agent agent) { return !placed[agent]; };
+  const State* const states = agent_states.now();
+  const auto is_free = [&](Agent agent) { return states[agent] == 0 && (kept.empty() || !kept[agent]); };
   const auto place = [&](Agent agent, State state) {
-    placed[agent] = true;
     --unplaced;
-    agent_states.move(agent, state, 0);
+    state == 0 ? void(kept[agent] = true) : agent_states.move(agent, state, 0);
+  };
+  const auto unplaced_within = [&](std::size_t index, const Pool& pool) -> std::uint64_t {
+    const auto placed = agent_states.touched();
+    if (!placed || !kept.empty()) return pool.count(is_free);
+    const auto is_within = [&](Agent agent) { return placements[index].among.contains(agent); };
+    return plan.placement_pools[index] - std::ranges::count_if(*placed, is_within);
   };
   for (const Placement& placement : placements) {
     for (const Agent agent : placement.agents) place(agent, placement.state);
   }
   for (const bool within_subsets : {true, false}) {
-    for (const Placement& placement : placements) {
+    for (std::size_t index = 0; index < placements.size(); ++index) {
+      const Placement& placement = placements[index];
       if (placement.count == 0 || (placement.among.partition != nullptr) != within_subsets) continue;
       const Pool pool(placement.among, plan.agents);
-      const std::uint64_t available = within_subsets ? pool.count(is_free) : unplaced;
+      const std::uint64_t available = within_subsets ? unplaced_within(index, pool) : unplaced;
       pool.choose(std::min(placement.count, available), available, random, is_free,
                   [&](Agent agent) { place(agent, placement.state); });
     }

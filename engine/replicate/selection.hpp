@@ -8,6 +8,7 @@
 
 namespace stochata {
 
+/// Expects everyone in state 0.
 void place_initial_agents(const Plan& plan, SetupRandom random, AgentStates& agent_states);
 
 struct MoveDraws {

@@ -21,10 +21,8 @@ class Forces {
   /// Returns whether the parameters differ from the last ones.
   bool update(std::span<const double> parameters);
 
-  double of_kind(std::uint32_t transition, std::uint32_t kind) const {
-    const std::vector<double>& by_kind = forces_[transition];
-    return by_kind[by_kind.size() == 1 ? 0 : kind];
-  }
+  /// One for each kind of agent, or a single one for all.
+  std::span<const double> by_kind(std::uint32_t transition) const { return forces_[transition]; }
   Bounds of_all(std::uint32_t transition) const { return ranges_[transition]; }
 
  private:

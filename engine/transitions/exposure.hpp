@@ -3,8 +3,8 @@
 //   its susceptibility × Σ over layers (the layer's weight × Σ over its contacts there (the contact's term)),
 //
 // where a contact's term is the weight of the tie × the channel's weight for the contact's state × the contact's own
-// infectiousness. Each part of this is written once, and serves both one agent's number and bounds for many agents. So
-// a new factor cannot enter the exposure and be missed by the bounds.
+// infectiousness. This is the exact number. dense/contact_sums.hpp and the frontier stepper screen agents by estimates
+// of it, so a new factor must enter those too; the property test of the steppers fails until it does.
 #pragma once
 
 #include <cstdint>
@@ -24,12 +24,15 @@ class Exposure {
   /// Of an agent, were it in `state`.
   double of_agent(Agent agent, State state, std::uint32_t channel) const;
 
-  /// Of every agent in `state` whose ties to infectious agents on lattices and networks weigh `infectious_weight` in
-  /// all, and who has no infectious temporal contact in this step.
-  Bounds of_any_agent(State state, std::uint32_t channel, Bounds infectious_weight) const;
+  double layer_weight(std::size_t layer) const { return layer_weights_[layer]; }
 
-  /// Whether the bounds, and the exposure of an agent without listed contacts, change with the states and not only with
-  /// the parameters.
+  /// A mixing layer's part, its weight included, for a member of the group who is not infectious in the channel.
+  double from_mixing(std::size_t layer, std::uint32_t channel, std::uint32_t group) const;
+
+  /// The most by which that is less for an agent in `state`, who does not meet itself.
+  double most_from_self(std::size_t layer, std::uint32_t channel, State state) const;
+
+  /// Whether some layer mixes, so that exposures change with the totals of the states.
   bool follows_states() const { return mixes_; }
 
  private:
@@ -37,21 +40,18 @@ class Exposure {
   struct MixingSums {
     std::vector<double> members;   ///< by group: the weight of its own members
     std::vector<double> others;    ///< by group: a member's exposure to the other groups
-    Bounds outsider, contributor;  ///< over all groups: for an agent that adds nothing to `members`, and for any other
   };
 
-  void sum_groups(std::size_t layer, const PlannedMixing& mixing, std::uint32_t channel);
-  double in_group(std::size_t layer, const PlannedMixing& mixing, std::uint32_t channel, std::uint32_t group,
-                  double own_weight) const;
+  void sum_groups(std::size_t layer, std::uint32_t channel);
+  double in_group(std::size_t layer, std::uint32_t channel, std::uint32_t group, double own_weight) const;
 
   const Plan& plan_;
   const AgentStates& agent_states_;
   bool mixes_ = false;
   std::uint32_t step_ = 0;
   std::vector<double> layer_weights_;
-  std::size_t lightest_ = 0, heaviest_ = 0;           ///< among the layers that are lattices or networks
+  std::vector<const PlannedMixing*> mixings_;  ///< by layer; null for the other kinds
   std::vector<std::vector<MixingSums>> mixing_sums_;  ///< by layer, then channel
-  std::vector<Bounds> state_weights_;                 ///< by channel: over the states that are infectious in any
 };
 
 }  // namespace stochata

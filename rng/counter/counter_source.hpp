@@ -5,6 +5,7 @@
 #include <stochata/rng/counter/counter_generator.hpp>
 #include <stochata/rng/draw_source.hpp>
 #include <stochata/rng/purpose.hpp>
+#include <stochata/rng/scattered_draws.hpp>
 
 namespace stochata {
 
@@ -26,7 +27,7 @@ void first_words(const Cipher& cipher, const typename Cipher::Counter& counter, 
 }
 
 template <class Cipher>
-class CounterDraws final : public Draws {
+class CounterDraws final : public Draws, public ScatteredDraws {
  public:
   CounterDraws(std::uint64_t seed, std::uint32_t replicate)
       : cipher_(key_from_seed<Cipher>(seed)), replicate_(replicate) {}
@@ -51,21 +52,56 @@ class CounterDraws final : public Draws {
     complete(block, bytes, offsets, words);
   }
 
+  double scattered_cost() const override { return vectorised ? 8 : 64; }
+
+  void scattered_bytes(const Scatter& scatter, std::uint8_t* leading) override {
+    for_each_block<Cipher::block_bytes>(Purpose::leading_bytes, scatter, [&](std::size_t i, const std::uint8_t* block) {
+      leading[i] = block[scatter.agents[i] % Cipher::block_bytes];
+    });
+  }
+
+  void scattered_words(const Scatter& scatter, const std::uint8_t* leading, std::uint32_t* words) override {
+    for_each_block<1>(Purpose::trailing_bits, scatter, [&](std::size_t i, const std::uint8_t* block) {
+      words[i] = std::uint32_t{leading[i]} << 24 | block[2] << 16 | block[1] << 8 | block[0];
+    });
+  }
+
  private:
-  typename Cipher::Counter counter(Purpose purpose, const Block& block, std::uint32_t index) const {
-    const PhiloxCounter words = address(purpose, replicate_, block.step, index);
+  /// Whether the cipher takes unrelated counters a vector at a time.
+  static constexpr bool vectorised = std::is_same_v<Cipher, Philox4x32Cipher>;
+
+  typename Cipher::Counter counter(Purpose purpose, std::uint32_t step, std::uint32_t index) const {
+    const PhiloxCounter words = address(purpose, replicate_, step, index);
     return {words[0], words[1], words[2], words[3]};
+  }
+
+  /// Calls `use(i, block)` with the block of the scatter's agent i, where a block serves `Agents` agents.
+  template <std::size_t Agents, class Use>
+  void for_each_block(Purpose purpose, const Scatter scatter, const Use& use) const {
+    constexpr std::size_t batch = 192;
+    alignas(64) std::uint8_t blocks[batch][Cipher::block_bytes];
+    std::uint32_t indices[batch];
+    for (std::size_t done = 0; done < scatter.agents.size(); done += batch) {
+      const std::size_t count = std::min(batch, scatter.agents.size() - done);
+      for (std::size_t i = 0; i < count; ++i) indices[i] = scatter.agents[done + i] / Agents;
+      if constexpr (vectorised) {
+        philox_gather_blocks(cipher_.key, counter(purpose, scatter.step, 0), {indices, count}, blocks);
+      } else {
+        for (std::size_t i = 0; i < count; ++i) cipher_.encrypt(counter(purpose, scatter.step, indices[i]), {1}, blocks[i]);
+      }
+      for (std::size_t i = 0; i < count; ++i) use(done + i, blocks[i]);
+    }
   }
 
   void write_leading(const Block& block, std::uint8_t* bytes) const {
     constexpr std::size_t agents = Cipher::block_bytes;
-    cipher_.encrypt(counter(Purpose::leading_bytes, block, block.first_agent() / agents),
+    cipher_.encrypt(counter(Purpose::leading_bytes, block.step, block.first_agent() / agents),
                     {(block.size() + agents - 1) / agents}, bytes);
   }
 
   void complete(const Block& block, const std::uint8_t* bytes, std::span<const std::uint16_t> offsets,
                 std::uint32_t* words) const {
-    first_words(cipher_, counter(Purpose::trailing_bits, block, block.first_agent()), offsets, words);
+    first_words(cipher_, counter(Purpose::trailing_bits, block.step, block.first_agent()), offsets, words);
     for (std::size_t i = 0; i < offsets.size(); ++i) {
       words[i] = std::uint32_t{bytes[offsets[i]]} << 24 | (words[i] & 0xFFFFFF);
     }

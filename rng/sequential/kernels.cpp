@@ -18,12 +18,24 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// Enough to cover the latency of a vector multiplication.
 constexpr std::size_t leap = 4 * kernel_lanes;
 
-void xor_rows(std::span<const std::uint32_t> lags, std::uint32_t* next, std::size_t rows) {
+void xor_rows(const OutputTable& table, std::uint32_t state, std::uint32_t* outputs, std::size_t runs) {
   const hn::CappedTag<std::uint32_t, kernel_lanes> d;
-  for (const std::uint32_t* end = next + rows * kernel_lanes; next != end; next += hn::Lanes(d)) {
-    auto sum = hn::Zero(d);
-    for (std::size_t i = lags.size(); i-- > 0;) sum = hn::Xor(sum, hn::LoadU(d, next - lags[i] * kernel_lanes));
-    hn::StoreU(sum, d, next);
+  for (; runs > 0; --runs, outputs += OutputTable::run) {
+    const std::uint32_t* rows[8];
+    std::uint32_t last = 0;  // in scalars as well, so that the next run need not wait for this one's stores
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < 8; ++i) {
+      rows[i] = table.rows[i][state >> 4 * i & 15];
+      last ^= rows[i][OutputTable::run - 1];
+    }
+    state = last;
+#pragma GCC unroll 4
+    for (std::size_t j = 0; j < OutputTable::run; j += hn::Lanes(d)) {
+      auto sum = hn::Load(d, rows[0] + j);
+#pragma GCC unroll 8
+      for (std::size_t i = 1; i < 8; ++i) sum = hn::Xor(sum, hn::Load(d, rows[i] + j));
+      hn::StoreU(sum, d, outputs + j);
+    }
   }
 }
 
@@ -113,8 +125,8 @@ void fill_by_rows(Generator& generator, std::span<std::uint32_t> outputs, void (
 
 }  // namespace
 
-void extend_recurrence(std::span<const std::uint32_t> lags, std::uint32_t* next, std::size_t rows) {
-  HWY_DYNAMIC_DISPATCH(xor_rows)(lags, next, rows);
+void write_linear_runs(const OutputTable& table, std::uint32_t state, std::uint32_t* outputs, std::size_t runs) {
+  HWY_DYNAMIC_DISPATCH(xor_rows)(table, state, outputs, runs);
 }
 
 void mt_renew_all(MtState<std::uint32_t>& state) { HWY_DYNAMIC_DISPATCH(renew_words)(state); }

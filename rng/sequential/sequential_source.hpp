@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stochata/rng/purpose.hpp>
+#include <stochata/rng/sequential/jumping_draws.hpp>
 #include <stochata/rng/sequential/layout.hpp>
 #include <stochata/rng/stream_draws.hpp>
 
@@ -64,7 +65,7 @@ class SequentialSource final : public DrawSource {
     streams.reserve(blocks);
     if (layout_ == Layout::tree || layout_ == Layout::naive) {
       for (std::uint32_t block = 0; block < blocks; ++block) streams.push_back(seeded(shape, replicate, block));
-      return make_stream_draws(std::move(streams));
+      return block_draws(std::move(streams), shape);
     }
 
     Generator next = seeded(shape, 0, 0);
@@ -78,7 +79,7 @@ class SequentialSource final : public DrawSource {
     if constexpr (CheapJump<Generator>) {
       if (leaps) return make_stream_draws(std::move(streams), LeapfrogDeal<Generator>{next.stride(blocks - 1)});
     }
-    return make_stream_draws(std::move(streams));
+    return block_draws(std::move(streams), shape);
   }
 
   std::vector<std::string> review(const RunShape& shape, const Demand& demand) const override {
@@ -88,6 +89,14 @@ class SequentialSource final : public DrawSource {
   std::uint64_t bytes(const RunShape& shape) const override { return shape.blocks() * sizeof(Generator); }
 
  private:
+  static std::unique_ptr<Draws> block_draws(std::vector<Generator> streams, const RunShape& shape) {
+    if constexpr (CheapJump<Generator>) {
+      return std::make_unique<JumpingDraws<Generator>>(std::move(streams), shape.agents);
+    } else {
+      return make_stream_draws(std::move(streams));
+    }
+  }
+
   Generator seeded(const RunShape& shape, std::uint32_t replicate, std::uint32_t block) const {
     Generator generator = layout_ == Layout::naive
                               ? Generator(shape.seed + replicate * shape.blocks() + block)

@@ -1,32 +1,43 @@
 #include <stochata/rng/sequential/shift_register.hpp>
 
-#include <stochata/rng/recurrence.hpp>
+#include <algorithm>
+#include <functional>
+#include <memory>
+#include <mutex>
+
 #include <stochata/rng/sequential/kernels.hpp>
 
 namespace stochata {
 namespace {
 
-/// Over GF(2), p(x)^16 = p(x^16): the outputs also obey their recurrence with every lag 16 times as long, and that
-/// gives 16 of them at a time. Returns how many outputs it made, the rest being for the scalar step.
-template <class Generator>
-std::size_t fill_by_recurrence(Generator& generator, std::span<std::uint32_t> outputs) {
-  constexpr std::size_t register_bits = 32, history = register_bits * kernel_lanes;
-  if (outputs.size() < 2 * history) return 0;
-  Generator local = generator;
-  for (std::uint32_t& output : outputs.first(history)) output = local();
-  const Recurrence recurrence = shortest_recurrence(outputs.first(2 * register_bits), 0);
-  const std::size_t end = outputs.size() / kernel_lanes * kernel_lanes;
-  extend_recurrence(recurrence.lags, &outputs[history], (end - history) / kernel_lanes);
-  return end;
-}
+/// A generator's table, made at its first use.
+class LazyTable {
+ public:
+  /// `from_state` makes the generator that has a given state.
+  template <class Make>
+  const OutputTable& of(const Make& from_state) {
+    std::call_once(made_, [&] {
+      table_ = std::make_unique<OutputTable>();
+      for (std::size_t digit = 0; digit < 8; ++digit) {
+        for (std::uint32_t value = 1; value < 16; ++value) {
+          std::ranges::generate(table_->rows[digit][value], from_state(value << 4 * digit));
+        }
+      }
+    });
+    return *table_;
+  }
 
-template <class Generator>
-void fill_linear(Generator& generator, std::uint32_t& state, std::span<std::uint32_t> outputs) {
-  const std::size_t done = fill_by_recurrence(generator, outputs);
-  if (done > 0) state = outputs[done - 1];
-  Generator local = generator;
-  for (std::uint32_t& output : outputs.subspan(done)) output = local();
-  generator = local;
+ private:
+  std::once_flag made_;
+  std::unique_ptr<OutputTable> table_;
+};
+
+template <class Make>
+void fill_linear(LazyTable& table, const Make& from_state, std::uint32_t& state, std::span<std::uint32_t> outputs) {
+  const std::size_t runs = outputs.size() / OutputTable::run, done = runs * OutputTable::run;
+  if (runs > 0) write_linear_runs(table.of(from_state), state, outputs.data(), runs);
+  std::ranges::generate(outputs.subspan(done), from_state(runs > 0 ? outputs[done - 1] : state));
+  if (!outputs.empty()) state = outputs.back();
 }
 
 std::uint32_t xorshift32_after(std::uint32_t state, Uint128 steps) {
@@ -39,7 +50,10 @@ std::uint32_t lfsr32_after(std::uint32_t state, Uint128 outputs, std::uint32_t s
 
 }  // namespace
 
-void Xorshift32::fill(std::span<result_type> outputs) { fill_linear(*this, state_, outputs); }
+void Xorshift32::fill(std::span<result_type> outputs) {
+  static LazyTable table;
+  fill_linear(table, [](std::uint32_t state) { return Xorshift32(state); }, state_, outputs);
+}
 
 void Xorshift32::jump(Uint128 distance) { state_ = xorshift32_after(state_, distance); }
 
@@ -47,7 +61,11 @@ Xorshift32::Stride Xorshift32::stride(Uint128 distance) {
   return Stride::of([&](std::uint32_t state) { return xorshift32_after(state, distance); });
 }
 
-void Lfsr32::fill(std::span<result_type> outputs) { fill_linear(*this, state_, outputs); }
+void Lfsr32::fill(std::span<result_type> outputs) {
+  static LazyTable tables[most_shifts + 1];
+  if (shifts_ > most_shifts) return void(std::ranges::generate(outputs, std::ref(*this)));
+  fill_linear(tables[shifts_], [this](std::uint32_t state) { return Lfsr32(state, shifts_); }, state_, outputs);
+}
 
 void Lfsr32::jump(Uint128 distance) { state_ = lfsr32_after(state_, distance, shifts_); }
 

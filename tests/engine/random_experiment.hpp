@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <memory>
 #include <string>
@@ -17,6 +18,8 @@ class RandomExperiment {
 
   Experiment make(Agent least_agents, Agent most_agents) {
     plain_ = chance(0.5);
+    rough_ = chance(0.5);
+    extreme_ = chance(0.2);
     const std::uint32_t width = chance(0.5) ? 16 + below(150) : 1 + below(20);
     const std::uint32_t height = std::max<Agent>(1, (least_agents + below(most_agents - least_agents + 1)) / width);
     agents_ = width * height;
@@ -41,6 +44,16 @@ class RandomExperiment {
     return experiment_;
   }
 
+  /// Gives the last experiment a few starting agents in place of many, and time for an outbreak to grow and fade.
+  Experiment make_sparse() {
+    for (Placement& placement : experiment_.initial.placements) placement.count = placement.state < 4 ? 1 + below(2) : 0;
+    if (chance(0.3)) experiment_.initial.placements.push_back({.state = 0, .count = 2});
+    if (chance(0.3)) experiment_.initial.placements[0].among = {std::make_shared<Partition>(halves()), {true, false}};
+    std::erase_if(experiment_.automaton.transitions, [](const Transition& t) { return t.from == 0 && t.by.empty(); });
+    experiment_.steps *= 3;
+    return experiment_;
+  }
+
   std::uint32_t below(std::uint32_t bound) { return random_.below(bound); }
 
  private:
@@ -50,8 +63,18 @@ class RandomExperiment {
     return values.begin()[below(values.size())];
   }
 
+  Partition halves() const { return {.parts = 2, .ends = {(agents_ + 1) / 2, agents_}}; }
+
+  /// Round numbers as often as not; otherwise spread over orders of magnitude, and now and then over very many.
+  double weight(std::initializer_list<double> round) {
+    if (!rough_) return one_of(round);
+    if (extreme_ && chance(0.02)) return one_of({1e-40, 1e-12, 1e4, 1e12});
+    return std::ldexp(1 + random_.uniform(), static_cast<int>(below(7)) - 5);
+  }
+
+  /// The kernels look a few parts, a few dozen and many up in different ways.
   Partition partition() {
-    Partition made{.parts = 1 + below(4)};
+    Partition made{.parts = chance(0.8) ? 1 + below(4) : one_of({9U, 20U, 70U})};
     if (chance(0.6)) {
       for (std::uint32_t part = 1; part < made.parts; ++part) made.ends.push_back(below(agents_ + 1));
       made.ends.push_back(agents_);
@@ -64,7 +87,7 @@ class RandomExperiment {
 
   std::vector<double> factors(std::size_t count) {
     std::vector<double> made(count);
-    for (double& factor : made) factor = one_of({0.0, 0.25, 1.0, 1.0, 1.75});
+    for (double& factor : made) factor = weight({0.0, 0.25, 1.0, 1.0, 1.75});
     return made;
   }
 
@@ -114,8 +137,8 @@ class RandomExperiment {
     for (std::size_t i = 0; i < count + (hub ? agents_ : 0); ++i) {
       const Agent target = i < count ? below(agents_) : 0, source = below(agents_);
       if (target == source) continue;
-      const double weight = made[{target, source}] = one_of({0.0, 0.125, 1.0, 1.0, 7.0});
-      if (!directed) made[{source, target}] = weight;
+      const double tie = made[{target, source}] = weight({0.0, 0.125, 1.0, 1.0, 7.0});
+      if (!directed) made[{source, target}] = tie;
     }
     return made;
   }
@@ -136,7 +159,7 @@ class RandomExperiment {
   TemporalNetwork temporal() {
     TemporalNetwork made{.period = 4, .loop = chance(0.5), .frames = {0, 1, 3}, .offsets = {0}};
     for (std::size_t frame = 0; frame < made.frames.size(); ++frame) {
-      for (const auto& [pair, weight] : pairs(60, chance(0.3), false)) {
+      for (const auto& [pair, weight] : pairs(one_of({60U, std::min(3 * agents_, 3000U)}), chance(0.3), false)) {
         made.contacts.push_back({pair.first, pair.second, weight});
       }
       made.offsets.push_back(made.contacts.size());
@@ -161,6 +184,7 @@ class RandomExperiment {
       } else {
         layer.contacts = network();
       }
+      if (chance(0.3)) layer.weight = {.constant = weight({0.0, 0.5, 3.0})};
       if (chance(0.4)) layer.weight = {.parameter = 1};
     } while (!plain_ && chance(0.4));
     experiment_.population = std::make_shared<Population>(std::move(population));
@@ -176,7 +200,10 @@ class RandomExperiment {
     } else {
       Move move{.from = State(below(2)), .to = State(below(states_)), .fraction = one_of({0.05, 0.6, 1.0})};
       move.choice = one_of({Move::Choice::random, Move::Choice::highest_degree, Move::Choice::lowest_degree});
-      if (chance(0.4)) move.among = {std::make_shared<Partition>(partition()), {chance(0.5), true, false, chance(0.5)}};
+      if (chance(0.4)) {
+        move.among = {std::make_shared<Partition>(partition()), {chance(0.5), true, false, chance(0.5)}};
+        move.among.parts.resize(std::max(4U, move.among.partition->parts), true);
+      }
       intervention.move = move;
       if (chance(0.5)) intervention.every = one_of({0.3, 1.0, 1.75});
     }
@@ -186,6 +213,7 @@ class RandomExperiment {
   SetupRandom random_;
   Experiment experiment_;
   bool plain_ = false;  ///< one unweighted layer of agents alike, which the fastest paths serve
+  bool rough_ = false, extreme_ = false;  ///< see `weight`
   Agent agents_ = 0;
   std::uint32_t states_ = 0;
   Lattice lattice_;

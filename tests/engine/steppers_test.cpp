@@ -45,31 +45,45 @@ void check_totals(const Experiment& experiment, const Record& record) {
   CHECK(record.group_counts == expected.group_counts);
 }
 
-/// Takes `quota` experiments for each of the four ways of screening.
-void check_against_reference(std::uint32_t first, std::uint32_t quota, Agent least_agents, Agent most_agents,
-                             std::uint32_t replicates) {
+struct Cases {
+  std::uint32_t first = 0;
+  std::uint32_t quota = 0;  ///< of experiments for each of the ways of screening, and twice as many for sums
+  Agent least_agents = 1, most_agents = 0;
+  std::uint32_t replicates = 1;
+  bool sparse = false;
+};
+
+void check_against_reference(const Cases& cases) {
   std::map<Screening::Method, std::uint32_t> taken;
-  for (std::uint32_t number = first, left = 4 * quota; left > 0; ++number) {
+  for (std::uint32_t number = cases.first, left = 5 * cases.quota; left > 0; ++number) {
     RandomExperiment random(number);
-    const Experiment experiment = random.make(least_agents, most_agents);
-    if (taken[Screening(Plan(experiment)).method]++ >= quota) continue;
+    Experiment experiment = random.make(cases.least_agents, cases.most_agents);
+    if (cases.sparse) experiment = random.make_sparse();
+    const Plan plan(experiment);
+    const Screening::Method method = Screening(plan).method;
+    if (taken[method]++ >= (method == Screening::Method::sums ? 2 : 1) * cases.quota) continue;
     --left;
     std::string name = some_source(random);
     // Tables for hundreds of states take longer to draw than all the other cases do to run.
-    if (name.starts_with("ap") && experiment.automaton.states.size() * most_agents > 400'000) name = "philox4x32";
+    const std::size_t tables = experiment.automaton.states.size() * cases.most_agents * cases.replicates;
+    if (name.starts_with("ap") && tables > 400'000) name = "philox4x32";
     INFO("experiment ", number, " with ", name);
     const auto source = make_source(name);
 
-    const auto expected = record(experiment, *source, {.replicates = replicates, .threads = 1, .stepper = "reference"});
+    // As a shard's would, the replicates may start past 0.
+    EnsembleOptions options{
+        .replicates = cases.replicates, .first_replicate = number % 3 * 7, .threads = 2, .stepper = "reference"};
+    const auto expected = record(experiment, *source, options);
     check_totals(experiment, expected[0]);
     for (const StepperKind& kind : stepper_kinds()) {
       if (kind.name == "reference" || first_unhandled(experiment, kind.handles)) continue;
-      unsigned turn = left;  // so that every target meets every number of threads
+      options.stepper = kind.name;
+      unsigned turn = left;  // so that every target meets every number of threads, and of lanes
       on_every_simd_target([&] {
-        const unsigned threads = 1 + turn++ % 3;
-        INFO(kind.name, " on ", threads, " threads");
-        REQUIRE(record(experiment, *source,
-                       {.replicates = replicates, .threads = threads, .stepper = std::string(kind.name)}) == expected);
+        options.threads = 1 + turn % 3;
+        options.most_lanes = turn++ % 4 == 0 ? 5 : UINT_MAX;
+        INFO(kind.name, " on ", options.threads, " threads, with at most ", options.most_lanes, " lanes");
+        REQUIRE(record(experiment, *source, options) == expected);
       });
     }
   }
@@ -78,15 +92,24 @@ void check_against_reference(std::uint32_t first, std::uint32_t quota, Agent lea
 }  // namespace
 
 TEST_CASE("Every stepper equals the reference stepper on small populations") {
-  check_against_reference(0, 70, 1, 600, 3);
+  check_against_reference({.first = 0, .quota = 50, .most_agents = 600, .replicates = 3});
+}
+
+TEST_CASE("Every stepper equals the reference stepper when replicates fill the lanes and some are left over") {
+  check_against_reference({.first = 3000, .quota = 12, .most_agents = 300, .replicates = 37});
+}
+
+TEST_CASE("Every stepper equals the reference stepper on outbreaks that start small") {
+  check_against_reference({.first = 4000, .quota = 15, .most_agents = 1500, .replicates = 4, .sparse = true});
 }
 
 TEST_CASE("Every stepper equals the reference stepper across blocks") {
-  check_against_reference(1000, 10, 4000, 10'000, 1);
+  check_against_reference({.first = 1000, .quota = 6, .least_agents = 4000, .most_agents = 12'000, .replicates = 2});
 }
 
-TEST_CASE("Every stepper equals the reference stepper when threads share a replicate") {
-  check_against_reference(2000, 3, 66'000, 100'000, 1);
+TEST_CASE("Every stepper equals the reference stepper when threads share a replicate or a pass of the lanes") {
+  check_against_reference({.first = 2000, .quota = 2, .least_agents = 66'000, .most_agents = 100'000});
+  check_against_reference({.first = 2500, .quota = 1, .least_agents = 33'000, .most_agents = 36'000, .replicates = 4});
 }
 
 }  // namespace stochata

@@ -10,10 +10,13 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <tuple>
+#include <unordered_map>
 
 #include <stochata/base/large_vector.hpp>
 #include <stochata/hardware/ap/sources/ranks.hpp>
 #include <stochata/rng/purpose.hpp>
+#include <stochata/rng/scattered_draws.hpp>
 
 namespace stochata {
 namespace {
@@ -42,7 +45,7 @@ unsigned most_rows(const ApOptions& options, const RunShape& shape) {
   return std::min<std::uint64_t>({256, options.reconfigure, shape.steps});
 }
 
-class ApDraws final : public Draws {
+class ApDraws final : public Draws, public ScatteredDraws {
  public:
   ApDraws(const ApOptions& options, const RunShape& shape, std::uint32_t replicate)
       : options_(options), shape_(shape), key_(philox_key(shape.seed)), replicate_(replicate), blocks_(shape.blocks()) {
@@ -86,7 +89,28 @@ class ApDraws final : public Draws {
     for (const std::uint16_t offset : offsets) *words++ = word(block, buffer, bytes, offset);
   }
 
+  /// A rank takes a block of Philox for each row before it, while whole blocks also pay for their tables.
+  double scattered_cost() const override { return 16 + most_rows(options_, shape_); }
+
+  void scattered_bytes(const Scatter& scatter, std::uint8_t* leading) override { rank_scattered(scatter, 0, leading); }
+
+  void scattered_words(const Scatter& scatter, const std::uint8_t* leading, std::uint32_t* words) override {
+    std::vector<std::uint8_t> second(scatter.agents.size());
+    if (options_.symbols == 2) rank_scattered(scatter, 1, second.data());
+    for (std::size_t i = 0; i < second.size(); ++i) {
+      const std::uint32_t agent = scatter.agents[i];
+      words[i] = word(scatter.step, agent, scatter.states[agent], leading[i], second[i]);
+    }
+  }
+
  private:
+  /// A stream's symbols in one place of the step, as far as scattered agents have needed them.
+  struct Followed {
+    std::uint32_t next_step = 0;
+    std::uint8_t row = 0;  ///< of the last step's symbol
+    SymbolOrder order;
+  };
+
   /// A block's part of the configuration.
   struct Tables {
     std::uint32_t epoch = 0, next_step = 0;
@@ -100,7 +124,50 @@ class ApDraws final : public Draws {
 
   std::uint8_t symbol(const Block& block, std::size_t order, std::uint32_t step) const {
     const auto stream = static_cast<std::uint32_t>(first_stream(block) + order / options_.symbols);
-    return philox_block(key_, address(Purpose::ap_symbols, replicate_, step, stream))[order % options_.symbols] >> 24;
+    return symbol_of(stream, order % options_.symbols, step);
+  }
+
+  std::uint8_t symbol_of(std::uint32_t stream, unsigned place, std::uint32_t step) const {
+    return philox_block(key_, address(Purpose::ap_symbols, replicate_, step, stream))[place] >> 24;
+  }
+
+  /// The detail's low byte is left for the row.
+  PhiloxCounter table_address(std::uint32_t epoch, std::uint32_t first_owner, unsigned place, std::uint8_t state) const {
+    return address(Purpose::ap_tables, replicate_, epoch, first_owner, (place << 8 | state) << 8);
+  }
+
+  std::uint8_t row_at(std::uint32_t stream, unsigned place, std::uint32_t step) {
+    Followed& followed = followed_[std::uint64_t{stream} * options_.symbols + place];
+    const auto epoch_start = static_cast<std::uint32_t>(step - step % options_.reconfigure);
+    if (followed.next_step <= epoch_start) followed = {.next_step = epoch_start};
+    for (; followed.next_step <= step; ++followed.next_step) {
+      followed.row = followed.order.row_of(symbol_of(stream, place, followed.next_step));
+    }
+    return followed.row;
+  }
+
+  /// Agents in one state who read one row are ranked together.
+  void rank_scattered(const Scatter& scatter, unsigned place, std::uint8_t* ranks) {
+    std::vector<std::tuple<std::uint8_t, std::uint8_t, std::uint32_t>> wanted;  // state, row, place in the scatter
+    for (std::uint32_t i = 0; i < scatter.agents.size(); ++i) {
+      const std::uint32_t agent = scatter.agents[i];
+      ranks[i] = 0;
+      if (table_of_[scatter.states[agent]] < 0) continue;
+      wanted.emplace_back(scatter.states[agent], row_at(agent / options_.share, place, scatter.step), i);
+    }
+    std::ranges::sort(wanted);
+    std::vector<std::uint32_t> owners;
+    std::vector<std::uint8_t> found;
+    for (auto first = wanted.begin(), end = first; first != wanted.end(); first = end) {
+      const auto [state, row, index] = *first;
+      owners.clear();
+      for (; end != wanted.end() && std::get<0>(*end) == state && std::get<1>(*end) == row; ++end) {
+        owners.push_back(options_.shared_tables ? 0 : scatter.agents[std::get<2>(*end)]);
+      }
+      found.resize(owners.size());
+      rank_owners(key_, table_address(scatter.step / options_.reconfigure, 0, place, state), owners, row, found.data());
+      for (std::size_t i = 0; i < found.size(); ++i) ranks[std::get<2>(first[i])] = found[i];
+    }
   }
 
   unsigned rows_needed(const Block& block, std::size_t orders, std::uint32_t first_step) const {
@@ -129,9 +196,7 @@ class ApDraws final : public Draws {
     for (unsigned place = 0; place < options_.symbols; ++place) {
       for (const std::uint8_t state : leavable_) {
         const std::uint32_t first_owner = options_.shared_tables ? 0 : block.first_agent();
-        // The detail's low byte is left for the row.
-        const auto counter = address(Purpose::ap_tables, replicate_, epoch, first_owner, (place << 8 | state) << 8);
-        draw_ranks(key_, counter, tables.owners, tables.rows, table);
+        draw_ranks(key_, table_address(epoch, first_owner, place, state), tables.owners, tables.rows, table);
         table += tables.rows * tables.owners;
       }
     }
@@ -158,12 +223,17 @@ class ApDraws final : public Draws {
 
   std::uint32_t word(const Block& block, const DrawBuffer& buffer, const std::uint8_t* bytes,
                      std::size_t offset) const {
+    const std::uint8_t second = options_.symbols == 2 ? reinterpret_cast<const std::uint8_t*>(buffer.words)[offset] : 0;
+    return word(block.step, block.first_agent() + offset, block.states[offset], bytes[offset], second);
+  }
+
+  /// From the ranks of the step's first symbol and, if there is one, its second.
+  std::uint32_t word(std::uint32_t step, std::uint32_t agent, std::uint8_t state, std::uint8_t first,
+                     std::uint8_t second) const {
     const unsigned free_bits = 32 - 8 * options_.symbols;
-    std::uint32_t ranks = bytes[offset];
-    if (options_.symbols == 2) ranks = ranks << 8 | reinterpret_cast<const std::uint8_t*>(buffer.words)[offset];
+    const std::uint32_t ranks = options_.symbols == 2 ? first << 8 | second : first;
     if (options_.round_to_nearest) return (2 * ranks + 1) << (free_bits - 1);
-    const auto counter = address(Purpose::ap_rounding, replicate_, blocks_[block.index].epoch,
-                                 block.first_agent() + offset, block.states[offset]);
+    const auto counter = address(Purpose::ap_rounding, replicate_, step / options_.reconfigure, agent, state);
     return ranks << free_bits | philox_block(key_, counter)[0] >> (32 - free_bits);
   }
 
@@ -174,6 +244,7 @@ class ApDraws final : public Draws {
   std::vector<std::uint8_t> leavable_;
   std::vector<int> table_of_;  ///< for each state, its place among those, or -1
   std::vector<Tables> blocks_;
+  std::unordered_map<std::uint64_t, Followed> followed_;  ///< by stream × place
 };
 
 class ApSource final : public DrawSource {

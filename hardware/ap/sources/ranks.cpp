@@ -41,22 +41,23 @@ void draw_choices(PhiloxKey key, PhiloxCounter counter, std::size_t owners, unsi
 }
 
 /// The choices are a Lehmer code. From the last row back to the first, each pushes up the later ranks that are not
-/// below it, which takes a comparison and an addition for a whole vector of owners.
+/// below it. With the row's number added to both, a rank that is pushed up stays as it is and any other falls by 1, so
+/// that takes one comparison and one addition for a whole vector of owners. The tile holds choice + row, with the top
+/// bit flipped for the signed comparison, and ends up with rank − 1 in that form.
 HWY_INLINE void decode(std::uint8_t* HWY_RESTRICT tile, unsigned rows) {
   const Bytes d;
   const hn::RebindToSigned<Bytes> shifted;
-  // Flipping the top bit lets targets without an unsigned comparison use the signed one.
   const auto load = [&](unsigned row) HWY_ATTR { return hn::BitCast(shifted, hn::Load(d, tile + row * vector_bytes)); };
   constexpr unsigned together = 8;
-  for (unsigned end = rows; end > 1; end -= std::min(end, together)) {
+  for (unsigned end = rows; end > 0; end -= std::min(end, together)) {
     const unsigned first = end - std::min(end, together);
     hn::Vec<decltype(shifted)> ranks[together];
-    const auto push_up = [&](auto& rank, auto choice) HWY_ATTR {
-      rank = hn::IfThenElse(hn::Gt(choice, rank), rank, hn::Add(rank, hn::Set(shifted, 1)));
-    };
+    const auto push_up = [&](auto& rank, auto choice)
+                             HWY_ATTR { rank = hn::Add(rank, hn::VecFromMask(shifted, hn::Gt(choice, rank))); };
 #pragma GCC unroll 8
     for (unsigned i = 0; i < together; ++i) {
-      ranks[i] = load(first + i);
+      ranks[i] = hn::Sub(load(first + i), hn::Set(shifted, 1));
+#pragma GCC unroll 8
       for (unsigned j = i; j-- > 0;) push_up(ranks[i], load(first + j));
     }
     for (unsigned row = first; row-- > 0;) {
@@ -75,7 +76,6 @@ void permute(PhiloxKey key, PhiloxCounter counter, std::size_t owners, unsigned 
   for (unsigned row = 0; row < rows; ++row) draw_choices(key, counter, owners, row, ranks + row * owners);
   if (rows == 1) return;
   const Bytes d;
-  const auto top_bit = hn::Set(d, 0x80);
   HWY_ALIGN std::uint8_t tile[256 * vector_bytes] = {};
   for (std::size_t first = 0; first < owners; first += vector_bytes) {
     const std::size_t width = std::min(vector_bytes, owners - first);
@@ -83,13 +83,13 @@ void permute(PhiloxKey key, PhiloxCounter counter, std::size_t owners, unsigned 
       std::uint8_t* const place = tile + row * vector_bytes;
       const std::uint8_t* from = ranks + row * owners + first;
       if (width < vector_bytes) from = static_cast<std::uint8_t*>(std::memcpy(place, from, width));
-      hn::Store(hn::Xor(hn::LoadU(d, from), top_bit), d, place);
+      hn::Store(hn::Add(hn::LoadU(d, from), hn::Set(d, static_cast<std::uint8_t>(0x80 + row))), d, place);
     }
     decode(tile, rows);
     for (unsigned row = 0; row < rows; ++row) {
       std::uint8_t* const place = tile + row * vector_bytes;
       std::uint8_t* const to = ranks + row * owners + first;
-      hn::StoreU(hn::Xor(hn::Load(d, place), top_bit), d, width < vector_bytes ? place : to);
+      hn::StoreU(hn::Add(hn::Load(d, place), hn::Set(d, 0x81)), d, width < vector_bytes ? place : to);
       if (width < vector_bytes) std::memcpy(to, place, width);
     }
   }
@@ -116,6 +116,27 @@ HWY_EXPORT(select);
 
 void draw_ranks(PhiloxKey key, PhiloxCounter counter, std::size_t owners, unsigned rows, std::uint8_t* ranks) {
   HWY_DYNAMIC_DISPATCH(permute)(key, counter, owners, rows, ranks);
+}
+
+void rank_owners(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint32_t> owners, unsigned row,
+                 std::uint8_t* ranks) {
+  constexpr std::size_t batch = 192;
+  std::uint32_t indices[batch];
+  std::uint32_t blocks[batch][4];
+  for (; !owners.empty(); owners = owners.subspan(std::min(batch, owners.size())), ranks += batch) {
+    const std::size_t count = std::min(batch, owners.size());
+    for (unsigned earlier = row + 1; earlier-- > 0;) {
+      const unsigned shift = earlier == 0 ? 4 : 2;  // a block has 16 first choices, or 4 later ones
+      for (std::size_t i = 0; i < count; ++i) indices[i] = owners[i] >> shift;
+      philox_gather_blocks(key, {0, counter[1], counter[2], counter[3] | earlier << 8}, {indices, count}, blocks);
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::uint8_t choice = earlier == 0 ? blocks[i][owners[i] / 4 % 4] >> owners[i] % 4 * 8
+                                                 : (blocks[i][owners[i] % 4] >> 8) * (256 - earlier) >> 24;
+        ranks[i] = earlier == row ? choice : ranks[i] + (ranks[i] >= choice ? 1 : 0);
+      }
+    }
+    if (count < batch) return;
+  }
 }
 
 void select_ranks(std::span<const std::uint8_t> states, std::uint8_t state, const std::uint8_t* ranks,

@@ -13,6 +13,11 @@ namespace stochata {
 /// A row does not depend on how many follow it.
 void draw_ranks(PhiloxKey key, PhiloxCounter counter, std::size_t owners, unsigned rows, std::uint8_t* ranks);
 
+/// Writes one row of those for owners that need not be neighbours, at a cost in proportion to the row's number. Word 0
+/// of the counter is not read.
+void rank_owners(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint32_t> owners, unsigned row,
+                 std::uint8_t* ranks);
+
 /// Copies the ranks of the agents that are in `state`.
 void select_ranks(std::span<const std::uint8_t> states, std::uint8_t state, const std::uint8_t* ranks,
                   std::uint8_t* out);

@@ -109,7 +109,7 @@ def test_the_reference_stepper_gives_those_bits_too(stochata, monkeypatch, name)
 def test_an_unknown_stepper_is_refused(stochata, monkeypatch):
     monkeypatch.setenv("STOCHATA_STEPPER", "quick")
     message = stochata.refuses("run", HERE / "scenarios/sis.toml", "-o", "out.h5")
-    assert 'STOCHATA_STEPPER is "quick", but must be one of dense, reference' in message
+    assert 'STOCHATA_STEPPER is "quick", but must be one of adaptive, dense, frontier, lanes, reference' in message
 
 
 def test_a_digest_tells_a_small_change(stochata):

@@ -10,6 +10,8 @@
 
 #include <cstdint>
 
+#include <stochata/engine/bits/agent_bits.hpp>
+
 HWY_BEFORE_NAMESPACE();
 namespace stochata::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -23,6 +25,16 @@ template <class D = Bytes>
 HWY_INLINE std::uint64_t bits_of(hn::Mask<D> mask, D d = D()) {
   std::uint64_t bits = 0;
   hn::StoreMaskBits(d, mask, reinterpret_cast<std::uint8_t*>(&bits));
+  return bits;
+}
+
+/// `test` gives the mask of the vector that starts at an agent.
+template <class Test>
+HWY_INLINE std::uint64_t chunk_bits(std::size_t chunk, const Test& test) {
+  std::uint64_t bits = 0;
+  for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
+    bits |= bits_of(test(chunk * chunk_agents + lane)) << lane;
+  }
   return bits;
 }
 

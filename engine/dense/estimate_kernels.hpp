@@ -1,0 +1,60 @@
+// The passes that settle agents whose thresholds differ from one to the next. Each agent's cumulative probabilities are
+// estimated in single precision, in units of 2^-16, and the top byte of its word is set against them. An estimate only
+// ever settles what the exact rule would, so its last bits may differ between instruction sets.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include <stochata/engine/dense/band_kernels.hpp>
+#include <stochata/engine/dense/part_values.hpp>
+
+namespace stochata {
+
+/// How far an estimate can be from the truth, in its own units, if the forces are right to single precision: 4.1 for
+/// the exponential, 1 for rounding to a whole number, and the rest for the arithmetic.
+constexpr double least_margin = 8;
+
+/// A channel's exposure before susceptibility: the sum of these.
+struct ExposureTerms {
+  struct Sums {
+    const std::uint32_t* by_agent;
+    float scale;
+  };
+  std::vector<Sums> sums;
+  std::vector<PartValues> groups;
+};
+
+struct EstimatedExit {
+  std::uint32_t exit = 0;
+  State to = 0;
+  bool literal = false;
+  const PartValues* force = nullptr;
+  const ExposureTerms* exposure = nullptr;  ///< if driven by contacts
+};
+
+struct EstimatedState {
+  State from = 0;
+  std::vector<EstimatedExit> exits;  ///< those whose force is not 0 for everyone
+  const PartValues* susceptibility = nullptr;
+  std::uint16_t margin = 0;    ///< no estimate is further than this from the truth
+  std::uint8_t ceiling = 255;  ///< every agent with a higher byte stays
+
+  /// Where no useful margin is known, any exposure at all counts as a certain move, and only staying is settled.
+  bool cautious = false;
+};
+
+/// A thread's arrays for one state of one block.
+struct EstimateArrays {
+  std::uint16_t* thresholds;  ///< by exit, `stride` apart, and agent; written only in the chunks that may have a move
+  std::size_t stride;
+  float* running;             ///< room for two chunks for each exit
+  std::uint64_t* movers;      ///< by exit, `block_chunks` apart: the bits of those who surely take it
+};
+
+/// For the `size` agents from `first` on, writes the next states of those who surely move, adds them to `moves`, and
+/// sets the bits in `open` of those who might. Returns a bit for each chunk that it looked into.
+std::uint64_t apply_estimates(const EstimatedState& state, const AgentBytes& agents, Agent first, std::size_t size,
+                              const EstimateArrays& arrays, State* next, std::uint64_t* open, std::uint64_t* moves);
+
+}  // namespace stochata

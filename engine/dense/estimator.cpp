@@ -1,0 +1,156 @@
+#include <stochata/engine/dense/estimator.hpp>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace stochata {
+namespace {
+
+/// A margin that leaves more than an eighth of the agents open is of no use.
+constexpr double widest_margin = 4096;
+
+}  // namespace
+
+Estimator::Estimator(const Plan& plan, const Screening& screening, const AgentStates& agent_states, const StepLaw& law,
+                     const ContactSums& sums)
+    : plan_(plan),
+      screening_(screening),
+      agent_states_(agent_states),
+      law_(law),
+      stride_(std::min(block_agents, chunks_for(plan.agents) * chunk_agents)) {
+  for (std::size_t state = 0; state < plan.automaton.states(); ++state) {
+    if (screening.estimated[state] == 0) continue;
+    entry_of_[state] = entries_.size();
+    entries_.push_back({{.from = static_cast<State>(state), .susceptibility = &screening.susceptibility}, rows_});
+    rows_ += plan.automaton.exits_of(state).size();
+    most_exits_ = std::max(most_exits_, plan.automaton.exits_of(state).size());
+  }
+  if (entries_.empty()) return;
+  forces_.resize(plan.experiment.automaton.transitions.size());
+  if (screening.method != Screening::Method::sums) return;
+
+  channels_.resize(plan.automaton.channels.size());
+  for (std::size_t tally = 0; tally < screening.tallies.all.size(); ++tally) {
+    Channel& channel = channels_[screening.tallies.all[tally].channel];
+    channel.tallies.push_back(tally);
+    channel.terms.sums.push_back({sums.of_tally(tally), 0});
+    channel.scales.push_back(0);
+  }
+  for (std::size_t layer = 0; layer < plan.layers.size(); ++layer) {
+    plan.layers[layer].match(
+        [&](const PlannedMixing& mixing) {
+          for (Channel& channel : channels_) {
+            channel.mixing_layers.push_back(layer);
+            channel.terms.groups.push_back(values_by(mixing.groups()));
+          }
+        },
+        [](const ListsContacts auto& /*lists*/) {});
+  }
+}
+
+void Estimator::begin_step(std::span<const double> parameters, bool new_parameters) {
+  if (entries_.empty() || (!new_parameters && !law_.exposure().follows_states())) return;
+  if (new_parameters) update_forces();
+  for (std::uint32_t channel = 0; channel < channels_.size(); ++channel) update_channel(channel, parameters);
+  for (Entry& entry : entries_) update_state(entry.state);
+}
+
+void Estimator::update_forces() {
+  for (std::uint32_t transition = 0; transition < forces_.size(); ++transition) {
+    const std::span<const double> by_kind = law_.forces().by_kind(transition);
+    PartValues& force = forces_[transition];
+    if (by_kind.size() > 1 && force.partition == nullptr) force = values_by(plan_.experiment.traits.kinds);
+    std::ranges::transform(by_kind, force.values.begin(), as_factor);
+  }
+}
+
+void Estimator::update_channel(std::uint32_t index, std::span<const double> parameters) {
+  Channel& channel = channels_[index];
+  for (std::size_t i = 0; i < channel.tallies.size(); ++i) {
+    const Tally& tally = screening_.tallies.all[channel.tallies[i]];
+    const double weight = tally.weight.value(parameters);
+    channel.scales[i] = times(weight, tally.unit);
+    // A unit that has underflowed must still show that there is an exposure.
+    channel.terms.sums[i].scale = weight > 0 ? as_factor(std::max(channel.scales[i], 1e-300)) : 0;
+  }
+  channel.most_from_groups = 0;
+  for (std::size_t i = 0; i < channel.mixing_layers.size(); ++i) {
+    PartValues& groups = channel.terms.groups[i];
+    double most = 0;
+    for (std::uint32_t group = 0; group < (groups.partition != nullptr ? groups.partition->parts : 1); ++group) {
+      const double exposure = law_.exposure().from_mixing(channel.mixing_layers[i], index, group);
+      groups.values[group] = as_factor(exposure);
+      most = std::max(most, exposure);
+    }
+    channel.most_from_groups += most;
+  }
+}
+
+/// A cumulative probability changes by no more than any of the forces does, and by less than twice the fraction by
+/// which they all do. So the errors of the terms, in either form, add up to a bound on its own.
+void Estimator::update_state(EstimatedState& state) const {
+  state.exits.clear();
+  double error = 0, most_leaving = 0, greatest_factor = 0;
+  for (std::uint32_t index = plan_.automaton.first_exit[state.from]; index < plan_.automaton.first_exit[state.from + 1];
+       ++index) {
+    const Exit& exit = plan_.automaton.exits[index];
+    const double force = law_.forces().of_all(exit.transition).high;
+    if (force == 0) continue;
+    state.exits.push_back({index, exit.to, exit.literal, &forces_[exit.transition],
+                           exit.channel ? &channels_[*exit.channel].terms : nullptr});
+    greatest_factor = std::max(greatest_factor, force);
+    constexpr double single_rounding = 0x1p-23;
+    error += 4 * single_rounding;
+    if (!exit.channel) {
+      most_leaving += force;
+      continue;
+    }
+
+    const Channel& channel = channels_[*exit.channel];
+    const double per_exposure = times(force, plan_.susceptibility.high);
+    greatest_factor = std::max({greatest_factor, plan_.susceptibility.high, channel.most_from_groups});
+    most_leaving += channel.tallies.empty() ? times(per_exposure, channel.most_from_groups) : HUGE_VAL;
+    for (std::size_t i = 0; i < channel.tallies.size(); ++i) {
+      const Tally& tally = screening_.tallies.all[channel.tallies[i]];
+      greatest_factor = std::max(greatest_factor, channel.scales[i] * whole_share);
+      error += single_rounding +
+               std::min(times(per_exposure, times(channel.scales[i], tally.absolute_error)), 2 * tally.relative_error);
+    }
+    for (const std::size_t layer : channel.mixing_layers) {
+      error += single_rounding + times(per_exposure, law_.exposure().most_from_self(layer, *exit.channel, state.from));
+    }
+  }
+  const double margin = least_margin + std::ceil(0x1p16 * error);
+  state.cautious = !(margin <= widest_margin && greatest_factor <= greatest_estimated_factor);
+  state.margin = static_cast<std::uint16_t>(state.cautious ? 2 * least_margin : margin);
+  state.ceiling = static_cast<std::uint8_t>(std::min(255.0, 256 * most_leaving * (1 + 1e-9)));
+}
+
+void Estimator::settle(const Block& block, const AgentBytes& agents, Scratch& scratch, State* next, std::uint64_t* open,
+                       StepResult& result) const {
+  if (scratch.thresholds.size() < rows_ * stride_) {
+    scratch.thresholds.resize(rows_ * stride_);
+    scratch.running.resize(most_exits_ * 2 * chunk_agents);
+    scratch.movers.resize(most_exits_ * block_chunks);
+  }
+  for (const auto& [state, first_row] : entries_) {
+    if (state.exits.empty() || agent_states_.counts()[state.from] == 0) continue;
+    const EstimateArrays arrays{&scratch.thresholds[first_row * stride_], stride_, scratch.running.data(),
+                                scratch.movers.data()};
+    const std::uint64_t chunks =
+        apply_estimates(state, agents, block.first_agent(), block.size(), arrays, next, open, result.moves.data());
+    if (!plan_.experiment.recording.transmissions) continue;
+    for (std::size_t i = 0; i < state.exits.size(); ++i) {
+      if (state.exits[i].exposure == nullptr) continue;
+      const std::span<std::uint64_t> movers(&scratch.movers[i * block_chunks], agents.chunks);
+      for (std::size_t chunk = 0; chunk < movers.size(); ++chunk) movers[chunk] *= chunks >> chunk & 1;
+      std::uint16_t offsets[block_agents + chunk_agents];
+      for (const std::uint16_t offset : std::span(offsets, list_bits(movers.data(), movers.size(), offsets))) {
+        result.infections.push_back({block.first_agent() + offset, state.exits[i].exit});
+      }
+    }
+  }
+}
+
+}  // namespace stochata

@@ -1,0 +1,206 @@
+// A step takes three passes over short lists:
+//   1. each active agent raises a bound on its own probability of moving, and on that of each contact;
+//   2. every agent so reached gets the top byte of its word, and stays if that is not below its bound;
+//   3. the rest, little more than those who move, are decided by the exact rule.
+// The bound holds because the probability of moving is at most the sum of the literal probabilities and the hazards.
+#include <stochata/engine/frontier/stepper.hpp>
+
+#include <algorithm>
+#include <optional>
+
+#include <stochata/engine/frontier/whole_blocks.hpp>
+#include <stochata/engine/plan/prefetching.hpp>
+
+namespace stochata {
+namespace {
+
+/// A bound that says nothing.
+constexpr unsigned any_byte = 255;
+
+/// A whole number above the value, with room for its rounding errors. NaN, from an infinite hazard, gives `any_byte`.
+unsigned rounded_up(double value) { return value < any_byte - 1 ? static_cast<unsigned>(value + 1.000001) : any_byte; }
+
+}  // namespace
+
+FrontierStepper::FrontierStepper(const StepperSetup& setup)
+    : plan_(setup.plan),
+      automaton_(plan_.automaton),
+      agent_states_(setup.agent_states),
+      law_(plan_, agent_states_),
+      is_active_(plan_.infectious),
+      bounds_(plan_.agents) {
+  for (const Exit& exit : automaton_.exits) {
+    if (!exit.channel) is_active_[exit.from] = 1;
+  }
+}
+
+void FrontierStepper::step(const StepInput& input, StepResult& result) {
+  if (law_.begin_step(input.step, input.parameters)) update_bounds();
+  update_active();
+  gather(input.step);
+  decide(input, result);
+}
+
+void FrontierStepper::update_bounds() {
+  passing_.fill(0);
+  for (std::size_t state = 0; state < automaton_.states(); ++state) {
+    double own = 0;
+    for (const Exit& exit : automaton_.exits_of(state)) {
+      if (!exit.channel) own += law_.forces().of_all(exit.transition).high;
+    }
+    own_bound_[state] = own > 0 ? rounded_up(256 * own) : 0;
+    if (!automaton_.driven_by_contacts(state)) continue;
+    for (std::size_t source = 0; source < automaton_.states(); ++source) {
+      double hazard = 0;
+      for (const Exit& exit : automaton_.exits_of(state)) {
+        if (!exit.channel) continue;
+        hazard += times(law_.forces().of_all(exit.transition).high, automaton_.channels[*exit.channel][source]);
+      }
+      passing_[source] = std::max(passing_[source], 256 * times(hazard, plan_.susceptibility.high));
+    }
+  }
+}
+
+void FrontierStepper::update_active() {
+  const State* const states = agent_states_.now();
+  if (std::exchange(stale_, false)) {
+    const auto touched = agent_states_.touched();
+    if (!touched || is_active_[0] != 0) {
+      return list_in_states(is_active_, automaton_.states(), states, plan_.agents, active_);
+    }
+    active_.assign(touched->begin(), touched->end());
+    std::ranges::sort(active_);
+    active_.erase(std::unique(active_.begin(), active_.end()), active_.end());
+  }
+  std::size_t kept = 0;
+  for (const Agent agent : active_) {
+    active_[kept] = agent;
+    kept += is_active_[states[agent]];
+  }
+  active_.resize(kept);
+}
+
+/// Expects room in `reached_` for one more. Whether an agent is new cannot be predicted, so there is no branch on it.
+inline void FrontierStepper::raise(Agent agent, unsigned by) {
+  const unsigned before = bounds_[agent];
+  reached_[reached_count_] = agent;
+  reached_count_ += before == 0 ? 1 : 0;
+  bounds_[agent] = std::min(any_byte, before + by);
+}
+
+void FrontierStepper::gather(std::uint32_t step) {
+  const State* const states = agent_states_.now();
+  const auto make_room = [this](std::size_t more) {
+    if (reached_count_ + more > reached_.size()) reached_.resize(2 * (reached_count_ + more));
+  };
+  reached_count_ = 0;
+  make_room(active_.size());
+  std::size_t infectious = 0, contacts = 0;
+  for (const Agent agent : active_) {
+    if (own_bound_[states[agent]] != 0) raise(agent, own_bound_[states[agent]]);
+    infectious += plan_.infectious[states[agent]];
+  }
+
+  for (std::size_t layer = 0; layer < plan_.layers.size(); ++layer) {
+    const double layer_weight = law_.exposure().layer_weight(layer);
+    if (layer_weight == 0 || infectious == 0) continue;
+    const auto passed_by = [&](Agent agent) {
+      return passing_[states[agent]] * layer_weight * plan_.infectiousness_of(agent);
+    };
+    plan_.layers[layer].match(
+        nothing_for<PlannedMixing>,  // planned only for the agents' degrees, if at all
+        [&](const PlannedLattice& lattice) {
+          for (const Agent agent : active_) {
+            if (passing_[states[agent]] == 0) continue;
+            const unsigned by = rounded_up(passed_by(agent));
+            make_room(lattice.lattice->neighbours);
+            contacts += lattice.lattice->neighbours;
+            lattice.for_each_contact(agent, step, [&](Agent other, double /*weight*/) { raise(other, by); });
+          }
+        },
+        [&](const PlannedNetwork& planned) {
+          const Network& network = *planned.reversed;
+          for (std::size_t i = 0; i < active_.size(); ++i) {
+            constexpr std::size_t ahead = 8;
+            if (i + 2 * ahead < active_.size()) __builtin_prefetch(&network.offsets[active_[i + 2 * ahead]]);
+            if (i + ahead < active_.size()) __builtin_prefetch(network.row(active_[i + ahead]).data());
+            const Agent agent = active_[i];
+            if (passing_[states[agent]] == 0) continue;
+            const std::span<const Agent> row = network.row(agent);
+            const double passed = passed_by(agent);
+            make_room(row.size());
+            contacts += row.size();
+            if (network.weights.empty()) {
+              for (const unsigned by = rounded_up(passed); const Agent other : row) raise(other, by);
+            } else {
+              const double* weight = network.weights.data() + network.offsets[agent];
+              for (const Agent other : row) raise(other, rounded_up(passed * *weight++));
+            }
+          }
+        },
+        [&](const PlannedTemporal& planned) {
+          const auto frame = planned.temporal->at_step(step);
+          make_room(frame.size());
+          for (const auto& [target, source, weight] : frame) {
+            if (passing_[states[source]] != 0) raise(target, rounded_up(passed_by(source) * weight));
+          }
+        });
+  }
+  contacts_each_ = infectious > 0 ? static_cast<double>(contacts) / static_cast<double>(infectious) : 0;
+}
+
+void FrontierStepper::decide(const StepInput& input, StepResult& result) {
+  const State* const states = agent_states_.now();
+  std::optional<WholeBlocks> whole_blocks;
+  ScatteredDraws& draws = input.scattered != nullptr ? *input.scattered : whole_blocks.emplace(input.draws, plan_.agents);
+  if (leading_.size() < reached_count_) leading_.resize(reached_.size());
+  draws.scattered_bytes({input.step, {reached_.data(), reached_count_}, states}, leading_.data());
+
+  const auto keep_if = [&](std::size_t count, const auto& stays_open) {
+    Agent* const agents = reached_.data();
+    std::uint8_t* const bytes = leading_.data();
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const Agent agent = agents[kept] = agents[i];
+      const std::uint8_t byte = bytes[kept] = bytes[i];
+      kept += stays_open(agent, byte) ? 1 : 0;
+    }
+    return kept;
+  };
+  std::size_t open = keep_if(reached_count_, [bounds = bounds_.data()](Agent agent, unsigned byte) {
+    const unsigned bound = std::exchange(bounds[agent], 0);
+    return byte < bound + (bound == any_byte ? 1 : 0);
+  });
+  open = keep_if(open, [&](Agent agent, unsigned /*byte*/) { return !automaton_.exits_of(states[agent]).empty(); });
+  words_.resize(open);
+  draws.scattered_words({input.step, {reached_.data(), open}, states}, leading_.data(), words_.data());
+  draws.end_scattered_step();
+
+  result.listed = true;
+  const auto agent_at = [&](std::size_t i) { return reached_[i]; };
+  for_each_with_contacts(plan_, open, agent_at, [&](std::size_t i) {
+    const Agent agent = reached_[i];
+    const State state = states[agent];
+    const std::span<const double> cumulative = law_.thresholds(agent, state, thresholds_);
+    const std::size_t passed = exits_passed(cumulative, words_[i], input.dither, input.step, agent);
+    if (passed == cumulative.size()) return;
+    const auto index = static_cast<std::uint32_t>(automaton_.first_exit[state] + passed);
+    const Exit& exit = automaton_.exits[index];
+    ++result.moves[index];
+    result.movers.push_back({agent, index});
+    if (plan_.experiment.recording.transmissions && exit.channel) result.infections.push_back({agent, index});
+    if (is_active_[exit.to] > is_active_[state]) active_.push_back(agent);
+  });
+}
+
+StepperKind frontier_stepper() {
+  using enum Feature;
+  return {.name = "frontier",
+          .handles = {lattice, network, temporal_contacts, contact_transitions, stages, values_by_kind, traits, schedules,
+                      interventions, triggers, moves_by_degree},
+          .prepare = [](const Plan& /*plan*/) -> PreparedStepper {
+            return {.make = [](const StepperSetup& setup) { return std::make_unique<FrontierStepper>(setup); }};
+          }};
+}
+
+}  // namespace stochata

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include <stochata/engine/stepper.hpp>
+
+namespace stochata {
+
+/// Visits only the agents that can move: those with a way out of their own, and the contacts of the infectious. Its cost
+/// follows their number, if the source can draw for single agents. Under mixing that is everyone, so it has none.
+class FrontierStepper final : public Stepper {
+ public:
+  explicit FrontierStepper(const StepperSetup& setup);
+
+  void step(const StepInput& input, StepResult& result) override;
+  void states_changed() override { stale_ = true; }
+
+  /// The contacts that the last step visited for each infectious agent, or 0.
+  double contacts_each() const { return contacts_each_; }
+
+ private:
+  void update_bounds();
+  void update_active();
+  void gather(std::uint32_t step);
+  void raise(Agent agent, unsigned by);
+  void decide(const StepInput& input, StepResult& result);
+
+  const Plan& plan_;
+  const StagedAutomaton& automaton_;
+  AgentStates& agent_states_;
+  StepLaw law_;
+
+  ByteTable is_active_{};  ///< by state: 1 if it is infectious, or has a way out of its own
+  std::vector<Agent> active_;
+  bool stale_ = true;
+
+  // In units of 1/256, by state: a bound on the probability of leaving it without contact, and on the hazard that an
+  // agent in it gives anyone along a tie of weight 1.
+  ByteTable own_bound_{};
+  std::array<double, 256> passing_{};
+
+  /// For each agent, the sum of those bounds in this step, or 255 if it is more. All 0 between steps.
+  LargeVector<std::uint8_t> bounds_;
+  std::vector<Agent> reached_;  ///< the first `reached_count_` are those whose sum is not 0
+  std::size_t reached_count_ = 0;
+  double contacts_each_ = 0;
+
+  std::vector<std::uint8_t> leading_;
+  std::vector<std::uint32_t> words_;
+  std::vector<double> thresholds_;
+};
+
+StepperKind frontier_stepper();
+
+}  // namespace stochata

@@ -1,0 +1,228 @@
+// A chunk of agents is summed into a tile, agent × lane, which is then transposed into the lanes' own arrays.
+#include <stochata/engine/lanes/lane_kernels.hpp>
+
+#include <algorithm>
+#include <cstring>
+
+#include <stochata/engine/plan/prefetching.hpp>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stochata/engine/lanes/lane_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace stochata::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// An agent's bits are asked for this many ties ahead, which covers the latency of the outer caches.
+constexpr std::size_t ties_ahead = 48;
+
+/// Transposes many squares of 32 × 32 bits at once, by swapping ever smaller blocks across the diagonal.
+void interleave(std::span<const std::uint64_t* const> lanes, std::size_t first_chunk, std::size_t chunks, LaneBits* out,
+                std::size_t stride) {
+  constexpr std::size_t squares = 16, batch_chunks = squares / 2;
+  const hn::CappedTag<std::uint32_t, squares> d;
+  for (std::size_t done = 0; done < chunks; done += batch_chunks) {
+    const std::size_t count = std::min(batch_chunks, chunks - done);
+    HWY_ALIGN std::uint32_t rows[lane_count][squares] = {};
+    for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
+      const std::uint64_t* const from = lanes[lane] + first_chunk + done;
+      count == batch_chunks ? std::memcpy(rows[lane], from, sizeof rows[lane]) : std::memcpy(rows[lane], from, 8 * count);
+    }
+    std::uint32_t low_blocks = 0xFFFF;
+#pragma GCC unroll 5
+    for (int side = 16; side > 0; side /= 2, low_blocks ^= low_blocks << side) {
+      for (std::size_t row = 0; row < lane_count; row = (row + side + 1) & ~side) {
+        for (std::size_t i = 0; i < squares; i += hn::Lanes(d)) {
+          const auto upper = hn::Load(d, rows[row] + i), lower = hn::Load(d, rows[row + side] + i);
+          const auto swapped = hn::And(hn::Xor(hn::ShiftRightSame(upper, side), lower), hn::Set(d, low_blocks));
+          hn::Store(hn::Xor(upper, hn::ShiftLeftSame(swapped, side)), d, rows[row] + i);
+          hn::Store(hn::Xor(lower, swapped), d, rows[row + side] + i);
+        }
+      }
+    }
+    for (std::size_t square = 0; square < 2 * count; ++square) {
+#pragma GCC unroll 8
+      for (std::size_t row = 0; row < lane_count; ++row, out += stride) *out = rows[row][square];
+    }
+  }
+}
+
+/// Each lane gets whole cache lines at a time, because the lanes' arrays may all fall into one set of the cache.
+template <class T>
+HWY_INLINE void deal_tile(const T* HWY_RESTRICT tile, Agent first, std::span<T* const> lanes) {
+#if HWY_TARGET == HWY_SCALAR
+  for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
+    for (std::size_t i = 0; i < chunk_agents; ++i) lanes[lane][first + i] = tile[i * lane_count + lane];
+  }
+#else
+  // Vectors interleave within blocks of 16 bytes. Repeating that transposes a square in each block.
+  const hn::CappedTag<T, lane_count> d;
+  constexpr std::size_t width = hn::MaxLanes(decltype(d)()), side = 16 / sizeof(T), squares = chunk_agents / side;
+  for (std::size_t base = 0; base < lanes.size(); base += width) {
+    HWY_ALIGN T turned[squares][side][width];
+    for (std::size_t square = 0; square < squares; ++square) {
+      hn::Vec<decltype(d)> rows[side], next[side];
+#pragma GCC unroll 16
+      for (std::size_t i = 0; i < side; ++i) rows[i] = hn::Load(d, tile + (square * side + i) * lane_count + base);
+#pragma GCC unroll 4
+      for (std::size_t done = 1; done < side; done *= 2) {
+#pragma GCC unroll 8
+        for (std::size_t i = 0; i < side / 2; ++i) {
+          next[2 * i] = hn::InterleaveLower(d, rows[i], rows[i + side / 2]);
+          next[2 * i + 1] = hn::InterleaveUpper(d, rows[i], rows[i + side / 2]);
+        }
+#pragma GCC unroll 16
+        for (std::size_t i = 0; i < side; ++i) rows[i] = next[i];
+      }
+#pragma GCC unroll 16
+      for (std::size_t i = 0; i < side; ++i) hn::Store(rows[i], d, turned[square][i]);
+    }
+    for (std::size_t lane = 0; lane < std::min(width, lanes.size() - base); ++lane) {
+      T* const to = lanes[base + lane] + first;
+#pragma GCC unroll 16
+      for (std::size_t square = 0; square < squares; ++square) {
+        std::memcpy(to + square * side, &turned[square][lane % side][lane / side * side], 16);
+      }
+    }
+  }
+#endif
+}
+
+/// Whether each lane from `base` on has its bit set.
+template <class D>
+HWY_INLINE hn::Mask<D> lanes_set(D d, const LaneBits* bits, std::size_t base) {
+  using T = hn::TFromD<D>;
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return hn::LoadMaskBits(d, reinterpret_cast<const std::uint8_t*>(bits) + base / 8);
+#elif HWY_TARGET == HWY_SCALAR
+  return hn::Ne(hn::Set(d, static_cast<T>(*bits >> base & 1)), hn::Zero(d));
+#else
+  // For each lane, the byte that has its bit, and that bit within a lane of this width.
+  struct Places {
+    HWY_ALIGN T byte[lane_count], bit[lane_count];
+  };
+  static constexpr Places places = [] {
+    Places made{};
+    for (std::size_t lane = 0; lane < lane_count; ++lane) {
+      made.byte[lane] = lane / 8;
+      made.bit[lane] = T{1} << lane % (8 * sizeof(T));
+    }
+    return made;
+  }();
+  auto spread = hn::BitCast(d, hn::Set(hn::Repartition<LaneBits, D>(), *bits));
+  if constexpr (sizeof(T) == 1) spread = hn::TableLookupBytes(spread, hn::LoadU(d, places.byte + base));
+  return hn::TestBit(spread, hn::LoadU(d, places.bit + base));
+#endif
+}
+
+template <bool Cached>
+HWY_INLINE void count_chunk(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
+                            std::uint8_t* HWY_RESTRICT tile) {
+  const hn::CappedTag<std::uint8_t, lane_count> d;
+  constexpr std::size_t width = hn::MaxLanes(decltype(d)()), vectors = lane_count / width;
+  const std::uint64_t* const offsets = network.offsets.data() + first;
+  const Agent* const contacts = network.contacts.data();
+  for (std::size_t agent = 0; agent < size; ++agent, tile += lane_count) {
+    hn::Vec<decltype(d)> counts[vectors];
+#pragma GCC unroll 2
+    for (auto& count : counts) count = hn::Zero(d);
+    for (std::uint64_t i = offsets[agent]; i < offsets[agent + 1]; ++i) {
+      if constexpr (!Cached) __builtin_prefetch(bits + contacts[i + ties_ahead]);
+#pragma GCC unroll 2
+      for (std::size_t v = 0; v < vectors; ++v) {
+        counts[v] = hn::Sub(counts[v], hn::VecFromMask(d, lanes_set(d, bits + contacts[i], v * width)));
+      }
+    }
+#pragma GCC unroll 2
+    for (std::size_t v = 0; v < vectors; ++v) hn::Store(counts[v], d, tile + v * width);
+  }
+}
+
+void count_lanes(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
+                 std::span<std::uint8_t* const> counts) {
+  HWY_ALIGN std::uint8_t tile[chunk_agents * lane_count];
+  for (const std::size_t end = first + size; first < end; first += chunk_agents) {
+    const std::size_t present = std::min(chunk_agents, end - first);
+    if (network.agents() > most_cached_agents && network.offsets[first + present] + ties_ahead <= network.contacts.size()) {
+      count_chunk<false>(network, bits, first, present, tile);
+    } else {
+      count_chunk<true>(network, bits, first, present, tile);
+    }
+    std::fill(tile + present * lane_count, std::end(tile), 0);
+    deal_tile(tile, first, counts);
+  }
+}
+
+template <bool Weighted, bool Traits, bool Cached>
+void add_terms(const LaneTerms& given, Agent first, std::size_t size, std::uint32_t* HWY_RESTRICT tile) {
+  const hn::CappedTag<std::uint32_t, 16> d;
+  constexpr std::size_t width = hn::MaxLanes(decltype(d)()), vectors = lane_count / width;
+  const LaneTerms terms = given;
+  const std::uint64_t* const offsets = terms.rows.offsets + first;
+  const auto other_at = [&](std::uint64_t i) { return Weighted ? terms.rows.ties[i].other : terms.rows.contacts[i]; };
+  for (std::size_t agent = 0; agent < size; ++agent, tile += lane_count) {
+    hn::Vec<decltype(d)> sums[vectors];
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < vectors; ++v) sums[v] = hn::Load(d, tile + v * width);
+    for (std::uint64_t i = offsets[agent], end = offsets[agent + 1]; i < end; ++i) {
+      if constexpr (!Cached) __builtin_prefetch(terms.bits + other_at(i + ties_ahead) * terms.stride);
+      if constexpr (!Cached && Traits) __builtin_prefetch(terms.agent_shares + other_at(i + ties_ahead));
+      const Agent other = other_at(i);
+      const std::uint32_t amount = Traits ? share_of(terms.amount, terms.agent_shares[other]) : terms.amount;
+      const auto term = hn::Set(d, term_of(amount, Weighted ? terms.rows.ties[i].share : whole_share));
+      const LaneBits* const bits = terms.bits + other * terms.stride;
+#pragma GCC unroll 8
+      for (std::size_t v = 0; v < vectors; ++v) {
+        sums[v] = hn::Add(sums[v], hn::IfThenElseZero(lanes_set(d, bits, v * width), term));
+      }
+    }
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < vectors; ++v) hn::Store(sums[v], d, tile + v * width);
+  }
+}
+
+void sum_lanes(std::span<const LaneTerms> all_terms, Agent first, std::size_t size, std::span<std::uint32_t* const> sums) {
+  static constexpr decltype(&add_terms<true, true, true>) kernels[2][2][2] = {
+      {{add_terms<false, false, false>, add_terms<false, false, true>},
+       {add_terms<false, true, false>, add_terms<false, true, true>}},
+      {{add_terms<true, false, false>, add_terms<true, false, true>},
+       {add_terms<true, true, false>, add_terms<true, true, true>}}};
+  for (const std::size_t end = first + size; first < end; first += chunk_agents) {
+    const std::size_t present = std::min(chunk_agents, end - first);
+    HWY_ALIGN std::uint32_t tile[chunk_agents * lane_count] = {};
+    for (const LaneTerms& terms : all_terms) {
+      const bool cached = terms.cached || terms.rows.offsets[first + present] + ties_ahead > terms.rows.size;
+      kernels[terms.rows.ties != nullptr][terms.agent_shares != nullptr][cached](terms, first, present, tile);
+    }
+    deal_tile(tile, first, sums);
+  }
+}
+
+}  // namespace stochata::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace stochata {
+
+HWY_EXPORT(interleave);
+HWY_EXPORT(count_lanes);
+HWY_EXPORT(sum_lanes);
+
+void interleave_bits(std::span<const std::uint64_t* const> lanes, std::size_t first_chunk, std::size_t chunks,
+                     LaneBits* out, std::size_t stride) {
+  HWY_DYNAMIC_DISPATCH(interleave)(lanes, first_chunk, chunks, out, stride);
+}
+
+void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
+                    std::span<std::uint8_t* const> counts) {
+  HWY_DYNAMIC_DISPATCH(count_lanes)(network, bits, first, size, counts);
+}
+
+void sum_in_lanes(std::span<const LaneTerms> terms, Agent first, std::size_t size, std::span<std::uint32_t* const> sums) {
+  HWY_DYNAMIC_DISPATCH(sum_lanes)(terms, first, size, sums);
+}
+
+}  // namespace stochata
+#endif

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include <stochata/engine/plan/plan.hpp>
+
+namespace stochata {
+
+/// A population of at most this many has its states, and most of its rows, in a core's own caches.
+constexpr Agent most_cached_agents = 1 << 13;
+
+/// Calls `visit(i)` for each i below `count`, where that reads the contacts of `agent_at(i)`.
+///
+/// In a large network each visit would wait for main memory, so the rows of a batch of agents are asked for together.
+template <class AgentAt, class Visit>
+void for_each_with_contacts(const Plan& plan, std::size_t count, AgentAt agent_at, Visit visit) {
+  constexpr std::size_t batch = 32;
+  for (std::size_t first = 0; first < count; first += batch) {
+    const std::size_t end = std::min(count, first + batch);
+    if (plan.agents > most_cached_agents) {
+      for (const PlannedNetwork& layer : plan.networks) {
+        const Network& network = *layer.network;
+        for (std::size_t i = first; i < end; ++i) {
+          const std::uint64_t start = network.offsets[agent_at(i)], stop = network.offsets[agent_at(i) + 1];
+          const std::uint64_t last = stop - (stop > start ? 1 : 0);
+          __builtin_prefetch(network.contacts.data() + start);
+          __builtin_prefetch(network.contacts.data() + last);
+          if (network.weights.empty()) continue;
+          __builtin_prefetch(network.weights.data() + start);
+          __builtin_prefetch(network.weights.data() + last);
+        }
+      }
+    }
+    for (std::size_t i = first; i < end; ++i) visit(i);
+  }
+}
+
+}  // namespace stochata

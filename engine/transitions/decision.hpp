@@ -1,0 +1,62 @@
+// One agent's decision, from its whole word. The fast steppers screen out the agents that surely stay or surely move,
+// and bring the rest here.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <stochata/engine/transitions/exit_law.hpp>
+#include <stochata/engine/transitions/exposure.hpp>
+#include <stochata/rng/purpose.hpp>
+
+namespace stochata {
+
+/// An agent fires the first exit whose cumulative probability, times 2^32, exceeds its word plus this fraction. The
+/// fraction matters once in 2^32 decisions, and keeps a smaller probability than that from becoming 0.
+struct Dither {
+  std::uint64_t seed = 0;
+  std::uint32_t replicate = 0;
+
+  double operator()(std::uint32_t step, Agent agent) const {
+    const auto block = philox_block(philox_key(seed), address(Purpose::dither, replicate, step, agent));
+    return static_cast<double>((std::uint64_t{block[0]} << 32 | block[1]) >> 11) * 0x1p-53;
+  }
+};
+
+/// The number of exits before the one that fires, which is all of them if the agent stays.
+inline std::size_t exits_passed(std::span<const double> cumulative, std::uint32_t word, const Dither& dither,
+                                std::uint32_t step, Agent agent) {
+  std::size_t passed = 0;
+  for (const double probability : cumulative) {
+    const double room = probability * 0x1p32 - word;
+    const double fraction = std::abs(room - 0.5) < 0.5 ? dither(step, agent) : 0;
+    passed += room <= fraction;
+  }
+  return passed;
+}
+
+/// The forces and exposures of one step, and the exact probabilities that follow from them.
+class StepLaw {
+ public:
+  StepLaw(const Plan& plan, const AgentStates& agent_states);
+
+  /// Returns whether the parameters differ from those of the last call.
+  bool begin_step(std::uint32_t step, std::span<const double> parameters);
+
+  const Forces& forces() const { return forces_; }
+  const Exposure& exposure() const { return exposure_; }
+
+  double force_on(Agent agent, const Exit& exit) const;
+
+  /// The cumulative probabilities of the agent's exits. They lie in `room`, which each thread must have its own of.
+  std::span<const double> thresholds(Agent agent, State state, std::vector<double>& room) const;
+
+ private:
+  const Plan& plan_;
+  Forces forces_;
+  Exposure exposure_;
+};
+
+}  // namespace stochata
