@@ -9,8 +9,8 @@
 namespace stochata {
 namespace {
 
-// Costs are in units of what a dense step spends on one agent. They were fitted to timings of outbreaks on random graphs,
-// and decide only the speed.
+// Costs are in units of what a dense step spends on one agent. They were fitted to timings of outbreaks on random
+// graphs, and decide only the speed.
 constexpr double frontier_visit_cost = 20, dense_overhead = 300;
 
 /// Taking over costs the frontier stepper a pass over the agents, so it waits until it is this much cheaper.
@@ -71,7 +71,8 @@ class AdaptiveStepper final : public Stepper {
     const auto counts = setup_.agent_states.counts();
     double visits = 0;
     for (std::size_t state = 0; state < counts.size(); ++state) {
-      visits += static_cast<double>(counts[state]) * (moves_alone_[state] + setup_.plan.infectious[state] * contacts_each_);
+      visits +=
+          static_cast<double>(counts[state]) * (moves_alone_[state] + setup_.plan.infectious[state] * contacts_each_);
     }
     const double cost = visits * (frontier_visit_cost + draws.scattered_cost());
     return cost * (dense() != nullptr ? takeover_gain : 1) < setup_.plan.agents + dense_overhead;

@@ -204,7 +204,8 @@ void push_counts(const Network& reversed, const std::uint64_t* bits, std::span<c
   HWY_DYNAMIC_DISPATCH(push)(reversed, bits, agents, counts);
 }
 
-void levels_from_counts(const std::uint8_t* counts, const std::uint8_t* ceilings, std::size_t chunks, std::uint8_t* levels) {
+void levels_from_counts(const std::uint8_t* counts, const std::uint8_t* ceilings, std::size_t chunks,
+                        std::uint8_t* levels) {
   HWY_DYNAMIC_DISPATCH(from_counts)(counts, ceilings, chunks, levels);
 }
 

@@ -47,8 +47,8 @@ HWY_INLINE bool shared_value(const PartValues& by_part, Chunk chunk, float& valu
   return chunk.first + chunk.present <= by_part.partition->ends[part];
 }
 
-/// Calls `use(i, values)` for each vector of a chunk that has no shared value. A short table is held in registers, since
-/// a gather takes as long as several permutations.
+/// Calls `use(i, values)` for each vector of a chunk that has no shared value. A short table is held in registers,
+/// since a gather takes as long as several permutations.
 template <class Use>
 HWY_INLINE void look_up(const PartValues& by_part, Chunk chunk, const Use& use) {
   const Floats d;
@@ -63,7 +63,8 @@ HWY_INLINE void look_up(const PartValues& by_part, Chunk chunk, const Use& use) 
   if (!partition.member.empty() && chunk.present == chunk_agents) {
     parts = &partition.member[chunk.first];
   } else {
-    for (std::size_t i = 0; i < chunk_agents; ++i) copied[i] = i < chunk.present ? partition.part_of(chunk.first + i) : 0;
+    for (std::size_t i = 0; i < chunk_agents; ++i)
+      copied[i] = i < chunk.present ? partition.part_of(chunk.first + i) : 0;
   }
   const std::size_t count = partition.parts;
   if (count <= vector_floats) {
@@ -232,9 +233,9 @@ HWY_INLINE ByteVector top_bytes_of(const std::uint16_t* thresholds, const Shift&
 /// Settles one exit for the agents that have the state in `undecided`. Unless it is the `Last`, `passed` gets the state
 /// of those who surely pass the exit by, and `no_state` for the others.
 template <bool Last>
-std::uint64_t settle_exit(const EstimatedState& state, State to, const State* undecided,
-                                     const std::uint8_t* leading, const std::uint16_t* thresholds, std::uint64_t chunks,
-                                     State* passed, State* next, std::uint64_t* open, std::uint64_t* movers) {
+std::uint64_t settle_exit(const EstimatedState& state, State to, const State* undecided, const std::uint8_t* leading,
+                          const std::uint16_t* thresholds, std::uint64_t chunks, State* passed, State* next,
+                          std::uint64_t* open, std::uint64_t* movers) {
   const Bytes d;
   const hn::CappedTag<std::uint16_t, 32> pairs;
   const auto raise = hn::Set(pairs, state.margin), lower = hn::Set(pairs, state.cautious ? UINT16_MAX : state.margin);

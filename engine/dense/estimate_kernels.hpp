@@ -48,8 +48,8 @@ struct EstimatedState {
 struct EstimateArrays {
   std::uint16_t* thresholds;  ///< by exit, `stride` apart, and agent; written only in the chunks that may have a move
   std::size_t stride;
-  float* running;             ///< room for two chunks for each exit
-  std::uint64_t* movers;      ///< by exit, `block_chunks` apart: the bits of those who surely take it
+  float* running;         ///< room for two chunks for each exit
+  std::uint64_t* movers;  ///< by exit, `block_chunks` apart: the bits of those who surely take it
 };
 
 /// For the `size` agents from `first` on, writes the next states of those who surely move, adds them to `moves`, and

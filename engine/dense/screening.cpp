@@ -47,7 +47,8 @@ Screening::Screening(const Plan& plan) : segment_ends{plan.agents}, plan_(plan) 
     write_out_susceptibility();
   }
   for (std::size_t state = 0; state < plan.automaton.states(); ++state) {
-    estimated[state] = differs_by_kind(plan, state) || (method == Method::sums && plan.automaton.driven_by_contacts(state));
+    estimated[state] =
+        differs_by_kind(plan, state) || (method == Method::sums && plan.automaton.driven_by_contacts(state));
   }
 }
 
@@ -64,7 +65,8 @@ bool Screening::contacts_weigh_alike() const {
 }
 
 double Screening::exposure_at(unsigned level, std::uint32_t channel, double layer_weight) const {
-  const double contacts = times(times(level, std::ranges::max(plan_.automaton.channels[channel])), plan_.infectiousness.high);
+  const double contacts =
+      times(times(level, std::ranges::max(plan_.automaton.channels[channel])), plan_.infectiousness.high);
   return times(times(layer_weight, contacts), plan_.susceptibility.high);
 }
 

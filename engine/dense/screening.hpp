@@ -13,8 +13,8 @@ namespace stochata {
 /// replicates share it.
 class Screening {
  public:
-  /// With `stencil` and `counts` every infectious contact weighs the same, so their number, the agent's level, fixes its
-  /// thresholds.
+  /// With `stencil` and `counts` every infectious contact weighs the same, so their number, the agent's level, fixes
+  /// its thresholds.
   enum class Method {
     segments,  ///< everyone mixes, and agents come in runs that share all their thresholds
     stencil,   ///< one lattice

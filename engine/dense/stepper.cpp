@@ -160,7 +160,7 @@ void DenseStepper::step_range(const StepInput& input, BlockRange& range) {
 
 /// A chunk that lies in two segments is left open whole.
 void DenseStepper::settle(const Block& block, const AgentBytes& agents, State* next, std::uint64_t* open,
-            StepResult& result) const {
+                          StepResult& result) const {
   for (std::size_t chunk = 0; chunk < agents.chunks;) {
     const std::size_t offset = chunk * chunk_agents, segment = segment_of(block.first_agent() + offset);
     const std::size_t reach = screening_.segment_ends[segment] - block.first_agent();
@@ -246,10 +246,10 @@ StepperKind dense_stepper() {
                       schedules, interventions, triggers, moves_by_degree},
           .prepare = [](const Plan& plan) -> PreparedStepper {
             const auto screening = std::make_shared<const Screening>(plan);
-            return {.make = [screening](const StepperSetup& setup) {
-                      return std::make_unique<DenseStepper>(setup, *screening);
-                    },
-                    .screening = screening};
+            return {
+                .make = [screening](
+                            const StepperSetup& setup) { return std::make_unique<DenseStepper>(setup, *screening); },
+                .screening = screening};
           }};
 }
 

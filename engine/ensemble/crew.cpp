@@ -14,7 +14,8 @@ constexpr std::uint64_t effort_between_checks = 200'000;
 /// Writers hold what runs ahead of an unfinished replicate, so one that waits must not fall further behind than this.
 constexpr std::uint64_t longest_wait = 1024;
 
-/// Company breaks up only at this share of the saving that brought it together, so that it does not do so at every step.
+/// Company breaks up only at this share of the saving that brought it together, so that it does not do so at every
+/// step.
 constexpr double parting_share = 0.5;
 
 }  // namespace
@@ -78,8 +79,9 @@ Crew::Member* Crew::next_single() {
 
 bool Crew::may_start_another() const {
   if (roster_.all_taken() || waiting_.size() >= lane_count_) return false;
-  return std::ranges::none_of(
-      waiting_, [this](const Member* member) { return member->runner.number() + longest_wait < roster_.next_number(); });
+  return std::ranges::none_of(waiting_, [this](const Member* member) {
+    return member->runner.number() + longest_wait < roster_.next_number();
+  });
 }
 
 double Crew::saving(Member& member) const {

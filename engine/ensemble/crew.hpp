@@ -14,9 +14,9 @@ namespace stochata {
 
 /// Some threads, and the replicates that they have under way.
 ///
-/// A replicate runs alone until its contacts cost so much that a lane would be cheaper, and then waits for company. Once
-/// the lanes are full, those that waited step together. One that ends or fades leaves, and its lane is filled again. So
-/// outbreaks that stay small never take a lane, and one replicate's arrays serve them all.
+/// A replicate runs alone until its contacts cost so much that a lane would be cheaper, and then waits for company.
+/// Once the lanes are full, those that waited step together. One that ends or fades leaves, and its lane is filled
+/// again. So outbreaks that stay small never take a lane, and one replicate's arrays serve them all.
 class Crew {
  public:
   /// With one lane, every replicate runs alone.

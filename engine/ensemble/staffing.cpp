@@ -26,8 +26,8 @@ Staffing staff(Agent agents, std::uint32_t replicates, const MemoryUse& use, con
   const unsigned busy = std::min(resources.threads, fitting(spare, use.each_replicate));
   Staffing staffing{.crews = busy, .threads_per_replicate = divided_up(resources.threads, busy)};
 
-  const std::uint32_t at_once =
-      fitting(std::min(spare, share_for_lanes * resources.memory) - busy * use.each_crew, use.each_replicate + recording_bytes);
+  const std::uint32_t at_once = fitting(std::min(spare, share_for_lanes * resources.memory) - busy * use.each_crew,
+                                        use.each_replicate + recording_bytes);
   if (resources.most_lanes == 1 || at_once <= busy) return staffing;
   if (agents >= least_agents_to_share) {
     // One full crew does half the work of two that are half full.

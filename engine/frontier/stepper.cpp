@@ -152,7 +152,8 @@ void FrontierStepper::gather(std::uint32_t step) {
 void FrontierStepper::decide(const StepInput& input, StepResult& result) {
   const State* const states = agent_states_.now();
   std::optional<WholeBlocks> whole_blocks;
-  ScatteredDraws& draws = input.scattered != nullptr ? *input.scattered : whole_blocks.emplace(input.draws, plan_.agents);
+  ScatteredDraws& draws =
+      input.scattered != nullptr ? *input.scattered : whole_blocks.emplace(input.draws, plan_.agents);
   if (leading_.size() < reached_count_) leading_.resize(reached_.size());
   draws.scattered_bytes({input.step, {reached_.data(), reached_count_}, states}, leading_.data());
 
@@ -196,8 +197,8 @@ void FrontierStepper::decide(const StepInput& input, StepResult& result) {
 StepperKind frontier_stepper() {
   using enum Feature;
   return {.name = "frontier",
-          .handles = {lattice, network, temporal_contacts, contact_transitions, stages, values_by_kind, traits, schedules,
-                      interventions, triggers, moves_by_degree},
+          .handles = {lattice, network, temporal_contacts, contact_transitions, stages, values_by_kind, traits,
+                      schedules, interventions, triggers, moves_by_degree},
           .prepare = [](const Plan& /*plan*/) -> PreparedStepper {
             return {.make = [](const StepperSetup& setup) { return std::make_unique<FrontierStepper>(setup); }};
           }};

@@ -7,8 +7,8 @@
 
 namespace stochata {
 
-/// Visits only the agents that can move: those with a way out of their own, and the contacts of the infectious. Its cost
-/// follows their number, if the source can draw for single agents. Under mixing that is everyone, so it has none.
+/// Visits only the agents that can move: those with a way out of their own, and the contacts of the infectious. Its
+/// cost follows their number, if the source can draw for single agents. Under mixing that is everyone, so it has none.
 class FrontierStepper final : public Stepper {
  public:
   explicit FrontierStepper(const StepperSetup& setup);

@@ -28,7 +28,8 @@ void interleave(std::span<const std::uint64_t* const> lanes, std::size_t first_c
     HWY_ALIGN std::uint32_t rows[lane_count][squares] = {};
     for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
       const std::uint64_t* const from = lanes[lane] + first_chunk + done;
-      count == batch_chunks ? std::memcpy(rows[lane], from, sizeof rows[lane]) : std::memcpy(rows[lane], from, 8 * count);
+      count == batch_chunks ? std::memcpy(rows[lane], from, sizeof rows[lane])
+                            : std::memcpy(rows[lane], from, 8 * count);
     }
     std::uint32_t low_blocks = 0xFFFF;
 #pragma GCC unroll 5
@@ -145,7 +146,8 @@ void count_lanes(const Network& network, const LaneBits* bits, Agent first, std:
   HWY_ALIGN std::uint8_t tile[chunk_agents * lane_count];
   for (const std::size_t end = first + size; first < end; first += chunk_agents) {
     const std::size_t present = std::min(chunk_agents, end - first);
-    if (network.agents() > most_cached_agents && network.offsets[first + present] + ties_ahead <= network.contacts.size()) {
+    if (network.agents() > most_cached_agents &&
+        network.offsets[first + present] + ties_ahead <= network.contacts.size()) {
       count_chunk<false>(network, bits, first, present, tile);
     } else {
       count_chunk<true>(network, bits, first, present, tile);
@@ -183,7 +185,8 @@ void add_terms(const LaneTerms& given, Agent first, std::size_t size, std::uint3
   }
 }
 
-void sum_lanes(std::span<const LaneTerms> all_terms, Agent first, std::size_t size, std::span<std::uint32_t* const> sums) {
+void sum_lanes(std::span<const LaneTerms> all_terms, Agent first, std::size_t size,
+               std::span<std::uint32_t* const> sums) {
   static constexpr decltype(&add_terms<true, true, true>) kernels[2][2][2] = {
       {{add_terms<false, false, false>, add_terms<false, false, true>},
        {add_terms<false, true, false>, add_terms<false, true, true>}},
@@ -220,7 +223,8 @@ void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, s
   HWY_DYNAMIC_DISPATCH(count_lanes)(network, bits, first, size, counts);
 }
 
-void sum_in_lanes(std::span<const LaneTerms> terms, Agent first, std::size_t size, std::span<std::uint32_t* const> sums) {
+void sum_in_lanes(std::span<const LaneTerms> terms, Agent first, std::size_t size,
+                  std::span<std::uint32_t* const> sums) {
   HWY_DYNAMIC_DISPATCH(sum_lanes)(terms, first, size, sums);
 }
 

@@ -31,6 +31,7 @@ struct LaneTerms {
 };
 
 /// Writes to each lane's array by agent the sum of all the terms.
-void sum_in_lanes(std::span<const LaneTerms> terms, Agent first, std::size_t size, std::span<std::uint32_t* const> sums);
+void sum_in_lanes(std::span<const LaneTerms> terms, Agent first, std::size_t size,
+                  std::span<std::uint32_t* const> sums);
 
 }  // namespace stochata

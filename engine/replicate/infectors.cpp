@@ -92,7 +92,7 @@ class Infectors::Choice {
   std::span<const double> parameters_;
   InfectorDraws draws_;
   Urn<Suspect> suspects_;
-  std::vector<Agent> infectious_;                                          ///< listed at the first need in a step
+  std::vector<Agent> infectious_;                                             ///< listed at the first need in a step
   std::map<std::pair<std::uint32_t, std::uint32_t>, MixingMembers> mixings_;  ///< by layer and channel
 };
 

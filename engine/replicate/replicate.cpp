@@ -90,7 +90,12 @@ void Replicate::take_step() {
   const std::span<const double> parameters = timetable_->parameters();
   result_.listed = false;
   result_.movers.clear();
-  stepper_->step({.step = step_, .parameters = parameters, .draws = *draws_, .scattered = scattered_, .dither = {shape_.seed, number_}}, result_);
+  stepper_->step({.step = step_,
+                  .parameters = parameters,
+                  .draws = *draws_,
+                  .scattered = scattered_,
+                  .dither = {shape_.seed, number_}},
+                 result_);
   std::erase_if(result_.infections, [&](const StepResult::Mover& mover) {
     return !plan_.traced[plan_.automaton.exits[mover.exit].transition];
   });

@@ -11,8 +11,9 @@ Exposure::Exposure(const Plan& plan, const AgentStates& agent_states)
       layer_weights_(plan.layers.size()),
       mixing_sums_(plan.layers.size(), std::vector<MixingSums>(plan.automaton.channels.size())) {
   for (const PlannedLayer& layer : plan.layers) {
-    mixings_.push_back(layer.match([](const PlannedMixing& mixing) { return &mixing; },
-                                   [](const ListsContacts auto& /*lists*/) -> const PlannedMixing* { return nullptr; }));
+    mixings_.push_back(
+        layer.match([](const PlannedMixing& mixing) { return &mixing; },
+                    [](const ListsContacts auto& /*lists*/) -> const PlannedMixing* { return nullptr; }));
     mixes_ |= mixings_.back() != nullptr;
   }
 }
@@ -73,7 +74,8 @@ double Exposure::of_agent(Agent agent, State state, std::uint32_t channel) const
         },
         [&](const ListsContacts auto& lists) {
           if (plan_.experiment.traits.infectiousness.empty()) {
-            lists.for_each_contact(agent, step_, [&](Agent other, double weight) { sum += weight * by[states[other]]; });
+            lists.for_each_contact(agent, step_,
+                                   [&](Agent other, double weight) { sum += weight * by[states[other]]; });
           } else {
             lists.for_each_contact(agent, step_, [&](Agent other, double weight) {
               if (by[states[other]] > 0) sum += weight * by[states[other]] * plan_.infectiousness_of(other);

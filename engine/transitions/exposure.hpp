@@ -38,8 +38,8 @@ class Exposure {
  private:
   /// What a mixing layer contributes in one channel. Weights are in the units of the layer's totals.
   struct MixingSums {
-    std::vector<double> members;   ///< by group: the weight of its own members
-    std::vector<double> others;    ///< by group: a member's exposure to the other groups
+    std::vector<double> members;  ///< by group: the weight of its own members
+    std::vector<double> others;   ///< by group: a member's exposure to the other groups
   };
 
   void sum_groups(std::size_t layer, std::uint32_t channel);
@@ -50,7 +50,7 @@ class Exposure {
   bool mixes_ = false;
   std::uint32_t step_ = 0;
   std::vector<double> layer_weights_;
-  std::vector<const PlannedMixing*> mixings_;  ///< by layer; null for the other kinds
+  std::vector<const PlannedMixing*> mixings_;         ///< by layer; null for the other kinds
   std::vector<std::vector<MixingSums>> mixing_sums_;  ///< by layer, then channel
 };
 

@@ -87,7 +87,8 @@ class CounterDraws final : public Draws, public ScatteredDraws {
       if constexpr (vectorised) {
         philox_gather_blocks(cipher_.key, counter(purpose, scatter.step, 0), {indices, count}, blocks);
       } else {
-        for (std::size_t i = 0; i < count; ++i) cipher_.encrypt(counter(purpose, scatter.step, indices[i]), {1}, blocks[i]);
+        for (std::size_t i = 0; i < count; ++i)
+          cipher_.encrypt(counter(purpose, scatter.step, indices[i]), {1}, blocks[i]);
       }
       for (std::size_t i = 0; i < count; ++i) use(done + i, blocks[i]);
     }

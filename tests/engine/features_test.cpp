@@ -62,7 +62,8 @@ TEST_CASE("The property tests draw every feature that a stepper claims") {
 TEST_CASE("A stepper is chosen by its name") {
   const Experiment experiment = experiment_of(2, {by_probability(0, 1, 0.1)}, 9, {{.contacts = Lattice{3, 3}}});
   for (const StepperKind& kind : stepper_kinds()) CHECK(choose_stepper(experiment, kind.name).name == kind.name);
-  CHECK_THROWS_WITH_AS(choose_stepper(experiment, "quick"), doctest::Contains("one of adaptive, dense, frontier, lanes, reference"), InputError);
+  CHECK_THROWS_WITH_AS(choose_stepper(experiment, "quick"),
+                       doctest::Contains("one of adaptive, dense, frontier, lanes, reference"), InputError);
 }
 
 }  // namespace stochata

@@ -46,7 +46,8 @@ class RandomExperiment {
 
   /// Gives the last experiment a few starting agents in place of many, and time for an outbreak to grow and fade.
   Experiment make_sparse() {
-    for (Placement& placement : experiment_.initial.placements) placement.count = placement.state < 4 ? 1 + below(2) : 0;
+    for (Placement& placement : experiment_.initial.placements)
+      placement.count = placement.state < 4 ? 1 + below(2) : 0;
     if (chance(0.3)) experiment_.initial.placements.push_back({.state = 0, .count = 2});
     if (chance(0.3)) experiment_.initial.placements[0].among = {std::make_shared<Partition>(halves()), {true, false}};
     std::erase_if(experiment_.automaton.transitions, [](const Transition& t) { return t.from == 0 && t.by.empty(); });
@@ -212,7 +213,7 @@ class RandomExperiment {
 
   SetupRandom random_;
   Experiment experiment_;
-  bool plain_ = false;  ///< one unweighted layer of agents alike, which the fastest paths serve
+  bool plain_ = false;                    ///< one unweighted layer of agents alike, which the fastest paths serve
   bool rough_ = false, extreme_ = false;  ///< see `weight`
   Agent agents_ = 0;
   std::uint32_t states_ = 0;

@@ -132,7 +132,8 @@ class ApDraws final : public Draws, public ScatteredDraws {
   }
 
   /// The detail's low byte is left for the row.
-  PhiloxCounter table_address(std::uint32_t epoch, std::uint32_t first_owner, unsigned place, std::uint8_t state) const {
+  PhiloxCounter table_address(std::uint32_t epoch, std::uint32_t first_owner, unsigned place,
+                              std::uint8_t state) const {
     return address(Purpose::ap_tables, replicate_, epoch, first_owner, (place << 8 | state) << 8);
   }
 
