@@ -1,6 +1,7 @@
 // The encoding of rows and of a replicate's state, for checkpoints and for other processes.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -16,25 +17,42 @@ using ByteSpan = std::span<const std::byte>;
 class ByteWriter {
  public:
   /// Seven bits a byte, low ones first; the top bit says that more follow.
-  void number(std::uint64_t value) {
-    for (; value >= 0x80; value >>= 7) bytes.push_back(static_cast<std::byte>(value | 0x80));
-    bytes.push_back(static_cast<std::byte>(value));
-  }
+  void number(std::uint64_t value) { end_at(put(value, room(most_number_bytes))); }
 
   void numbers(std::span<const std::uint64_t> values) {
-    number(values.size());
-    for (const std::uint64_t value : values) number(value);
+    std::byte* end = put(values.size(), room(most_number_bytes * (values.size() + 1)));
+    for (const std::uint64_t value : values) end = put(value, end);
+    end_at(end);
   }
 
   /// Its size in bytes, then its memory as it is.
   template <class T>
   void array(std::span<const T> values) {
-    const ByteSpan raw = std::as_bytes(values);
-    number(raw.size());
-    bytes.insert(bytes.end(), raw.begin(), raw.end());
+    std::byte* const end = put(values.size_bytes(), room(most_number_bytes + values.size_bytes()));
+    if (!values.empty()) std::memcpy(end, values.data(), values.size_bytes());
+    end_at(end + values.size_bytes());
   }
 
-  std::vector<std::byte> bytes;
+  ByteSpan bytes() const { return {buffer_.data(), size_}; }
+  void clear() { size_ = 0; }
+
+ private:
+  static constexpr std::size_t most_number_bytes = 10;
+
+  static std::byte* put(std::uint64_t value, std::byte* to) {
+    for (; value >= 0x80; value >>= 7) *to++ = static_cast<std::byte>(value | 0x80);
+    *to++ = static_cast<std::byte>(value);
+    return to;
+  }
+
+  std::byte* room(std::size_t more) {
+    if (size_ + more > buffer_.size()) buffer_.resize(std::max(size_ + more, 2 * size_ + 1024));
+    return buffer_.data() + size_;
+  }
+  void end_at(const std::byte* end) { size_ = end - buffer_.data(); }
+
+  std::vector<std::byte> buffer_;
+  std::size_t size_ = 0;
 };
 
 /// Throws InputError where the bytes do not fit.

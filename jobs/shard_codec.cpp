@@ -99,7 +99,8 @@ template <class Part>
 std::vector<std::byte> packed(Part& part) {
   Packing packing;
   packing(part);
-  return std::move(packing.writer.bytes);
+  const ByteSpan packed = packing.writer.bytes();
+  return {packed.begin(), packed.end()};
 }
 
 template <class Part>

@@ -1,6 +1,7 @@
 #include <stochata/engine/bits/agent_bits.hpp>
 
 #include <algorithm>
+#include <bit>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stochata/engine/bits/agent_bits.cpp"
@@ -11,16 +12,23 @@
 HWY_BEFORE_NAMESPACE();
 namespace stochata::HWY_NAMESPACE {
 
-void in_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
-               std::uint64_t* HWY_RESTRICT marks) {
+template <unsigned Pieces>
+HWY_INLINE void mark_by(const Lookup<Pieces>& flag, const State* states, std::size_t chunks,
+                        std::uint64_t* HWY_RESTRICT marks) {
   const Bytes d;
-  const Lookup<0> flag(table.data(), pieces_for(state_count));
   for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
     marks[chunk] = chunk_bits(chunk, [&](std::size_t i) HWY_ATTR {
       const ByteVector state = hn::Load(d, states + i);
-      return hn::And(hn::Ne(flag(state), hn::Zero(d)), hn::Ne(state, hn::Set(d, no_state)));
+      return hn::AndNot(hn::Eq(state, hn::Set(d, no_state)), hn::Eq(flag(state), hn::Set(d, 1)));
     });
   }
+}
+
+void in_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
+               std::uint64_t* marks) {
+  const unsigned pieces = pieces_for(state_count);
+  if (pieces == 1) return mark_by(Lookup<1>(table.data(), pieces), states, chunks, marks);
+  mark_by(Lookup<0>(table.data(), pieces), states, chunks, marks);
 }
 
 void changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks) {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -26,15 +25,6 @@ using ByteTable = std::array<std::uint8_t, 256>;
 
 /// A bit for each agent, a word for each chunk.
 using AgentBits = LargeVector<std::uint64_t>;
-
-template <class Visit>
-void for_each_bit(std::span<const std::uint64_t> words, Visit visit) {
-  for (std::size_t chunk = 0; chunk < words.size(); ++chunk) {
-    for (std::uint64_t rest = words[chunk]; rest != 0; rest &= rest - 1) {
-      visit(chunk * chunk_agents + std::countr_zero(rest));
-    }
-  }
-}
 
 /// Sets the bit of each agent whose state has 1 in the table, and clears the others.
 void mark_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,

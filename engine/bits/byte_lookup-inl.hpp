@@ -32,6 +32,7 @@ HWY_INLINE std::uint64_t bits_of(hn::Mask<D> mask, D d = D()) {
 template <class Test>
 HWY_INLINE std::uint64_t chunk_bits(std::size_t chunk, const Test& test) {
   std::uint64_t bits = 0;
+#pragma GCC unroll 4
   for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
     bits |= bits_of(test(chunk * chunk_agents + lane)) << lane;
   }

@@ -23,6 +23,7 @@ std::uint64_t apply_with(const Band& band, const AgentBytes agents, State* HWY_R
   std::uint64_t moved = 0;
   for (std::size_t chunk = 0; chunk < agents.chunks; ++chunk) {
     std::uint64_t open_bits = 0;
+#pragma GCC unroll 4
     for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
       const std::size_t i = chunk * chunk_agents + lane;
       const ByteVector byte = hn::Load(d, agents.leading + i), level = hn::Load(d, agents.levels + i);
@@ -56,6 +57,7 @@ void apply_pair_with(const Band& one, const Band& other, const AgentBytes agents
       __builtin_prefetch(next + start + block_agents, 1, 2);
     }
     std::uint64_t open_bits = First ? 0 : *open;
+#pragma GCC unroll 4
     for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
       const std::size_t i = start + lane;
       const ByteVector state = hn::Load(d, agents.states + i), level = hn::Load(d, agents.levels + i);

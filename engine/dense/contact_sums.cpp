@@ -9,8 +9,9 @@ namespace {
 /// Rows are asked for this many agents ahead, which covers the latency of main memory.
 constexpr std::size_t pushes_ahead = 16;
 
+/// GCC drops a call to a function that only prefetches, unless it is inlined first.
 template <class Entry>
-void prefetch_entries(const Entry* entries, const std::uint64_t* row) {
+[[gnu::always_inline]] inline void prefetch_entries(const Entry* entries, const std::uint64_t* row) {
   const std::uint64_t last = row[1] - (row[1] > row[0] ? 1 : 0);
   __builtin_prefetch(entries + row[0]);
   __builtin_prefetch(entries + (row[0] + last) / 2);

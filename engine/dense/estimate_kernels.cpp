@@ -149,26 +149,48 @@ HWY_INLINE float write_forces(const EstimatedState& state, const EstimatedExit& 
   return factor;
 }
 
-/// exp(−16 x) for x from 0 to 1, as the 16th power of the cubic of Taylor's series. That is short by at most
-/// 16 exp(−15 x) x⁴ / 24, whose greatest value is 6.2 × 10⁻⁵.
-HWY_INLINE FloatVector survival(FloatVector x) {
-  const Floats d;
-  const FloatVector one = hn::Set(d, 1);
-  x = hn::Min(x, one);
-  FloatVector power = hn::NegMulAdd(x, hn::Set(d, 1.0F / 6), hn::Set(d, 0.5F));
-  power = hn::NegMulAdd(x, hn::NegMulAdd(x, power, one), one);
-  for (int i = 0; i < 4; ++i) power = hn::Mul(power, power);
-  return power;
+/// Vectors that go through the steps of a calculation together, which hides the latency of each step.
+constexpr std::size_t together = 4;
+
+template <class Work>
+HWY_INLINE void for_each_of_together(const Work& work) {
+#pragma GCC unroll 4
+  for (std::size_t k = 0; k < together; ++k) work(k);
 }
 
-/// Adding 2^23 leaves a number's whole part in the low bits, which is quicker than a conversion. `scaled` lies between
-/// 0 and 65,535, but for rounding.
-HWY_INLINE void store_threshold(FloatVector scaled, std::uint16_t* to) {
-  const Integers integers;
-  const auto whole = hn::Sub(hn::BitCast(integers, hn::Add(scaled, hn::Set(Floats(), 0x1p23F))),
-                             hn::Set(integers, std::bit_cast<std::int32_t>(0x1p23F)));
-  const hn::Rebind<std::uint16_t, Floats> narrow;
-  hn::StoreU(hn::DemoteTo(narrow, whole), narrow, to);
+/// Turns each x into 256 exp(−8 x), whose square is the probability of surviving the hazard 16 x, in the units of an
+/// estimate.
+///
+/// It takes the 8th power of the cubic of Taylor's series for 2 exp(−x). The square is then short by at most
+/// 2¹⁶ × 16 exp(−15 x) x⁴ / 24, which peaks at 4.1. Capping x keeps the square above 1/2, so that a threshold fits in
+/// 16 bits, and is off by less than 1.
+HWY_INLINE void root_of_survival(FloatVector (&x)[together]) {
+  const Floats d;
+  const FloatVector two = hn::Set(d, 2);
+  FloatVector sum[together];
+  for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::Min(x[k], hn::Set(d, 0.7F)); });
+  for_each_of_together([&](std::size_t k) HWY_ATTR { sum[k] = hn::NegMulAdd(x[k], hn::Set(d, 1.0F / 3), hn::Set(d, 1)); });
+  for_each_of_together([&](std::size_t k) HWY_ATTR { sum[k] = hn::NegMulAdd(x[k], sum[k], two); });
+  for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::NegMulAdd(x[k], sum[k], two); });
+#pragma GCC unroll 3
+  for (int i = 0; i < 3; ++i) for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(x[k], x[k]); });
+}
+
+/// Adding this to a number below it leaves the nearest whole number in the low bits, which saves a conversion.
+constexpr float rounding_offset = 0x1p23F;
+
+/// Takes thresholds from 0 to 65,535, with the offset added.
+HWY_INLINE void store_thresholds(const FloatVector (&values)[together], std::uint16_t* to) {
+#if HWY_TARGET == HWY_SCALAR
+  for (std::size_t k = 0; k < together; ++k) to[k] = std::bit_cast<std::uint32_t>(hn::GetLane(values[k])) & UINT16_MAX;
+#else
+  const hn::Repartition<std::uint16_t, Floats> halves;
+#pragma GCC unroll 2
+  for (std::size_t k = 0; k < together; k += 2) {
+    hn::StoreU(hn::ConcatEven(halves, hn::BitCast(halves, values[k + 1]), hn::BitCast(halves, values[k])), halves,
+               to + k * vector_floats);
+  }
+#endif
 }
 
 /// The usual case, in which the one way out is a hazard.
@@ -176,10 +198,13 @@ HWY_INLINE void estimate_sole_hazard(const EstimatedState& state, Chunk chunk, s
   const Floats d;
   HWY_ALIGN float forces[chunk_agents];
   const FloatVector factor = hn::Set(d, write_forces(state, state.exits[0], chunk, forces) / certain_hazard);
-  const FloatVector whole = hn::Set(d, 0x1p16F);
-  for_each_vector([&](std::size_t i) HWY_ATTR {
-    store_threshold(hn::NegMulAdd(survival(hn::Mul(hn::Load(d, forces + i), factor)), whole, whole), thresholds + i);
-  });
+  for (std::size_t i = 0; i < chunk_agents; i += together * vector_floats) {
+    FloatVector x[together];
+    for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(hn::Load(d, forces + i + k * vector_floats), factor); });
+    root_of_survival(x);
+    for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::NegMulAdd(x[k], x[k], hn::Set(d, rounding_offset + 0x1p16F)); });
+    store_thresholds(x, thresholds + i);
+  }
 }
 
 /// As `cumulate`: the literal probabilities hold as they are, and the hazards share what those leave.
@@ -200,20 +225,26 @@ HWY_INLINE void estimate_competing(const EstimatedState& state, Chunk chunk, con
     });
     before = std::exchange(running, running + 2 * chunk_agents);
   }
-  const FloatVector one = hn::Set(d, 1), whole = hn::Set(d, 0x1p16F);
-  HWY_ALIGN float per_hazard[chunk_agents];
-  for_each_vector([&](std::size_t i) HWY_ATTR {
-    const FloatVector hazard = hn::LoadU(d, before + chunk_agents + i);
-    const FloatVector remainder = hn::Max(hn::Sub(one, hn::LoadU(d, before + i)), hn::Zero(d));
-    const FloatVector leaving = hn::Sub(one, survival(hn::Mul(hazard, hn::Set(d, 1 / certain_hazard))));
-    hn::Store(hn::Div(hn::Mul(remainder, leaving), hn::Max(hazard, hn::Set(d, 1e-30F))), d, per_hazard + i);
-  });
-  for (const float* sums = arrays.running; sums != running; sums += 2 * chunk_agents, thresholds += arrays.stride) {
-    for_each_vector([&](std::size_t i) HWY_ATTR {
-      const FloatVector cumulative =
-          hn::MulAdd(hn::LoadU(d, sums + chunk_agents + i), hn::Load(d, per_hazard + i), hn::LoadU(d, sums + i));
-      store_threshold(hn::Mul(hn::Min(cumulative, one), whole), thresholds + i);
+  const FloatVector whole = hn::Set(d, 0x1p16F);
+  for (std::size_t i = 0; i < chunk_agents; i += together * vector_floats) {
+    const auto literal_in = [&](const float* sums, std::size_t k) HWY_ATTR { return hn::LoadU(d, sums + i + k * vector_floats); };
+    const auto hazard_in = [&](const float* sums, std::size_t k) HWY_ATTR { return literal_in(sums + chunk_agents, k); };
+    FloatVector x[together], per_hazard[together];
+    for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(hazard_in(before, k), hn::Set(d, 1 / certain_hazard)); });
+    root_of_survival(x);
+    for_each_of_together([&](std::size_t k) HWY_ATTR {
+      const FloatVector remainder = hn::Max(hn::Sub(hn::Set(d, 1), literal_in(before, k)), hn::Zero(d));
+      per_hazard[k] = hn::Div(hn::Mul(remainder, hn::NegMulAdd(x[k], x[k], whole)),
+                              hn::Max(hazard_in(before, k), hn::Set(d, 1e-30F)));
     });
+    std::uint16_t* to = thresholds + i;
+    for (const float* sums = arrays.running; sums != running; sums += 2 * chunk_agents, to += arrays.stride) {
+      for_each_of_together([&](std::size_t k) HWY_ATTR {
+        const FloatVector cumulative = hn::MulAdd(hazard_in(sums, k), per_hazard[k], hn::Mul(literal_in(sums, k), whole));
+        x[k] = hn::Add(hn::Min(cumulative, hn::Set(d, UINT16_MAX)), hn::Set(d, rounding_offset));
+      });
+      store_thresholds(x, to);
+    }
   }
 }
 
@@ -264,7 +295,7 @@ std::uint64_t settle_exit(const EstimatedState& state, State to, const State* un
   return moved;
 }
 
-std::uint64_t estimate_and_settle(const EstimatedState& state, const AgentBytes& agents, Agent first, std::size_t size,
+HWY_FLATTEN std::uint64_t estimate_and_settle(const EstimatedState& state, const AgentBytes& agents, Agent first, std::size_t size,
                                   const EstimateArrays& arrays, State* next, std::uint64_t* open,
                                   std::uint64_t* moves) {
   const Bytes d;

@@ -74,6 +74,7 @@ Crew::Member* Crew::next_single() {
   member->least_saving = 1.0 / lane_count_;
   member->steps_told = 0;
   member->runner.begin(*number);
+  update_saving(*member);
   return member;
 }
 
@@ -84,17 +85,17 @@ bool Crew::may_start_another() const {
   });
 }
 
-double Crew::saving(Member& member) const {
-  if (!lanes_) return 0;
-  if (setup_.stepper.lanes == LaneUse::always) return HUGE_VAL;
+void Crew::update_saving(Member& member) const {
+  if (!lanes_ || member.runner.done()) return;
   const DenseStepper* const dense = member.runner.dense();
-  return dense != nullptr ? lanes_->saving(*dense) : 0;
+  member.saving = setup_.stepper.lanes == LaneUse::always ? HUGE_VAL : dense != nullptr ? lanes_->saving(*dense) : 0;
 }
 
 void Crew::run_alone(Member& member) {
   Member* const alone[] = {&member};
-  for (std::uint64_t effort = 0; !member.runner.done() && saving(member) < member.least_saving;) {
+  for (std::uint64_t effort = 0; !member.runner.done() && member.saving < member.least_saving;) {
     effort += member.runner.step();
+    update_saving(member);
     if (effort < effort_between_checks || member.runner.done()) continue;
     effort = 0;
     if (!check_in(alone)) return;
@@ -111,14 +112,15 @@ void Crew::run_together() {
     if (!step_together(company)) {
       // They wait again only if that would pay in so small a company.
       for (Member* member : company) {
-        member->least_saving = std::max(1.0 / static_cast<double>(company.size()), 2 * saving(*member));
+        member->least_saving = std::max(1.0 / static_cast<double>(company.size()), 2 * member->saving);
       }
       singles_.insert(singles_.end(), company.begin(), company.end());
       return;
     }
     const std::size_t before = company.size();
     std::erase_if(company, [this](Member* member) {
-      const bool leaves = member->runner.done() || saving(*member) < parting_share / lane_count_;
+      update_saving(*member);
+      const bool leaves = member->runner.done() || member->saving < parting_share / lane_count_;
       if (leaves) place(*member, singles_);
       return leaves;
     });
@@ -139,7 +141,7 @@ bool Crew::step_together(std::span<Member* const> company) {
   double total_saving = 0;
   std::uint32_t earliest = UINT32_MAX;
   for (Member* member : company) {
-    total_saving += saving(*member);
+    total_saving += member->saving;
     earliest = std::min(earliest, member->runner.steps_done());
   }
   if (total_saving < parting_share) return false;
@@ -150,7 +152,7 @@ bool Crew::step_together(std::span<Member* const> company) {
   for (Member* member : company) {
     Runner& runner = member->runner;
     if (lanes_->need_one_step() && runner.steps_done() > earliest) {
-      total_saving -= std::min(1.0, saving(*member));  // it waits for the others to catch up
+      total_saving -= std::min(1.0, member->saving);  // it waits for the others to catch up
       continue;
     }
     stepping[steppers++] = &runner;

@@ -30,6 +30,7 @@ class Crew {
     explicit Member(const RunSetup& setup) : runner(setup) {}
 
     Runner runner;
+    double saving = 0;  ///< at its next step, if it were in a lane
     double least_saving = 0;       ///< at which it waits for company
     std::uint32_t steps_told = 0;  ///< to the roster
   };
@@ -40,7 +41,7 @@ class Crew {
   void run_alone(Member& member);
   void run_together();
   bool step_together(std::span<Member* const> company);
-  double saving(Member& member) const;
+  void update_saving(Member& member) const;
   bool check_in(std::span<Member* const> members);
   void place(Member& member, std::vector<Member*>& unless_done);
 

@@ -16,7 +16,7 @@ void RowLog::record(const Row& row) {
   writer_.numbers(row.group_counts);
   writer_.array(row.agents);
   writer_.array(row.transmissions);
-  if (writer_.bytes.size() >= batch_bytes) flush();
+  if (writer_.bytes().size() >= batch_bytes) flush();
 }
 
 void RowLog::finish(std::span<const std::uint32_t> first_entry) {
@@ -27,8 +27,8 @@ void RowLog::finish(std::span<const std::uint32_t> first_entry) {
 }
 
 void RowLog::flush() {
-  if (!writer_.bytes.empty()) sink_(end_, writer_.bytes);
-  writer_.bytes.clear();
+  if (!writer_.bytes().empty()) sink_(end_, writer_.bytes());
+  writer_.clear();
 }
 
 RowReplay::RowReplay(const Experiment& experiment, Observer& observer)

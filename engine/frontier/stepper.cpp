@@ -80,73 +80,86 @@ void FrontierStepper::update_active() {
   active_.resize(kept);
 }
 
-/// Expects room in `reached_` for one more. Whether an agent is new cannot be predicted, so there is no branch on it.
-inline void FrontierStepper::raise(Agent agent, unsigned by) {
-  const unsigned before = bounds_[agent];
-  reached_[reached_count_] = agent;
-  reached_count_ += before == 0 ? 1 : 0;
-  bounds_[agent] = std::min(any_byte, before + by);
+/// Calls `raises(raise)`, which may call `raise(agent, by)` up to `most` times. Whether an agent is new cannot be
+/// predicted, so there is no branch on it.
+template <class Raises>
+inline void FrontierStepper::raise_bounds(std::size_t most, const Raises& raises) {
+  if (reached_count_ + most > reached_.size()) reached_.resize(2 * (reached_count_ + most));
+  Agent* end = reached_.data() + reached_count_;
+  raises([&end, bounds = bounds_.data()](Agent agent, unsigned by) {
+    const unsigned before = bounds[agent];
+    *end = agent;
+    end += before == 0 ? 1 : 0;
+    bounds[agent] = std::min(any_byte, before + by);
+  });
+  reached_count_ = end - reached_.data();
 }
 
 void FrontierStepper::gather(std::uint32_t step) {
   const State* const states = agent_states_.now();
-  const auto make_room = [this](std::size_t more) {
-    if (reached_count_ + more > reached_.size()) reached_.resize(2 * (reached_count_ + more));
-  };
   reached_count_ = 0;
-  make_room(active_.size());
-  std::size_t infectious = 0, contacts = 0;
-  for (const Agent agent : active_) {
-    if (own_bound_[states[agent]] != 0) raise(agent, own_bound_[states[agent]]);
-    infectious += plan_.infectious[states[agent]];
-  }
+  spreaders_.clear();
+  raise_bounds(active_.size(), [&](const auto& raise) {
+    for (const Agent agent : active_) {
+      const State state = states[agent];
+      if (own_bound_[state] != 0) raise(agent, own_bound_[state]);
+      if (passing_[state] != 0) spreaders_.push_back({agent, passing_[state] * plan_.infectiousness_of(agent)});
+    }
+  });
 
+  std::size_t contacts = 0;
   for (std::size_t layer = 0; layer < plan_.layers.size(); ++layer) {
     const double layer_weight = law_.exposure().layer_weight(layer);
-    if (layer_weight == 0 || infectious == 0) continue;
-    const auto passed_by = [&](Agent agent) {
-      return passing_[states[agent]] * layer_weight * plan_.infectiousness_of(agent);
-    };
+    if (layer_weight == 0 || spreaders_.empty()) continue;
     plan_.layers[layer].match(
         nothing_for<PlannedMixing>,  // planned only for the agents' degrees, if at all
-        [&](const PlannedLattice& lattice) {
-          for (const Agent agent : active_) {
-            if (passing_[states[agent]] == 0) continue;
-            const unsigned by = rounded_up(passed_by(agent));
-            make_room(lattice.lattice->neighbours);
-            contacts += lattice.lattice->neighbours;
-            lattice.for_each_contact(agent, step, [&](Agent other, double /*weight*/) { raise(other, by); });
-          }
-        },
-        [&](const PlannedNetwork& planned) {
-          const Network& network = *planned.reversed;
-          for (std::size_t i = 0; i < active_.size(); ++i) {
-            constexpr std::size_t ahead = 8;
-            if (i + 2 * ahead < active_.size()) __builtin_prefetch(&network.offsets[active_[i + 2 * ahead]]);
-            if (i + ahead < active_.size()) __builtin_prefetch(network.row(active_[i + ahead]).data());
-            const Agent agent = active_[i];
-            if (passing_[states[agent]] == 0) continue;
-            const std::span<const Agent> row = network.row(agent);
-            const double passed = passed_by(agent);
-            make_room(row.size());
-            contacts += row.size();
-            if (network.weights.empty()) {
-              for (const unsigned by = rounded_up(passed); const Agent other : row) raise(other, by);
-            } else {
-              const double* weight = network.weights.data() + network.offsets[agent];
-              for (const Agent other : row) raise(other, rounded_up(passed * *weight++));
-            }
-          }
-        },
-        [&](const PlannedTemporal& planned) {
-          const auto frame = planned.temporal->at_step(step);
-          make_room(frame.size());
-          for (const auto& [target, source, weight] : frame) {
-            if (passing_[states[source]] != 0) raise(target, rounded_up(passed_by(source) * weight));
-          }
-        });
+        [&](const PlannedLattice& planned) { contacts += spread(planned, layer_weight); },
+        [&](const PlannedNetwork& planned) { contacts += spread(*planned.reversed, layer_weight); },
+        [&](const PlannedTemporal& planned) { spread(planned.temporal->at_step(step), layer_weight); });
   }
-  contacts_each_ = infectious > 0 ? static_cast<double>(contacts) / static_cast<double>(infectious) : 0;
+  contacts_each_ = spreaders_.empty() ? 0 : static_cast<double>(contacts) / static_cast<double>(spreaders_.size());
+}
+
+std::size_t FrontierStepper::spread(const PlannedLattice& lattice, double layer_weight) {
+  const std::size_t contacts = spreaders_.size() * lattice.lattice->neighbours;
+  raise_bounds(contacts, [&](const auto& raise) {
+    for (const Spreader& spreader : spreaders_) {
+      const unsigned by = rounded_up(spreader.passing * layer_weight);
+      lattice.for_each_contact(spreader.agent, 0, [&](Agent other, double /*weight*/) { raise(other, by); });
+    }
+  });
+  return contacts;
+}
+
+std::size_t FrontierStepper::spread(const Network& reversed, double layer_weight) {
+  std::size_t contacts = 0;
+  for (const Spreader& spreader : spreaders_) contacts += reversed.row(spreader.agent).size();
+  raise_bounds(contacts, [&](const auto& raise) {
+    for (std::size_t i = 0; i < spreaders_.size(); ++i) {
+      constexpr std::size_t ahead = 8;
+      if (i + ahead < spreaders_.size()) __builtin_prefetch(reversed.row(spreaders_[i + ahead].agent).data());
+      const auto [agent, passing] = spreaders_[i];
+      const double passed = passing * layer_weight;
+      if (reversed.weights.empty()) {
+        for (const unsigned by = rounded_up(passed); const Agent other : reversed.row(agent)) raise(other, by);
+      } else {
+        const double* weight = reversed.weights.data() + reversed.offsets[agent];
+        for (const Agent other : reversed.row(agent)) raise(other, rounded_up(passed * *weight++));
+      }
+    }
+  });
+  return contacts;
+}
+
+/// A step's contacts are not in order of their sources, so all of them are looked at.
+void FrontierStepper::spread(std::span<const TemporalNetwork::Contact> frame, double layer_weight) {
+  const State* const states = agent_states_.now();
+  raise_bounds(frame.size(), [&](const auto& raise) {
+    for (const auto& [target, source, weight] : frame) {
+      const double passing = passing_[states[source]];
+      if (passing != 0) raise(target, rounded_up(passing * plan_.infectiousness_of(source) * layer_weight * weight));
+    }
+  });
 }
 
 void FrontierStepper::decide(const StepInput& input, StepResult& result) {

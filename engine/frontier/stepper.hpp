@@ -20,10 +20,20 @@ class FrontierStepper final : public Stepper {
   double contacts_each() const { return contacts_each_; }
 
  private:
+  /// An infectious agent, with its state's `passing_` times its own infectiousness.
+  struct Spreader {
+    Agent agent;
+    double passing;
+  };
+
   void update_bounds();
   void update_active();
   void gather(std::uint32_t step);
-  void raise(Agent agent, unsigned by);
+  template <class Raises>
+  void raise_bounds(std::size_t most, const Raises& raises);
+  std::size_t spread(const PlannedLattice& lattice, double layer_weight);
+  std::size_t spread(const Network& reversed, double layer_weight);
+  void spread(std::span<const TemporalNetwork::Contact> frame, double layer_weight);
   void decide(const StepInput& input, StepResult& result);
 
   const Plan& plan_;
@@ -33,6 +43,7 @@ class FrontierStepper final : public Stepper {
 
   ByteTable is_active_{};  ///< by state: 1 if it is infectious, or has a way out of its own
   std::vector<Agent> active_;
+  std::vector<Spreader> spreaders_;
   bool stale_ = true;
 
   // In units of 1/256, by state: a bound on the probability of leaving it without contact, and on the hazard that an

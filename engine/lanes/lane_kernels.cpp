@@ -19,8 +19,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr std::size_t ties_ahead = 48;
 
 /// Transposes many squares of 32 × 32 bits at once, by swapping ever smaller blocks across the diagonal.
-void interleave(std::span<const std::uint64_t* const> lanes, std::size_t first_chunk, std::size_t chunks, LaneBits* out,
-                std::size_t stride) {
+void interleave(std::span<const std::uint64_t* const> lanes, std::size_t first_chunk, std::size_t chunks, LaneBits* out) {
   constexpr std::size_t squares = 16, batch_chunks = squares / 2;
   const hn::CappedTag<std::uint32_t, squares> d;
   for (std::size_t done = 0; done < chunks; done += batch_chunks) {
@@ -45,7 +44,7 @@ void interleave(std::span<const std::uint64_t* const> lanes, std::size_t first_c
     }
     for (std::size_t square = 0; square < 2 * count; ++square) {
 #pragma GCC unroll 8
-      for (std::size_t row = 0; row < lane_count; ++row, out += stride) *out = rows[row][square];
+      for (std::size_t row = 0; row < lane_count; ++row, ++out) *out = rows[row][square];
     }
   }
 }
@@ -118,26 +117,34 @@ HWY_INLINE hn::Mask<D> lanes_set(D d, const LaneBits* bits, std::size_t base) {
 #endif
 }
 
+/// Where a row ends cannot be predicted. So this keeps a running count over a long run of ties, whichever rows they are
+/// in, and a row's count is the difference of two of those.
 template <bool Cached>
 HWY_INLINE void count_chunk(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
                             std::uint8_t* HWY_RESTRICT tile) {
   const hn::CappedTag<std::uint8_t, lane_count> d;
-  constexpr std::size_t width = hn::MaxLanes(decltype(d)()), vectors = lane_count / width;
-  const std::uint64_t* const offsets = network.offsets.data() + first;
-  const Agent* const contacts = network.contacts.data();
-  for (std::size_t agent = 0; agent < size; ++agent, tile += lane_count) {
-    hn::Vec<decltype(d)> counts[vectors];
-#pragma GCC unroll 2
-    for (auto& count : counts) count = hn::Zero(d);
-    for (std::uint64_t i = offsets[agent]; i < offsets[agent + 1]; ++i) {
-      if constexpr (!Cached) __builtin_prefetch(bits + contacts[i + ties_ahead]);
-#pragma GCC unroll 2
-      for (std::size_t v = 0; v < vectors; ++v) {
-        counts[v] = hn::Sub(counts[v], hn::VecFromMask(d, lanes_set(d, bits + contacts[i], v * width)));
+  constexpr std::size_t width = hn::MaxLanes(decltype(d)()), run = 256;
+  const std::uint64_t* const ends = network.offsets.data() + first + 1;
+  for (std::size_t base = 0; base < lane_count; base += width) {
+    HWY_ALIGN std::uint8_t running[run + 1][width];
+    auto count = hn::Zero(d), before_row = count;
+    std::size_t agent = 0;
+    for (std::uint64_t start = ends[-1]; agent < size; start += run) {
+      const std::size_t ties = std::min<std::uint64_t>(run, ends[size - 1] - start);
+      const Agent* const contacts = network.contacts.data() + start;
+      hn::Store(count, d, running[0]);
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < ties; ++i) {
+        if constexpr (!Cached) __builtin_prefetch(bits + contacts[i + ties_ahead]);
+        count = hn::Sub(count, hn::VecFromMask(d, lanes_set(d, bits + contacts[i], base)));
+        hn::Store(count, d, running[i + 1]);
+      }
+      for (; agent < size && ends[agent] <= start + ties; ++agent) {
+        const auto after_row = hn::Load(d, running[ends[agent] - start]);
+        hn::Store(hn::Sub(after_row, before_row), d, tile + agent * lane_count + base);
+        before_row = after_row;
       }
     }
-#pragma GCC unroll 2
-    for (std::size_t v = 0; v < vectors; ++v) hn::Store(counts[v], d, tile + v * width);
   }
 }
 
@@ -157,47 +164,52 @@ void count_lanes(const Network& network, const LaneBits* bits, Agent first, std:
   }
 }
 
-template <bool Weighted, bool Traits, bool Cached>
+/// The term in each lane from `base` on whose bit is set, and 0 in the others. With AVX2, lane 31 gets its negative.
+template <class D>
+HWY_INLINE hn::Vec<D> term_where_set(D d, hn::Vec<D> term, const LaneBits* bits, std::size_t base) {
+#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+  // One instruction does the work of a comparison and a mask.
+  const auto own_bits = hn::Set(d, 1) << hn::Iota(d, base);
+  return hn::Vec<D>{_mm256_sign_epi32(term.raw, hn::And(hn::Set(d, *bits), own_bits).raw)};
+#else
+  return hn::IfThenElseZero(lanes_set(d, bits, base), term);
+#endif
+}
+
+template <bool Alike, bool Cached>
 void add_terms(const LaneTerms& given, Agent first, std::size_t size, std::uint32_t* HWY_RESTRICT tile) {
   const hn::CappedTag<std::uint32_t, 16> d;
+  const hn::RebindToSigned<decltype(d)> with_sign;
   constexpr std::size_t width = hn::MaxLanes(decltype(d)()), vectors = lane_count / width;
   const LaneTerms terms = given;
-  const std::uint64_t* const offsets = terms.rows.offsets + first;
-  const auto other_at = [&](std::uint64_t i) { return Weighted ? terms.rows.ties[i].other : terms.rows.contacts[i]; };
+  const std::uint64_t* const offsets = terms.offsets + first;
   for (std::size_t agent = 0; agent < size; ++agent, tile += lane_count) {
     hn::Vec<decltype(d)> sums[vectors];
 #pragma GCC unroll 8
-    for (std::size_t v = 0; v < vectors; ++v) sums[v] = hn::Load(d, tile + v * width);
+    for (auto& sum : sums) sum = hn::Zero(d);
     for (std::uint64_t i = offsets[agent], end = offsets[agent + 1]; i < end; ++i) {
-      if constexpr (!Cached) __builtin_prefetch(terms.bits + other_at(i + ties_ahead) * terms.stride);
-      if constexpr (!Cached && Traits) __builtin_prefetch(terms.agent_shares + other_at(i + ties_ahead));
-      const Agent other = other_at(i);
-      const std::uint32_t amount = Traits ? share_of(terms.amount, terms.agent_shares[other]) : terms.amount;
-      const auto term = hn::Set(d, term_of(amount, Weighted ? terms.rows.ties[i].share : whole_share));
-      const LaneBits* const bits = terms.bits + other * terms.stride;
+      if constexpr (!Cached) __builtin_prefetch(terms.bits + terms.contacts[i + ties_ahead]);
+      const auto term = hn::Set(d, Alike ? terms.common_term : terms.terms[i]);
 #pragma GCC unroll 8
       for (std::size_t v = 0; v < vectors; ++v) {
-        sums[v] = hn::Add(sums[v], hn::IfThenElseZero(lanes_set(d, bits, v * width), term));
+        sums[v] = hn::Add(sums[v], term_where_set(d, term, terms.bits + terms.contacts[i], v * width));
       }
     }
+    sums[vectors - 1] = hn::BitCast(d, hn::Abs(hn::BitCast(with_sign, sums[vectors - 1])));
 #pragma GCC unroll 8
-    for (std::size_t v = 0; v < vectors; ++v) hn::Store(sums[v], d, tile + v * width);
+    for (std::size_t v = 0; v < vectors; ++v) hn::Store(hn::Add(sums[v], hn::Load(d, tile + v * width)), d, tile + v * width);
   }
 }
 
-void sum_lanes(std::span<const LaneTerms> all_terms, Agent first, std::size_t size,
-               std::span<std::uint32_t* const> sums) {
-  static constexpr decltype(&add_terms<true, true, true>) kernels[2][2][2] = {
-      {{add_terms<false, false, false>, add_terms<false, false, true>},
-       {add_terms<false, true, false>, add_terms<false, true, true>}},
-      {{add_terms<true, false, false>, add_terms<true, false, true>},
-       {add_terms<true, true, false>, add_terms<true, true, true>}}};
+void sum_lanes(std::span<const LaneTerms> all_terms, Agent first, std::size_t size, std::span<std::uint32_t* const> sums) {
   for (const std::size_t end = first + size; first < end; first += chunk_agents) {
     const std::size_t present = std::min(chunk_agents, end - first);
     HWY_ALIGN std::uint32_t tile[chunk_agents * lane_count] = {};
     for (const LaneTerms& terms : all_terms) {
-      const bool cached = terms.cached || terms.rows.offsets[first + present] + ties_ahead > terms.rows.size;
-      kernels[terms.rows.ties != nullptr][terms.agent_shares != nullptr][cached](terms, first, present, tile);
+      const bool cached = terms.cached || terms.offsets[first + present] + ties_ahead > terms.ties;
+      const auto kernel = terms.terms == nullptr ? (cached ? add_terms<true, true> : add_terms<true, false>)
+                                                 : (cached ? add_terms<false, true> : add_terms<false, false>);
+      kernel(terms, first, present, tile);
     }
     deal_tile(tile, first, sums);
   }
@@ -214,8 +226,8 @@ HWY_EXPORT(count_lanes);
 HWY_EXPORT(sum_lanes);
 
 void interleave_bits(std::span<const std::uint64_t* const> lanes, std::size_t first_chunk, std::size_t chunks,
-                     LaneBits* out, std::size_t stride) {
-  HWY_DYNAMIC_DISPATCH(interleave)(lanes, first_chunk, chunks, out, stride);
+                     LaneBits* out) {
+  HWY_DYNAMIC_DISPATCH(interleave)(lanes, first_chunk, chunks, out);
 }
 
 void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, std::size_t size,

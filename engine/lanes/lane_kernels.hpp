@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include <stochata/engine/dense/tallies.hpp>
+#include <stochata/models/network.hpp>
 
 namespace stochata {
 
@@ -12,9 +12,9 @@ namespace stochata {
 using LaneBits = std::uint32_t;
 constexpr std::size_t lane_count = 32;
 
-/// Turns each lane's bits by agent, from `first_chunk` on, into each agent's bits by lane, written `stride` apart.
+/// Turns each lane's bits by agent, from `first_chunk` on, into each agent's bits by lane.
 void interleave_bits(std::span<const std::uint64_t* const> lanes, std::size_t first_chunk, std::size_t chunks,
-                     LaneBits* out, std::size_t stride);
+                     LaneBits* out);
 
 /// Writes to each lane's array by agent the number of contacts whose bit is set, modulo 256.
 void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
@@ -22,12 +22,13 @@ void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, s
 
 /// The terms that one layer gives a tally, from the contacts in one grade.
 struct LaneTerms {
-  TieRows rows;
-  std::uint32_t amount = 0;             ///< that the most infectious agent passes along the heaviest tie
-  const Share* agent_shares = nullptr;  ///< unless all are alike
-  const LaneBits* bits = nullptr;       ///< of being in the grade, `stride` apart
-  std::size_t stride = 1;
-  bool cached = false;  ///< the bits need no prefetching
+  const std::uint64_t* offsets = nullptr;
+  const Agent* contacts = nullptr;
+  std::uint64_t ties = 0;
+  const std::uint32_t* terms = nullptr;  ///< beside the contacts, or null if all have the common one
+  std::uint32_t common_term = 0;
+  const LaneBits* bits = nullptr;  ///< by agent: of being in the grade
+  bool cached = false;             ///< the bits need no prefetching
 };
 
 /// Writes to each lane's array by agent the sum of all the terms.

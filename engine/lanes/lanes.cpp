@@ -89,9 +89,9 @@ void Lanes::count(std::span<const Lane> lanes, unsigned threads) {
     infectious[lane] = arrays.infectious;
     counts[lane] = arrays.counts;
   }
-  bits_.resize(chunks_for(plan_.agents) * chunk_agents);
+  bits_.resize(padded_agents());
   for_each_run(plan_.agents, threads, [&](Agent first, std::size_t size) {
-    interleave_bits({infectious, lanes.size()}, first / chunk_agents, chunks_for(size), &bits_[first], 1);
+    interleave_bits({infectious, lanes.size()}, first / chunk_agents, chunks_for(size), &bits_[first]);
   });
   for_each_run(plan_.agents, threads, [&](Agent first, std::size_t size) {
     count_in_lanes(*plan_.networks[0].network, bits_.data(), first, size, {counts, lanes.size()});
@@ -104,7 +104,7 @@ void Lanes::sum(std::size_t index, std::span<const Lane> lanes, unsigned threads
   std::uint32_t* sums[lane_count];
   for (std::size_t lane = 0; lane < lanes.size(); ++lane) sums[lane] = lanes[lane].stepper->sums().overwrite(index);
 
-  bits_.resize(std::max(bits_.size(), chunks_for(plan_.agents) * chunk_agents * grades));
+  if (bits_.empty()) plan_terms();
   for_each_run(plan_.agents, threads, [&](Agent start, std::size_t size) {
     std::uint64_t marks[lane_count][block_chunks];
     const std::uint64_t* rows[lane_count];
@@ -116,37 +116,62 @@ void Lanes::sum(std::size_t index, std::span<const Lane> lanes, unsigned threads
                       lanes[lane].stepper->agent_states().now() + first, chunks, marks[lane]);
           rows[lane] = marks[lane];
         }
-        interleave_bits({rows, lanes.size()}, 0, chunks, &bits_[first * grades + grade], grades);
+        interleave_bits({rows, lanes.size()}, 0, chunks, &bits_[grade * padded_agents() + first]);
       }
     }
   });
 
-  std::vector<LaneTerms> terms;
-  const LargeVector<Share>& agent_shares = screening_.tallies.agent_shares;
-  for (const TalliedLayer& layer : tally.layers) {
-    const TieRows rows = tally.temporal != nullptr ? rows_of_frame(tally, lanes[0].step) : layer.incoming;
-    for (std::size_t grade = 0; grade < grades; ++grade) {
-      terms.push_back({.rows = rows,
-                       .amount = share_of(layer.gain, tally.grades[grade].share),
-                       .agent_shares = agent_shares.empty() ? nullptr : agent_shares.data(),
-                       .bits = &bits_[grade],
-                       .stride = grades,
-                       .cached = plan_.agents <= most_cached_agents});
-    }
-  }
+  if (tally.temporal != nullptr) point_at_frame(*tally.temporal, lanes[0].step, terms_[index]);
+  const std::span<const LaneTerms> terms = tally.temporal != nullptr ? frame_terms_ : terms_[index];
   for_each_run(plan_.agents, threads,
                [&](Agent first, std::size_t size) { sum_in_lanes(terms, first, size, {sums, lanes.size()}); });
 }
 
-TieRows Lanes::rows_of_frame(const Tally& tally, std::uint32_t step) {
-  const auto frame = tally.temporal->at_step(step);
+/// Works every tie's terms out once, so that a pass has only to add them.
+void Lanes::plan_terms() {
+  const Tallies& tallies = screening_.tallies;
+  std::size_t most_grades = 0;
+  for (const Tally& tally : tallies.all) most_grades = std::max(most_grades, tally.grades.size());
+  bits_.resize(most_grades * padded_agents());
+
+  for (const Tally& tally : tallies.all) {
+    std::vector<LaneTerms>& planned = terms_.emplace_back();
+    for (const TalliedLayer& layer : tally.layers) {
+      const TieRows& rows = layer.incoming;
+      const Agent* contacts = rows.contacts;
+      if (tally.temporal != nullptr) {
+        LargeVector<Agent>& sources = arrays_.emplace_back(rows.size);
+        std::ranges::transform(tally.temporal->contacts, sources.begin(), &TemporalNetwork::Contact::source);
+        contacts = sources.data();
+      }
+      for (std::size_t grade = 0; grade < tally.grades.size(); ++grade) {
+        const std::uint32_t amount = share_of(layer.gain, tally.grades[grade].share);
+        LaneTerms& terms = planned.emplace_back(LaneTerms{.offsets = rows.offsets,
+                                                          .contacts = contacts,
+                                                          .ties = rows.size,
+                                                          .common_term = term_of(amount, whole_share),
+                                                          .bits = &bits_[grade * padded_agents()],
+                                                          .cached = plan_.agents <= most_cached_agents});
+        if (rows.ties == nullptr && tallies.agent_shares.empty()) continue;
+        LargeVector<std::uint32_t>& each = arrays_.emplace_back(rows.size);
+        for (std::uint64_t i = 0; i < rows.size; ++i) {
+          each[i] = term_of(tallies.amount_of(contacts[i], amount), rows.ties != nullptr ? rows.ties[i].share : whole_share);
+        }
+        terms.terms = each.data();
+      }
+    }
+  }
+}
+
+/// Gives the step's contacts rows, and makes `frame_terms_` the terms of the whole layer with those rows.
+void Lanes::point_at_frame(const TemporalNetwork& temporal, std::uint32_t step, std::span<const LaneTerms> whole) {
+  const auto frame = temporal.at_step(step);
   frame_offsets_.assign(std::size_t{plan_.agents} + 1, 0);
+  if (!frame.empty()) frame_offsets_[0] = frame.data() - temporal.contacts.data();
   for (const auto& contact : frame) ++frame_offsets_[contact.target + 1];
   std::partial_sum(frame_offsets_.begin(), frame_offsets_.end(), frame_offsets_.begin());
-  const Tie* const ties = tally.layers[0].incoming.ties;
-  return {.offsets = frame_offsets_.data(),
-          .ties = frame.empty() ? ties : ties + (frame.data() - tally.temporal->contacts.data()),
-          .size = frame.size()};
+  frame_terms_.assign(whole.begin(), whole.end());
+  for (LaneTerms& terms : frame_terms_) terms.offsets = frame_offsets_.data();
 }
 
 }  // namespace stochata

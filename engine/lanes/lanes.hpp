@@ -7,6 +7,7 @@
 #pragma once
 
 #include <cstdint>
+#include <list>
 #include <span>
 #include <vector>
 
@@ -40,11 +41,16 @@ class Lanes {
   void estimate_costs();
   void count(std::span<const Lane> lanes, unsigned threads);
   void sum(std::size_t index, std::span<const Lane> lanes, unsigned threads);
-  TieRows rows_of_frame(const Tally& tally, std::uint32_t step);
+  void plan_terms();
+  void point_at_frame(const TemporalNetwork& temporal, std::uint32_t step, std::span<const LaneTerms> whole);
+  std::size_t padded_agents() const { return chunks_for(plan_.agents) * chunk_agents; }
 
   const Plan& plan_;
   const Screening& screening_;
-  LargeVector<LaneBits> bits_;  ///< by agent, then grade
+  LargeVector<LaneBits> bits_;  ///< by grade, then agent
+  std::vector<std::vector<LaneTerms>> terms_;  ///< by tally
+  std::list<LargeVector<std::uint32_t>> arrays_;  ///< that those point into
+  std::vector<LaneTerms> frame_terms_;
   std::vector<std::uint64_t> frame_offsets_;
 
   std::vector<double> push_costs_;  ///< of one move, by exit

@@ -70,7 +70,7 @@ void AgentStates::advance(const StepResult& result, std::uint32_t time) {
     counts_[plan_.automaton.exits[exit].from] -= result.moves[exit];
     counts_[plan_.automaton.exits[exit].to] += result.moves[exit];
   }
-  for_each_bit(changed_, [&](Agent agent) { note_change(agent, now()[agent], next()[agent], time); });
+  for (std::size_t chunk = 0; chunk < changed_.size(); chunk += block_chunks) note_changes_in_block(chunk, time);
   now_.swap(next_);
 }
 
@@ -93,6 +93,19 @@ void AgentStates::restore(ByteSpan states, ByteSpan first_entry) {
     if (state != now()[agent]) move(agent, state, 0);
   }
   std::ranges::copy(first_entry, reinterpret_cast<std::byte*>(first_entry_.data()));
+}
+
+void AgentStates::note_changes_in_block(std::size_t first_chunk, std::uint32_t time) {
+  std::uint16_t listed[block_agents + chunk_agents];
+  const std::size_t chunks = std::min(block_chunks, changed_.size() - first_chunk);
+  const std::span<const std::uint16_t> offsets(listed, list_bits(&changed_[first_chunk], chunks, listed));
+  const Agent first = first_chunk * chunk_agents;
+  for (auto& part_totals : mixing_totals_) {
+    if (part_totals) part_totals->move_all(first, offsets, now() + first, next() + first);
+  }
+  if (recorded_totals_) recorded_totals_->move_all(first, offsets, now() + first, next() + first);
+  if (first_entry_.empty()) return;
+  for (const std::uint16_t offset : offsets) note_entry(first + offset, next()[first + offset], time);
 }
 
 void AgentStates::note_change(Agent agent, State from, State to, std::uint32_t time) {

@@ -68,6 +68,7 @@ class AgentStates {
   std::span<const std::uint32_t> first_entry() const { return first_entry_; }
 
  private:
+  void note_changes_in_block(std::size_t first_chunk, std::uint32_t time);
   void note_change(Agent agent, State from, State to, std::uint32_t time);
   void note_entry(Agent agent, State state, std::uint32_t time);
 

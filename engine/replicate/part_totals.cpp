@@ -34,14 +34,34 @@ void PartTotals::reset() {
 }
 
 void PartTotals::move(Agent agent, State from, State to) {
-  // Changes come in the order of the agents, so the part is mostly the same as the last one's.
-  const std::vector<Agent>& ends = partition_->ends;
-  if (ends.empty() || agent >= ends[last_part_] || (last_part_ > 0 && agent < ends[last_part_ - 1])) {
-    last_part_ = partition_->part_of(agent);
-  }
+  std::uint64_t* const part = &totals_[partition_->part_of(agent) * states_];
   const std::uint64_t weight = weight_of(agent);
-  totals_[last_part_ * states_ + from] -= weight;
-  totals_[last_part_ * states_ + to] += weight;
+  part[from] -= weight;
+  part[to] += weight;
+}
+
+void PartTotals::move_all(Agent first, std::span<const std::uint16_t> offsets, const State* from, const State* to) {
+  if (offsets.empty()) return;
+  const auto move_each = [&, totals = totals_.data(), states = states_](const auto& part_at, const auto& weight_at) {
+    for (const std::uint16_t offset : offsets) {
+      std::uint64_t* const part = totals + part_at(offset) * states;
+      const std::uint64_t weight = weight_at(offset);
+      part[from[offset]] -= weight;
+      part[to[offset]] += weight;
+    }
+  };
+  const auto move_in = [&](const auto& part_at) {
+    if (weights_.empty()) return move_each(part_at, [](std::uint16_t /*offset*/) { return 1; });
+    move_each(part_at, [&](std::uint16_t offset) { return weight_of(first + offset); });
+  };
+  if (!partition_->member.empty()) {
+    return move_in([parts = &partition_->member[first]](std::uint16_t offset) { return parts[offset]; });
+  }
+  std::uint32_t run = partition_->part_of(first + offsets.front());
+  move_in([&, &ends = partition_->ends](std::uint16_t offset) {
+    while (run < ends.size() && first + offset >= ends[run]) ++run;
+    return run;
+  });
 }
 
 }  // namespace stochata

@@ -20,6 +20,9 @@ class PartTotals {
 
   void move(Agent agent, State from, State to);
 
+  /// Moves the agents at these rising offsets from `first`. Both arrays of states start there too.
+  void move_all(Agent first, std::span<const std::uint16_t> offsets, const State* from, const State* to);
+
   std::span<const std::uint64_t> of_part(std::uint32_t part) const { return {&totals_[part * states_], states_}; }
   std::uint64_t weight_of(Agent agent) const { return weights_.empty() ? 1 : weights_[kinds_->part_of(agent)]; }
   std::uint64_t greatest_weight() const { return greatest_weight_; }
@@ -33,7 +36,6 @@ class PartTotals {
   std::uint64_t greatest_weight_ = 1;
   double unit_ = 1;
   std::vector<std::uint64_t> totals_;
-  std::uint32_t last_part_ = 0;
 };
 
 }  // namespace stochata

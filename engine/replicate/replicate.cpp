@@ -118,7 +118,7 @@ std::vector<ByteSpan> Replicate::save(ByteWriter& head) {
   head.array<Transmission>(transmissions_);
   head.array<Timetable::Status>(timetable_->statuses());
   head.array<std::byte>(draws_->save());
-  return {head.bytes, std::as_bytes(std::span(agent_states_.now(), plan_.agents)),
+  return {head.bytes(), std::as_bytes(std::span(agent_states_.now(), plan_.agents)),
           std::as_bytes(agent_states_.first_entry())};
 }
 

@@ -78,7 +78,7 @@ void ReplicateArray::Cursor::append(std::span<const std::byte> row) {
     array_->deposit(replicate_, first_row_++, row);  // spares a copy of a huge population
     return;
   }
-  std::ranges::copy(row, next_row());
+  std::memcpy(next_row(), row.data(), row.size());
   end_row();
 }
 
@@ -93,7 +93,7 @@ void ReplicateArray::deposit(std::uint64_t replicate, std::uint64_t first_row, s
   const auto entry = waiting_.try_emplace({first, first_row}).first;
   Waiting& chunk = entry->second;
   chunk.bytes.resize(chunk_[0] * share);
-  std::ranges::copy(rows, chunk.bytes.data() + (replicate - first) * share);
+  std::memcpy(chunk.bytes.data() + (replicate - first) * share, rows.data(), rows.size());
   if (++chunk.replicates < std::min(chunk_[0], shape_[0] - first)) return;
   const std::vector<std::byte> complete = std::move(chunk.bytes);
   waiting_.erase(entry);

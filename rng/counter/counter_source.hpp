@@ -55,8 +55,8 @@ class CounterDraws final : public Draws, public ScatteredDraws {
   double scattered_cost() const override { return vectorised ? 8 : 64; }
 
   void scattered_bytes(const Scatter& scatter, std::uint8_t* leading) override {
-    for_each_block<Cipher::block_bytes>(Purpose::leading_bytes, scatter, [&](std::size_t i, const std::uint8_t* block) {
-      leading[i] = block[scatter.agents[i] % Cipher::block_bytes];
+    for_each_block<Cipher::block_bytes>(Purpose::leading_bytes, scatter, [leading, agents = scatter.agents.data()](std::size_t i, const std::uint8_t* block) {
+      leading[i] = block[agents[i] % Cipher::block_bytes];
     });
   }
 
@@ -77,7 +77,7 @@ class CounterDraws final : public Draws, public ScatteredDraws {
 
   /// Calls `use(i, block)` with the block of the scatter's agent i, where a block serves `Agents` agents.
   template <std::size_t Agents, class Use>
-  void for_each_block(Purpose purpose, const Scatter scatter, const Use& use) const {
+  void for_each_block(Purpose purpose, const Scatter scatter, Use use) const {
     constexpr std::size_t batch = 192;
     alignas(64) std::uint8_t blocks[batch][Cipher::block_bytes];
     std::uint32_t indices[batch];
