@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <stochata/analysis/compare/run.hpp>
+#include <stochata/engine/ensemble/in_turn.hpp>
 #include <stochata/io/scenario/document.hpp>
 #include <stochata/io/sources/registry.hpp>
 #include <stochata/jobs/requests.hpp>
@@ -76,7 +77,7 @@ std::vector<std::string> Simulation::run(const ObserverFactory& observe, unsigne
   const Scenario scenario = description_->request.load(listener);
   const auto source = make_source(scenario.rng);
   listener.warn(validate_run(scenario.experiment, *source, scenario.replicates));
-  run_ensemble(scenario.experiment, *source, {.replicates = scenario.replicates, .threads = threads}, observe);
+  run_in_turn(scenario.experiment, *source, {.replicates = scenario.replicates, .threads = threads}, observe);
   return warnings;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include <stochata/engine/dense/stepper.hpp>
 #include <stochata/engine/frontier/stepper.hpp>

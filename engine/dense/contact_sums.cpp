@@ -4,21 +4,6 @@
 #include <utility>
 
 namespace stochata {
-namespace {
-
-/// Rows are asked for this many agents ahead, which covers the latency of main memory.
-constexpr std::size_t pushes_ahead = 16;
-
-/// GCC drops a call to a function that only prefetches, unless it is inlined first.
-template <class Entry>
-[[gnu::always_inline]] inline void prefetch_entries(const Entry* entries, const std::uint64_t* row) {
-  const std::uint64_t last = row[1] - (row[1] > row[0] ? 1 : 0);
-  __builtin_prefetch(entries + row[0]);
-  __builtin_prefetch(entries + (row[0] + last) / 2);
-  __builtin_prefetch(entries + last);
-}
-
-}  // namespace
 
 ContactSums::ContactSums(const Plan& plan, const Tallies& tallies, const AgentStates& agent_states)
     : plan_(plan), tallies_(tallies), agent_states_(agent_states), kept_(tallies.all.size()) {
@@ -71,51 +56,27 @@ void ContactSums::push_changes() {
     std::uint64_t marks[block_chunks];
     std::uint16_t offsets[block_agents + chunk_agents];
     mark_changes(&summed_[first], now + first, chunks, marks);
-    for (const std::uint16_t offset : std::span(offsets, list_bits(marks, chunks, offsets))) {
-      const Agent agent = first + offset;
-      changes_.push_back({agent, std::exchange(summed_[agent], now[agent]), now[agent]});
-    }
-    // Changes are gathered over blocks, because prefetching needs a long list.
-    if (changes_.size() < block_agents && first + block_agents < summed_.size()) continue;
+    const std::span<const std::uint16_t> changed(offsets, list_bits(marks, chunks, offsets));
+    const bool last = first + block_agents >= summed_.size();
     for (std::size_t tally = 0; tally < kept_.size(); ++tally) {
-      if (tallies_.all[tally].temporal == nullptr) push(tally, changes_);
-    }
-    changes_.clear();
-  }
-}
-
-void ContactSums::push(std::size_t tally, std::span<const Change> changes) {
-  const auto& shares = tallies_.all[tally].state_shares;
-  relevant_.resize(changes.size());
-  std::size_t count = 0;
-  for (const Change& change : changes) {
-    relevant_[count] = change;
-    count += shares[change.from] != shares[change.to] ? 1 : 0;
-  }
-
-  std::uint32_t* const sums = kept_[tally].sums.data();
-  for (const TalliedLayer& layer : tallies_.all[tally].layers) {
-    const TieRows rows = layer.outgoing;
-    for (std::size_t i = 0; i < count; ++i) {
-      if (i + 2 * pushes_ahead < count) __builtin_prefetch(rows.offsets + relevant_[i + 2 * pushes_ahead].agent);
-      if (i + pushes_ahead < count) {
-        const std::uint64_t* const row = rows.offsets + relevant_[i + pushes_ahead].agent;
-        rows.ties != nullptr ? prefetch_entries(rows.ties, row) : prefetch_entries(rows.contacts, row);
+      const Tally& planned = tallies_.all[tally];
+      if (planned.temporal != nullptr) continue;
+      Kept& kept = kept_[tally];
+      if (kept.pushes.size() < kept.waiting + changed.size()) kept.pushes.resize(kept.waiting + changed.size());
+      Push* end = kept.pushes.data() + kept.waiting;
+      for (const std::uint16_t offset : changed) {
+        const Agent agent = first + offset;
+        const Share before = planned.state_shares[summed_[agent]], after = planned.state_shares[now[agent]];
+        *end = {agent, before, after};
+        end += before != after ? 1 : 0;
       }
-      const auto [agent, from, to] = relevant_[i];
-      const std::uint32_t before = tallies_.amount_of(agent, share_of(layer.gain, shares[from]));
-      const std::uint32_t after = tallies_.amount_of(agent, share_of(layer.gain, shares[to]));
-      // The 1 in each term comes and goes with the state's counting at all.
-      const std::uint32_t ones = (shares[to] != 0 ? 1 : 0) - (shares[from] != 0 ? 1 : 0);
-      const std::uint64_t start = rows.offsets[agent], size = rows.offsets[agent + 1] - start;
-      if (rows.ties == nullptr) {
-        for (const Agent other : std::span(rows.contacts + start, size)) sums[other] += after - before + ones;
-      } else {
-        for (const Tie tie : std::span(rows.ties + start, size)) {
-          sums[tie.other] += share_of(after, tie.share) - share_of(before, tie.share) + ones;
-        }
-      }
+      kept.waiting = end - kept.pushes.data();
+      // Changes are gathered over blocks, because prefetching needs a long list.
+      if (kept.waiting < block_agents / 4 && !last) continue;
+      const std::span<const Push> pushes(kept.pushes.data(), std::exchange(kept.waiting, 0));
+      for (const TalliedLayer& layer : planned.layers) push_terms(tallies_, layer, pushes, kept.sums.data());
     }
+    if (!changed.empty()) std::copy_n(now + first, chunks * chunk_agents, &summed_[first]);
   }
 }
 

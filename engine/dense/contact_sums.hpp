@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include <stochata/engine/dense/push_kernels.hpp>
 #include <stochata/engine/dense/tallies.hpp>
 #include <stochata/engine/replicate/agent_states.hpp>
 
@@ -34,20 +35,15 @@ class ContactSums {
  private:
   struct Kept {
     LargeVector<std::uint32_t> sums;
-    bool current = false;  ///< overwritten since the last step
+    bool current = false;      ///< overwritten since the last step
+    std::vector<Push> pushes;  ///< of which the first `waiting` are still to be made
+    std::size_t waiting = 0;
 
     /// On a temporal layer: the contacts that were summed, unless the sums were overwritten.
     std::optional<std::span<const TemporalNetwork::Contact>> frame{std::in_place};
   };
 
-  /// An agent whose state is not the one that was summed.
-  struct Change {
-    Agent agent;
-    State from, to;
-  };
-
   void push_changes();
-  void push(std::size_t tally, std::span<const Change> changes);
   void sum_frame(std::size_t tally, std::uint32_t step);
 
   const Plan& plan_;
@@ -57,7 +53,6 @@ class ContactSums {
   LargeVector<State> summed_;  ///< the states that the fixed layers' sums stand for
   State blank_ = no_state;     ///< a state that counts in no sum
   bool fixed_current_ = false, forgotten_ = true;
-  std::vector<Change> changes_, relevant_;
 };
 
 }  // namespace stochata

@@ -6,13 +6,26 @@
 namespace stochata {
 namespace {
 
-bool differs_by_kind(const Plan& plan, State state) {
-  return std::ranges::any_of(plan.automaton.exits_of(state), [&](const Exit& exit) {
-    return plan.experiment.automaton.transitions[exit.transition].value_by_kind.size() > 1;
+bool differs_by_kind(const Experiment& experiment, std::span<const Exit> exits) {
+  return std::ranges::any_of(exits, [&](const Exit& exit) {
+    return experiment.automaton.transitions[exit.transition].value_by_kind.size() > 1;
   });
 }
 
 }  // namespace
+
+bool contacts_weigh_alike(const Experiment& experiment, const StagedAutomaton& automaton) {
+  const Traits& traits = experiment.traits;
+  if (!range_of(traits.susceptibility).exact() || !range_of(traits.infectiousness).exact()) return false;
+  for (std::size_t state = 0; state < automaton.states(); ++state) {
+    if (automaton.driven_by_contacts(state) && differs_by_kind(experiment, automaton.exits_of(state))) return false;
+    if (!automaton.infectious(state)) continue;
+    for (const std::vector<double>& by : automaton.channels) {
+      if (by[state] != std::ranges::max(by)) return false;
+    }
+  }
+  return true;
+}
 
 Screening::Screening(const Plan& plan) : segment_ends{plan.agents}, plan_(plan) {
   std::vector<const Partition*> groups;
@@ -25,7 +38,8 @@ Screening::Screening(const Plan& plan) : segment_ends{plan.agents}, plan_(plan) 
   const auto in_runs = [](const Partition* partition) { return partition->member.empty(); };
   const bool mixes_in_runs = groups.size() == plan.layers.size() && std::ranges::all_of(groups, in_runs);
   const Partition& kinds = plan.experiment.traits.kinds;
-  const bool countable = plan.layers.size() == 1 && !plan.automaton.channels.empty() && contacts_weigh_alike();
+  const bool countable = plan.layers.size() == 1 && !plan.automaton.channels.empty() &&
+                         contacts_weigh_alike(plan.experiment, plan.automaton);
 
   if (in_runs(&kinds) && (mixes_in_runs || plan.automaton.channels.empty())) {
     method = Method::segments;
@@ -47,21 +61,9 @@ Screening::Screening(const Plan& plan) : segment_ends{plan.agents}, plan_(plan) 
     write_out_susceptibility();
   }
   for (std::size_t state = 0; state < plan.automaton.states(); ++state) {
-    estimated[state] =
-        differs_by_kind(plan, state) || (method == Method::sums && plan.automaton.driven_by_contacts(state));
+    estimated[state] = differs_by_kind(plan.experiment, plan.automaton.exits_of(state)) ||
+                       (method == Method::sums && plan.automaton.driven_by_contacts(state));
   }
-}
-
-bool Screening::contacts_weigh_alike() const {
-  const StagedAutomaton& automaton = plan_.automaton;
-  if (!plan_.susceptibility.exact() || !plan_.infectiousness.exact()) return false;
-  for (std::size_t state = 0; state < automaton.states(); ++state) {
-    if (automaton.driven_by_contacts(state) && differs_by_kind(plan_, state)) return false;
-    for (const std::vector<double>& by : automaton.channels) {
-      if (plan_.infectious[state] != 0 && by[state] != std::ranges::max(by)) return false;
-    }
-  }
-  return true;
 }
 
 double Screening::exposure_at(unsigned level, std::uint32_t channel, double layer_weight) const {

@@ -9,6 +9,10 @@
 
 namespace stochata {
 
+/// Whether, but for the weights of ties and layers, an agent's thresholds follow from the number of its infectious
+/// contacts.
+bool contacts_weigh_alike(const Experiment& experiment, const StagedAutomaton& automaton);
+
 /// How the dense stepper learns enough of an agent's contacts to settle most decisions a vector at a time. All
 /// replicates share it.
 class Screening {
@@ -47,7 +51,6 @@ class Screening {
   PartValues susceptibility;
 
  private:
-  bool contacts_weigh_alike() const;
   void split_segments_at(const Partition& partition);
   void find_ceilings(const Network& network);
   void write_out_susceptibility();

@@ -233,7 +233,7 @@ void DenseStepper::decide_open(const StepInput& input, const Block& block, const
     if (traces && moves != 0 && automaton_.exits[exit].channel) range.result.infections.push_back({agent, exit});
   };
   if (screening_.method == Screening::Method::sums) {
-    for_each_with_contacts(plan_, open.size(), agent_at, decide);
+    for_each_with_contacts(plan_, {agent_states_.now()}, open.size(), agent_at, decide);
   } else {
     for (std::size_t i = 0; i < open.size(); ++i) decide(i);
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <stochata/base/parallel.hpp>
 
@@ -99,6 +100,8 @@ void Crew::run_alone(Member& member) {
     if (effort < effort_between_checks || member.runner.done()) continue;
     effort = 0;
     if (!check_in(alone)) return;
+    const std::scoped_lock lock(mutex_);
+    check_in(waiting_);
   }
 }
 

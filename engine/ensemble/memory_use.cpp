@@ -1,35 +1,88 @@
 #include <stochata/engine/ensemble/memory_use.hpp>
 
+#include <algorithm>
+#include <optional>
+#include <set>
+
+#include <stochata/engine/dense/screening.hpp>
 #include <stochata/engine/ensemble/ensemble.hpp>
-#include <stochata/engine/plan/planned_layer.hpp>
-#include <stochata/models/features.hpp>
 
 namespace stochata {
+namespace {
 
-MemoryUse memory_use(const Experiment& experiment, const DrawSource& source) {
+/// What an experiment's layers come to, before any of them is planned.
+struct ContactSizes {
+  double row_bytes = 0;      ///< of the networks as they are given, and reversed
+  double weighted_ties = 0;  ///< in all the rows that a tally keeps weights for
+  double stencil_ties = 0, ties = 0, temporal_contacts = 0;
+  std::set<std::optional<std::uint32_t>> fixed_weights;  ///< the parameters that scale networks and lattices
+  std::size_t temporal_layers = 0;
+};
+
+ContactSizes contact_sizes(const Experiment& experiment, bool read) {
   const double agents = experiment.population->agents;
-  MemoryUse use;
-  double each_agent = 2.25;  // two states, and a bit or two
-  const auto add_rows = [&](double contacts, double weights, bool directed) {
-    use.shared += (8 * (agents + 1) + 4 * contacts) * (directed ? 2 : 1) + 8 * weights + agents;
-    each_agent = 3.6;  // and a count, and three more bits
-  };
+  ContactSizes sizes;
   for (const Layer& layer : experiment.population->layers) {
+    const auto add_rows = [&](double ties, double weights, double copies) {
+      sizes.row_bytes += (8 * (agents + 1) + 4 * ties + 8 * weights) * copies + agents;
+      sizes.weighted_ties += weights * copies;
+      sizes.ties += ties;
+      sizes.fixed_weights.insert(layer.weight.parameter);
+    };
     layer.contacts.match(
-        [&](const Network& network) { add_rows(network.contacts.size(), network.weights.size(), network.directed); },
+        [&](const Network& network) {
+          add_rows(network.contacts.size(), network.weights.size(), network.directed ? 2 : 1);
+        },
         [&](const Lattice& lattice) {
-          if (has_feature(experiment, Feature::contact_transitions) &&
-              !is_read_as_stencil(lattice, *experiment.population))
-            add_rows(agents * lattice.neighbours, 0, false);
+          if (is_read_as_stencil(lattice, *experiment.population)) {
+            sizes.stencil_ties = agents * lattice.neighbours;
+          } else if (read) {
+            add_rows(agents * lattice.neighbours, 0, 1);
+          }
         },
         [&](const TemporalNetwork& temporal) {
-          use.shared += sizeof(TemporalNetwork::Contact) * temporal.contacts.size();
+          sizes.temporal_contacts += static_cast<double>(temporal.contacts.size());
+          ++sizes.temporal_layers;
         },
         nothing_for<Mixing>);
   }
+  return sizes;
+}
+
+}  // namespace
+
+MemoryUse memory_use(const Experiment& experiment, const DrawSource& source) {
+  const double agents = experiment.population->agents;
+  const StagedAutomaton automaton(experiment.automaton);
+  const auto channels = static_cast<double>(automaton.channels.size());
+  const ContactSizes sizes = contact_sizes(experiment, channels > 0);
+
+  MemoryUse use{.shared = sizes.row_bytes + sizeof(TemporalNetwork::Contact) * sizes.temporal_contacts};
+  double each_agent = 2.25;  // two states, and a bit or two
+  const bool counted = experiment.population->layers.size() == 1 && sizes.weighted_ties + sizes.temporal_layers == 0 &&
+                       contacts_weigh_alike(experiment, automaton);
+  const std::size_t lists = sizes.fixed_weights.size() + sizes.temporal_layers + (sizes.stencil_ties > 0 ? 1 : 0);
+  if (counted || channels == 0 || lists == 0) {
+    if (sizes.ties > 0) each_agent = 3.6;  // and a count, and three more bits
+    use.each_crew = 4 * agents;
+  } else {
+    each_agent += 1 + 4 * channels * static_cast<double>(lists);  // the state that was summed, and the tallies
+    use.shared += sizeof(Tie) * (sizes.weighted_ties + sizes.temporal_contacts);
+    if (sizes.stencil_ties > 0) use.shared += 8 * agents + 4 * sizes.stencil_ties;
+    // The lanes keep a bit, and at most a term on each tie, for each weight that a state has in a channel.
+    for (const std::vector<double>& by : automaton.channels) {
+      std::set<double> grades(by.begin(), by.end());
+      grades.erase(0);
+      use.each_crew += 4 * static_cast<double>(grades.size()) *
+                       (agents + sizes.ties + sizes.stencil_ties + 2 * sizes.temporal_contacts);
+    }
+  }
   if (experiment.recording.first_entry) each_agent += 4 * static_cast<double>(experiment.automaton.states.size());
-  const RunShape shape = run_shape(experiment);
-  use.each_replicate = each_agent * agents + static_cast<double>(source.bytes(shape));
+  use.each_replicate = each_agent * agents + static_cast<double>(source.bytes(run_shape(experiment)));
+
+  constexpr double buffer_bytes = 1 << 19;
+  const double in_a_row = (experiment.recording.agents ? 3 : 0) + (experiment.recording.transmissions ? 8 : 0);
+  use.each_record = buffer_bytes + in_a_row * agents;
   return use;
 }
 

@@ -9,7 +9,10 @@ namespace stochata {
 struct MemoryUse {
   double shared = 0;
   double each_replicate = 0;  ///< that runs at one time
-  double each_crew = 0;       ///< that has lanes
+
+  /// Only lanes need these, and there are no more lanes than fit: for a crew's passes, and for the rows that each of
+  /// its replicates holds on their way to a file.
+  double each_crew = 0, each_record = 0;
 };
 
 MemoryUse memory_use(const Experiment& experiment, const DrawSource& source);

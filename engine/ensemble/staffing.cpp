@@ -8,9 +8,6 @@ namespace {
 /// Replicates may take this share of the memory to keep the threads busy, but a smaller one merely to fill lanes.
 constexpr double share_for_threads = 0.75, share_for_lanes = 0.25;
 
-/// What a replicate's observer and log may hold.
-constexpr double recording_bytes = 1 << 19;
-
 /// From here on a step is long enough for threads to share a pass of the lanes.
 constexpr Agent least_agents_to_share = 1 << 15;
 
@@ -27,7 +24,7 @@ Staffing staff(Agent agents, std::uint32_t replicates, const MemoryUse& use, con
   Staffing staffing{.crews = busy, .threads_per_replicate = divided_up(resources.threads, busy)};
 
   const std::uint32_t at_once = fitting(std::min(spare, share_for_lanes * resources.memory) - busy * use.each_crew,
-                                        use.each_replicate + recording_bytes);
+                                        use.each_replicate + use.each_record);
   if (resources.most_lanes == 1 || at_once <= busy) return staffing;
   if (agents >= least_agents_to_share) {
     // One full crew does half the work of two that are half full.

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include <stochata/engine/frontier/whole_blocks.hpp>
 #include <stochata/engine/plan/prefetching.hpp>
@@ -27,8 +28,7 @@ FrontierStepper::FrontierStepper(const StepperSetup& setup)
       automaton_(plan_.automaton),
       agent_states_(setup.agent_states),
       law_(plan_, agent_states_),
-      is_active_(plan_.infectious),
-      bounds_(plan_.agents) {
+      is_active_(plan_.infectious) {
   for (const Exit& exit : automaton_.exits) {
     if (!exit.channel) is_active_[exit.from] = 1;
   }
@@ -37,6 +37,7 @@ FrontierStepper::FrontierStepper(const StepperSetup& setup)
 void FrontierStepper::step(const StepInput& input, StepResult& result) {
   if (law_.begin_step(input.step, input.parameters)) update_bounds();
   update_active();
+  bounds_ = agent_states_.borrow_zeros();
   gather(input.step);
   decide(input, result);
 }
@@ -86,7 +87,7 @@ template <class Raises>
 inline void FrontierStepper::raise_bounds(std::size_t most, const Raises& raises) {
   if (reached_count_ + most > reached_.size()) reached_.resize(2 * (reached_count_ + most));
   Agent* end = reached_.data() + reached_count_;
-  raises([&end, bounds = bounds_.data()](Agent agent, unsigned by) {
+  raises([&end, bounds = bounds_](Agent agent, unsigned by) {
     const unsigned before = bounds[agent];
     *end = agent;
     end += before == 0 ? 1 : 0;
@@ -181,10 +182,13 @@ void FrontierStepper::decide(const StepInput& input, StepResult& result) {
     }
     return kept;
   };
-  std::size_t open = keep_if(reached_count_, [bounds = bounds_.data()](Agent agent, unsigned byte) {
+  std::size_t open = keep_if(reached_count_, [bounds = bounds_](Agent agent, unsigned byte) {
     const unsigned bound = std::exchange(bounds[agent], 0);
     return byte < bound + (bound == any_byte ? 1 : 0);
   });
+  for (const PlannedNetwork& layer : plan_.networks) {
+    for (std::size_t i = 0; i < open; ++i) __builtin_prefetch(&layer.network->offsets[reached_[i]]);
+  }
   open = keep_if(open, [&](Agent agent, unsigned /*byte*/) { return !automaton_.exits_of(states[agent]).empty(); });
   words_.resize(open);
   draws.scattered_words({input.step, {reached_.data(), open}, states}, leading_.data(), words_.data());
@@ -192,7 +196,8 @@ void FrontierStepper::decide(const StepInput& input, StepResult& result) {
 
   result.listed = true;
   const auto agent_at = [&](std::size_t i) { return reached_[i]; };
-  for_each_with_contacts(plan_, open, agent_at, [&](std::size_t i) {
+  // Most of these become infectious, and will then raise their contacts' bounds.
+  for_each_with_contacts(plan_, {states, bounds_}, open, agent_at, [&](std::size_t i) {
     const Agent agent = reached_[i];
     const State state = states[agent];
     const std::span<const double> cumulative = law_.thresholds(agent, state, thresholds_);

@@ -52,7 +52,7 @@ class FrontierStepper final : public Stepper {
   std::array<double, 256> passing_{};
 
   /// For each agent, the sum of those bounds in this step, or 255 if it is more. All 0 between steps.
-  LargeVector<std::uint8_t> bounds_;
+  std::uint8_t* bounds_ = nullptr;
   std::vector<Agent> reached_;  ///< the first `reached_count_` are those whose sum is not 0
   std::size_t reached_count_ = 0;
   double contacts_each_ = 0;

@@ -1,6 +1,7 @@
 #include <stochata/engine/replicate/agent_states.hpp>
 
 #include <algorithm>
+#include <utility>
 
 #include <stochata/engine/observer.hpp>
 
@@ -60,12 +61,17 @@ void AgentStates::begin() {
   for (Agent agent = 0; agent < plan_.agents; ++agent) note_entry(agent, now()[agent], 0);
 }
 
+std::uint8_t* AgentStates::borrow_zeros() {
+  if (!std::exchange(next_is_zero_, true)) std::fill_n(next(), plan_.agents, 0);
+  return next();
+}
+
 void AgentStates::advance(const StepResult& result, std::uint32_t time) {
   if (result.listed) {
     for (const auto& [agent, exit] : result.movers) move(agent, plan_.automaton.exits[exit].to, time);
     return;
   }
-  knows_touched_ = false;
+  knows_touched_ = next_is_zero_ = false;
   for (std::size_t exit = 0; exit < result.moves.size(); ++exit) {
     counts_[plan_.automaton.exits[exit].from] -= result.moves[exit];
     counts_[plan_.automaton.exits[exit].to] += result.moves[exit];

@@ -39,6 +39,10 @@ class AgentStates {
   const State* now() const { return now_.data() + chunk_agents; }
   State* next() { return next_.data() + chunk_agents; }
 
+  /// A step that lists its moves has no use for the next states. It may borrow their array, with a 0 for each agent,
+  /// and must leave it so.
+  std::uint8_t* borrow_zeros();
+
   /// Where a stepper marks the agents whose next state differs. Empty if no total needs to know.
   std::span<std::uint64_t> changed() { return changed_; }
 
@@ -76,7 +80,7 @@ class AgentStates {
   LargeVector<State> now_, next_;
   AgentBits changed_;
   std::vector<Agent> touched_;
-  bool knows_touched_ = true;
+  bool knows_touched_ = true, next_is_zero_ = false;
   std::vector<std::uint64_t> counts_;
   std::vector<std::optional<PartTotals>> mixing_totals_;
   std::optional<PartTotals> recorded_totals_;

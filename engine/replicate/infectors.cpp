@@ -104,7 +104,7 @@ void Infectors::find(const State* states, std::span<const double> parameters, In
                      std::span<const StepResult::Mover> infections, std::vector<Transmission>& transmissions) {
   choice_->begin_step(states, parameters, draws);
   for_each_with_contacts(
-      plan_, infections.size(), [&](std::size_t i) { return infections[i].agent; },
+      plan_, {states}, infections.size(), [&](std::size_t i) { return infections[i].agent; },
       [&](std::size_t i) { choice_->attribute(infections[i], transmissions); });
 }
 

@@ -1,8 +1,10 @@
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <map>
 
 #include <stochata/engine/ensemble/checkpoint.hpp>
+#include <stochata/engine/stepper.hpp>
 #include <stochata/io/sources/registry.hpp>
 
 #include "engine/random_experiment.hpp"
@@ -72,6 +74,29 @@ TEST_CASE("A run that is stopped and resumed again and again shows what one run 
     if (number % 4 == 0) checkpoint.kept.rbegin()->second.batches.resize(1);
     CHECK(attempt(100) == expected);
     CHECK(attempt(3) == expected);  // too soon for anything but a replay
+  }
+}
+
+TEST_CASE("Replicates that are stopped side by side go on with any stepper") {
+  const std::vector<StepperKind> kinds = stepper_kinds();
+  for (std::uint32_t number = 6000, left = 12; left > 0; ++number) {
+    Experiment experiment = RandomExperiment(number).make(100, 300);
+    if (experiment.automaton.states.size() > 10 || has_feature(experiment, Feature::mixing)) continue;
+    experiment.steps = 40;
+    const auto source = make_source(--left % 2 == 0 ? "philox4x32" : "pcg32");
+    INFO("experiment ", number);
+    const auto expected = record(experiment, *source, {.replicates = 35, .stepper = "reference"});
+
+    MemoryCheckpoint checkpoint;
+    const auto attempt = [&](int polls, std::string_view stepper) {
+      checkpoint.polls_until_stop = polls;
+      return record(experiment, *source,
+                    {.replicates = 35, .threads = 1, .stepper = std::string(stepper), .checkpoint = &checkpoint});
+    };
+    CHECK_THROWS_AS(attempt(35, "lanes"), Interrupted);  // starting each replicate takes one poll
+    CHECK(std::ranges::count_if(checkpoint.kept, [](const auto& kept) { return !kept.second.state.empty(); }) == 32);
+    CHECK_THROWS_AS(attempt(5, "frontier"), Interrupted);
+    CHECK(attempt(1000, kinds[left % kinds.size()].name) == expected);
   }
 }
 

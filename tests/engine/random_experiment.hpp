@@ -160,7 +160,7 @@ class RandomExperiment {
   TemporalNetwork temporal() {
     TemporalNetwork made{.period = 4, .loop = chance(0.5), .frames = {0, 1, 3}, .offsets = {0}};
     for (std::size_t frame = 0; frame < made.frames.size(); ++frame) {
-      for (const auto& [pair, weight] : pairs(one_of({60U, std::min(3 * agents_, 3000U)}), chance(0.3), false)) {
+      for (const auto& [pair, weight] : pairs(one_of({60U, agents_ < 1000 ? 3 * agents_ : 300U}), chance(0.3), false)) {
         made.contacts.push_back({pair.first, pair.second, weight});
       }
       made.offsets.push_back(made.contacts.size());

@@ -61,6 +61,9 @@ void check_against_reference(const Cases& cases) {
     if (cases.sparse) experiment = random.make_sparse();
     const Plan plan(experiment);
     const Screening::Method method = Screening(plan).method;
+    // The reference stepper is too slow over a large population with hundreds of states or transitions.
+    const bool slow = experiment.automaton.states.size() > 40 || experiment.automaton.transitions.size() > 60;
+    if (slow && cases.least_agents > 20'000) continue;
     if (taken[method]++ >= (method == Screening::Method::sums ? 2 : 1) * cases.quota) continue;
     --left;
     std::string name = some_source(random);
