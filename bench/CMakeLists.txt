@@ -12,7 +12,8 @@ foreach(source IN LISTS programs)
 endforeach()
 
 # The baseline gets every help that a compiler can give.
-add_library(plain_loop STATIC baseline/plain_loop.cpp)
+file(GLOB baselines CONFIGURE_DEPENDS baseline/*.cpp)
+add_library(plain_loop STATIC ${baselines})
 target_compile_options(plain_loop PRIVATE -O3 -march=native)
 target_include_directories(plain_loop PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(bench_measure PRIVATE plain_loop)
+target_link_libraries(bench_measure PRIVATE plain_loop stochata_jobs)

@@ -1,21 +1,23 @@
 // Times one workload once, in a process of its own, and prints the figures as JSON. engine.py makes the table.
 //
 //   bench_measure floor
-//   bench_measure plain w1|w2|w3|w4
+//   bench_measure SCENARIO plain
 //   bench_measure SCENARIO SOURCE THREADS [KEY=VALUE ...]
 #include <fmt/format.h>
 #include <sys/resource.h>
 
-#include <atomic>
 #include <chrono>
+#include <filesystem>
 #include <string>
 
+#include <stochata/analysis/results/summary.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/simd.hpp>
 #include <stochata/engine/ensemble/ensemble.hpp>
 #include <stochata/io/json.hpp>
 #include <stochata/io/scenario/scenario.hpp>
 #include <stochata/io/sources/registry.hpp>
+#include <stochata/jobs/checkpoint_folder.hpp>
 #include <stochata/rng/philox.hpp>
 
 #include "baseline/plain_loop.hpp"
@@ -26,48 +28,71 @@ namespace {
 using Clock = std::chrono::steady_clock;
 double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
 
-struct Totals {
-  Clock::time_point first_row;
-  std::atomic<std::uint64_t> susceptible = 0;
-};
-
-class Stopwatch final : public Observer {
- public:
-  Stopwatch(Totals& totals, bool first, std::uint32_t steps) : totals_(totals), first_(first), steps_(steps) {}
-
-  void record(const Row& row) override {
-    if (first_ && row.step == 0) totals_.first_row = Clock::now();
-    if (row.step == steps_) totals_.susceptible += row.counts[0];
-  }
-
- private:
-  Totals& totals_;
-  bool first_;
-  std::uint32_t steps_;
-};
-
+/// Does what `stochata run` does. The clock of the stepping starts with the first replicate, and stops once the results
+/// file is written and summarised.
 Json measure_engine(const std::vector<std::string>& arguments) {
   const auto start = Clock::now();
   const Scenario scenario = load_scenario(arguments[0], {arguments.begin() + 3, arguments.end()});
   const Experiment& experiment = scenario.experiment;
-  Json figures;
-  figures["setup_seconds"] = seconds_since(start);
-  Totals totals;
+  const std::string output = std::filesystem::path(arguments[0]).replace_extension("h5");
+  ResultsWriter writer(output, layout_of(scenario));
+  CheckpointFolder checkpoint({.path = output + ".checkpoint"});
+
+  Clock::time_point ready;
   const EnsembleOptions options{.replicates = scenario.replicates,
-                                .threads = static_cast<unsigned>(std::stoi(arguments[2]))};
-  run_ensemble(experiment, *make_source(arguments[1]), options, [&](std::uint32_t replicate) {
-    return std::make_unique<Stopwatch>(totals, replicate == 0, experiment.steps);
-  });
-  const double agents = static_cast<double>(experiment.population->agents) * scenario.replicates;
-  figures["stepping_seconds"] = seconds_since(totals.first_row);
-  figures["susceptible_share"] = static_cast<double>(totals.susceptible) / agents;
-  figures["agent_steps"] = agents * experiment.steps;
-  return figures;
+                                .threads = static_cast<unsigned>(std::stoi(arguments[2])),
+                                .checkpoint = &checkpoint};
+  run_ensemble(experiment, *make_source(arguments[1]), options,
+               [&, observe = writer.observers()](std::uint32_t replicate) {
+                 if (replicate == 0) ready = Clock::now();
+                 return observe(replicate);
+               });
+  constexpr std::uint64_t plotted_times = 129;
+  const RunSummary summary = summarise(writer.commit(), plotted_times);
+  const double stepping = seconds_since(ready);
+  checkpoint.discard();
+  std::filesystem::remove(output);
+
+  const double agents = experiment.population->agents;
+  return Json::Object{{"setup_seconds", std::chrono::duration<double>(ready - start).count()},
+                      {"stepping_seconds", stepping / scenario.replicates},
+                      {"susceptible_share", summary.outcomes.final[0].statistics().mean / agents},
+                      {"agent_steps", agents * experiment.steps}};
 }
 
-Json measure_plain_loop(const std::string& name) {
-  if (name.size() != 2 || name < "w1" || name > "w4") throw InputError("the plain loop runs w1, w2, w3 and w4");
-  const PlainResult result = run_plain_loop(static_cast<PlainWorkload>(name[1] - '1'));
+/// The loops that need data get the scenario's, so that both sides have the same.
+PlainResult run_plain_loop(const std::string& path) {
+  const std::string name = std::filesystem::path(path).stem();
+  if (name.size() == 2 && name >= "w1" && name <= "w5") return run_textbook(static_cast<Textbook>(name[1] - '1'));
+  if (name == "w6") return run_town();
+  if (name == "w8") return run_small_outbreaks();
+  if (name != "w7" && name != "w9" && name != "w10") throw InputError("the plain loops run w1 to w10");
+
+  const Experiment experiment = load_scenario(path, {}).experiment;
+  const Population& population = *experiment.population;
+  if (name == "w10") {
+    const auto& [ages, contacts] = *sole_layer<Mixing>(population);
+    std::vector<float> susceptibilities;
+    susceptibilities.reserve(population.agents);
+    for (const std::uint32_t kind : experiment.traits.kinds.member) {
+      susceptibilities.push_back(static_cast<float>(experiment.traits.susceptibility[kind]));
+    }
+    return run_table({ages.member.begin(), ages.member.end()}, susceptibilities, contacts);
+  }
+  const Network& network = *sole_layer<Network>(population);
+  std::vector<PlainEdge> edges;
+  for (Agent agent = 0; agent < population.agents; ++agent) {
+    for (std::uint64_t i = network.offsets[agent]; i < network.offsets[agent + 1]; ++i) {
+      if (agent < network.contacts[i])
+        edges.push_back({agent, network.contacts[i], static_cast<float>(network.weights[i])});
+    }
+  }
+  return name == "w7" ? run_weighted(population.agents, edges, 0.012, population.agents / 10, 1)
+                      : run_weighted(population.agents, edges, 0.001, 40, 500);
+}
+
+Json measure_plain_loop(const std::string& path) {
+  const PlainResult result = run_plain_loop(path);
   return Json::Object{{"setup_seconds", result.setup_seconds},
                       {"stepping_seconds", result.stepping_seconds},
                       {"susceptible_share", result.susceptible_share}};
@@ -87,10 +112,10 @@ Json measure_floor() {
 Json measure(const std::vector<std::string>& arguments) {
   apply_simd_environment();
   if (arguments.size() == 1 && arguments[0] == "floor") return measure_floor();
-  const bool plain = arguments.size() == 2 && arguments[0] == "plain";
+  const bool plain = arguments.size() == 2 && arguments[1] == "plain";
   if (!plain && arguments.size() < 3)
-    throw InputError("give floor, plain WORKLOAD, or SCENARIO SOURCE THREADS [KEY=VALUE ...]");
-  Json figures = plain ? measure_plain_loop(arguments[1]) : measure_engine(arguments);
+    throw InputError("give floor, SCENARIO plain, or SCENARIO SOURCE THREADS [KEY=VALUE ...]");
+  Json figures = plain ? measure_plain_loop(arguments[0]) : measure_engine(arguments);
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   figures["peak_bytes"] = usage.ru_maxrss * 1024;

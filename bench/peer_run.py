@@ -1,6 +1,6 @@
-"""Runs w1's model once in another simulator, and prints the figures as JSON: peer_run.py NAME AGENTS
+"""Runs w1's model, or w4's, once in another simulator, and prints the figures as JSON: peer_run.py NAME AGENTS
 
-Each function sets its simulator up and returns the stepping, which returns the number infected.
+Each function sets its simulator up and returns the stepping, which returns the number who are not susceptible.
 """
 
 import json
@@ -9,10 +9,13 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module, metadata
 from typing import Any
 
 INFECTION, RECOVERY, DEGREE, START, STEPS = 0.03, 0.1, 10, 0.1, 100
+
+MIXED_RATE, MIXED_START, MIXED_STEPS = 0.25, 100, 150
 
 Stepping = Callable[[], float]
 
@@ -77,7 +80,36 @@ def with_ndlib(epidemics: Any, agents: int) -> Stepping:
     return lambda: float(model.iteration_bunch(STEPS + 1, node_status=False)[-1]["node_count"][1])
 
 
+def with_laser(sir: Any, agents: int) -> Stepping:
+    """LASER mixes the agents of a patch, and has no networks of agents. So it runs w4's model, in one patch."""
+    core = import_module("laser.core")
+    patches = import_module("laser.core.utils").grid(1, 1, population_fn=lambda _row, _column: agents)
+    patches["S"], patches["I"] = agents - MIXED_START, MIXED_START
+    settings = core.PropertySet({"nticks": MIXED_STEPS, "beta": MIXED_RATE, "seed": 1})
+    model = import_module("laser.generic").Model(patches, settings)
+    model.components = [
+        sir.Susceptible(model),
+        sir.Recovered(model),
+        sir.Infectious(model, geometric_duration()),
+        sir.Transmission(model, geometric_duration()),
+    ]
+
+    def step() -> float:
+        model.run()
+        return float(agents - model.nodes.S[-1].sum())
+
+    return step
+
+
+@cache
+def geometric_duration() -> Any:
+    """One function for all models, since Numba compiles LASER's loops again for each new one."""
+    numpy = import_module("numpy")
+    return import_module("numba").njit(lambda _tick, _patch: numpy.float32(numpy.random.geometric(RECOVERY)))
+
+
 SIMULATORS = {
+    "laser-generic": ("laser.generic.SIR", with_laser),
     "graph-tool": ("graph_tool.dynamics", with_graph_tool),
     "epiworldpy": ("epiworldpy.epimodels", with_epiworld),
     "starsim": ("starsim", with_starsim),
@@ -95,7 +127,7 @@ def main(name: str, agents: int) -> None:
     ready = time.perf_counter()
     infected = step()
     figures = {
-        "ns": 1e9 * (time.perf_counter() - ready) / (agents * STEPS),
+        "ns": 1e9 * (time.perf_counter() - ready) / (agents * (MIXED_STEPS if set_up is with_laser else STEPS)),
         "setup_seconds": ready - start,
         "susceptible_share": 1 - infected / agents,
         "peak_bytes": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,

@@ -8,38 +8,41 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 ROOT = Path(__file__).resolve().parent.parent
-MEASURE = ROOT / "build" / "bench" / "bench_measure"
+BUILD = Path(os.environ.get("STOCHATA_BUILD", ROOT / "build"))
+MEASURE = BUILD / "bench" / "bench_measure"
+WORKLOADS = BUILD / "bench" / "workloads"
 
-# The share still susceptible at the end, which the plain loop and the engine must both give. Among a million
-# agents it varies by about 0.001 between seeds; a transition probability that is off by 3% moves it by 0.01 or more.
-SUSCEPTIBLE = {"w1": 0.384, "w2": 0.126, "w3": 0.297, "w4": 0.107, "w5": 0.387}
-TOLERANCE = 0.005
-
-AGENT_STEPS = {"w1": 1e8, "w2": 2e8, "w3": 1e8, "w4": 1.5e8, "w5": 2e8}
+# The share still susceptible at the end, which the plain loop and the engine must both give, and by how much they may
+# differ from it. Among a million agents the share varies by about 0.001 between seeds, and a transition probability
+# that is off by 3% moves it by 0.01 or more. w5's also depends on its one small graph. w8's is about 80 cases, with a
+# standard error of 9 in 2,000 outbreaks.
+SUSCEPTIBLE = {
+    "w1": (0.384, 0.005),
+    "w2": (0.126, 0.005),
+    "w3": (0.297, 0.005),
+    "w4": (0.107, 0.005),
+    "w5": (0.385, 0.02),
+    "w6": (0.104, 0.005),
+    "w7": (0.462, 0.005),
+    "w8": (1 - 80e-6, 35e-6),
+    "w9": (0.440, 0.005),
+    "w10": (0.203, 0.005),
+}
 
 Figures = dict[str, float]
 
 
-def scenario_of(workload: str) -> str:
-    return str(ROOT / "bench" / "workloads" / f"{workload}.toml")
-
-
-def check_answer(who: object, share: float, expected: float, tolerance: float = TOLERANCE) -> None:
+def check_answer(who: object, share: float, expected: float, tolerance: float) -> None:
     if abs(share - expected) > tolerance:
-        sys.exit(f"wrong answer: {who} leaves {share:.4f} susceptible, not {expected}")
+        sys.exit(f"wrong answer: {who} leaves {share:.6f} susceptible, not {expected}")
 
 
 def figures_from(*command: str | Path, **environment: str) -> Figures:
     """The command ends by printing a flat JSON object."""
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=os.environ | environment).stdout
     return {key: value for key, value in json.loads(output[output.rindex(b"{") :]).items() if key != "simd"}
-
-
-class Measurable(Protocol):
-    def measure(self) -> Figures: ...
 
 
 @dataclass(frozen=True)
@@ -50,21 +53,21 @@ class Run:
     source: str = "philox4x32"
     threads: int = 1
     sets: tuple[str, ...] = ()
-    simd: str = ""
+    same_answer: bool = True  # as the workload's, whatever the sets change
 
     def measure(self) -> Figures:
-        arguments = [scenario_of(self.workload), self.source, str(self.threads), *self.sets]
-        if self.source == "plain":
-            arguments = ["plain", self.workload]
-        figures = figures_from(MEASURE, *arguments, **({"STOCHATA_SIMD": self.simd} if self.simd else {}))
-        figures["ns"] = 1e9 * figures["stepping_seconds"] / (figures.get("agent_steps") or AGENT_STEPS[self.workload])
-        # The shared input moves the answer, which is that source's point.
-        if self.workload in SUSCEPTIBLE and not self.sets and self.source != "ap":
-            check_answer(self, figures["susceptible_share"], SUSCEPTIBLE[self.workload])
+        """Times are for one replicate."""
+        options = [] if self.source == "plain" else [str(self.threads), *self.sets]
+        figures = figures_from(MEASURE, WORKLOADS / f"{self.workload}.toml", self.source, *options)
+        figures["ms"] = 1e3 * figures["stepping_seconds"]
+        if "agent_steps" in figures:
+            figures["ns"] = 1e9 * figures["stepping_seconds"] / figures["agent_steps"]
+        if self.workload in SUSCEPTIBLE and self.same_answer:
+            check_answer(self, figures["susceptible_share"], *SUSCEPTIBLE[self.workload])
         return figures
 
 
-def medians(runs: Sequence[Measurable], repeats: int) -> list[Figures]:
+def medians(runs: Sequence[Run], repeats: int) -> list[Figures]:
     """The runs take turns, so that a busy moment of the machine slows all of them alike."""
     rounds = [[run.measure() for run in runs] for _ in range(repeats)]
     return [{key: statistics.median(one[key] for one in each) for key in each[0]} for each in zip(*rounds, strict=True)]

@@ -51,16 +51,15 @@ STEPPERS = ["adaptive", "dense", "frontier", "lanes"]
 RUN = ["run", "town.toml", "--rng", "xorshift32", "--set", "output.transmissions=true"]
 
 
-@pytest.fixture(scope="module")
-def expected(tmp_path_factory):
-    return tmp_path_factory.mktemp("steppers") / "expected.h5"
-
-
 @pytest.fixture(autouse=True)
-def reference_run(stochata, expected):
+def scenario(stochata):
     stochata.write("town.toml", SCENARIO)
-    if not expected.exists():
-        stochata(*RUN, "-o", expected, env={"STOCHATA_STEPPER": "reference"})
+
+
+@pytest.fixture
+def expected(stochata):
+    stochata(*RUN, "-o", "expected.h5", env={"STOCHATA_STEPPER": "reference"})
+    return "expected.h5"
 
 
 def test_shards_from_different_steppers_merge(stochata, expected):
@@ -97,8 +96,8 @@ def test_comparisons_and_sweeps(stochata, job):
 @pytest.mark.skipif("STOCHATA_SANITIZED" in os.environ, reason="AddressSanitizer cannot start under this limit")
 def test_fewer_lanes_where_memory_is_short(stochata):
     """32 of these replicates take 800 MB."""
-    large = ["--set", "population.size=2e6", "--set", "population.layers[1].mean_degree=1", "--set", "run.steps=2"]
-    args = ["run", "town.toml", *large, "--replicates", 32, "--threads", 1]
+    stochata.write("large.toml", SCENARIO.replace("size = 1500", "size = 2e6").replace("degree = 12", "degree = 1"))
+    args = ["run", "large.toml", "--set", "run.steps=2", "--replicates", 32, "--threads", 1]
     stochata(*args, "-o", "dense.h5", env={"STOCHATA_STEPPER": "dense"})
 
     def limit():

@@ -1,0 +1,41 @@
+"""Puts the workloads in a folder of the build, beside the files that they read."""
+
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+AGENTS = 1_000_000
+CONFERENCE = "SFHH_tij.dat.gz"
+
+
+def write_weighted_network(path: Path) -> None:
+    """Five edges an agent between random pairs, with log-normal weights: the heaviest tenth has half of the weight."""
+    random = np.random.default_rng(7)
+    pairs = random.integers(AGENTS, size=(5 * AGENTS, 2))
+    weights = 0.001 + np.exp(random.normal(scale=1.3, size=len(pairs)))
+    np.savetxt(path, np.column_stack([pairs, weights]), fmt=["%d", "%d", "%.3f"])
+
+
+def write_people(path: Path) -> None:
+    """Ages in the shares 1 : 3 : 1, in no order, and susceptibilities with mean 1 from a gamma law of shape 2."""
+    random = np.random.default_rng(10)
+    ages = np.array(["children", "adults", "adults", "adults", "seniors"])[random.integers(5, size=AGENTS)]
+    risks = random.standard_gamma(2, size=AGENTS) / 2
+    with path.open("w") as file:
+        print("id,age,risk", file=file)
+        file.writelines(map("{},{},{:.3f}\n".format, range(AGENTS), ages, risks))
+
+
+def prepare(folder: Path) -> bool:
+    """Returns whether the measured network of w9 was found, in the folder that STOCHATA_DATA names."""
+    shutil.copytree(Path(__file__).parent / "workloads", folder, dirs_exist_ok=True)
+    for name, write in [("weighted.txt", write_weighted_network), ("people.csv", write_people)]:
+        if not (folder / name).exists():
+            write(folder / "unfinished")
+            (folder / "unfinished").rename(folder / name)
+    measured = Path(os.environ.get("STOCHATA_DATA", folder)) / CONFERENCE
+    if measured.exists() and not (folder / CONFERENCE).exists():
+        shutil.copyfile(measured, folder / CONFERENCE)
+    return (folder / CONFERENCE).exists()
