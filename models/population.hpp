@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -39,11 +40,17 @@ struct TemporalNetwork {
   std::vector<std::uint64_t> offsets;  ///< where each of those starts in `contacts`, and where the last ends
   std::vector<Contact> contacts;       ///< by frame, target and source; an undirected one appears both ways
 
-  std::span<const Contact> at_step(std::uint64_t step) const {
+  /// The place in `frames` of the step's frame, unless that has no contacts.
+  std::optional<std::size_t> frame_at(std::uint64_t step) const {
     if (loop && period > 0) step %= period;
     const std::size_t i = std::lower_bound(frames.begin(), frames.end(), step) - frames.begin();
-    if (i == frames.size() || frames[i] != step) return {};
-    return {contacts.data() + offsets[i], contacts.data() + offsets[i + 1]};
+    return i < frames.size() && frames[i] == step ? std::optional(i) : std::nullopt;
+  }
+
+  std::span<const Contact> at_step(std::uint64_t step) const {
+    const std::optional<std::size_t> i = frame_at(step);
+    if (!i) return {};
+    return {contacts.data() + offsets[*i], contacts.data() + offsets[*i + 1]};
   }
 };
 

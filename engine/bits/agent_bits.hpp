@@ -16,6 +16,7 @@ namespace stochata {
 /// The kernels work on this many agents at a time, and arrays of agents are padded to a multiple of it.
 constexpr std::size_t chunk_agents = 64;
 constexpr std::size_t chunks_for(std::size_t agents) { return (agents + chunk_agents - 1) / chunk_agents; }
+constexpr std::size_t padded_count(std::size_t agents) { return chunks_for(agents) * chunk_agents; }
 constexpr std::size_t block_chunks = block_agents / chunk_agents;
 
 /// What pads an array of states. No exit leaves it.

@@ -7,46 +7,37 @@ namespace stochata {
 
 ContactSums::ContactSums(const Plan& plan, const Tallies& tallies, const AgentStates& agent_states)
     : plan_(plan), tallies_(tallies), agent_states_(agent_states), kept_(tallies.all.size()) {
-  const std::size_t padded = chunks_for(plan.agents) * chunk_agents;
+  const std::size_t padded = padded_count(plan.agents);
   for (Kept& kept : kept_) kept.sums.resize(padded);
   if (std::ranges::count(tallies.all, nullptr, &Tally::temporal) > 0) summed_.resize(padded, no_state);
   // Most agents start in state 0, and need not be looked at if it counts for nothing.
   if (plan.infectious[0] == 0) blank_ = 0;
 }
 
-void ContactSums::states_changed() {
-  fixed_current_ = false;
-  for (Kept& kept : kept_) kept.current = false;
+void ContactSums::set_error(std::size_t tally, SumError error) {
+  errors_changed_ |= std::exchange(kept_[tally].error, error) != error;
 }
 
-void ContactSums::restarted() {
-  states_changed();
-  forgotten_ = true;
-}
-
-std::uint32_t* ContactSums::overwrite(std::size_t tally) {
-  if (tallies_.all[tally].temporal != nullptr) {
-    kept_[tally].current = true;
-    kept_[tally].frame.reset();
-  } else if (!std::exchange(fixed_current_, true)) {
-    std::copy_n(agent_states_.now(), summed_.size(), summed_.begin());
-    forgotten_ = false;
-  }
+std::uint32_t* ContactSums::overwrite(std::size_t tally, SumError error) {
+  overwritten_ = forgotten_ = true;
+  set_error(tally, error);
   return kept_[tally].sums.data();
 }
 
-void ContactSums::begin_step(std::uint32_t step) {
+bool ContactSums::begin_step(std::uint32_t step) {
+  if (std::exchange(overwritten_, false)) return std::exchange(errors_changed_, false);
   if (std::exchange(forgotten_, false)) {
     if (!summed_.empty()) std::fill_n(summed_.begin(), plan_.agents, blank_);
-    for (Kept& kept : kept_) {
-      if (!kept.current) std::ranges::fill(kept.sums, 0);
+    for (std::size_t tally = 0; tally < kept_.size(); ++tally) {
+      std::ranges::fill(kept_[tally].sums, 0);
+      set_error(tally, tallies_.all[tally].error);
     }
   }
-  if (!summed_.empty() && !fixed_current_) push_changes();
+  push_changes();
   for (std::size_t tally = 0; tally < kept_.size(); ++tally) {
-    if (tallies_.all[tally].temporal != nullptr && !kept_[tally].current) sum_frame(tally, step);
+    if (tallies_.all[tally].temporal != nullptr) sum_frame(tally, step);
   }
-  states_changed();
+  return std::exchange(errors_changed_, false);
 }
 
 void ContactSums::push_changes() {
@@ -84,12 +75,12 @@ void ContactSums::sum_frame(std::size_t tally, std::uint32_t step) {
   const Tally& planned = tallies_.all[tally];
   Kept& kept = kept_[tally];
   constexpr std::size_t cleared_per_visit = 8;
-  if (kept.frame && kept.frame->size() * cleared_per_visit < kept.sums.size()) {
-    for (const auto& contact : *kept.frame) kept.sums[contact.target] = 0;
+  if (kept.frame.size() * cleared_per_visit < kept.sums.size()) {
+    for (const auto& contact : kept.frame) kept.sums[contact.target] = 0;
   } else {
     std::ranges::fill(kept.sums, 0);
   }
-  const auto frame = kept.frame.emplace(planned.temporal->at_step(step));
+  const auto frame = kept.frame = planned.temporal->at_step(step);
   if (frame.empty()) return;
   const State* const states = agent_states_.now();
   const TalliedLayer& layer = planned.layers[0];

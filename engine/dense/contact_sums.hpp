@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -20,29 +19,32 @@ class ContactSums {
   /// Padded to whole chunks.
   const std::uint32_t* of_tally(std::size_t tally) const { return kept_[tally].sums.data(); }
 
-  /// Makes the sums those of the current states, and of the step's contacts.
-  void begin_step(std::uint32_t step);
+  SumError error_of(std::size_t tally) const { return kept_[tally].error; }
 
-  void states_changed();
+  /// Makes the sums those of the current states, and of the step's contacts. Returns whether an error has changed.
+  bool begin_step(std::uint32_t step);
+
+  /// What was overwritten no longer holds.
+  void states_changed() { overwritten_ = false; }
 
   /// The states have nothing in common with those that were last summed.
-  void restarted();
+  void restarted() { overwritten_ = false, forgotten_ = true; }
 
-  /// For a caller that writes every agent's sum itself, as `begin_step` would for the coming step. It must do so for
-  /// all of the tallies on fixed layers, or for none.
-  std::uint32_t* overwrite(std::size_t tally);
+  /// For a caller that writes every agent's sum of every tally itself, for the coming step, to within that error. Those
+  /// sums are not ones that changes can be pushed to, so the next step without it starts from nothing.
+  std::uint32_t* overwrite(std::size_t tally, SumError error);
 
  private:
   struct Kept {
     LargeVector<std::uint32_t> sums;
-    bool current = false;      ///< overwritten since the last step
+    SumError error;
     std::vector<Push> pushes;  ///< of which the first `waiting` are still to be made
     std::size_t waiting = 0;
 
-    /// On a temporal layer: the contacts that were summed, unless the sums were overwritten.
-    std::optional<std::span<const TemporalNetwork::Contact>> frame{std::in_place};
+    std::span<const TemporalNetwork::Contact> frame;  ///< on a temporal layer: the contacts that were summed
   };
 
+  void set_error(std::size_t tally, SumError error);
   void push_changes();
   void sum_frame(std::size_t tally, std::uint32_t step);
 
@@ -52,7 +54,7 @@ class ContactSums {
   std::vector<Kept> kept_;
   LargeVector<State> summed_;  ///< the states that the fixed layers' sums stand for
   State blank_ = no_state;     ///< a state that counts in no sum
-  bool fixed_current_ = false, forgotten_ = true;
+  bool overwritten_ = false, forgotten_ = true, errors_changed_ = false;
 };
 
 }  // namespace stochata

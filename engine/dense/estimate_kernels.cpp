@@ -21,8 +21,13 @@ constexpr std::size_t vector_floats = hn::MaxLanes(Floats());
 /// A hazard from which on a move is certain, to the precision of an estimate.
 constexpr float certain_hazard = 16;
 
-/// One chunk of agents, of whom `present` exist.
-struct Chunk {
+/// Vectors that go through the steps of a calculation together, in registers, which hides the latency of each step.
+constexpr std::size_t together = std::min<std::size_t>(8, chunk_agents / vector_floats);
+constexpr std::size_t batch_agents = together * vector_floats;
+using Values = FloatVector[together];
+
+/// The agents of those vectors, of whom `present` exist.
+struct Batch {
   Agent first;
   std::size_t present;
 };
@@ -30,132 +35,120 @@ struct Chunk {
 template <class Work>
 HWY_INLINE void for_each_vector(const Work& work) {
 #pragma GCC unroll 8
-  for (std::size_t i = 0; i < chunk_agents; i += vector_floats) work(i);
+  for (std::size_t k = 0; k < together; ++k) work(k);
 }
 
-HWY_INLINE hn::Vec<Integers> load_integers(const std::uint32_t* from) {
-  return hn::BitCast(Integers(), hn::LoadU(hn::RebindToUnsigned<Floats>(), from));
+template <class Unsigned>
+HWY_INLINE hn::Vec<Integers> load_integers(const Unsigned* from) {
+  const auto loaded = hn::LoadU(hn::Rebind<Unsigned, Floats>(), from);
+  if constexpr (sizeof(Unsigned) == sizeof(float)) {
+    return hn::BitCast(Integers(), loaded);
+  } else {
+    return hn::PromoteTo(Integers(), loaded);
+  }
 }
 
-/// Whether all the chunk's agents lie in one part that is a run, whose value is then written.
-HWY_INLINE bool shared_value(const PartValues& by_part, Chunk chunk, float& value) {
+/// Whether all the batch's agents lie in one part that is a run, whose value is then written.
+HWY_INLINE bool shared_value(const PartValues& by_part, Batch batch, float& value) {
   value = by_part.values[0];
   if (by_part.partition == nullptr) return true;
   if (!by_part.partition->member.empty()) return false;
-  const std::uint32_t part = by_part.partition->part_of(chunk.first);
+  const std::uint32_t part = by_part.partition->part_of(batch.first);
   value = by_part.values[part];
-  return chunk.first + chunk.present <= by_part.partition->ends[part];
+  return batch.first + batch.present <= by_part.partition->ends[part];
 }
 
-/// Calls `use(i, values)` for each vector of a chunk that has no shared value. A short table is held in registers,
-/// since a gather takes as long as several permutations.
-template <class Use>
-HWY_INLINE void look_up(const PartValues& by_part, Chunk chunk, const Use& use) {
+HWY_NOINLINE void write_parts(const Partition& partition, Batch batch, std::uint32_t* parts) {
+  for (std::size_t i = 0; i < batch_agents; ++i) parts[i] = i < batch.present ? partition.part_of(batch.first + i) : 0;
+}
+
+/// A short table is held in registers, since a gather takes as long as several permutations.
+template <class Part, class Use>
+HWY_INLINE void look_up_parts(const PartValues& by_part, const Part* parts, const Use& use) {
   const Floats d;
   const Integers indices;
-  if (by_part.by_agent != nullptr) {
-    return for_each_vector([&](std::size_t i) HWY_ATTR { use(i, hn::Load(d, by_part.by_agent + chunk.first + i)); });
-  }
-  const Partition& partition = *by_part.partition;
   const float* const table = by_part.values.data();
-  HWY_ALIGN std::uint32_t copied[chunk_agents];
-  const std::uint32_t* parts = copied;
-  if (!partition.member.empty() && chunk.present == chunk_agents) {
-    parts = &partition.member[chunk.first];
-  } else {
-    for (std::size_t i = 0; i < chunk_agents; ++i)
-      copied[i] = i < chunk.present ? partition.part_of(chunk.first + i) : 0;
-  }
-  const std::size_t count = partition.parts;
+  const auto parts_of = [&](std::size_t k) HWY_ATTR { return load_integers(parts + k * vector_floats); };
+  const std::size_t count = by_part.partition->parts;
   if (count <= vector_floats) {
     const FloatVector held = hn::LoadU(d, table);
-    for_each_vector([&](std::size_t i) HWY_ATTR {
-      use(i, hn::TableLookupLanes(held, hn::IndicesFromVec(d, load_integers(parts + i))));
-    });
+    for_each_vector([&](std::size_t k) HWY_ATTR { use(k, hn::TableLookupLanes(held, hn::IndicesFromVec(d, parts_of(k)))); });
   } else if (count <= 4 * vector_floats) {
-    for_each_vector([&](std::size_t i) HWY_ATTR {
-      const auto part = load_integers(parts + i), within = hn::And(part, hn::Set(indices, vector_floats - 1));
-      const auto lanes = hn::IndicesFromVec(d, within);
+    for_each_vector([&](std::size_t k) HWY_ATTR {
+      const auto lanes = hn::IndicesFromVec(d, hn::And(parts_of(k), hn::Set(indices, vector_floats - 1)));
       FloatVector found = hn::TableLookupLanes(hn::LoadU(d, table), lanes);
       for (std::size_t base = vector_floats; base < count; base += vector_floats) {
-        const auto here = hn::RebindMask(d, hn::Gt(part, hn::Set(indices, static_cast<int>(base) - 1)));
+        const auto here = hn::RebindMask(d, hn::Gt(parts_of(k), hn::Set(indices, static_cast<int>(base) - 1)));
         found = hn::IfThenElse(here, hn::TableLookupLanes(hn::LoadU(d, table + base), lanes), found);
       }
-      use(i, found);
+      use(k, found);
     });
   } else {
-    for_each_vector([&](std::size_t i) HWY_ATTR { use(i, hn::GatherIndex(d, table, load_integers(parts + i))); });
+    for_each_vector([&](std::size_t k) HWY_ATTR { use(k, hn::GatherIndex(d, table, parts_of(k))); });
   }
 }
 
-HWY_INLINE void write_exposures(const ExposureTerms& terms, Chunk chunk, float* HWY_RESTRICT out) {
+/// Calls `use(k, values)` for each vector of a batch that has no shared value.
+template <class Use>
+HWY_INLINE void look_up(const PartValues& by_part, Batch batch, const Use& use) {
+  if (by_part.part_bytes != nullptr) return look_up_parts(by_part, by_part.part_bytes + batch.first, use);
+  const Partition& partition = *by_part.partition;
+  std::uint32_t written[batch_agents];
+  const bool listed = !partition.member.empty() && batch.present == batch_agents;
+  if (!listed) write_parts(partition, batch, written);
+  look_up_parts(by_part, listed ? &partition.member[batch.first] : written, use);
+}
+
+HWY_INLINE void find_exposures(const ExposureTerms& terms, Batch batch, Values& x) {
   const Floats d;
-  bool written = false;
-  float common = 0;
+  for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::Zero(d); });
   for (const PartValues& groups : terms.groups) {
-    if (float value = 0; shared_value(groups, chunk, value)) {
-      common += value;
-    } else if (std::exchange(written, true)) {
-      look_up(groups, chunk,
-              [&](std::size_t i, FloatVector v) HWY_ATTR { hn::Store(hn::Add(v, hn::Load(d, out + i)), d, out + i); });
+    const auto add = [&](std::size_t k, FloatVector values) HWY_ATTR { x[k] = hn::Add(x[k], values); };
+    if (float value = 0; shared_value(groups, batch, value)) {
+      for_each_vector([&](std::size_t k) HWY_ATTR { add(k, hn::Set(d, value)); });
     } else {
-      look_up(groups, chunk, [&](std::size_t i, FloatVector v) HWY_ATTR { hn::Store(v, d, out + i); });
+      look_up(groups, batch, add);
     }
   }
   for (const ExposureTerms::Sums& sums : terms.sums) {
-    const FloatVector scale = hn::Set(d, sums.scale), start = hn::Set(d, common);
-    const std::uint32_t* const from = sums.by_agent + chunk.first;
-    const auto added_to = [&](std::size_t i, FloatVector before)
-                              HWY_ATTR { return hn::MulAdd(hn::ConvertTo(d, load_integers(from + i)), scale, before); };
-    if (std::exchange(written, true)) {
-      for_each_vector([&](std::size_t i) HWY_ATTR { hn::Store(added_to(i, hn::Load(d, out + i)), d, out + i); });
-    } else {
-      for_each_vector([&](std::size_t i) HWY_ATTR { hn::Store(added_to(i, start), d, out + i); });
-      common = 0;
-    }
+    const FloatVector scale = hn::Set(d, sums.scale);
+    const std::uint32_t* const from = sums.by_agent + batch.first;
+    for_each_vector([&](std::size_t k) HWY_ATTR {
+      x[k] = hn::MulAdd(hn::ConvertTo(d, load_integers(from + k * vector_floats)), scale, x[k]);
+    });
   }
-  if (written && common == 0) return;
-  for_each_vector([&](std::size_t i) HWY_ATTR {
-    hn::Store(hn::Add(written ? hn::Load(d, out + i) : hn::Zero(d), hn::Set(d, common)), d, out + i);
-  });
 }
 
-/// Each agent's force is what this writes, times what it returns.
-HWY_INLINE float write_forces(const EstimatedState& state, const EstimatedExit& exit, Chunk chunk,
-                              float* HWY_RESTRICT out) {
+/// Each agent's force, times `factor`.
+HWY_INLINE void find_forces(const EstimatedState& state, const EstimatedExit& exit, Batch batch, float factor, Values& x) {
   const Floats d;
-  float factor = 1;
   const auto multiply_by = [&](const PartValues& by_part) HWY_ATTR {
-    if (float value = 0; shared_value(by_part, chunk, value)) {
+    const auto multiply = [&](std::size_t k, FloatVector values) HWY_ATTR { x[k] = hn::Mul(x[k], values); };
+    if (by_part.steps != nullptr) {
+      factor *= by_part.step;
+      for_each_vector([&, steps = by_part.steps + batch.first](std::size_t k)
+                          HWY_ATTR { multiply(k, hn::ConvertTo(d, load_integers(steps + k * vector_floats))); });
+    } else if (by_part.written_out != nullptr) {
+      for_each_vector([&, values = by_part.written_out + batch.first](std::size_t k)
+                          HWY_ATTR { multiply(k, hn::Load(d, values + k * vector_floats)); });
+    } else if (float value = 0; shared_value(by_part, batch, value)) {
       factor *= value;
-      return;
+    } else {
+      look_up(by_part, batch, multiply);
     }
-    look_up(by_part, chunk,
-            [&](std::size_t i, FloatVector v) HWY_ATTR { hn::Store(hn::Mul(v, hn::Load(d, out + i)), d, out + i); });
   };
   if (exit.exposure == nullptr) {
-    for_each_vector([&](std::size_t i) HWY_ATTR { hn::Store(hn::Set(d, 1), d, out + i); });
+    for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::Set(d, 1); });
   } else {
-    write_exposures(*exit.exposure, chunk, out);
+    find_exposures(*exit.exposure, batch, x);
     if (state.cautious) {
-      for_each_vector([&](std::size_t i) HWY_ATTR {
-        hn::Store(hn::IfThenElseZero(hn::Gt(hn::Load(d, out + i), hn::Zero(d)), hn::Set(d, 1)), d, out + i);
-      });
-      return certain_hazard;
+      const FloatVector certain = hn::Set(d, certain_hazard * factor);
+      return for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::IfThenElseZero(hn::Gt(x[k], hn::Zero(d)), certain); });
     }
     multiply_by(*state.susceptibility);
   }
   multiply_by(*exit.force);
-  return factor;
-}
-
-/// Vectors that go through the steps of a calculation together, which hides the latency of each step.
-constexpr std::size_t together = 4;
-
-template <class Work>
-HWY_INLINE void for_each_of_together(const Work& work) {
-#pragma GCC unroll 4
-  for (std::size_t k = 0; k < together; ++k) work(k);
+  for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(x[k], hn::Set(d, factor)); });
 }
 
 /// Turns each x into 256 exp(−8 x), whose square is the probability of surviving the hazard 16 x, in the units of an
@@ -164,28 +157,28 @@ HWY_INLINE void for_each_of_together(const Work& work) {
 /// It takes the 8th power of the cubic of Taylor's series for 2 exp(−x). The square is then short by at most
 /// 2¹⁶ × 16 exp(−15 x) x⁴ / 24, which peaks at 4.1. Capping x keeps the square above 1/2, so that a threshold fits in
 /// 16 bits, and is off by less than 1.
-HWY_INLINE void root_of_survival(FloatVector (&x)[together]) {
+HWY_INLINE void root_of_survival(Values& x) {
   const Floats d;
   const FloatVector two = hn::Set(d, 2);
-  FloatVector sum[together];
-  for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::Min(x[k], hn::Set(d, 0.7F)); });
-  for_each_of_together([&](std::size_t k) HWY_ATTR { sum[k] = hn::NegMulAdd(x[k], hn::Set(d, 1.0F / 3), hn::Set(d, 1)); });
-  for_each_of_together([&](std::size_t k) HWY_ATTR { sum[k] = hn::NegMulAdd(x[k], sum[k], two); });
-  for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::NegMulAdd(x[k], sum[k], two); });
+  for_each_vector([&](std::size_t k) HWY_ATTR {
+    const FloatVector capped = hn::Min(x[k], hn::Set(d, 0.7F));
+    const FloatVector innermost = hn::NegMulAdd(capped, hn::Set(d, 1.0F / 3), hn::Set(d, 1));
+    x[k] = hn::NegMulAdd(capped, hn::NegMulAdd(capped, innermost, two), two);
+  });
 #pragma GCC unroll 3
-  for (int i = 0; i < 3; ++i) for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(x[k], x[k]); });
+  for (int i = 0; i < 3; ++i) for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(x[k], x[k]); });
 }
 
 /// Adding this to a number below it leaves the nearest whole number in the low bits, which saves a conversion.
 constexpr float rounding_offset = 0x1p23F;
 
 /// Takes thresholds from 0 to 65,535, with the offset added.
-HWY_INLINE void store_thresholds(const FloatVector (&values)[together], std::uint16_t* to) {
+HWY_INLINE void store_thresholds(const Values& values, std::uint16_t* to) {
 #if HWY_TARGET == HWY_SCALAR
   for (std::size_t k = 0; k < together; ++k) to[k] = std::bit_cast<std::uint32_t>(hn::GetLane(values[k])) & UINT16_MAX;
 #else
   const hn::Repartition<std::uint16_t, Floats> halves;
-#pragma GCC unroll 2
+#pragma GCC unroll 4
   for (std::size_t k = 0; k < together; k += 2) {
     hn::StoreU(hn::ConcatEven(halves, hn::BitCast(halves, values[k + 1]), hn::BitCast(halves, values[k])), halves,
                to + k * vector_floats);
@@ -194,56 +187,61 @@ HWY_INLINE void store_thresholds(const FloatVector (&values)[together], std::uin
 }
 
 /// The usual case, in which the one way out is a hazard.
-HWY_INLINE void estimate_sole_hazard(const EstimatedState& state, Chunk chunk, std::uint16_t* thresholds) {
-  const Floats d;
-  HWY_ALIGN float forces[chunk_agents];
-  const FloatVector factor = hn::Set(d, write_forces(state, state.exits[0], chunk, forces) / certain_hazard);
-  for (std::size_t i = 0; i < chunk_agents; i += together * vector_floats) {
-    FloatVector x[together];
-    for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(hn::Load(d, forces + i + k * vector_floats), factor); });
-    root_of_survival(x);
-    for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::NegMulAdd(x[k], x[k], hn::Set(d, rounding_offset + 0x1p16F)); });
-    store_thresholds(x, thresholds + i);
-  }
+HWY_INLINE void estimate_sole_hazard(const EstimatedState& state, Batch batch, std::uint16_t* thresholds) {
+  Values x;
+  find_forces(state, state.exits[0], batch, 1 / certain_hazard, x);
+  root_of_survival(x);
+  const FloatVector whole = hn::Set(Floats(), rounding_offset + 0x1p16F);
+  for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::NegMulAdd(x[k], x[k], whole); });
+  store_thresholds(x, thresholds);
 }
 
 /// As `cumulate`: the literal probabilities hold as they are, and the hazards share what those leave.
-HWY_INLINE void estimate_competing(const EstimatedState& state, Chunk chunk, const EstimateArrays& arrays,
+HWY_INLINE void estimate_competing(const EstimatedState& state, Batch batch, const EstimateArrays& arrays,
                                    std::uint16_t* thresholds) {
   const Floats d;
   // For each exit, the sum of the literal probabilities so far, and then that of the hazards.
-  static constexpr float none[2 * chunk_agents] = {};
+  static constexpr float none[2 * batch_agents] = {};
+  const auto literal_in = [&](const float* sums, std::size_t k) HWY_ATTR { return hn::LoadU(d, sums + k * vector_floats); };
+  const auto hazard_in = [&](const float* sums, std::size_t k) HWY_ATTR { return literal_in(sums + batch_agents, k); };
   const float* before = none;
   float* running = arrays.running;
+  Values x;
   for (const EstimatedExit& exit : state.exits) {
-    HWY_ALIGN float forces[chunk_agents];
-    const FloatVector factor = hn::Set(d, write_forces(state, exit, chunk, forces));
-    const std::size_t own = exit.literal ? 0 : chunk_agents, other = chunk_agents - own;
-    for_each_vector([&](std::size_t i) HWY_ATTR {
-      hn::StoreU(hn::MulAdd(hn::Load(d, forces + i), factor, hn::LoadU(d, before + own + i)), d, running + own + i);
+    find_forces(state, exit, batch, 1, x);
+    const std::size_t own = exit.literal ? 0 : batch_agents, other = batch_agents - own;
+    for_each_vector([&](std::size_t k) HWY_ATTR {
+      const std::size_t i = k * vector_floats;
+      hn::StoreU(hn::Add(x[k], hn::LoadU(d, before + own + i)), d, running + own + i);
       hn::StoreU(hn::LoadU(d, before + other + i), d, running + other + i);
     });
-    before = std::exchange(running, running + 2 * chunk_agents);
+    before = std::exchange(running, running + 2 * batch_agents);
   }
+
   const FloatVector whole = hn::Set(d, 0x1p16F);
-  for (std::size_t i = 0; i < chunk_agents; i += together * vector_floats) {
-    const auto literal_in = [&](const float* sums, std::size_t k) HWY_ATTR { return hn::LoadU(d, sums + i + k * vector_floats); };
-    const auto hazard_in = [&](const float* sums, std::size_t k) HWY_ATTR { return literal_in(sums + chunk_agents, k); };
-    FloatVector x[together], per_hazard[together];
-    for_each_of_together([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(hazard_in(before, k), hn::Set(d, 1 / certain_hazard)); });
-    root_of_survival(x);
-    for_each_of_together([&](std::size_t k) HWY_ATTR {
-      const FloatVector remainder = hn::Max(hn::Sub(hn::Set(d, 1), literal_in(before, k)), hn::Zero(d));
-      per_hazard[k] = hn::Div(hn::Mul(remainder, hn::NegMulAdd(x[k], x[k], whole)),
-                              hn::Max(hazard_in(before, k), hn::Set(d, 1e-30F)));
+  for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(hazard_in(before, k), hn::Set(d, 1 / certain_hazard)); });
+  root_of_survival(x);
+  Values per_hazard;
+  for_each_vector([&](std::size_t k) HWY_ATTR {
+    const FloatVector remainder = hn::Max(hn::Sub(hn::Set(d, 1), literal_in(before, k)), hn::Zero(d));
+    per_hazard[k] = hn::Div(hn::Mul(remainder, hn::NegMulAdd(x[k], x[k], whole)), hn::Max(hazard_in(before, k), hn::Set(d, 1e-30F)));
+  });
+  for (const float* sums = arrays.running; sums != running; sums += 2 * batch_agents, thresholds += arrays.stride) {
+    for_each_vector([&](std::size_t k) HWY_ATTR {
+      const FloatVector cumulative = hn::MulAdd(hazard_in(sums, k), per_hazard[k], hn::Mul(literal_in(sums, k), whole));
+      x[k] = hn::Add(hn::Min(cumulative, hn::Set(d, UINT16_MAX)), hn::Set(d, rounding_offset));
     });
-    std::uint16_t* to = thresholds + i;
-    for (const float* sums = arrays.running; sums != running; sums += 2 * chunk_agents, to += arrays.stride) {
-      for_each_of_together([&](std::size_t k) HWY_ATTR {
-        const FloatVector cumulative = hn::MulAdd(hazard_in(sums, k), per_hazard[k], hn::Mul(literal_in(sums, k), whole));
-        x[k] = hn::Add(hn::Min(cumulative, hn::Set(d, UINT16_MAX)), hn::Set(d, rounding_offset));
-      });
-      store_thresholds(x, to);
+    store_thresholds(x, thresholds);
+  }
+}
+
+/// Calls `estimate(batch, offset)` for the batches of the chunks whose bits are set.
+template <class Estimate>
+HWY_NOINLINE HWY_FLATTEN void for_each_batch(std::uint64_t chunks, Agent first, std::size_t size, const Estimate estimate) {
+  for (; chunks != 0; chunks &= chunks - 1) {
+    for (std::size_t i = 0; i < chunk_agents; i += batch_agents) {
+      const std::size_t offset = std::countr_zero(chunks) * chunk_agents + i;
+      if (offset < size) estimate(Batch{static_cast<Agent>(first + offset), std::min(batch_agents, size - offset)}, offset);
     }
   }
 }
@@ -295,7 +293,7 @@ std::uint64_t settle_exit(const EstimatedState& state, State to, const State* un
   return moved;
 }
 
-HWY_FLATTEN std::uint64_t estimate_and_settle(const EstimatedState& state, const AgentBytes& agents, Agent first, std::size_t size,
+std::uint64_t estimate_and_settle(const EstimatedState& state, const AgentBytes& agents, Agent first, std::size_t size,
                                   const EstimateArrays& arrays, State* next, std::uint64_t* open,
                                   std::uint64_t* moves) {
   const Bytes d;
@@ -308,12 +306,13 @@ HWY_FLATTEN std::uint64_t estimate_and_settle(const EstimatedState& state, const
     chunks |= std::uint64_t{bits != 0} << chunk;
   }
 
-  const bool sole_hazard = state.exits.size() == 1 && !state.exits[0].literal;
-  for (std::uint64_t rest = chunks; rest != 0; rest &= rest - 1) {
-    const std::size_t offset = std::countr_zero(rest) * chunk_agents;
-    const Chunk chunk{static_cast<Agent>(first + offset), std::min(chunk_agents, size - offset)};
-    sole_hazard ? estimate_sole_hazard(state, chunk, arrays.thresholds + offset)
-                : estimate_competing(state, chunk, arrays, arrays.thresholds + offset);
+  if (state.exits.size() == 1 && !state.exits[0].literal) {
+    for_each_batch(chunks, first, size, [&state, thresholds = arrays.thresholds](Batch batch, std::size_t offset)
+                                            HWY_ATTR { estimate_sole_hazard(state, batch, thresholds + offset); });
+  } else {
+    for_each_batch(chunks, first, size, [&](Batch batch, std::size_t offset) HWY_ATTR {
+      estimate_competing(state, batch, arrays, arrays.thresholds + offset);
+    });
   }
 
   HWY_ALIGN State passed[block_agents];

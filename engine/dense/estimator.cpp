@@ -18,7 +18,8 @@ Estimator::Estimator(const Plan& plan, const Screening& screening, const AgentSt
       screening_(screening),
       agent_states_(agent_states),
       law_(law),
-      stride_(std::min(block_agents, chunks_for(plan.agents) * chunk_agents)) {
+      sums_(sums),
+      stride_(std::min(block_agents, padded_count(plan.agents))) {
   for (std::size_t state = 0; state < plan.automaton.states(); ++state) {
     if (screening.estimated[state] == 0) continue;
     entry_of_[state] = entries_.size();
@@ -43,14 +44,15 @@ Estimator::Estimator(const Plan& plan, const Screening& screening, const AgentSt
           for (Channel& channel : channels_) {
             channel.mixing_layers.push_back(layer);
             channel.terms.groups.push_back(values_by(mixing.groups()));
+            if (!mixing.group_bytes.empty()) channel.terms.groups.back().part_bytes = mixing.group_bytes.data();
           }
         },
         [](const ListsContacts auto& /*lists*/) {});
   }
 }
 
-void Estimator::begin_step(std::span<const double> parameters, bool new_parameters) {
-  if (entries_.empty() || (!new_parameters && !law_.exposure().follows_states())) return;
+void Estimator::begin_step(std::span<const double> parameters, bool new_parameters, bool new_errors) {
+  if (entries_.empty() || (!new_parameters && !new_errors && !law_.exposure().follows_states())) return;
   if (new_parameters) update_forces();
   for (std::uint32_t channel = 0; channel < channels_.size(); ++channel) update_channel(channel, parameters);
   for (Entry& entry : entries_) update_state(entry.state);
@@ -112,11 +114,12 @@ void Estimator::update_state(EstimatedState& state) const {
     greatest_factor = std::max({greatest_factor, plan_.susceptibility.high, channel.most_from_groups});
     most_leaving += channel.tallies.empty() ? times(per_exposure, channel.most_from_groups) : HUGE_VAL;
     for (std::size_t i = 0; i < channel.tallies.size(); ++i) {
-      const Tally& tally = screening_.tallies.all[channel.tallies[i]];
+      const SumError of_sum = sums_.error_of(channel.tallies[i]);
       greatest_factor = std::max(greatest_factor, channel.scales[i] * whole_share);
       error += single_rounding +
-               std::min(times(per_exposure, times(channel.scales[i], tally.absolute_error)), 2 * tally.relative_error);
+               std::min(times(per_exposure, times(channel.scales[i], of_sum.absolute)), 2 * of_sum.relative);
     }
+    error += times(times(force, screening_.susceptibility.step / 2), channel.most_from_groups);
     for (const std::size_t layer : channel.mixing_layers) {
       error += single_rounding + times(per_exposure, law_.exposure().most_from_self(layer, *exit.channel, state.from));
     }

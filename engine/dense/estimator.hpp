@@ -25,7 +25,7 @@ class Estimator {
   Estimator(const Plan& plan, const Screening& screening, const AgentStates& agent_states, const StepLaw& law,
             const ContactSums& sums);
 
-  void begin_step(std::span<const double> parameters, bool new_parameters);
+  void begin_step(std::span<const double> parameters, bool new_parameters, bool new_errors);
 
   /// Follows `apply_bands`, and adds to what that wrote.
   void settle(const Block& block, const AgentBytes& agents, Scratch& scratch, State* next, std::uint64_t* open,
@@ -70,6 +70,7 @@ class Estimator {
   const Screening& screening_;
   const AgentStates& agent_states_;
   const StepLaw& law_;
+  const ContactSums& sums_;
   std::vector<Entry> entries_;
   ByteTable entry_of_{};
   std::vector<PartValues> forces_;  ///< by transition

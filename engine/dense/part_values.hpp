@@ -25,7 +25,12 @@ struct PartValues {
 
   const Partition* partition = nullptr;
   std::vector<float> values = std::vector<float>(least_size);
-  const float* by_agent = nullptr;  ///< if not null, the same written out, and padded to whole chunks
+
+  // What is quicker to read than the partition's own list, where it is there. Each is by agent, and padded to whole chunks.
+  const std::uint8_t* part_bytes = nullptr;
+  const float* written_out = nullptr;
+  const std::uint16_t* steps = nullptr;  ///< the value, as the nearest multiple of `step`
+  float step = 0;
 };
 
 /// With room for a value for each part.

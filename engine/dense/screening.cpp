@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace stochata {
 namespace {
@@ -82,7 +83,7 @@ void Screening::split_segments_at(const Partition& partition) {
 /// A byte cannot count 255 neighbours or more, so such a hub gets the open level.
 void Screening::find_ceilings(const Network& network) {
   constexpr unsigned top = 255;
-  ceiling.resize(chunks_for(plan_.agents) * chunk_agents);
+  ceiling.resize(padded_count(plan_.agents));
   std::array<std::uint64_t, top + 1> histogram{};
   for (Agent agent = 0; agent < plan_.agents; ++agent) {
     ceiling[agent] = std::min<std::size_t>(network.row(agent).size(), top);
@@ -104,10 +105,20 @@ void Screening::write_out_susceptibility() {
   susceptibility = values_by(traits.kinds);
   std::ranges::transform(traits.susceptibility, susceptibility.values.begin(), as_factor);
   if (traits.kinds.member.empty()) return;
-  susceptibility_by_agent_.resize(chunks_for(plan_.agents) * chunk_agents);
+  // Under mixing alone all exposures are of like size, so 16 bits are fine enough, and halve what is read.
+  if (tallies.all.empty() && plan_.susceptibility.high > 1e-9) {
+    susceptibility.step = as_factor(plan_.susceptibility.high) / UINT16_MAX;
+    susceptibility_steps_.resize(padded_count(plan_.agents));
+    std::ranges::transform(traits.kinds.member, susceptibility_steps_.begin(), [this](std::uint32_t kind) {
+      return static_cast<std::uint16_t>(std::lround(double{susceptibility.values[kind]} / susceptibility.step));
+    });
+    susceptibility.steps = susceptibility_steps_.data();
+    return;
+  }
+  susceptibility_by_agent_.resize(padded_count(plan_.agents));
   std::ranges::transform(traits.kinds.member, susceptibility_by_agent_.begin(),
                          [this](std::uint32_t kind) { return susceptibility.values[kind]; });
-  susceptibility.by_agent = susceptibility_by_agent_.data();
+  susceptibility.written_out = susceptibility_by_agent_.data();
 }
 
 }  // namespace stochata

@@ -57,6 +57,7 @@ class Screening {
 
   const Plan& plan_;
   LargeVector<float> susceptibility_by_agent_;
+  LargeVector<std::uint16_t> susceptibility_steps_;
 };
 
 }  // namespace stochata

@@ -94,9 +94,8 @@ void DenseStepper::step_skipped() {
 void DenseStepper::step(const StepInput& input, StepResult& result) {
   const bool new_parameters = law_.begin_step(input.step, input.parameters);
   rebuild_tables(new_parameters);
-  estimator_.begin_step(input.parameters, new_parameters);
   levels_.begin_step(tables_[0].bands());
-  sums_.begin_step(input.step);
+  estimator_.begin_step(input.parameters, new_parameters, sums_.begin_step(input.step));
   parallel_for(ranges_.size(), [this, &input](std::size_t index) { step_range(input, ranges_[index]); });
   for (BlockRange& range : ranges_) {
     for (std::size_t exit = 0; exit < result.moves.size(); ++exit) {

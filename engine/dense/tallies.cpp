@@ -144,7 +144,7 @@ void Tallies::add_tallies(const Plan& plan, Quantity weight, const std::vector<M
   }
 
   Tally shared{
-      .weight = weight, .temporal = members[0].temporal, .absolute_error = term_error * static_cast<double>(most_ties)};
+      .weight = weight, .temporal = members[0].temporal, .error = {.absolute = term_error * static_cast<double>(most_ties)}};
   double least_term = HUGE_VAL;
   for (std::size_t i = 0; i < members.size(); ++i) {
     const double gain = fullest_sum * (heaviness[i] / strongest);
@@ -164,7 +164,7 @@ void Tallies::add_tallies(const Plan& plan, Quantity weight, const std::vector<M
     set_states(tally, by, greatest);
     const Share faintest = std::ranges::min(tally.grades, {}, &Tally::Grade::share).share;
     const double least = least_term * (faintest - 1) / whole_share;
-    tally.relative_error = least > 0 ? term_error / least : HUGE_VAL;
+    tally.error.relative = least > 0 ? term_error / least : HUGE_VAL;
   }
 }
 

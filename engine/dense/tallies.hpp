@@ -1,7 +1,7 @@
 // An agent's exposure on networks, lattices and temporal contacts, as a sum of 32-bit integers.
 //
 // Each infectious contact adds a term in fixed point. Integers can be added and taken away in any order, so a sum can
-// follow the changes of a step, or be made afresh for many replicates at once, and is the same either way.
+// follow the changes of any number of steps and not drift.
 #pragma once
 
 #include <array>
@@ -24,6 +24,13 @@ constexpr std::uint32_t term_of(std::uint32_t amount, Share tie) { return share_
 
 /// By how much a term can differ from the true product, through all the roundings that lead to it.
 constexpr double term_error = 6;
+
+/// Two bounds on the error of a sum: as a number, and as a fraction of the sum.
+struct SumError {
+  double absolute = 0, relative = 0;
+
+  bool operator==(const SumError&) const = default;
+};
 
 struct Tie {
   Agent other;
@@ -61,9 +68,7 @@ struct Tally {
 
   std::array<Share, 256> state_shares{};  ///< 0 only where the state does not count
   std::vector<Grade> grades;
-
-  /// Two bounds on the error of a sum: as a number, and as a fraction of the sum.
-  double absolute_error = 0, relative_error = 0;
+  SumError error;  ///< of a sum of `term_of` each contact
 };
 
 /// The tallies of a plan, with the rows that they point into. All replicates share them.

@@ -17,7 +17,7 @@ constexpr std::uint64_t longest_wait = 1024;
 
 /// Company breaks up only at this share of the saving that brought it together, so that it does not do so at every
 /// step.
-constexpr double parting_share = 0.5;
+constexpr double parting_share = 0.7;
 
 }  // namespace
 
@@ -161,12 +161,15 @@ bool Crew::step_together(std::span<Member* const> company) {
     stepping[steppers++] = &runner;
     if (DenseStepper* dense = runner.dense()) lanes[lanes_filled++] = {dense, runner.steps_done()};
   }
-  if (total_saving >= 1 - 1e-9) lanes_->find_contacts({lanes, lanes_filled}, threads_);
-  if (threads_ > 1) {
-    parallel_for(steppers, [&](std::size_t i) { stepping[i]->step(); });
-  } else {
-    for (Runner* runner : std::span(stepping, steppers)) runner->step();
+  const auto for_each_stepping = [&](const auto& work) {
+    if (threads_ > 1) return parallel_for(steppers, [&](std::size_t i) { work(*stepping[i]); });
+    for (Runner* runner : std::span(stepping, steppers)) work(*runner);
+  };
+  if (total_saving >= parting_share) {
+    if (!setup_.plan.experiment.interventions.empty()) for_each_stepping([](Runner& runner) { runner.intervene(); });
+    lanes_->find_contacts({lanes, lanes_filled}, threads_);
   }
+  for_each_stepping([](Runner& runner) { runner.step(); });
   return true;
 }
 

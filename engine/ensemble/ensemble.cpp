@@ -19,7 +19,7 @@ void run_ensemble(const Experiment& experiment, const DrawSource& source, const 
   const Plan plan(experiment);
   const PreparedStepper stepper = choose_stepper(experiment, options.stepper).prepare(plan);
   const bool has_lanes = stepper.lanes == LaneUse::always ||
-                         (stepper.lanes == LaneUse::when_faster && Lanes::have_work(*stepper.screening));
+                         (stepper.lanes == LaneUse::when_faster && Lanes::have_work(plan, *stepper.screening));
   const Staffing staffing =
       staff(plan.agents, options.replicates, memory_use(experiment, source),
             {.threads = thread_count(options.threads),

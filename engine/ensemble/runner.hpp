@@ -29,6 +29,9 @@ class Runner {
   /// Shows the first row, or all that the checkpoint holds.
   void begin(std::uint32_t number);
 
+  /// See Replicate::intervene.
+  void intervene() { replicate_->intervene(); }
+
   /// Takes a step, and returns roughly its cost, in agents of a dense step.
   std::uint64_t step();
 

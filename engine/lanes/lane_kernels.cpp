@@ -2,6 +2,7 @@
 #include <stochata/engine/lanes/lane_kernels.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 
 #include <stochata/engine/plan/prefetching.hpp>
@@ -90,30 +91,22 @@ HWY_INLINE void deal_tile(const T* HWY_RESTRICT tile, Agent first, std::span<T* 
 #endif
 }
 
-/// Whether each lane from `base` on has its bit set.
+/// Whether each byte lane from `base` on has its bit set.
 template <class D>
 HWY_INLINE hn::Mask<D> lanes_set(D d, const LaneBits* bits, std::size_t base) {
-  using T = hn::TFromD<D>;
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
   return hn::LoadMaskBits(d, reinterpret_cast<const std::uint8_t*>(bits) + base / 8);
 #elif HWY_TARGET == HWY_SCALAR
-  return hn::Ne(hn::Set(d, static_cast<T>(*bits >> base & 1)), hn::Zero(d));
+  return hn::Ne(hn::Set(d, *bits >> base & 1), hn::Zero(d));
 #else
-  // For each lane, the byte that has its bit, and that bit within a lane of this width.
-  struct Places {
-    HWY_ALIGN T byte[lane_count], bit[lane_count];
-  };
-  static constexpr Places places = [] {
-    Places made{};
-    for (std::size_t lane = 0; lane < lane_count; ++lane) {
-      made.byte[lane] = lane / 8;
-      made.bit[lane] = T{1} << lane % (8 * sizeof(T));
-    }
+  // For each lane, the byte that has its bit, and that bit.
+  static constexpr auto places = [] {
+    std::array<std::array<std::uint8_t, lane_count>, 2> made{};
+    for (std::size_t lane = 0; lane < lane_count; ++lane) made[0][lane] = lane / 8, made[1][lane] = 1 << lane % 8;
     return made;
   }();
-  auto spread = hn::BitCast(d, hn::Set(hn::Repartition<LaneBits, D>(), *bits));
-  if constexpr (sizeof(T) == 1) spread = hn::TableLookupBytes(spread, hn::LoadU(d, places.byte + base));
-  return hn::TestBit(spread, hn::LoadU(d, places.bit + base));
+  const auto spread = hn::BitCast(d, hn::Set(hn::Repartition<LaneBits, D>(), *bits));
+  return hn::TestBit(hn::TableLookupBytes(spread, hn::LoadU(d, &places[0][base])), hn::LoadU(d, &places[1][base]));
 #endif
 }
 
@@ -164,52 +157,76 @@ void count_lanes(const Network& network, const LaneBits* bits, Agent first, std:
   }
 }
 
-/// The term in each lane from `base` on whose bit is set, and 0 in the others. With AVX2, lane 31 gets its negative.
-template <class D>
-HWY_INLINE hn::Vec<D> term_where_set(D d, hn::Vec<D> term, const LaneBits* bits, std::size_t base) {
-#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
-  // One instruction does the work of a comparison and a mask.
-  const auto own_bits = hn::Set(d, 1) << hn::Iota(d, base);
-  return hn::Vec<D>{_mm256_sign_epi32(term.raw, hn::And(hn::Set(d, *bits), own_bits).raw)};
-#else
-  return hn::IfThenElseZero(lanes_set(d, bits, base), term);
-#endif
-}
+#if HWY_TARGET == HWY_SCALAR
 
-template <bool Alike, bool Cached>
-void add_terms(const LaneTerms& given, Agent first, std::size_t size, std::uint32_t* HWY_RESTRICT tile) {
-  const hn::CappedTag<std::uint32_t, 16> d;
-  const hn::RebindToSigned<decltype(d)> with_sign;
-  constexpr std::size_t width = hn::MaxLanes(decltype(d)()), vectors = lane_count / width;
-  const LaneTerms terms = given;
-  const std::uint64_t* const offsets = terms.offsets + first;
-  for (std::size_t agent = 0; agent < size; ++agent, tile += lane_count) {
-    hn::Vec<decltype(d)> sums[vectors];
-#pragma GCC unroll 8
-    for (auto& sum : sums) sum = hn::Zero(d);
-    for (std::uint64_t i = offsets[agent], end = offsets[agent + 1]; i < end; ++i) {
-      if constexpr (!Cached) __builtin_prefetch(terms.bits + terms.contacts[i + ties_ahead]);
-      const auto term = hn::Set(d, Alike ? terms.common_term : terms.terms[i]);
-#pragma GCC unroll 8
-      for (std::size_t v = 0; v < vectors; ++v) {
-        sums[v] = hn::Add(sums[v], term_where_set(d, term, terms.bits + terms.contacts[i], v * width));
-      }
-    }
-    sums[vectors - 1] = hn::BitCast(d, hn::Abs(hn::BitCast(with_sign, sums[vectors - 1])));
-#pragma GCC unroll 8
-    for (std::size_t v = 0; v < vectors; ++v) hn::Store(hn::Add(sums[v], hn::Load(d, tile + v * width)), d, tile + v * width);
+HWY_INLINE void add_bundle(const TieBundle& bundle, const LaneBits* bits, std::uint32_t* HWY_RESTRICT sums) {
+  for (std::size_t i = 0; i < TieBundle::size; ++i) {
+    const std::uint32_t term = (bundle.terms[i] & UINT16_MAX) << bundle.shift;
+    for (std::size_t lane = 0; lane < lane_count; ++lane) sums[lane] += term * (bits[bundle.sources[i]] >> lane & 1);
   }
 }
 
-void sum_lanes(std::span<const LaneTerms> all_terms, Agent first, std::size_t size, std::span<std::uint32_t* const> sums) {
+#else
+
+/// The low half of word j sums for lane j, and its high half for lane 16 + j. So a source's bits need only be broadcast,
+/// and the halves part again by a mask and a shift.
+HWY_INLINE void add_bundle(const TieBundle& bundle, const LaneBits* bits, std::uint32_t* HWY_RESTRICT sums) {
+  constexpr std::size_t half = lane_count / 2;
+  const hn::CappedTag<std::uint32_t, half> words;
+  const hn::Repartition<std::uint16_t, decltype(words)> halves;
+  using Halves = hn::Vec<decltype(halves)>;
+  constexpr std::size_t width = hn::MaxLanes(decltype(words)()), vectors = half / width;
+  static constexpr auto own_bits = [] {
+    std::array<std::uint32_t, half> made{};
+    for (std::size_t j = 0; j < half; ++j) made[j] = 0x10001U << j;
+    return made;
+  }();
+  const auto own_bit = [&](std::size_t v) HWY_ATTR { return hn::BitCast(halves, hn::LoadU(words, &own_bits[v * width])); };
+  const auto where_set = [&](Halves value, Halves all_bits, std::size_t v) HWY_ATTR {
+#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+    // One instruction does the work of a comparison and a mask. It negates where the bit is the sign's, which a second
+    // use of this on the sum undoes.
+    return Halves{_mm256_sign_epi16(value.raw, hn::And(all_bits, own_bit(v)).raw)};
+#else
+    return hn::IfThenElseZero(hn::TestBit(all_bits, own_bit(v)), value);
+#endif
+  };
+
+  Halves narrow[vectors];
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < TieBundle::size; ++i) {
+    const Halves term = hn::BitCast(halves, hn::Set(words, bundle.terms[i]));
+    const Halves all_bits = hn::BitCast(halves, hn::Set(words, bits[bundle.sources[i]]));
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < vectors; ++v) {
+      narrow[v] = i == 0 ? where_set(term, all_bits, v) : hn::Add(narrow[v], where_set(term, all_bits, v));
+    }
+  }
+  narrow[vectors - 1] = where_set(narrow[vectors - 1], own_bit(vectors - 1), vectors - 1);
+  const auto shift = hn::Set(words, bundle.shift);
+#pragma GCC unroll 4
+  for (std::size_t v = 0; v < vectors; ++v) {
+    const auto both = hn::BitCast(words, narrow[v]);
+    std::uint32_t *const low = sums + v * width, *const high = low + half;
+    hn::Store(hn::Add(hn::Load(words, low), hn::And(both, hn::Set(words, UINT16_MAX)) << shift), words, low);
+    hn::Store(hn::Add(hn::Load(words, high), hn::ShiftRight<16>(both) << shift), words, high);
+  }
+}
+
+#endif
+
+void sum_lanes(std::span<const TieBundle> bundles, const LaneBits* bits, bool cached, Agent first, std::size_t size,
+               std::span<std::uint32_t* const> sums) {
+  constexpr std::ptrdiff_t ahead = ties_ahead / TieBundle::size;
+  auto next = std::ranges::lower_bound(bundles, first, {}, &TieBundle::target);
   for (const std::size_t end = first + size; first < end; first += chunk_agents) {
-    const std::size_t present = std::min(chunk_agents, end - first);
     HWY_ALIGN std::uint32_t tile[chunk_agents * lane_count] = {};
-    for (const LaneTerms& terms : all_terms) {
-      const bool cached = terms.cached || terms.offsets[first + present] + ties_ahead > terms.ties;
-      const auto kernel = terms.terms == nullptr ? (cached ? add_terms<true, true> : add_terms<true, false>)
-                                                 : (cached ? add_terms<false, true> : add_terms<false, false>);
-      kernel(terms, first, present, tile);
+    for (; next != bundles.end() && next->target - first < chunk_agents; ++next) {
+      if (!cached && bundles.end() - next > ahead) {
+#pragma GCC unroll 8
+        for (const std::uint32_t source : next[ahead].sources) __builtin_prefetch(bits + source);
+      }
+      add_bundle(*next, bits, tile + (next->target - first) * lane_count);
     }
     deal_tile(tile, first, sums);
   }
@@ -235,9 +252,9 @@ void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, s
   HWY_DYNAMIC_DISPATCH(count_lanes)(network, bits, first, size, counts);
 }
 
-void sum_in_lanes(std::span<const LaneTerms> terms, Agent first, std::size_t size,
+void sum_in_lanes(std::span<const TieBundle> bundles, const LaneBits* bits, bool cached, Agent first, std::size_t size,
                   std::span<std::uint32_t* const> sums) {
-  HWY_DYNAMIC_DISPATCH(sum_lanes)(terms, first, size, sums);
+  HWY_DYNAMIC_DISPATCH(sum_lanes)(bundles, bits, cached, first, size, sums);
 }
 
 }  // namespace stochata

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include <stochata/models/network.hpp>
+#include <stochata/engine/lanes/tie_bundles.hpp>
 
 namespace stochata {
 
@@ -20,19 +20,9 @@ void interleave_bits(std::span<const std::uint64_t* const> lanes, std::size_t fi
 void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
                     std::span<std::uint8_t* const> counts);
 
-/// The terms that one layer gives a tally, from the contacts in one grade.
-struct LaneTerms {
-  const std::uint64_t* offsets = nullptr;
-  const Agent* contacts = nullptr;
-  std::uint64_t ties = 0;
-  const std::uint32_t* terms = nullptr;  ///< beside the contacts, or null if all have the common one
-  std::uint32_t common_term = 0;
-  const LaneBits* bits = nullptr;  ///< by agent: of being in the grade
-  bool cached = false;             ///< the bits need no prefetching
-};
-
-/// Writes to each lane's array by agent the sum of all the terms.
-void sum_in_lanes(std::span<const LaneTerms> terms, Agent first, std::size_t size,
+/// Writes to each lane's array by agent the sum of the terms whose source has its bit set. If the bits are `cached`, they
+/// are not prefetched.
+void sum_in_lanes(std::span<const TieBundle> bundles, const LaneBits* bits, bool cached, Agent first, std::size_t size,
                   std::span<std::uint32_t* const> sums);
 
 }  // namespace stochata

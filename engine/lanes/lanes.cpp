@@ -1,7 +1,7 @@
 #include <stochata/engine/lanes/lanes.hpp>
 
 #include <algorithm>
-#include <numeric>
+#include <functional>
 
 #include <stochata/base/parallel.hpp>
 #include <stochata/engine/plan/prefetching.hpp>
@@ -13,7 +13,7 @@ namespace {
 struct PassCosts {
   double tie, agent;
 };
-constexpr PassCosts counting_costs{0.7, 10}, summing_costs{1.5, 30};
+constexpr PassCosts counting_costs{0.7, 10}, summing_costs{1, 25};
 constexpr double pushed_row_cost = 10;
 
 /// Calls `work(first, count)` for runs of whole blocks that cover the agents.
@@ -34,8 +34,10 @@ Lanes::Lanes(const Plan& plan, const Screening& screening)
   estimate_costs();
 }
 
-bool Lanes::have_work(const Screening& screening) {
-  return screening.method == Screening::Method::counts || !screening.tallies.all.empty();
+bool Lanes::have_work(const Plan& plan, const Screening& screening) {
+  const std::vector<Tally>& tallies = screening.tallies.all;
+  const auto can_be_bundled = [&](const Tally& tally) { return tally.grades.size() * padded_count(plan.agents) <= UINT32_MAX; };
+  return screening.method == Screening::Method::counts || (!tallies.empty() && std::ranges::all_of(tallies, can_be_bundled));
 }
 
 void Lanes::estimate_costs() {
@@ -76,7 +78,7 @@ double Lanes::saving(const DenseStepper& stepper) const {
 }
 
 void Lanes::find_contacts(std::span<const Lane> lanes, unsigned threads) {
-  if (lanes.empty()) return;
+  if (lanes.empty() || !have_work(plan_, screening_)) return;
   if (screening_.method == Screening::Method::counts) return count(lanes, threads);
   for (std::size_t index = 0; index < screening_.tallies.all.size(); ++index) sum(index, lanes, threads);
 }
@@ -89,7 +91,7 @@ void Lanes::count(std::span<const Lane> lanes, unsigned threads) {
     infectious[lane] = arrays.infectious;
     counts[lane] = arrays.counts;
   }
-  bits_.resize(padded_agents());
+  bits_.resize(padded_count(plan_.agents));
   for_each_run(plan_.agents, threads, [&](Agent first, std::size_t size) {
     interleave_bits({infectious, lanes.size()}, first / chunk_agents, chunks_for(size), &bits_[first]);
   });
@@ -101,10 +103,11 @@ void Lanes::count(std::span<const Lane> lanes, unsigned threads) {
 void Lanes::sum(std::size_t index, std::span<const Lane> lanes, unsigned threads) {
   const Tally& tally = screening_.tallies.all[index];
   const std::size_t grades = tally.grades.size();
+  if (index == bundles_.size()) bundles_.emplace_back(plan_, screening_.tallies, tally);
   std::uint32_t* sums[lane_count];
-  for (std::size_t lane = 0; lane < lanes.size(); ++lane) sums[lane] = lanes[lane].stepper->sums().overwrite(index);
+  for (std::size_t lane = 0; lane < lanes.size(); ++lane) sums[lane] = lanes[lane].stepper->sums().overwrite(index, bundles_[index].error());
 
-  if (bits_.empty()) plan_terms();
+  bits_.resize(std::max(bits_.size(), grades * padded_count(plan_.agents)));
   for_each_run(plan_.agents, threads, [&](Agent start, std::size_t size) {
     std::uint64_t marks[lane_count][block_chunks];
     const std::uint64_t* rows[lane_count];
@@ -116,62 +119,16 @@ void Lanes::sum(std::size_t index, std::span<const Lane> lanes, unsigned threads
                       lanes[lane].stepper->agent_states().now() + first, chunks, marks[lane]);
           rows[lane] = marks[lane];
         }
-        interleave_bits({rows, lanes.size()}, 0, chunks, &bits_[grade * padded_agents() + first]);
+        interleave_bits({rows, lanes.size()}, 0, chunks, &bits_[grade * padded_count(plan_.agents) + first]);
       }
     }
   });
 
-  if (tally.temporal != nullptr) point_at_frame(*tally.temporal, lanes[0].step, terms_[index]);
-  const std::span<const LaneTerms> terms = tally.temporal != nullptr ? frame_terms_ : terms_[index];
-  for_each_run(plan_.agents, threads,
-               [&](Agent first, std::size_t size) { sum_in_lanes(terms, first, size, {sums, lanes.size()}); });
-}
-
-/// Works every tie's terms out once, so that a pass has only to add them.
-void Lanes::plan_terms() {
-  const Tallies& tallies = screening_.tallies;
-  std::size_t most_grades = 0;
-  for (const Tally& tally : tallies.all) most_grades = std::max(most_grades, tally.grades.size());
-  bits_.resize(most_grades * padded_agents());
-
-  for (const Tally& tally : tallies.all) {
-    std::vector<LaneTerms>& planned = terms_.emplace_back();
-    for (const TalliedLayer& layer : tally.layers) {
-      const TieRows& rows = layer.incoming;
-      const Agent* contacts = rows.contacts;
-      if (tally.temporal != nullptr) {
-        LargeVector<Agent>& sources = arrays_.emplace_back(rows.size);
-        std::ranges::transform(tally.temporal->contacts, sources.begin(), &TemporalNetwork::Contact::source);
-        contacts = sources.data();
-      }
-      for (std::size_t grade = 0; grade < tally.grades.size(); ++grade) {
-        const std::uint32_t amount = share_of(layer.gain, tally.grades[grade].share);
-        LaneTerms& terms = planned.emplace_back(LaneTerms{.offsets = rows.offsets,
-                                                          .contacts = contacts,
-                                                          .ties = rows.size,
-                                                          .common_term = term_of(amount, whole_share),
-                                                          .bits = &bits_[grade * padded_agents()],
-                                                          .cached = plan_.agents <= most_cached_agents});
-        if (rows.ties == nullptr && tallies.agent_shares.empty()) continue;
-        LargeVector<std::uint32_t>& each = arrays_.emplace_back(rows.size);
-        for (std::uint64_t i = 0; i < rows.size; ++i) {
-          each[i] = term_of(tallies.amount_of(contacts[i], amount), rows.ties != nullptr ? rows.ties[i].share : whole_share);
-        }
-        terms.terms = each.data();
-      }
-    }
-  }
-}
-
-/// Gives the step's contacts rows, and makes `frame_terms_` the terms of the whole layer with those rows.
-void Lanes::point_at_frame(const TemporalNetwork& temporal, std::uint32_t step, std::span<const LaneTerms> whole) {
-  const auto frame = temporal.at_step(step);
-  frame_offsets_.assign(std::size_t{plan_.agents} + 1, 0);
-  if (!frame.empty()) frame_offsets_[0] = frame.data() - temporal.contacts.data();
-  for (const auto& contact : frame) ++frame_offsets_[contact.target + 1];
-  std::partial_sum(frame_offsets_.begin(), frame_offsets_.end(), frame_offsets_.begin());
-  frame_terms_.assign(whole.begin(), whole.end());
-  for (LaneTerms& terms : frame_terms_) terms.offsets = frame_offsets_.data();
+  const std::span<const TieBundle> bundles = bundles_[index].at_step(lanes[0].step);
+  const bool cached = plan_.agents <= most_cached_agents;
+  for_each_run(plan_.agents, threads, [&](Agent first, std::size_t size) {
+    sum_in_lanes(bundles, bits_.data(), cached, first, size, {sums, lanes.size()});
+  });
 }
 
 }  // namespace stochata

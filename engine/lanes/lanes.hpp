@@ -7,7 +7,6 @@
 #pragma once
 
 #include <cstdint>
-#include <list>
 #include <span>
 #include <vector>
 
@@ -26,7 +25,7 @@ class Lanes {
   Lanes(const Plan& plan, const Screening& screening);
 
   /// If not, there are no lists of contacts to share: mixing has none, and a stencil is already a vector pass.
-  static bool have_work(const Screening& screening);
+  static bool have_work(const Plan& plan, const Screening& screening);
 
   /// Whether contacts change from step to step, so that all lanes of a pass must be at one step.
   bool need_one_step() const { return temporal_; }
@@ -41,17 +40,11 @@ class Lanes {
   void estimate_costs();
   void count(std::span<const Lane> lanes, unsigned threads);
   void sum(std::size_t index, std::span<const Lane> lanes, unsigned threads);
-  void plan_terms();
-  void point_at_frame(const TemporalNetwork& temporal, std::uint32_t step, std::span<const LaneTerms> whole);
-  std::size_t padded_agents() const { return chunks_for(plan_.agents) * chunk_agents; }
 
   const Plan& plan_;
   const Screening& screening_;
   LargeVector<LaneBits> bits_;  ///< by grade, then agent
-  std::vector<std::vector<LaneTerms>> terms_;  ///< by tally
-  std::list<LargeVector<std::uint32_t>> arrays_;  ///< that those point into
-  std::vector<LaneTerms> frame_terms_;
-  std::vector<std::uint64_t> frame_offsets_;
+  std::vector<TieBundles> bundles_;  ///< by tally; made for the first pass
 
   std::vector<double> push_costs_;  ///< of one move, by exit
   bool temporal_ = false;

@@ -25,6 +25,13 @@ Network reverse(const Network& network) {
   return reversed;
 }
 
+LargeVector<std::uint8_t> parts_as_bytes(const Partition& partition) {
+  if (partition.member.empty() || partition.parts > 256) return {};
+  LargeVector<std::uint8_t> bytes(padded_count(partition.member.size()));
+  std::ranges::copy(partition.member, bytes.begin());
+  return bytes;
+}
+
 std::uint64_t size_of(const Subset& subset, Agent agents) {
   if (!subset.partition) return agents;
   const std::vector<std::uint64_t> sizes = subset.partition->sizes(agents);
@@ -58,7 +65,7 @@ PlannedLayer Plan::plan_layer(const Layer& layer) {
     return networks.back();
   };
   return layer.contacts.match(
-      [this](const Mixing& mixing) -> PlannedLayer { return PlannedMixing{&mixing, pair_weights(mixing, agents)}; },
+      [this](const Mixing& mixing) -> PlannedLayer { return PlannedMixing{&mixing, pair_weights(mixing, agents), parts_as_bytes(mixing.groups)}; },
       [&](const Lattice& lattice) -> PlannedLayer {
         if (is_read_as_stencil(lattice, *experiment.population)) return PlannedLattice{&lattice};
         return of_network(derived_.emplace_back(to_network(lattice)));

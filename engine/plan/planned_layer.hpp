@@ -13,6 +13,10 @@ struct PlannedMixing {
   const Mixing* mixing = nullptr;
   std::vector<double> pair_weights;
 
+  /// Each agent's group again, if they are listed and fit in a byte; padded to whole chunks. A pass over the agents
+  /// is bound by how much it reads.
+  LargeVector<std::uint8_t> group_bytes;
+
   const Partition& groups() const { return mixing->groups; }
 };
 

@@ -28,7 +28,7 @@ AgentStates::AgentStates(const Plan& plan)
     layer.match(
         [&](const PlannedMixing& mixing) {
           if (mixing.groups().parts == 1 && plan.experiment.traits.infectiousness.empty()) return;
-          part_totals.emplace(plan, mixing.groups(), true);
+          part_totals.emplace(plan, mixing.groups(), true, mixing.group_bytes);
           follows_agents = true;
         },
         [](const ListsContacts auto& /*lists*/) {});

@@ -6,8 +6,9 @@
 
 namespace stochata {
 
-PartTotals::PartTotals(const Plan& plan, const Partition& partition, bool weighed)
+PartTotals::PartTotals(const Plan& plan, const Partition& partition, bool weighed, std::span<const std::uint8_t> part_bytes)
     : partition_(&partition),
+      part_bytes_(part_bytes),
       kinds_(&plan.experiment.traits.kinds),
       states_(plan.automaton.states()),
       totals_(partition.parts * states_) {
@@ -54,6 +55,7 @@ void PartTotals::move_all(Agent first, std::span<const std::uint16_t> offsets, c
     if (weights_.empty()) return move_each(part_at, [](std::uint16_t /*offset*/) { return 1; });
     move_each(part_at, [&](std::uint16_t offset) { return weight_of(first + offset); });
   };
+  if (!part_bytes_.empty()) return move_in([parts = &part_bytes_[first]](std::uint16_t offset) { return parts[offset]; });
   if (!partition_->member.empty()) {
     return move_in([parts = &partition_->member[first]](std::uint16_t offset) { return parts[offset]; });
   }

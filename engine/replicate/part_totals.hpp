@@ -12,8 +12,8 @@ namespace stochata {
 /// fixed-point integers, so that a total does not depend on the order of its changes.
 class PartTotals {
  public:
-  /// Starts with everyone in state 0.
-  PartTotals(const Plan& plan, const Partition& partition, bool weighed);
+  /// Starts with everyone in state 0. `part_bytes` is empty, or has each agent's part.
+  PartTotals(const Plan& plan, const Partition& partition, bool weighed, std::span<const std::uint8_t> part_bytes = {});
 
   /// Puts everyone back in state 0.
   void reset();
@@ -30,6 +30,7 @@ class PartTotals {
 
  private:
   const Partition* partition_;
+  std::span<const std::uint8_t> part_bytes_;
   const Partition* kinds_;
   std::size_t states_;
   std::vector<std::uint64_t> weights_;  ///< by kind

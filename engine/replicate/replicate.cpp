@@ -1,6 +1,7 @@
 #include <stochata/engine/replicate/replicate.hpp>
 
 #include <algorithm>
+#include <utility>
 
 #include <stochata/engine/replicate/selection.hpp>
 
@@ -82,6 +83,7 @@ std::uint64_t Replicate::step() {
     }
     count_reported_states();
   }
+  intervened_ = false;
   ++step_;
   return cost;
 }
@@ -137,6 +139,7 @@ void Replicate::restore(ByteSpan saved) {
 }
 
 void Replicate::intervene() {
+  if (timetable_->empty() || std::exchange(intervened_, true)) return;
   timetable_->begin_step(step_, counts_);
   std::size_t column = experiment_.automaton.transitions.size();
   for (std::uint32_t index = 0; index < experiment_.interventions.size(); ++index) {

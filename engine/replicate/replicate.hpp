@@ -32,6 +32,9 @@ class Replicate {
   bool done() const { return step_ == experiment_.steps; }
   std::uint32_t steps_done() const { return step_; }
 
+  /// Applies the interventions of the coming step, which `step` does unless this did. A `step` must follow.
+  void intervene();
+
   /// Returns roughly the cost of the step, in agents of a dense step.
   std::uint64_t step();
 
@@ -46,7 +49,6 @@ class Replicate {
   void report(Observer& observer);
 
  private:
-  void intervene();
   void take_step();
   bool can_move() const;
   void count_reported_states();
@@ -65,6 +67,7 @@ class Replicate {
   std::optional<Timetable> timetable_;
   std::unique_ptr<Draws> draws_;
   ScatteredDraws* scattered_ = nullptr;
+  bool intervened_ = false;
   bool at_rest_ = false;  ///< no agent will ever move again
   StepResult result_;
   std::vector<std::uint64_t> counts_, flows_, group_counts_;
