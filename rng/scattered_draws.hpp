@@ -5,7 +5,7 @@
 
 namespace stochata {
 
-/// Some agents, in any order and each once, at one step.
+/// Some agents, in any order and perhaps repeated, at one step.
 struct Scatter {
   std::uint32_t step = 0;
   std::span<const std::uint32_t> agents;

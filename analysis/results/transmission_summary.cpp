@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
+
+#include <stochata/base/large_vector.hpp>
 
 namespace stochata {
 namespace {
@@ -89,9 +92,8 @@ TransmissionSummary summarise_transmissions(const Results& results, std::uint64_
   summary.cohorts[0].infections = initial.value_or(0);
 
   const std::vector<bool> traced = traced_among(results.transitions);
-  std::vector<History> histories(results.agents);
-  for_each_transmission(results, [&](std::uint32_t replicate, const Transmission& event) {
-    if (!traced[event.transition]) return;  // the table of an older file holds every move by contact
+  LargeVector<History> histories(results.agents);
+  const auto credit = [&](std::uint32_t replicate, const Transmission& event) {
     History &source = histories[event.source], &target = histories[event.target];
     if (source.replicate != replicate) source = {replicate};
     if (target.replicate != replicate) target = {replicate};
@@ -106,7 +108,22 @@ TransmissionSummary summarise_transmissions(const Results& results, std::uint64_
     ++summary.cohorts[cohort_of(event.step)].infections;
     ++summary.by_layer[event.layer];
     ++summary.events;
+  };
+  // Events wait a little, while the histories of their agents come from memory.
+  constexpr std::size_t batch = 256;
+  std::vector<std::pair<std::uint32_t, Transmission>> waiting;
+  const auto credit_waiting = [&] {
+    for (const auto& [replicate, event] : waiting) credit(replicate, event);
+    waiting.clear();
+  };
+  for_each_transmission(results, [&](std::uint32_t replicate, const Transmission& event) {
+    if (!traced[event.transition]) return;  // the table of an older file holds every move by contact
+    __builtin_prefetch(&histories[event.source]);
+    __builtin_prefetch(&histories[event.target]);
+    waiting.emplace_back(replicate, event);
+    if (waiting.size() == batch) credit_waiting();
   });
+  credit_waiting();
   return summary;
 }
 

@@ -72,7 +72,8 @@ HWY_INLINE void look_up_parts(const PartValues& by_part, const Part* parts, cons
   const std::size_t count = by_part.partition->parts;
   if (count <= vector_floats) {
     const FloatVector held = hn::LoadU(d, table);
-    for_each_vector([&](std::size_t k) HWY_ATTR { use(k, hn::TableLookupLanes(held, hn::IndicesFromVec(d, parts_of(k)))); });
+    for_each_vector([&](std::size_t k)
+                        HWY_ATTR { use(k, hn::TableLookupLanes(held, hn::IndicesFromVec(d, parts_of(k)))); });
   } else if (count <= 4 * vector_floats) {
     for_each_vector([&](std::size_t k) HWY_ATTR {
       const auto lanes = hn::IndicesFromVec(d, hn::And(parts_of(k), hn::Set(indices, vector_floats - 1)));
@@ -120,7 +121,8 @@ HWY_INLINE void find_exposures(const ExposureTerms& terms, Batch batch, Values& 
 }
 
 /// Each agent's force, times `factor`.
-HWY_INLINE void find_forces(const EstimatedState& state, const EstimatedExit& exit, Batch batch, float factor, Values& x) {
+HWY_INLINE void find_forces(const EstimatedState& state, const EstimatedExit& exit, Batch batch, float factor,
+                            Values& x) {
   const Floats d;
   const auto multiply_by = [&](const PartValues& by_part) HWY_ATTR {
     const auto multiply = [&](std::size_t k, FloatVector values) HWY_ATTR { x[k] = hn::Mul(x[k], values); };
@@ -143,7 +145,8 @@ HWY_INLINE void find_forces(const EstimatedState& state, const EstimatedExit& ex
     find_exposures(*exit.exposure, batch, x);
     if (state.cautious) {
       const FloatVector certain = hn::Set(d, certain_hazard * factor);
-      return for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::IfThenElseZero(hn::Gt(x[k], hn::Zero(d)), certain); });
+      return for_each_vector([&](std::size_t k)
+                                 HWY_ATTR { x[k] = hn::IfThenElseZero(hn::Gt(x[k], hn::Zero(d)), certain); });
     }
     multiply_by(*state.susceptibility);
   }
@@ -202,7 +205,8 @@ HWY_INLINE void estimate_competing(const EstimatedState& state, Batch batch, con
   const Floats d;
   // For each exit, the sum of the literal probabilities so far, and then that of the hazards.
   static constexpr float none[2 * batch_agents] = {};
-  const auto literal_in = [&](const float* sums, std::size_t k) HWY_ATTR { return hn::LoadU(d, sums + k * vector_floats); };
+  const auto literal_in = [&](const float* sums, std::size_t k)
+                              HWY_ATTR { return hn::LoadU(d, sums + k * vector_floats); };
   const auto hazard_in = [&](const float* sums, std::size_t k) HWY_ATTR { return literal_in(sums + batch_agents, k); };
   const float* before = none;
   float* running = arrays.running;
@@ -219,12 +223,14 @@ HWY_INLINE void estimate_competing(const EstimatedState& state, Batch batch, con
   }
 
   const FloatVector whole = hn::Set(d, 0x1p16F);
-  for_each_vector([&](std::size_t k) HWY_ATTR { x[k] = hn::Mul(hazard_in(before, k), hn::Set(d, 1 / certain_hazard)); });
+  for_each_vector([&](std::size_t k)
+                      HWY_ATTR { x[k] = hn::Mul(hazard_in(before, k), hn::Set(d, 1 / certain_hazard)); });
   root_of_survival(x);
   Values per_hazard;
   for_each_vector([&](std::size_t k) HWY_ATTR {
     const FloatVector remainder = hn::Max(hn::Sub(hn::Set(d, 1), literal_in(before, k)), hn::Zero(d));
-    per_hazard[k] = hn::Div(hn::Mul(remainder, hn::NegMulAdd(x[k], x[k], whole)), hn::Max(hazard_in(before, k), hn::Set(d, 1e-30F)));
+    per_hazard[k] = hn::Div(hn::Mul(remainder, hn::NegMulAdd(x[k], x[k], whole)),
+                            hn::Max(hazard_in(before, k), hn::Set(d, 1e-30F)));
   });
   for (const float* sums = arrays.running; sums != running; sums += 2 * batch_agents, thresholds += arrays.stride) {
     for_each_vector([&](std::size_t k) HWY_ATTR {
@@ -237,11 +243,13 @@ HWY_INLINE void estimate_competing(const EstimatedState& state, Batch batch, con
 
 /// Calls `estimate(batch, offset)` for the batches of the chunks whose bits are set.
 template <class Estimate>
-HWY_NOINLINE HWY_FLATTEN void for_each_batch(std::uint64_t chunks, Agent first, std::size_t size, const Estimate estimate) {
+HWY_NOINLINE HWY_FLATTEN void for_each_batch(std::uint64_t chunks, Agent first, std::size_t size,
+                                             const Estimate estimate) {
   for (; chunks != 0; chunks &= chunks - 1) {
     for (std::size_t i = 0; i < chunk_agents; i += batch_agents) {
       const std::size_t offset = std::countr_zero(chunks) * chunk_agents + i;
-      if (offset < size) estimate(Batch{static_cast<Agent>(first + offset), std::min(batch_agents, size - offset)}, offset);
+      if (offset < size)
+        estimate(Batch{static_cast<Agent>(first + offset), std::min(batch_agents, size - offset)}, offset);
     }
   }
 }
@@ -307,8 +315,9 @@ std::uint64_t estimate_and_settle(const EstimatedState& state, const AgentBytes&
   }
 
   if (state.exits.size() == 1 && !state.exits[0].literal) {
-    for_each_batch(chunks, first, size, [&state, thresholds = arrays.thresholds](Batch batch, std::size_t offset)
-                                            HWY_ATTR { estimate_sole_hazard(state, batch, thresholds + offset); });
+    for_each_batch(chunks, first, size,
+                   [&state, thresholds = arrays.thresholds](Batch batch, std::size_t offset)
+                       HWY_ATTR { estimate_sole_hazard(state, batch, thresholds + offset); });
   } else {
     for_each_batch(chunks, first, size, [&](Batch batch, std::size_t offset) HWY_ATTR {
       estimate_competing(state, batch, arrays, arrays.thresholds + offset);

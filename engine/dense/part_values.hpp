@@ -26,7 +26,8 @@ struct PartValues {
   const Partition* partition = nullptr;
   std::vector<float> values = std::vector<float>(least_size);
 
-  // What is quicker to read than the partition's own list, where it is there. Each is by agent, and padded to whole chunks.
+  // What is quicker to read than the partition's own list, where it is there. Each is by agent, and padded to whole
+  // chunks.
   const std::uint8_t* part_bytes = nullptr;
   const float* written_out = nullptr;
   const std::uint16_t* steps = nullptr;  ///< the value, as the nearest multiple of `step`

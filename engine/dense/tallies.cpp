@@ -143,8 +143,9 @@ void Tallies::add_tallies(const Plan& plan, Quantity weight, const std::vector<M
     }
   }
 
-  Tally shared{
-      .weight = weight, .temporal = members[0].temporal, .error = {.absolute = term_error * static_cast<double>(most_ties)}};
+  Tally shared{.weight = weight,
+               .temporal = members[0].temporal,
+               .error = {.absolute = term_error * static_cast<double>(most_ties)}};
   double least_term = HUGE_VAL;
   for (std::size_t i = 0; i < members.size(); ++i) {
     const double gain = fullest_sum * (heaviness[i] / strongest);

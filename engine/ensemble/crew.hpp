@@ -30,7 +30,7 @@ class Crew {
     explicit Member(const RunSetup& setup) : runner(setup) {}
 
     Runner runner;
-    double saving = 0;  ///< at its next step, if it were in a lane
+    double saving = 0;             ///< at its next step, if it were in a lane
     double least_saving = 0;       ///< at which it waits for company
     std::uint32_t steps_told = 0;  ///< to the roster
   };

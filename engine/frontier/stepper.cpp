@@ -6,6 +6,7 @@
 #include <stochata/engine/frontier/stepper.hpp>
 
 #include <algorithm>
+#include <cstring>
 #include <optional>
 #include <utility>
 
@@ -81,17 +82,15 @@ void FrontierStepper::update_active() {
   active_.resize(kept);
 }
 
-/// Calls `raises(raise)`, which may call `raise(agent, by)` up to `most` times. Whether an agent is new cannot be
-/// predicted, so there is no branch on it.
+/// Calls `raises(raise)`, which may call `raise(agent, by)` up to `most` times. An agent is listed each time, since
+/// asking whether it is new would make each visit wait for the last.
 template <class Raises>
 inline void FrontierStepper::raise_bounds(std::size_t most, const Raises& raises) {
   if (reached_count_ + most > reached_.size()) reached_.resize(2 * (reached_count_ + most));
   Agent* end = reached_.data() + reached_count_;
   raises([&end, bounds = bounds_](Agent agent, unsigned by) {
-    const unsigned before = bounds[agent];
-    *end = agent;
-    end += before == 0 ? 1 : 0;
-    bounds[agent] = std::min(any_byte, before + by);
+    *end++ = agent;
+    bounds[agent] = std::min(any_byte, bounds[agent] + by);
   });
   reached_count_ = end - reached_.data();
 }
@@ -163,42 +162,53 @@ void FrontierStepper::spread(std::span<const TemporalNetwork::Contact> frame, do
   });
 }
 
+/// Lists the agents whose byte is within their bound, and returns their number. It clears each bound as it reads it, so
+/// an agent that was reached twice is listed once.
+std::size_t FrontierStepper::screen() {
+  const std::size_t count = reached_count_;
+  const Agent* const agents = reached_.data();
+  const std::uint8_t* const leading = leading_.data();
+  std::uint8_t *const bounds = bounds_, *const within = open_leading_.data();
+  for (std::size_t i = 0; i < count; ++i) {
+    const unsigned bound = std::exchange(bounds[agents[i]], 0);
+    within[i] = leading[i] < bound + (bound == any_byte ? 1 : 0) ? 1 : 0;
+  }
+  // Few are, so the library's search passes the others many at a time.
+  const State* const states = agent_states_.now();
+  std::size_t open = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const void* const found = std::memchr(within + i, 1, count - i);
+    if (found == nullptr) break;
+    i = static_cast<const std::uint8_t*>(found) - within;
+    for (const PlannedNetwork& layer : plan_.networks) __builtin_prefetch(&layer.network->offsets[agents[i]]);
+    __builtin_prefetch(states + agents[i]);
+    open_[open] = agents[i];
+    open_leading_[open++] = leading[i];
+  }
+  return open;
+}
+
 void FrontierStepper::decide(const StepInput& input, StepResult& result) {
   const State* const states = agent_states_.now();
   std::optional<WholeBlocks> whole_blocks;
   ScatteredDraws& draws =
       input.scattered != nullptr ? *input.scattered : whole_blocks.emplace(input.draws, plan_.agents);
-  if (leading_.size() < reached_count_) leading_.resize(reached_.size());
+  if (leading_.size() < reached_count_) {
+    for (auto* bytes : {&leading_, &open_leading_}) bytes->resize(reached_.size());
+    open_.resize(reached_.size());
+  }
   draws.scattered_bytes({input.step, {reached_.data(), reached_count_}, states}, leading_.data());
 
-  const auto keep_if = [&](std::size_t count, const auto& stays_open) {
-    Agent* const agents = reached_.data();
-    std::uint8_t* const bytes = leading_.data();
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-      const Agent agent = agents[kept] = agents[i];
-      const std::uint8_t byte = bytes[kept] = bytes[i];
-      kept += stays_open(agent, byte) ? 1 : 0;
-    }
-    return kept;
-  };
-  std::size_t open = keep_if(reached_count_, [bounds = bounds_](Agent agent, unsigned byte) {
-    const unsigned bound = std::exchange(bounds[agent], 0);
-    return byte < bound + (bound == any_byte ? 1 : 0);
-  });
-  for (const PlannedNetwork& layer : plan_.networks) {
-    for (std::size_t i = 0; i < open; ++i) __builtin_prefetch(&layer.network->offsets[reached_[i]]);
-  }
-  open = keep_if(open, [&](Agent agent, unsigned /*byte*/) { return !automaton_.exits_of(states[agent]).empty(); });
+  const std::size_t open = screen();
   words_.resize(open);
-  draws.scattered_words({input.step, {reached_.data(), open}, states}, leading_.data(), words_.data());
+  draws.scattered_words({input.step, {open_.data(), open}, states}, open_leading_.data(), words_.data());
   draws.end_scattered_step();
 
   result.listed = true;
-  const auto agent_at = [&](std::size_t i) { return reached_[i]; };
+  const auto agent_at = [&](std::size_t i) { return open_[i]; };
   // Most of these become infectious, and will then raise their contacts' bounds.
   for_each_with_contacts(plan_, {states, bounds_}, open, agent_at, [&](std::size_t i) {
-    const Agent agent = reached_[i];
+    const Agent agent = open_[i];
     const State state = states[agent];
     const std::span<const double> cumulative = law_.thresholds(agent, state, thresholds_);
     const std::size_t passed = exits_passed(cumulative, words_[i], input.dither, input.step, agent);

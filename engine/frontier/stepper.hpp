@@ -34,6 +34,7 @@ class FrontierStepper final : public Stepper {
   std::size_t spread(const PlannedLattice& lattice, double layer_weight);
   std::size_t spread(const Network& reversed, double layer_weight);
   void spread(std::span<const TemporalNetwork::Contact> frame, double layer_weight);
+  std::size_t screen();
   void decide(const StepInput& input, StepResult& result);
 
   const Plan& plan_;
@@ -53,11 +54,12 @@ class FrontierStepper final : public Stepper {
 
   /// For each agent, the sum of those bounds in this step, or 255 if it is more. All 0 between steps.
   std::uint8_t* bounds_ = nullptr;
-  std::vector<Agent> reached_;  ///< the first `reached_count_` are those whose sum is not 0
+  std::vector<Agent> reached_;  ///< the first `reached_count_` are those whose sum is not 0, once for each term
   std::size_t reached_count_ = 0;
   double contacts_each_ = 0;
 
-  std::vector<std::uint8_t> leading_;
+  std::vector<Agent> open_;
+  std::vector<std::uint8_t> leading_, open_leading_;  ///< beside `reached_` and `open_`
   std::vector<std::uint32_t> words_;
   std::vector<double> thresholds_;
 };

@@ -19,8 +19,14 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// An agent's bits are asked for this many ties ahead, which covers the latency of the outer caches.
 constexpr std::size_t ties_ahead = 48;
 
+/// Up to this many agents, a byte for each lane stays in the nearest caches, and is quicker to add than a bit.
+constexpr std::size_t most_widened_agents = 2048;
+
+using ByteLanes = hn::CappedTag<std::uint8_t, lane_count>;
+
 /// Transposes many squares of 32 × 32 bits at once, by swapping ever smaller blocks across the diagonal.
-void interleave(std::span<const std::uint64_t* const> lanes, std::size_t first_chunk, std::size_t chunks, LaneBits* out) {
+void interleave(std::span<const std::uint64_t* const> lanes, std::size_t first_chunk, std::size_t chunks,
+                LaneBits* out) {
   constexpr std::size_t squares = 16, batch_chunks = squares / 2;
   const hn::CappedTag<std::uint32_t, squares> d;
   for (std::size_t done = 0; done < chunks; done += batch_chunks) {
@@ -112,10 +118,11 @@ HWY_INLINE hn::Mask<D> lanes_set(D d, const LaneBits* bits, std::size_t base) {
 
 /// Where a row ends cannot be predicted. So this keeps a running count over a long run of ties, whichever rows they are
 /// in, and a row's count is the difference of two of those.
-template <bool Cached>
-HWY_INLINE void count_chunk(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
+/// `lanes_of(contact, base)` gives −1 in each lane from `base` on in which that contact is infectious.
+template <class LanesOf>
+HWY_INLINE void count_chunk(const Network& network, const LanesOf lanes_of, Agent first, std::size_t size,
                             std::uint8_t* HWY_RESTRICT tile) {
-  const hn::CappedTag<std::uint8_t, lane_count> d;
+  const ByteLanes d;
   constexpr std::size_t width = hn::MaxLanes(decltype(d)()), run = 256;
   const std::uint64_t* const ends = network.offsets.data() + first + 1;
   for (std::size_t base = 0; base < lane_count; base += width) {
@@ -128,8 +135,7 @@ HWY_INLINE void count_chunk(const Network& network, const LaneBits* bits, Agent 
       hn::Store(count, d, running[0]);
 #pragma GCC unroll 4
       for (std::size_t i = 0; i < ties; ++i) {
-        if constexpr (!Cached) __builtin_prefetch(bits + contacts[i + ties_ahead]);
-        count = hn::Sub(count, hn::VecFromMask(d, lanes_set(d, bits + contacts[i], base)));
+        count = hn::Sub(count, lanes_of(contacts + i, base));
         hn::Store(count, d, running[i + 1]);
       }
       for (; agent < size && ends[agent] <= start + ties; ++agent) {
@@ -143,14 +149,33 @@ HWY_INLINE void count_chunk(const Network& network, const LaneBits* bits, Agent 
 
 void count_lanes(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
                  std::span<std::uint8_t* const> counts) {
+  const ByteLanes d;
+  const auto from_bits = [bits](const Agent* contact, std::size_t base) HWY_ATTR {
+    return hn::VecFromMask(ByteLanes(), lanes_set(ByteLanes(), bits + *contact, base));
+  };
+  const auto from_far_bits = [bits, from_bits](const Agent* contact, std::size_t base) HWY_ATTR {
+    __builtin_prefetch(bits + contact[ties_ahead]);
+    return from_bits(contact, base);
+  };
+  HWY_ALIGN std::uint8_t widened[most_widened_agents][lane_count];
+  const auto from_bytes = [&widened](const Agent* contact, std::size_t base)
+                              HWY_ATTR { return hn::Load(ByteLanes(), widened[*contact] + base); };
+  const bool widens = network.agents() <= most_widened_agents;
+  for (Agent agent = 0, agents = widens ? network.agents() : 0; agent < agents; ++agent) {
+    for (std::size_t base = 0; base < lane_count; base += hn::Lanes(d))
+      hn::Store(from_bits(&agent, base), d, widened[agent] + base);
+  }
+
   HWY_ALIGN std::uint8_t tile[chunk_agents * lane_count];
   for (const std::size_t end = first + size; first < end; first += chunk_agents) {
     const std::size_t present = std::min(chunk_agents, end - first);
-    if (network.agents() > most_cached_agents &&
-        network.offsets[first + present] + ties_ahead <= network.contacts.size()) {
-      count_chunk<false>(network, bits, first, present, tile);
+    if (widens) {
+      count_chunk(network, from_bytes, first, present, tile);
+    } else if (network.agents() > most_cached_agents &&
+               network.offsets[first + present] + ties_ahead <= network.contacts.size()) {
+      count_chunk(network, from_far_bits, first, present, tile);
     } else {
-      count_chunk<true>(network, bits, first, present, tile);
+      count_chunk(network, from_bits, first, present, tile);
     }
     std::fill(tile + present * lane_count, std::end(tile), 0);
     deal_tile(tile, first, counts);
@@ -168,8 +193,8 @@ HWY_INLINE void add_bundle(const TieBundle& bundle, const LaneBits* bits, std::u
 
 #else
 
-/// The low half of word j sums for lane j, and its high half for lane 16 + j. So a source's bits need only be broadcast,
-/// and the halves part again by a mask and a shift.
+/// The low half of word j sums for lane j, and its high half for lane 16 + j. So a source's bits need only be
+/// broadcast, and the halves part again by a mask and a shift.
 HWY_INLINE void add_bundle(const TieBundle& bundle, const LaneBits* bits, std::uint32_t* HWY_RESTRICT sums) {
   constexpr std::size_t half = lane_count / 2;
   const hn::CappedTag<std::uint32_t, half> words;
@@ -181,7 +206,8 @@ HWY_INLINE void add_bundle(const TieBundle& bundle, const LaneBits* bits, std::u
     for (std::size_t j = 0; j < half; ++j) made[j] = 0x10001U << j;
     return made;
   }();
-  const auto own_bit = [&](std::size_t v) HWY_ATTR { return hn::BitCast(halves, hn::LoadU(words, &own_bits[v * width])); };
+  const auto own_bit = [&](std::size_t v)
+                           HWY_ATTR { return hn::BitCast(halves, hn::LoadU(words, &own_bits[v * width])); };
   const auto where_set = [&](Halves value, Halves all_bits, std::size_t v) HWY_ATTR {
 #if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
     // One instruction does the work of a comparison and a mask. It negates where the bit is the sign's, which a second

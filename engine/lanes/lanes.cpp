@@ -36,8 +36,11 @@ Lanes::Lanes(const Plan& plan, const Screening& screening)
 
 bool Lanes::have_work(const Plan& plan, const Screening& screening) {
   const std::vector<Tally>& tallies = screening.tallies.all;
-  const auto can_be_bundled = [&](const Tally& tally) { return tally.grades.size() * padded_count(plan.agents) <= UINT32_MAX; };
-  return screening.method == Screening::Method::counts || (!tallies.empty() && std::ranges::all_of(tallies, can_be_bundled));
+  const auto can_be_bundled = [&](const Tally& tally) {
+    return tally.grades.size() * padded_count(plan.agents) <= UINT32_MAX;
+  };
+  return screening.method == Screening::Method::counts ||
+         (!tallies.empty() && std::ranges::all_of(tallies, can_be_bundled));
 }
 
 void Lanes::estimate_costs() {
@@ -105,7 +108,8 @@ void Lanes::sum(std::size_t index, std::span<const Lane> lanes, unsigned threads
   const std::size_t grades = tally.grades.size();
   if (index == bundles_.size()) bundles_.emplace_back(plan_, screening_.tallies, tally);
   std::uint32_t* sums[lane_count];
-  for (std::size_t lane = 0; lane < lanes.size(); ++lane) sums[lane] = lanes[lane].stepper->sums().overwrite(index, bundles_[index].error());
+  for (std::size_t lane = 0; lane < lanes.size(); ++lane)
+    sums[lane] = lanes[lane].stepper->sums().overwrite(index, bundles_[index].error());
 
   bits_.resize(std::max(bits_.size(), grades * padded_count(plan_.agents)));
   for_each_run(plan_.agents, threads, [&](Agent start, std::size_t size) {

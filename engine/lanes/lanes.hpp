@@ -43,7 +43,7 @@ class Lanes {
 
   const Plan& plan_;
   const Screening& screening_;
-  LargeVector<LaneBits> bits_;  ///< by grade, then agent
+  LargeVector<LaneBits> bits_;       ///< by grade, then agent
   std::vector<TieBundles> bundles_;  ///< by tally; made for the first pass
 
   std::vector<double> push_costs_;  ///< of one move, by exit

@@ -14,7 +14,8 @@ TieBundles::TieBundles(const Plan& plan, const Tallies& tallies, const Tally& ta
       const auto [other, share] = rows.ties != nullptr ? rows.ties[i] : Tie{rows.contacts[i], whole_share};
       for (std::size_t grade = 0; grade < tally.grades.size(); ++grade) {
         const std::uint32_t amount = tallies.amount_of(other, share_of(layer.gain, tally.grades[grade].share));
-        terms.push_back({term_of(amount, share), static_cast<std::uint32_t>(grade * padded_count(plan.agents) + other)});
+        terms.push_back(
+            {term_of(amount, share), static_cast<std::uint32_t>(grade * padded_count(plan.agents) + other)});
       }
     }
   };
@@ -24,7 +25,8 @@ TieBundles::TieBundles(const Plan& plan, const Tallies& tallies, const Tally& ta
     std::size_t bundles = 0;  // counted first, since a large vector that grows needs its memory twice
     for (Agent agent = 0; agent < plan.agents; ++agent) {
       std::size_t ties = 0;
-      for (const TalliedLayer& layer : tally.layers) ties += layer.incoming.offsets[agent + 1] - layer.incoming.offsets[agent];
+      for (const TalliedLayer& layer : tally.layers)
+        ties += layer.incoming.offsets[agent + 1] - layer.incoming.offsets[agent];
       bundles += (ties * tally.grades.size() + TieBundle::size - 1) / TieBundle::size;
     }
     bundles_.reserve(bundles);

@@ -57,6 +57,22 @@ Plan::Plan(const Experiment& planned)
   if (automaton.channels.empty() && !needs_degrees) return;
   for (const Layer& layer : experiment.population->layers) layers.push_back(plan_layer(layer));
   if (needs_degrees) plan_degrees();
+  plan_recorded_groups();
+}
+
+void Plan::plan_recorded_groups() {
+  const std::optional<Partition>& recorded = experiment.recording.groups;
+  if (!recorded || recorded->parts == 1 || !experiment.traits.infectiousness.empty()) return;
+  for (std::size_t index = 0; index < layers.size(); ++index) {
+    layers[index].match(
+        [&](const PlannedMixing& mixing) {
+          const Partition& groups = mixing.groups();
+          if (groups.parts == recorded->parts && groups.ends == recorded->ends && groups.member == recorded->member) {
+            layer_of_recorded_groups = index;
+          }
+        },
+        [](const ListsContacts auto& /*lists*/) {});
+  }
 }
 
 PlannedLayer Plan::plan_layer(const Layer& layer) {
@@ -65,7 +81,9 @@ PlannedLayer Plan::plan_layer(const Layer& layer) {
     return networks.back();
   };
   return layer.contacts.match(
-      [this](const Mixing& mixing) -> PlannedLayer { return PlannedMixing{&mixing, pair_weights(mixing, agents), parts_as_bytes(mixing.groups)}; },
+      [this](const Mixing& mixing) -> PlannedLayer {
+        return PlannedMixing{&mixing, pair_weights(mixing, agents), parts_as_bytes(mixing.groups)};
+      },
       [&](const Lattice& lattice) -> PlannedLayer {
         if (is_read_as_stencil(lattice, *experiment.population)) return PlannedLattice{&lattice};
         return of_network(derived_.emplace_back(to_network(lattice)));

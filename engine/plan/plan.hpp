@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <list>
+#include <optional>
 #include <vector>
 
 #include <stochata/engine/bits/agent_bits.hpp>
@@ -35,6 +36,9 @@ class Plan {
   /// Each agent's contacts in a step, over all layers. Only if an intervention chooses by degree.
   std::vector<double> degrees;
 
+  /// A mixing layer whose totals serve `output.groups` as well, if there is one.
+  std::optional<std::size_t> layer_of_recorded_groups;
+
   /// For each initial placement, the number of agents in its subset.
   std::vector<std::uint64_t> placement_pools;
 
@@ -47,6 +51,7 @@ class Plan {
   }
   PlannedLayer plan_layer(const Layer& layer);
   void plan_degrees();
+  void plan_recorded_groups();
 
   std::list<Network> derived_;
 };

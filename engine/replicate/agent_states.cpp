@@ -33,7 +33,7 @@ AgentStates::AgentStates(const Plan& plan)
         },
         [](const ListsContacts auto& /*lists*/) {});
   }
-  if (recording.groups) recorded_totals_.emplace(plan, *recording.groups, false);
+  if (recording.groups && !plan.layer_of_recorded_groups) recorded_totals_.emplace(plan, *recording.groups, false);
   if (follows_agents) changed_.resize(chunks_for(plan.agents));
 }
 

@@ -68,7 +68,9 @@ class AgentStates {
 
   /// For a mixing layer, unless it has a single group of agents alike, for which `counts` serves.
   const std::optional<PartTotals>& mixing_totals(std::size_t layer) const { return mixing_totals_[layer]; }
-  const std::optional<PartTotals>& recorded_totals() const { return recorded_totals_; }
+  const std::optional<PartTotals>& recorded_totals() const {
+    return plan_.layer_of_recorded_groups ? mixing_totals_[*plan_.layer_of_recorded_groups] : recorded_totals_;
+  }
   std::span<const std::uint32_t> first_entry() const { return first_entry_; }
 
  private:

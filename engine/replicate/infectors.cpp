@@ -23,17 +23,24 @@ class Infectors::Choice {
 
   void attribute(StepResult::Mover infection, std::vector<Transmission>& transmissions) {
     const Exit& exit = plan_.automaton.exits[infection.exit];
-    list_suspects(infection.agent, *exit.channel);
-    if (suspects_.items.empty()) return;  // only by rounding, where weights differ by a factor of 2^53
     const auto words = philox_block(philox_key(draws_.seed),
                                     address(Purpose::infectors, draws_.replicate, draws_.step, infection.agent));
+    list_suspects(infection.agent, *exit.channel);
+    if (suspects_.size() == 0) return;  // only by rounding, where weights differ by a factor of 2^53
     const auto uniform = [&](int i) { return (words[i] + (words[i + 1] >> 11) * 0x1p-21) * 0x1p-32; };
-    const Suspect suspect = suspects_.at(uniform(0) * suspects_.total(), 0, suspects_.items.size());
+    const Suspect suspect = suspects_.at(uniform(0) * suspects_.total(), 0, suspects_.size());
+    if (suspect.group != nullptr) aims_.emplace_back(transmissions.size(), suspect.group->aim(uniform(2)));
     transmissions.push_back({.step = draws_.step + 1,
-                             .source = suspect.group != nullptr ? suspect.group->pick(uniform(2)) : suspect.agent,
+                             .source = suspect.agent,
                              .target = infection.agent,
                              .transition = exit.transition,
                              .layer = suspect.layer});
+  }
+
+  /// Fills in the sources that lie in groups. In a loop of their own, the searches wait for memory together.
+  void end_step(std::vector<Transmission>& transmissions) {
+    for (const auto& [place, aim] : aims_) transmissions[place].source = aim.pick();
+    aims_.clear();
   }
 
  private:
@@ -49,13 +56,15 @@ class Infectors::Choice {
     bool current = false;  ///< filled in this step
   };
 
-  double weight_of(Agent agent, std::uint32_t channel) const {
-    const double weight = plan_.automaton.channels[channel][states_[agent]];
+  double weight_of(Agent agent, const double* by) const {
+    const double weight = by[states_[agent]];
+    if (plan_.experiment.traits.infectiousness.empty()) return weight;
     return weight > 0 ? weight * plan_.infectiousness_of(agent) : 0;
   }
 
   void list_suspects(Agent agent, std::uint32_t channel) {
     suspects_.clear();
+    const double* const by = plan_.automaton.channels[channel].data();
     for (std::uint32_t index = 0; index < plan_.layers.size(); ++index) {
       const double scale = plan_.experiment.population->layers[index].weight.value(parameters_);
       plan_.layers[index].match(
@@ -69,7 +78,7 @@ class Infectors::Choice {
           },
           [&](const ListsContacts auto& lists) {
             lists.for_each_contact(agent, draws_.step, [&](Agent other, double weight) {
-              suspects_.add({.layer = index, .agent = other}, scale * weight * weight_of(other, channel));
+              suspects_.add({.layer = index, .agent = other}, scale * weight * weight_of(other, by));
             });
           });
     }
@@ -83,7 +92,8 @@ class Infectors::Choice {
     }
     groups.resize(partition.parts);
     for (GroupUrn& group : groups) group.clear();
-    for (const Agent agent : infectious_) groups[partition.part_of(agent)].add(agent, weight_of(agent, channel));
+    const double* const by = plan_.automaton.channels[channel].data();
+    for (const Agent agent : infectious_) groups[partition.part_of(agent)].add(agent, weight_of(agent, by));
     return groups;
   }
 
@@ -92,7 +102,8 @@ class Infectors::Choice {
   std::span<const double> parameters_;
   InfectorDraws draws_;
   Urn<Suspect> suspects_;
-  std::vector<Agent> infectious_;                                             ///< listed at the first need in a step
+  std::vector<std::pair<std::size_t, GroupUrn::Aim>> aims_;  ///< with the places of their transmissions
+  std::vector<Agent> infectious_;                            ///< listed at the first need in a step
   std::map<std::pair<std::uint32_t, std::uint32_t>, MixingMembers> mixings_;  ///< by layer and channel
 };
 
@@ -106,6 +117,7 @@ void Infectors::find(const State* states, std::span<const double> parameters, In
   for_each_with_contacts(
       plan_, {states}, infections.size(), [&](std::size_t i) { return infections[i].agent; },
       [&](std::size_t i) { choice_->attribute(infections[i], transmissions); });
+  choice_->end_step(transmissions);
 }
 
 }  // namespace stochata

@@ -6,7 +6,8 @@
 
 namespace stochata {
 
-PartTotals::PartTotals(const Plan& plan, const Partition& partition, bool weighed, std::span<const std::uint8_t> part_bytes)
+PartTotals::PartTotals(const Plan& plan, const Partition& partition, bool weighed,
+                       std::span<const std::uint8_t> part_bytes)
     : partition_(&partition),
       part_bytes_(part_bytes),
       kinds_(&plan.experiment.traits.kinds),
@@ -43,19 +44,27 @@ void PartTotals::move(Agent agent, State from, State to) {
 
 void PartTotals::move_all(Agent first, std::span<const std::uint16_t> offsets, const State* from, const State* to) {
   if (offsets.empty()) return;
-  const auto move_each = [&, totals = totals_.data(), states = states_](const auto& part_at, const auto& weight_at) {
-    for (const std::uint16_t offset : offsets) {
-      std::uint64_t* const part = totals + part_at(offset) * states;
-      const std::uint64_t weight = weight_at(offset);
-      part[from[offset]] -= weight;
-      part[to[offset]] += weight;
+  // The places are all found first. Mixed in with the updates, each load from a large array would wait for the last.
+  std::size_t leaving[block_agents], entering[block_agents];
+  const auto move_each = [&, states = states_](const auto& part_at, const auto& weight_at) {
+    for (std::size_t i = 0; i < offsets.size(); ++i) {
+      const std::size_t part = part_at(offsets[i]) * states;
+      leaving[i] = part + from[offsets[i]];
+      entering[i] = part + to[offsets[i]];
+    }
+    std::uint64_t* const totals = totals_.data();
+    for (std::size_t i = 0; i < offsets.size(); ++i) {
+      const std::uint64_t weight = weight_at(offsets[i]);
+      totals[leaving[i]] -= weight;
+      totals[entering[i]] += weight;
     }
   };
   const auto move_in = [&](const auto& part_at) {
     if (weights_.empty()) return move_each(part_at, [](std::uint16_t /*offset*/) { return 1; });
     move_each(part_at, [&](std::uint16_t offset) { return weight_of(first + offset); });
   };
-  if (!part_bytes_.empty()) return move_in([parts = &part_bytes_[first]](std::uint16_t offset) { return parts[offset]; });
+  if (!part_bytes_.empty())
+    return move_in([parts = &part_bytes_[first]](std::uint16_t offset) { return parts[offset]; });
   if (!partition_->member.empty()) {
     return move_in([parts = &partition_->member[first]](std::uint16_t offset) { return parts[offset]; });
   }

@@ -55,9 +55,11 @@ class CounterDraws final : public Draws, public ScatteredDraws {
   double scattered_cost() const override { return vectorised ? 8 : 64; }
 
   void scattered_bytes(const Scatter& scatter, std::uint8_t* leading) override {
-    for_each_block<Cipher::block_bytes>(Purpose::leading_bytes, scatter, [leading, agents = scatter.agents.data()](std::size_t i, const std::uint8_t* block) {
-      leading[i] = block[agents[i] % Cipher::block_bytes];
-    });
+    for_each_block<Cipher::block_bytes>(
+        Purpose::leading_bytes, scatter,
+        [leading, agents = scatter.agents.data()](std::size_t i, const std::uint8_t* block) {
+          leading[i] = block[agents[i] % Cipher::block_bytes];
+        });
   }
 
   void scattered_words(const Scatter& scatter, const std::uint8_t* leading, std::uint32_t* words) override {

@@ -41,6 +41,8 @@ class RandomExperiment {
     experiment_.recording = {
         .every = one_of({1U, 1U, 3U}), .agents = true, .transmissions = chance(0.2), .first_entry = chance(0.2)};
     if (chance(0.3)) experiment_.recording.groups = partition();
+    const Mixing* const mixing = sole_layer<Mixing>(*experiment_.population);
+    if (mixing != nullptr && chance(0.3)) experiment_.recording.groups = mixing->groups;
     return experiment_;
   }
 
