@@ -8,9 +8,8 @@ import json
 import subprocess
 import sys
 
-import inputs
 from peers import peers_table
-from timing import MEASURE, WORKLOADS, Run, heading, medians, row
+from timing import CONFERENCE, MEASURE, WORKLOADS, Run, heading, medians, row
 
 LANES = ("run.replicates=32",)
 
@@ -46,13 +45,13 @@ def judged_row(name: str, value: float, unit: str, least: float = 0, most: float
     row(name, judged(name, value, unit, least, most))
 
 
-def speed_table(repeats: int, has_conference: bool) -> None:
+def speed_table(repeats: int) -> None:
     floor = json.loads(subprocess.check_output([MEASURE, "floor"]))
     print(f"\nInstruction set: {floor['simd']}. Philox takes {floor['ns']:.2f} ns for each agent's byte.")
     heading("workload", "plain loop, ms", "Stochata, ms", "ns an agent and step", "ratio", "set-up, s", "peak memory")
     for name, (run, target) in SPEED_TARGETS.items():
-        if name == "w9" and not has_conference:
-            row(name, f"not run: STOCHATA_DATA must name a folder that holds {inputs.CONFERENCE}")
+        if name == "w9" and not (WORKLOADS / CONFERENCE).exists():
+            row(name, f"not run: STOCHATA_DATA must name a folder that holds {CONFERENCE}")
             continue
         plain, engine = medians([Run(run.workload, "plain"), run], repeats)
         megabytes = engine["peak_bytes"] / 1e6
@@ -126,7 +125,7 @@ def main() -> None:
     parser.add_argument("--no-large", action="store_true", help="leave out the runs that need gigabytes")
     parser.add_argument("--no-peers", action="store_true", help="leave out other simulators, and their installation")
     arguments = parser.parse_args()
-    speed_table(arguments.repeats, inputs.prepare(WORKLOADS))
+    speed_table(arguments.repeats)
     sources_table(arguments.repeats)
     heading("measure", "value (target)")
     other_rows(arguments.repeats)

@@ -1,13 +1,16 @@
-"""Puts the workloads in a folder of the build, beside the files that they read."""
+"""Puts the workloads in a folder of the build, beside the files that they read.
+
+It runs as a process of its own, since on Linux a child's peak memory starts from its parent's.
+"""
 
 import os
 import shutil
 from pathlib import Path
 
 import numpy as np
+from timing import CONFERENCE, WORKLOADS
 
 AGENTS = 1_000_000
-CONFERENCE = "SFHH_tij.dat.gz"
 
 
 def write_weighted_network(path: Path) -> None:
@@ -28,8 +31,8 @@ def write_people(path: Path) -> None:
         file.writelines(map("{},{},{:.3f}\n".format, range(AGENTS), ages, risks))
 
 
-def prepare(folder: Path) -> bool:
-    """Returns whether the measured network of w9 was found, in the folder that STOCHATA_DATA names."""
+def prepare(folder: Path) -> None:
+    """The measured network of w9 is copied if it is in the folder that STOCHATA_DATA names."""
     shutil.copytree(Path(__file__).parent / "workloads", folder, dirs_exist_ok=True)
     for name, write in [("weighted.txt", write_weighted_network), ("people.csv", write_people)]:
         if not (folder / name).exists():
@@ -38,4 +41,7 @@ def prepare(folder: Path) -> bool:
     measured = Path(os.environ.get("STOCHATA_DATA", folder)) / CONFERENCE
     if measured.exists() and not (folder / CONFERENCE).exists():
         shutil.copyfile(measured, folder / CONFERENCE)
-    return (folder / CONFERENCE).exists()
+
+
+if __name__ == "__main__":
+    prepare(WORKLOADS)

@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("STOCHATA_BUILD", ROOT / "build"))
 MEASURE = BUILD / "bench" / "bench_measure"
 WORKLOADS = BUILD / "bench" / "workloads"
+CONFERENCE = "SFHH_tij.dat.gz"  # the measured network of w9
 
 # The share still susceptible at the end, which the plain loop and the engine must both give, and by how much they may
 # differ from it. Among a million agents the share varies by about 0.001 between seeds, and a transition probability

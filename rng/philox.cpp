@@ -105,23 +105,28 @@ constexpr auto dealt = [] {
   return order;
 }();
 
+template <std::size_t Count, class NextCounters>
+HWY_INLINE void write_vectors(PhiloxKey key, PhiloxCounter counter, std::uint8_t* out, NextCounters& next_counters) {
+  Blocks states[Count];
+#pragma GCC unroll 4
+  for (Blocks& s : states) s.x0 = next_counters();
+  encrypt(key, counter, states);
+#pragma GCC unroll 4
+  for (std::size_t i = 0; i < Count; ++i) store_blocks(states[i], out + 16 * vector_blocks * i);
+}
+
 /// `next_counters` gives word 0 of the counters of one vector after another.
 template <class NextCounters>
 HWY_INLINE void write_blocks(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void* out,
                              NextCounters next_counters) {
   constexpr std::size_t batch = in_flight * vector_blocks;
+  auto* to = static_cast<std::uint8_t*>(out);
+  for (; blocks >= batch; blocks -= batch, to += 16 * batch) write_vectors<in_flight>(key, counter, to, next_counters);
+  if (blocks == 0) return;
   HWY_ALIGN std::uint8_t last[16 * batch];
-  for (std::size_t done = 0; done < blocks; done += batch) {
-    Blocks states[in_flight];
-#pragma GCC unroll 4
-    for (Blocks& s : states) s.x0 = next_counters();
-    encrypt(key, counter, states);
-    std::uint8_t* const place = static_cast<std::uint8_t*>(out) + 16 * done;
-    std::uint8_t* const to = done + batch <= blocks ? place : last;
-#pragma GCC unroll 4
-    for (std::size_t i = 0; i < in_flight; ++i) store_blocks(states[i], to + 16 * vector_blocks * i);
-    if (to == last) std::memcpy(place, last, 16 * (blocks - done));
-  }
+  blocks <= vector_blocks ? write_vectors<1>(key, counter, last, next_counters)
+                          : write_vectors<in_flight>(key, counter, last, next_counters);
+  std::memcpy(to, last, 16 * blocks);
 }
 
 void fill_blocks(PhiloxKey key, PhiloxCounter counter, std::size_t blocks, void* out) {

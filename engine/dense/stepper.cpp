@@ -96,15 +96,19 @@ void DenseStepper::step(const StepInput& input, StepResult& result) {
   rebuild_tables(new_parameters);
   levels_.begin_step(tables_[0].bands());
   estimator_.begin_step(input.parameters, new_parameters, sums_.begin_step(input.step));
-  parallel_for(ranges_.size(), [this, &input](std::size_t index) { step_range(input, ranges_[index]); });
+  if (ranges_.size() == 1) {
+    step_range(input, ranges_[0]);
+  } else {
+    parallel_for(ranges_.size(), [this, &input](std::size_t index) { step_range(input, ranges_[index]); });
+  }
   for (BlockRange& range : ranges_) {
     for (std::size_t exit = 0; exit < result.moves.size(); ++exit) {
-      result.moves[exit] += std::exchange(range.result.moves[exit], 0);
+      last_moves_[exit] = result.moves[exit] += std::exchange(range.result.moves[exit], 0);
     }
+    if (range.result.infections.empty()) continue;
     result.infections.insert(result.infections.end(), range.result.infections.begin(), range.result.infections.end());
     range.result.infections.clear();
   }
-  std::ranges::copy(result.moves, last_moves_.begin());
 }
 
 void DenseStepper::rebuild_tables(bool new_parameters) {

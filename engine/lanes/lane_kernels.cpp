@@ -19,7 +19,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// An agent's bits are asked for this many ties ahead, which covers the latency of the outer caches.
 constexpr std::size_t ties_ahead = 48;
 
-/// Up to this many agents, a byte for each lane stays in the nearest caches, and is quicker to add than a bit.
+/// Up to this many agents, their bits can be widened to whole lanes once and still stay in the nearest caches.
 constexpr std::size_t most_widened_agents = 2048;
 
 using ByteLanes = hn::CappedTag<std::uint8_t, lane_count>;
@@ -182,81 +182,102 @@ void count_lanes(const Network& network, const LaneBits* bits, Agent first, std:
   }
 }
 
-#if HWY_TARGET == HWY_SCALAR
-
-HWY_INLINE void add_bundle(const TieBundle& bundle, const LaneBits* bits, std::uint32_t* HWY_RESTRICT sums) {
-  for (std::size_t i = 0; i < TieBundle::size; ++i) {
-    const std::uint32_t term = (bundle.terms[i] & UINT16_MAX) << bundle.shift;
-    for (std::size_t lane = 0; lane < lane_count; ++lane) sums[lane] += term * (bits[bundle.sources[i]] >> lane & 1);
-  }
-}
-
-#else
-
-/// The low half of word j sums for lane j, and its high half for lane 16 + j. So a source's bits need only be
-/// broadcast, and the halves part again by a mask and a shift.
-HWY_INLINE void add_bundle(const TieBundle& bundle, const LaneBits* bits, std::uint32_t* HWY_RESTRICT sums) {
-  constexpr std::size_t half = lane_count / 2;
-  const hn::CappedTag<std::uint32_t, half> words;
-  const hn::Repartition<std::uint16_t, decltype(words)> halves;
-  using Halves = hn::Vec<decltype(halves)>;
-  constexpr std::size_t width = hn::MaxLanes(decltype(words)()), vectors = half / width;
-  static constexpr auto own_bits = [] {
-    std::array<std::uint32_t, half> made{};
-    for (std::size_t j = 0; j < half; ++j) made[j] = 0x10001U << j;
-    return made;
-  }();
-  const auto own_bit = [&](std::size_t v)
-                           HWY_ATTR { return hn::BitCast(halves, hn::LoadU(words, &own_bits[v * width])); };
-  const auto where_set = [&](Halves value, Halves all_bits, std::size_t v) HWY_ATTR {
-#if HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
-    // One instruction does the work of a comparison and a mask. It negates where the bit is the sign's, which a second
-    // use of this on the sum undoes.
-    return Halves{_mm256_sign_epi16(value.raw, hn::And(all_bits, own_bit(v)).raw)};
-#else
-    return hn::IfThenElseZero(hn::TestBit(all_bits, own_bit(v)), value);
-#endif
-  };
-
-  Halves narrow[vectors];
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < TieBundle::size; ++i) {
-    const Halves term = hn::BitCast(halves, hn::Set(words, bundle.terms[i]));
-    const Halves all_bits = hn::BitCast(halves, hn::Set(words, bits[bundle.sources[i]]));
-#pragma GCC unroll 4
-    for (std::size_t v = 0; v < vectors; ++v) {
-      narrow[v] = i == 0 ? where_set(term, all_bits, v) : hn::Add(narrow[v], where_set(term, all_bits, v));
-    }
-  }
-  narrow[vectors - 1] = where_set(narrow[vectors - 1], own_bit(vectors - 1), vectors - 1);
-  const auto shift = hn::Set(words, bundle.shift);
-#pragma GCC unroll 4
-  for (std::size_t v = 0; v < vectors; ++v) {
-    const auto both = hn::BitCast(words, narrow[v]);
-    std::uint32_t *const low = sums + v * width, *const high = low + half;
-    hn::Store(hn::Add(hn::Load(words, low), hn::And(both, hn::Set(words, UINT16_MAX)) << shift), words, low);
-    hn::Store(hn::Add(hn::Load(words, high), hn::ShiftRight<16>(both) << shift), words, high);
-  }
-}
-
-#endif
-
-void sum_lanes(std::span<const TieBundle> bundles, const LaneBits* bits, bool cached, Agent first, std::size_t size,
-               std::span<std::uint32_t* const> sums) {
-  constexpr std::ptrdiff_t ahead = ties_ahead / TieBundle::size;
+/// `add_bundle(bundle, sums)` adds to one agent's sums by lane.
+template <class AddBundle>
+HWY_INLINE void sum_tiles(std::span<const TieBundle> bundles, Agent first, std::size_t size,
+                          std::span<std::uint32_t* const> sums, const AddBundle& add_bundle) {
   auto next = std::ranges::lower_bound(bundles, first, {}, &TieBundle::target);
   for (const std::size_t end = first + size; first < end; first += chunk_agents) {
     HWY_ALIGN std::uint32_t tile[chunk_agents * lane_count] = {};
     for (; next != bundles.end() && next->target - first < chunk_agents; ++next) {
-      if (!cached && bundles.end() - next > ahead) {
-#pragma GCC unroll 8
-        for (const std::uint32_t source : next[ahead].sources) __builtin_prefetch(bits + source);
-      }
-      add_bundle(*next, bits, tile + (next->target - first) * lane_count);
+      add_bundle(*next, tile + (next->target - first) * lane_count);
     }
     deal_tile(tile, first, sums);
   }
 }
+
+#if HWY_TARGET == HWY_SCALAR
+
+HWY_FLATTEN void sum_lanes(std::span<const TieBundle> bundles, std::span<const LaneBits> bits, Agent first, std::size_t size,
+               std::span<std::uint32_t* const> sums) {
+  sum_tiles(bundles, first, size, sums, [&](const TieBundle& bundle, std::uint32_t* to) {
+    for (std::size_t i = 0; i < TieBundle::size; ++i) {
+      const std::uint32_t term = (bundle.terms[i] & UINT16_MAX) << bundle.shift;
+      for (std::size_t lane = 0; lane < lane_count; ++lane) to[lane] += term * (bits[bundle.sources[i]] >> lane & 1);
+    }
+  });
+}
+
+#else
+
+// The low half of word j sums for lane j, and its high half for lane 16 + j. So a source's bits need only be broadcast,
+// and the halves part again by a mask and a shift.
+constexpr std::size_t lane_pairs = lane_count / 2;
+using Pairs = hn::CappedTag<std::uint32_t, lane_pairs>;
+using Halves = hn::Repartition<std::uint16_t, Pairs>;
+constexpr std::size_t vector_pairs = hn::MaxLanes(Pairs()), pair_vectors = lane_pairs / vector_pairs;
+
+/// All ones in the halves of vector `v` whose lanes have their bits set.
+HWY_INLINE hn::Vec<Halves> halves_set(LaneBits bits, std::size_t v) {
+  static constexpr auto own_bits = [] {
+    std::array<std::uint32_t, lane_pairs> made{};
+    for (std::size_t j = 0; j < lane_pairs; ++j) made[j] = 0x10001U << j;
+    return made;
+  }();
+  const Halves d;
+  const auto own = hn::BitCast(d, hn::LoadU(Pairs(), &own_bits[v * vector_pairs]));
+  return hn::VecFromMask(d, hn::TestBit(hn::BitCast(d, hn::Set(Pairs(), bits)), own));
+}
+
+/// `halves_of(source, v)` gives what `halves_set` would.
+template <class HalvesOf>
+HWY_INLINE void add_bundle(const TieBundle& bundle, const HalvesOf& halves_of, std::uint32_t* HWY_RESTRICT sums) {
+  const Pairs d;
+  hn::Vec<Halves> narrow[pair_vectors];
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < TieBundle::size; ++i) {
+    const auto term = hn::BitCast(Halves(), hn::Set(d, bundle.terms[i]));
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < pair_vectors; ++v) {
+      const auto where_set = hn::And(term, halves_of(bundle.sources[i], v));
+      narrow[v] = i == 0 ? where_set : hn::Add(narrow[v], where_set);
+    }
+  }
+  const auto shift = hn::Set(d, bundle.shift);
+#pragma GCC unroll 4
+  for (std::size_t v = 0; v < pair_vectors; ++v) {
+    const auto both = hn::BitCast(d, narrow[v]);
+    std::uint32_t *const low = sums + v * vector_pairs, *const high = low + lane_pairs;
+    hn::Store(hn::Add(hn::Load(d, low), hn::And(both, hn::Set(d, UINT16_MAX)) << shift), d, low);
+    hn::Store(hn::Add(hn::Load(d, high), hn::ShiftRight<16>(both) << shift), d, high);
+  }
+}
+
+HWY_FLATTEN void sum_lanes(std::span<const TieBundle> bundles, std::span<const LaneBits> bits, Agent first, std::size_t size,
+               std::span<std::uint32_t* const> sums) {
+  const Halves d;
+  if (bits.size() <= most_widened_agents && bundles.size() > bits.size()) {
+    HWY_ALIGN std::uint16_t widened[most_widened_agents][pair_vectors][2 * vector_pairs];
+    for (std::size_t source = 0; source < bits.size(); ++source) {
+      for (std::size_t v = 0; v < pair_vectors; ++v) hn::Store(halves_set(bits[source], v), d, widened[source][v]);
+    }
+    const auto from_table = [&](std::uint32_t source, std::size_t v) HWY_ATTR { return hn::Load(Halves(), widened[source][v]); };
+    return sum_tiles(bundles, first, size, sums,
+                     [&](const TieBundle& bundle, std::uint32_t* to) HWY_ATTR { add_bundle(bundle, from_table, to); });
+  }
+  constexpr std::ptrdiff_t ahead = ties_ahead / TieBundle::size;
+  const TieBundle* const prefetching_end = bundles.data() + (bits.size() > most_cached_agents ? bundles.size() : 0);
+  const auto from_bits = [bits](std::uint32_t source, std::size_t v) HWY_ATTR { return halves_set(bits[source], v); };
+  sum_tiles(bundles, first, size, sums, [&](const TieBundle& bundle, std::uint32_t* to) HWY_ATTR {
+    if (prefetching_end - &bundle > ahead) {
+#pragma GCC unroll 8
+      for (const std::uint32_t source : (&bundle)[ahead].sources) __builtin_prefetch(&bits[source]);
+    }
+    add_bundle(bundle, from_bits, to);
+  });
+}
+
+#endif
 
 }  // namespace stochata::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -278,9 +299,9 @@ void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, s
   HWY_DYNAMIC_DISPATCH(count_lanes)(network, bits, first, size, counts);
 }
 
-void sum_in_lanes(std::span<const TieBundle> bundles, const LaneBits* bits, bool cached, Agent first, std::size_t size,
+void sum_in_lanes(std::span<const TieBundle> bundles, std::span<const LaneBits> bits, Agent first, std::size_t size,
                   std::span<std::uint32_t* const> sums) {
-  HWY_DYNAMIC_DISPATCH(sum_lanes)(bundles, bits, cached, first, size, sums);
+  HWY_DYNAMIC_DISPATCH(sum_lanes)(bundles, bits, first, size, sums);
 }
 
 }  // namespace stochata

@@ -20,9 +20,8 @@ void interleave_bits(std::span<const std::uint64_t* const> lanes, std::size_t fi
 void count_in_lanes(const Network& network, const LaneBits* bits, Agent first, std::size_t size,
                     std::span<std::uint8_t* const> counts);
 
-/// Writes to each lane's array by agent the sum of the terms whose source has its bit set. If the bits are `cached`,
-/// they are not prefetched.
-void sum_in_lanes(std::span<const TieBundle> bundles, const LaneBits* bits, bool cached, Agent first, std::size_t size,
+/// Writes to each lane's array by agent the sum of the terms whose source has its bit set.
+void sum_in_lanes(std::span<const TieBundle> bundles, std::span<const LaneBits> bits, Agent first, std::size_t size,
                   std::span<std::uint32_t* const> sums);
 
 }  // namespace stochata

@@ -4,7 +4,6 @@
 #include <functional>
 
 #include <stochata/base/parallel.hpp>
-#include <stochata/engine/plan/prefetching.hpp>
 
 namespace stochata {
 namespace {
@@ -13,7 +12,7 @@ namespace {
 struct PassCosts {
   double tie, agent;
 };
-constexpr PassCosts counting_costs{0.7, 10}, summing_costs{1, 25};
+constexpr PassCosts counting_costs{0.7, 10}, summing_costs{0.6, 18};
 constexpr double pushed_row_cost = 10;
 
 /// Calls `work(first, count)` for runs of whole blocks that cover the agents.
@@ -111,7 +110,7 @@ void Lanes::sum(std::size_t index, std::span<const Lane> lanes, unsigned threads
   for (std::size_t lane = 0; lane < lanes.size(); ++lane)
     sums[lane] = lanes[lane].stepper->sums().overwrite(index, bundles_[index].error());
 
-  bits_.resize(std::max(bits_.size(), grades * padded_count(plan_.agents)));
+  bits_.resize(grades * padded_count(plan_.agents));
   for_each_run(plan_.agents, threads, [&](Agent start, std::size_t size) {
     std::uint64_t marks[lane_count][block_chunks];
     const std::uint64_t* rows[lane_count];
@@ -129,9 +128,8 @@ void Lanes::sum(std::size_t index, std::span<const Lane> lanes, unsigned threads
   });
 
   const std::span<const TieBundle> bundles = bundles_[index].at_step(lanes[0].step);
-  const bool cached = plan_.agents <= most_cached_agents;
   for_each_run(plan_.agents, threads, [&](Agent first, std::size_t size) {
-    sum_in_lanes(bundles, bits_.data(), cached, first, size, {sums, lanes.size()});
+    sum_in_lanes(bundles, bits_, first, size, {sums, lanes.size()});
   });
 }
 

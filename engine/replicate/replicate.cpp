@@ -167,9 +167,10 @@ bool Replicate::can_move() const {
 }
 
 void Replicate::count_reported_states() {
-  std::ranges::fill(counts_, 0);
-  for (std::size_t state = 0; state < plan_.automaton.states(); ++state) {
-    counts_[plan_.automaton.reported[state]] += agent_states_.counts()[state];
+  // A state's first stage has its number, and comes before the later ones.
+  for (std::size_t stage = 0; stage < plan_.automaton.states(); ++stage) {
+    const State state = plan_.automaton.reported[stage];
+    counts_[state] = (state == stage ? 0 : counts_[state]) + agent_states_.counts()[stage];
   }
 }
 

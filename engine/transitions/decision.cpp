@@ -6,8 +6,10 @@ StepLaw::StepLaw(const Plan& plan, const AgentStates& agent_states)
     : plan_(plan), forces_(plan.experiment), exposure_(plan, agent_states) {}
 
 bool StepLaw::begin_step(std::uint32_t step, std::span<const double> parameters) {
-  exposure_.begin_step(step, parameters);
-  return forces_.update(parameters);
+  const bool new_parameters = forces_.update(parameters);
+  if (new_parameters) exposure_.weigh_layers(parameters);
+  exposure_.begin_step(step);
+  return new_parameters;
 }
 
 double StepLaw::force_on(Agent agent, const Exit& exit) const {

@@ -1,6 +1,7 @@
 #include <stochata/engine/transitions/exit_law.hpp>
 
 #include <algorithm>
+#include <utility>
 
 #include <stochata/models/hazard.hpp>
 
@@ -15,7 +16,7 @@ constexpr double certain_hazard = 1e200;
 Forces::Forces(const Experiment& experiment) : experiment_(experiment) {}
 
 bool Forces::update(std::span<const double> parameters) {
-  if (!forces_.empty() && std::ranges::equal(parameters, parameters_)) return false;
+  if (std::exchange(updated_, true) && std::ranges::equal(parameters, parameters_)) return false;
   parameters_.assign(parameters.begin(), parameters.end());
   const std::vector<Transition>& transitions = experiment_.automaton.transitions;
   forces_.resize(transitions.size());

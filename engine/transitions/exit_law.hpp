@@ -27,6 +27,7 @@ class Forces {
 
  private:
   const Experiment& experiment_;
+  bool updated_ = false;
   std::vector<double> parameters_;
   std::vector<std::vector<double>> forces_;
   std::vector<Bounds> ranges_;

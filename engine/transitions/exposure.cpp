@@ -18,10 +18,15 @@ Exposure::Exposure(const Plan& plan, const AgentStates& agent_states)
   }
 }
 
-void Exposure::begin_step(std::uint32_t step, std::span<const double> parameters) {
-  step_ = step;
-  for (std::size_t layer = 0; layer < plan_.layers.size(); ++layer) {
+void Exposure::weigh_layers(std::span<const double> parameters) {
+  for (std::size_t layer = 0; layer < layer_weights_.size(); ++layer) {
     layer_weights_[layer] = plan_.experiment.population->layers[layer].weight.value(parameters);
+  }
+}
+
+void Exposure::begin_step(std::uint32_t step) {
+  step_ = step;
+  for (std::size_t layer = 0; mixes_ && layer < mixings_.size(); ++layer) {
     if (mixings_[layer] == nullptr) continue;
     for (std::uint32_t channel = 0; channel < plan_.automaton.channels.size(); ++channel) sum_groups(layer, channel);
   }

@@ -19,7 +19,8 @@ class Exposure {
  public:
   Exposure(const Plan& plan, const AgentStates& agent_states);
 
-  void begin_step(std::uint32_t step, std::span<const double> parameters);
+  void weigh_layers(std::span<const double> parameters);
+  void begin_step(std::uint32_t step);
 
   /// Of an agent, were it in `state`.
   double of_agent(Agent agent, State state, std::uint32_t channel) const;
