@@ -198,8 +198,8 @@ HWY_INLINE void sum_tiles(std::span<const TieBundle> bundles, Agent first, std::
 
 #if HWY_TARGET == HWY_SCALAR
 
-HWY_FLATTEN void sum_lanes(std::span<const TieBundle> bundles, std::span<const LaneBits> bits, Agent first, std::size_t size,
-               std::span<std::uint32_t* const> sums) {
+HWY_FLATTEN void sum_lanes(std::span<const TieBundle> bundles, std::span<const LaneBits> bits, Agent first,
+                           std::size_t size, std::span<std::uint32_t* const> sums) {
   sum_tiles(bundles, first, size, sums, [&](const TieBundle& bundle, std::uint32_t* to) {
     for (std::size_t i = 0; i < TieBundle::size; ++i) {
       const std::uint32_t term = (bundle.terms[i] & UINT16_MAX) << bundle.shift;
@@ -253,15 +253,16 @@ HWY_INLINE void add_bundle(const TieBundle& bundle, const HalvesOf& halves_of, s
   }
 }
 
-HWY_FLATTEN void sum_lanes(std::span<const TieBundle> bundles, std::span<const LaneBits> bits, Agent first, std::size_t size,
-               std::span<std::uint32_t* const> sums) {
+HWY_FLATTEN void sum_lanes(std::span<const TieBundle> bundles, std::span<const LaneBits> bits, Agent first,
+                           std::size_t size, std::span<std::uint32_t* const> sums) {
   const Halves d;
   if (bits.size() <= most_widened_agents && bundles.size() > bits.size()) {
     HWY_ALIGN std::uint16_t widened[most_widened_agents][pair_vectors][2 * vector_pairs];
     for (std::size_t source = 0; source < bits.size(); ++source) {
       for (std::size_t v = 0; v < pair_vectors; ++v) hn::Store(halves_set(bits[source], v), d, widened[source][v]);
     }
-    const auto from_table = [&](std::uint32_t source, std::size_t v) HWY_ATTR { return hn::Load(Halves(), widened[source][v]); };
+    const auto from_table = [&](std::uint32_t source, std::size_t v)
+                                HWY_ATTR { return hn::Load(Halves(), widened[source][v]); };
     return sum_tiles(bundles, first, size, sums,
                      [&](const TieBundle& bundle, std::uint32_t* to) HWY_ATTR { add_bundle(bundle, from_table, to); });
   }

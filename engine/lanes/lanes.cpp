@@ -128,9 +128,8 @@ void Lanes::sum(std::size_t index, std::span<const Lane> lanes, unsigned threads
   });
 
   const std::span<const TieBundle> bundles = bundles_[index].at_step(lanes[0].step);
-  for_each_run(plan_.agents, threads, [&](Agent first, std::size_t size) {
-    sum_in_lanes(bundles, bits_, first, size, {sums, lanes.size()});
-  });
+  for_each_run(plan_.agents, threads,
+               [&](Agent first, std::size_t size) { sum_in_lanes(bundles, bits_, first, size, {sums, lanes.size()}); });
 }
 
 }  // namespace stochata
