@@ -271,15 +271,16 @@ HWY_INLINE ByteVector top_bytes_of(const std::uint16_t* thresholds, const Shift&
 /// of those who surely pass the exit by, and `no_state` for the others.
 template <bool Last>
 std::uint64_t settle_exit(const EstimatedState& state, State to, const State* undecided, const std::uint8_t* leading,
-                          const std::uint16_t* thresholds, std::uint64_t chunks, State* passed, State* next,
-                          std::uint64_t* open, std::uint64_t* movers) {
+                          const std::uint16_t* thresholds, std::size_t first_chunk, std::uint64_t chunks, State* passed,
+                          State* next, std::uint64_t* open, std::uint64_t* movers) {
   const Bytes d;
   const hn::CappedTag<std::uint16_t, 32> pairs;
-  const auto raise = hn::Set(pairs, state.margin), lower = hn::Set(pairs, state.cautious ? UINT16_MAX : state.margin);
   const ByteVector from = hn::Set(d, state.from), target = hn::Set(d, to);
   std::uint64_t moved = 0;
   for (; chunks != 0; chunks &= chunks - 1) {
     const std::size_t chunk = std::countr_zero(chunks);
+    const std::uint16_t margin = state.margin_in(first_chunk + chunk);
+    const auto raise = hn::Set(pairs, margin), lower = hn::Set(pairs, state.cautious ? UINT16_MAX : margin);
     std::uint64_t sure_bits = 0, possible_bits = 0;
 #pragma GCC unroll 4
     for (std::size_t lane = 0; lane < chunk_agents; lane += vector_bytes) {
@@ -329,8 +330,8 @@ std::uint64_t estimate_and_settle(const EstimatedState& state, const AgentBytes&
   for (std::size_t i = 0; i < state.exits.size(); ++i, undecided = passed) {
     const EstimatedExit& exit = state.exits[i];
     const auto settle = i + 1 == state.exits.size() ? settle_exit<true> : settle_exit<false>;
-    moves[exit.exit] += settle(state, exit.to, undecided, agents.leading, arrays.thresholds + i * arrays.stride, chunks,
-                               passed, next, open, arrays.movers + i * block_chunks);
+    moves[exit.exit] += settle(state, exit.to, undecided, agents.leading, arrays.thresholds + i * arrays.stride,
+                               first / chunk_agents, chunks, passed, next, open, arrays.movers + i * block_chunks);
   }
   return chunks;
 }

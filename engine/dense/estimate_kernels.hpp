@@ -3,6 +3,7 @@
 // ever settles what the exact rule would, so its last bits may differ between instruction sets.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -37,11 +38,19 @@ struct EstimatedState {
   State from = 0;
   std::vector<EstimatedExit> exits;  ///< those whose force is not 0 for everyone
   const PartValues* susceptibility = nullptr;
-  std::uint16_t margin = 0;    ///< no estimate is further than this from the truth
   std::uint8_t ceiling = 255;  ///< every agent with a higher byte stays
 
   /// Where no useful margin is known, any exposure at all counts as a certain move, and only staying is settled.
   bool cautious = false;
+
+  float margin = 0, crowded_margin = 0;
+  const float* crowding = nullptr;  ///< by chunk, unless `crowded_margin` is 0
+
+  /// No estimate for an agent of that chunk is further than this from the truth.
+  std::uint16_t margin_in(std::size_t chunk) const {
+    const float crowded = crowded_margin > 0 ? crowded_margin * crowding[chunk] + 1 : 0;
+    return static_cast<std::uint16_t>(std::min<float>(UINT16_MAX, margin + crowded));
+  }
 };
 
 /// A thread's arrays for one state of one block.

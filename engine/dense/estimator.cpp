@@ -13,7 +13,7 @@ constexpr double widest_margin = 4096;
 }  // namespace
 
 Estimator::Estimator(const Plan& plan, const Screening& screening, const AgentStates& agent_states, const StepLaw& law,
-                     const ContactSums& sums)
+                     const TallySums& sums)
     : plan_(plan),
       screening_(screening),
       agent_states_(agent_states),
@@ -93,7 +93,8 @@ void Estimator::update_channel(std::uint32_t index, std::span<const double> para
 /// which they all do. So the errors of the terms, in either form, add up to a bound on its own.
 void Estimator::update_state(EstimatedState& state) const {
   state.exits.clear();
-  double error = 0, most_leaving = 0, greatest_factor = 0;
+  const double crowding = screening_.tallies.mean_crowding;
+  double error = 0, crowded_error = 0, most_leaving = 0, greatest_factor = 0;
   for (std::uint32_t index = plan_.automaton.first_exit[state.from]; index < plan_.automaton.first_exit[state.from + 1];
        ++index) {
     const Exit& exit = plan_.automaton.exits[index];
@@ -116,8 +117,14 @@ void Estimator::update_state(EstimatedState& state) const {
     for (std::size_t i = 0; i < channel.tallies.size(); ++i) {
       const SumError of_sum = sums_.error_of(channel.tallies[i]);
       greatest_factor = std::max(greatest_factor, channel.scales[i] * whole_share);
-      error += single_rounding +
-               std::min(times(per_exposure, times(channel.scales[i], of_sum.absolute)), 2 * of_sum.relative);
+      error += single_rounding + 2 * of_sum.further;
+      const double per_unit = times(per_exposure, channel.scales[i]);
+      if (times(per_unit, of_sum.absolute + of_sum.crowded * crowding) < 2 * of_sum.relative) {
+        error += times(per_unit, of_sum.absolute);
+        crowded_error += times(per_unit, of_sum.crowded);
+      } else {
+        error += 2 * of_sum.relative;
+      }
     }
     error += times(times(force, screening_.susceptibility.step / 2), channel.most_from_groups);
     for (const std::size_t layer : channel.mixing_layers) {
@@ -125,8 +132,12 @@ void Estimator::update_state(EstimatedState& state) const {
     }
   }
   const double margin = least_margin + std::ceil(0x1p16 * error);
-  state.cautious = !(margin <= widest_margin && greatest_factor <= greatest_estimated_factor);
-  state.margin = static_cast<std::uint16_t>(state.cautious ? 2 * least_margin : margin);
+  const double crowded_margin = 0x1p16 * crowded_error;
+  state.cautious =
+      !(margin + crowded_margin * crowding <= widest_margin && greatest_factor <= greatest_estimated_factor);
+  state.margin = static_cast<float>(state.cautious ? 2 * least_margin : margin);
+  state.crowded_margin = state.cautious ? 0 : static_cast<float>(crowded_margin);
+  state.crowding = screening_.tallies.crowding.data();
   state.ceiling = static_cast<std::uint8_t>(std::min(255.0, 256 * most_leaving * (1 + 1e-9)));
 }
 

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include <stochata/engine/dense/contact_sums.hpp>
 #include <stochata/engine/dense/estimate_kernels.hpp>
 #include <stochata/engine/dense/screening.hpp>
+#include <stochata/engine/dense/tally_sums.hpp>
 #include <stochata/engine/transitions/decision.hpp>
 
 namespace stochata {
@@ -23,7 +23,7 @@ class Estimator {
   };
 
   Estimator(const Plan& plan, const Screening& screening, const AgentStates& agent_states, const StepLaw& law,
-            const ContactSums& sums);
+            const TallySums& sums);
 
   void begin_step(std::span<const double> parameters, bool new_parameters, bool new_errors);
 
@@ -36,14 +36,15 @@ class Estimator {
     bool known = false;
     const EstimatedExit* exit = nullptr;  ///< null if it stays
   };
-  Outcome decide(const Scratch& scratch, State state, std::uint16_t offset, std::uint32_t word) const {
+  Outcome decide(const Scratch& scratch, State state, Agent agent, std::uint32_t word) const {
     const Entry& entry = entries_[entry_of_[state]];
     if (entry.state.cautious) return {};
-    const std::uint16_t* threshold = &scratch.thresholds[entry.first_row * stride_ + offset];
+    const std::uint16_t* threshold = &scratch.thresholds[entry.first_row * stride_ + agent % block_agents];
+    const int margin = entry.state.margin_in(agent / chunk_agents);
     for (const EstimatedExit& exit : entry.state.exits) {
       const int above = static_cast<int>(word >> 16) - *threshold;
-      if (above < -entry.state.margin) return {true, &exit};
-      if (above <= entry.state.margin) return {};
+      if (above < -margin) return {true, &exit};
+      if (above <= margin) return {};
       threshold += stride_;
     }
     return {true, nullptr};
@@ -70,7 +71,7 @@ class Estimator {
   const Screening& screening_;
   const AgentStates& agent_states_;
   const StepLaw& law_;
-  const ContactSums& sums_;
+  const TallySums& sums_;
   std::vector<Entry> entries_;
   ByteTable entry_of_{};
   std::vector<PartValues> forces_;  ///< by transition

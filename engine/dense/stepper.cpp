@@ -189,7 +189,7 @@ std::size_t DenseStepper::decide_by_estimates(const Block& block, std::span<std:
     const std::uint16_t offset = open[i];
     const State state = block.states[offset];
     const auto [known, exit] = screening_.estimated[state] != 0
-                                   ? estimator_.decide(range.estimates, state, offset, words[i])
+                                   ? estimator_.decide(range.estimates, state, block.first_agent() + offset, words[i])
                                    : Estimator::Outcome();
     if (!known) {
       words[left] = words[i];

@@ -22,7 +22,7 @@ class DenseStepper final : public Stepper {
 
   const AgentStates& agent_states() const { return agent_states_; }
   ContactLevels& levels() { return levels_; }
-  ContactSums& sums() { return sums_; }
+  TallySums& sums() { return sums_; }
 
   /// By exit, in the last step. They show how much there will be to push in the next.
   std::span<const std::uint64_t> last_moves() const { return last_moves_; }
@@ -52,7 +52,7 @@ class DenseStepper final : public Stepper {
   std::vector<BlockRange> ranges_;
   StepLaw law_;
   ContactLevels levels_;
-  ContactSums sums_;
+  TallySums sums_;
   Estimator estimator_;
   std::vector<BandTable> tables_;  ///< by segment
   std::vector<std::uint64_t> last_moves_;

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
+#include <optional>
 
 namespace stochata {
 namespace {
 
-/// The sum of an agent whose every contact is as infectious as can be is about this. The rest of 31 bits is room for
+/// The sum of an agent is at most about this, even with every contact infectious. The rest of 31 bits is room for
 /// the 1 in each term.
 constexpr double fullest_sum = 0x1p30;
 
@@ -17,11 +19,12 @@ Share share_in(double value, double greatest) {
 
 double fraction_in(double value, double greatest) { return value > 0 ? value / greatest : 0; }
 
-/// The summed weight of the ties from `first` to before `end`, in units of the heaviest tie.
-double weight_of_ties(const TieRows& rows, std::uint64_t first, std::uint64_t end) {
-  if (rows.ties == nullptr) return static_cast<double>(end - first);
+/// What the ties from `first` to before `end` would pass if all their agents were infectious, rounded up, in units of
+/// what the most infectious agent passes along the heaviest tie.
+double weight_of_ties(const Tallies& tallies, const TieRows& rows, std::uint64_t first, std::uint64_t end) {
+  if (rows.ties == nullptr && tallies.agent_shares.empty()) return static_cast<double>(end - first);
   std::uint64_t sum = 0;
-  for (std::uint64_t i = first; i < end; ++i) sum += rows.ties[i].share;
+  for (std::uint64_t i = first; i < end; ++i) sum += tallies.amount_of(rows.at(i).other, rows.at(i).share) + 1;
   return static_cast<double>(sum) / whole_share;
 }
 
@@ -47,6 +50,16 @@ struct Tallies::Member {
 
 Tallies::Tallies(const Plan& plan) {
   if (plan.automaton.channels.empty()) return;
+  const auto lists_contacts = [](const PlannedLayer& layer) {
+    return layer.match(value_for<PlannedMixing>(false), [](const ListsContacts auto& /*lists*/) { return true; });
+  };
+  if (!plan.infectiousness.exact() && std::ranges::any_of(plan.layers, lists_contacts)) {
+    agent_shares.resize(plan.agents);
+    for (Agent agent = 0; agent < plan.agents; ++agent) {
+      agent_shares[agent] = share_in(plan.infectiousness_of(agent), plan.infectiousness.high);
+    }
+  }
+
   std::map<std::optional<std::uint32_t>, std::vector<Member>> by_parameter;
   for (std::size_t index = 0; index < plan.layers.size(); ++index) {
     const Quantity weight = plan.experiment.population->layers[index].weight;
@@ -65,11 +78,6 @@ Tallies::Tallies(const Plan& plan) {
   }
   for (const auto& [parameter, members] : by_parameter) {
     add_tallies(plan, {.constant = 1, .parameter = parameter}, members);
-  }
-  if (all.empty() || plan.infectiousness.exact()) return;
-  agent_shares.resize(plan.agents);
-  for (Agent agent = 0; agent < plan.agents; ++agent) {
-    agent_shares[agent] = share_in(plan.infectiousness_of(agent), plan.infectiousness.high);
   }
 }
 
@@ -118,15 +126,18 @@ void Tallies::add_tallies(const Plan& plan, Quantity weight, const std::vector<M
   }
 
   double strongest = std::max(1e-300, std::ranges::max(heaviness));
-  std::uint64_t most_ties = 0;
+  std::vector<std::uint64_t> most_in_chunk(chunks_for(plan.agents));
+  const auto note_ties = [&](Agent agent, std::uint64_t ties) {
+    most_in_chunk[agent / chunk_agents] = std::max(most_in_chunk[agent / chunk_agents], ties);
+  };
   if (const TemporalNetwork* temporal = members[0].temporal) {
     for (std::size_t frame = 0; frame < temporal->frames.size(); ++frame) {
       for (std::uint64_t first = temporal->offsets[frame], end = first; first < temporal->offsets[frame + 1];
            first = end) {
         const Agent target = temporal->contacts[first].target;
         while (end < temporal->offsets[frame + 1] && temporal->contacts[end].target == target) ++end;
-        strongest = std::max(strongest, weight_of_ties(members[0].layer.incoming, first, end));
-        most_ties = std::max(most_ties, end - first);
+        strongest = std::max(strongest, weight_of_ties(*this, members[0].layer.incoming, first, end));
+        note_ties(target, end - first);
       }
     }
   } else {
@@ -135,17 +146,23 @@ void Tallies::add_tallies(const Plan& plan, Quantity weight, const std::vector<M
       std::uint64_t ties = 0;
       for (std::size_t i = 0; i < members.size(); ++i) {
         const TieRows& rows = members[i].layer.incoming;
-        strength += heaviness[i] * weight_of_ties(rows, rows.offsets[agent], rows.offsets[agent + 1]);
+        strength += heaviness[i] * weight_of_ties(*this, rows, rows.offsets[agent], rows.offsets[agent + 1]);
         ties += rows.offsets[agent + 1] - rows.offsets[agent];
       }
       strongest = std::max(strongest, strength);
-      most_ties = std::max(most_ties, ties);
+      note_ties(agent, ties);
     }
   }
 
-  Tally shared{.weight = weight,
-               .temporal = members[0].temporal,
-               .error = {.absolute = term_error * static_cast<double>(most_ties)}};
+  const auto most_ties = static_cast<double>(std::ranges::max(most_in_chunk));
+  crowding.resize(most_in_chunk.size());
+  for (std::size_t chunk = 0; chunk < crowding.size(); ++chunk) {
+    const double own = fraction_in(static_cast<double>(most_in_chunk[chunk]), most_ties);
+    crowding[chunk] = std::max(crowding[chunk], static_cast<float>(own));
+  }
+  mean_crowding = std::accumulate(crowding.begin(), crowding.end(), 0.0) / static_cast<double>(crowding.size());
+
+  Tally shared{.weight = weight, .temporal = members[0].temporal, .error = {.crowded = term_error * most_ties}};
   double least_term = HUGE_VAL;
   for (std::size_t i = 0; i < members.size(); ++i) {
     const double gain = fullest_sum * (heaviness[i] / strongest);

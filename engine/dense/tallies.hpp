@@ -25,9 +25,11 @@ constexpr std::uint32_t term_of(std::uint32_t amount, Share tie) { return share_
 /// By how much a term can differ from the true product, through all the roundings that lead to it.
 constexpr double term_error = 6;
 
-/// Two bounds on the error of a sum: as a number, and as a fraction of the sum.
+/// Bounds on the error of an agent's sum.
 struct SumError {
-  double absolute = 0, relative = 0;
+  // One part is within `absolute` + `crowded` × the crowding of the agent's chunk, and also within the fraction
+  // `relative` of the sum. The rest is within the fraction `further`.
+  double absolute = 0, crowded = 0, relative = 0, further = 0;
 
   bool operator==(const SumError&) const = default;
 };
@@ -43,6 +45,8 @@ struct TieRows {
   const Agent* contacts = nullptr;
   const Tie* ties = nullptr;
   std::uint64_t size = 0;  ///< of all rows together
+
+  Tie at(std::uint64_t i) const { return ties != nullptr ? ties[i] : Tie{contacts[i], whole_share}; }
 };
 
 struct TalliedLayer {
@@ -81,6 +85,11 @@ class Tallies {
 
   /// Each agent's infectiousness, or empty if it is the same for all.
   LargeVector<Share> agent_shares;
+
+  /// By chunk: the most ties that one of its agents has in a tally, over the most that any agent has there. Errors grow
+  /// with the ties, and this keeps a few hubs from widening everyone's margin.
+  std::vector<float> crowding;
+  double mean_crowding = 0;
 
   /// What an agent passes along a layer's heaviest tie, if the most infectious agent in its state passes `amount`.
   std::uint32_t amount_of(Agent agent, std::uint32_t amount) const {

@@ -21,8 +21,8 @@ constexpr double parting_share = 0.7;
 
 }  // namespace
 
-Crew::Crew(const RunSetup& setup, Roster& roster, unsigned threads, unsigned lanes)
-    : setup_(setup), roster_(roster), threads_(threads), lane_count_(lanes) {
+Crew::Crew(const RunSetup& setup, Agenda& agenda, unsigned threads, unsigned lanes)
+    : setup_(setup), agenda_(agenda), threads_(threads), lane_count_(lanes) {
   if (lanes > 1 || setup.stepper.lanes == LaneUse::always) lanes_.emplace(setup.plan, *setup.stepper.screening);
 }
 
@@ -31,14 +31,14 @@ void Crew::work() {
     do {
       parallel_for(threads_, [this](std::size_t /*thread*/) { run_singles(); });
       if (!halted_ && !waiting_.empty()) run_together();
-    } while (!halted_ && !(waiting_.empty() && singles_.empty() && roster_.all_taken()));
+    } while (!halted_ && !(waiting_.empty() && singles_.empty() && agenda_.all_taken()));
     for (const auto* under_way : {&waiting_, &singles_}) {
       for (Member* member : *under_way) {
-        if (!roster_.failed()) member->runner.keep(true);
+        if (!agenda_.failed()) member->runner.keep(true);
       }
     }
   } catch (...) {
-    roster_.fail();
+    agenda_.fail();
     throw;
   }
 }
@@ -50,7 +50,7 @@ void Crew::run_singles() {
       place(*member, waiting_);
     }
   } catch (...) {
-    roster_.fail();  // at once, since the crew's other threads would otherwise go on
+    agenda_.fail();  // at once, since the crew's other threads would otherwise go on
     throw;
   }
 }
@@ -65,9 +65,9 @@ Crew::Member* Crew::next_single() {
   if (halted_) return nullptr;
   if (!singles_.empty()) return pop(singles_);
   if (!may_start_another()) return nullptr;
-  const std::optional<std::uint32_t> number = roster_.take();
+  const std::optional<std::uint32_t> number = agenda_.take();
   if (!number) {
-    if (!roster_.all_taken()) halted_ = true;
+    if (!agenda_.all_taken()) halted_ = true;
     return nullptr;
   }
   Member* const member = idle_.empty() ? &members_.emplace_back(setup_) : pop(idle_);
@@ -80,9 +80,9 @@ Crew::Member* Crew::next_single() {
 }
 
 bool Crew::may_start_another() const {
-  if (roster_.all_taken() || waiting_.size() >= lane_count_) return false;
+  if (agenda_.all_taken() || waiting_.size() >= lane_count_) return false;
   return std::ranges::none_of(waiting_, [this](const Member* member) {
-    return member->runner.number() + longest_wait < roster_.next_number();
+    return member->runner.number() + longest_wait < agenda_.next_number();
   });
 }
 
@@ -128,7 +128,7 @@ void Crew::run_together() {
       return leaves;
     });
     const bool refills = company.size() < before && !lanes_->need_one_step() &&
-                         !(waiting_.empty() && singles_.empty() && roster_.all_taken());
+                         !(waiting_.empty() && singles_.empty() && agenda_.all_taken());
     goes_on = !company.empty() && !refills;
     effort += before * (std::uint64_t{setup_.plan.agents} + 1000);
     if (effort < effort_between_checks) continue;
@@ -180,8 +180,8 @@ bool Crew::check_in(std::span<Member* const> members) {
   for (Member* member : members) {
     steps += member->runner.steps_done() - std::exchange(member->steps_told, member->runner.steps_done());
   }
-  roster_.add_steps(steps);
-  if (roster_.halted()) halted_ = true;
+  agenda_.add_steps(steps);
+  if (agenda_.halted()) halted_ = true;
   if (halted_) return false;
   for (Member* member : members) member->runner.keep(false);
   return true;
@@ -192,8 +192,8 @@ void Crew::place(Member& member, std::vector<Member*>& unless_done) {
   if (done) {
     const std::uint32_t steps = member.runner.steps_done() - member.steps_told;
     member.runner.end();
-    roster_.add_finished();
-    roster_.add_steps(steps);
+    agenda_.add_finished();
+    agenda_.add_steps(steps);
   }
   const std::scoped_lock lock(mutex_);
   (done ? idle_ : unless_done).push_back(&member);

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include <stochata/engine/ensemble/roster.hpp>
+#include <stochata/engine/ensemble/agenda.hpp>
 #include <stochata/engine/ensemble/runner.hpp>
 #include <stochata/engine/lanes/lanes.hpp>
 
@@ -20,9 +20,9 @@ namespace stochata {
 class Crew {
  public:
   /// With one lane, every replicate runs alone.
-  Crew(const RunSetup& setup, Roster& roster, unsigned threads, unsigned lanes);
+  Crew(const RunSetup& setup, Agenda& agenda, unsigned threads, unsigned lanes);
 
-  /// Returns when the roster has no more replicates and those taken are done, or when it halts.
+  /// Returns when the agenda has no more replicates and those taken are done, or when it halts.
   void work();
 
  private:
@@ -32,7 +32,7 @@ class Crew {
     Runner runner;
     double saving = 0;             ///< at its next step, if it were in a lane
     double least_saving = 0;       ///< at which it waits for company
-    std::uint32_t steps_told = 0;  ///< to the roster
+    std::uint32_t steps_told = 0;  ///< to the agenda
   };
 
   void run_singles();
@@ -46,7 +46,7 @@ class Crew {
   void place(Member& member, std::vector<Member*>& unless_done);
 
   const RunSetup& setup_;
-  Roster& roster_;
+  Agenda& agenda_;
   unsigned threads_, lane_count_;
   std::optional<Lanes> lanes_;
   std::atomic<bool> halted_ = false;

@@ -33,12 +33,12 @@ void run_ensemble(const Experiment& experiment, const DrawSource& source, const 
                        .options = {.arm = options.arm, .threads = staffing.threads_per_replicate},
                        .checkpoint = options.checkpoint,
                        .ensemble = options.checkpoint != nullptr ? options.checkpoint->begin_ensemble() : 0};
-  Roster roster(experiment, options);
+  Agenda agenda(experiment, options);
   with_threads(options.threads, [&] {
     parallel_for(staffing.crews,
-                 [&](std::size_t /*crew*/) { Crew(setup, roster, staffing.threads_per_crew, staffing.lanes).work(); });
+                 [&](std::size_t /*crew*/) { Crew(setup, agenda, staffing.threads_per_crew, staffing.lanes).work(); });
   });
-  if (roster.complete()) return;
+  if (agenda.complete()) return;
   options.checkpoint->sync();
   throw Interrupted("interrupted; run the same command with --resume to go on");
 }

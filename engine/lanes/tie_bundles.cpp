@@ -5,13 +5,19 @@
 #include <functional>
 
 namespace stochata {
+namespace {
+
+/// The most by which a term is rounded, as a fraction of it, in a bundle of equal terms.
+constexpr double usual_rounding = TieBundle::size * 0x1p-16;
+
+}  // namespace
 
 TieBundles::TieBundles(const Plan& plan, const Tallies& tallies, const Tally& tally) : temporal_(tally.temporal) {
   std::vector<Term> terms;
   const auto add_ties = [&](const TalliedLayer& layer, std::uint64_t first, std::uint64_t end) {
     const TieRows& rows = layer.incoming;
     for (std::uint64_t i = first; i < end; ++i) {
-      const auto [other, share] = rows.ties != nullptr ? rows.ties[i] : Tie{rows.contacts[i], whole_share};
+      const auto [other, share] = rows.at(i);
       for (std::size_t grade = 0; grade < tally.grades.size(); ++grade) {
         const std::uint32_t amount = tallies.amount_of(other, share_of(layer.gain, tally.grades[grade].share));
         terms.push_back(
@@ -20,7 +26,7 @@ TieBundles::TieBundles(const Plan& plan, const Tallies& tallies, const Tally& ta
     }
   };
 
-  SumError rounding;
+  Rounding rounding;
   if (temporal_ == nullptr) {
     std::size_t bundles = 0;  // counted first, since a large vector that grows needs its memory twice
     for (Agent agent = 0; agent < plan.agents; ++agent) {
@@ -47,13 +53,18 @@ TieBundles::TieBundles(const Plan& plan, const Tallies& tallies, const Tally& ta
     }
     frame_starts_.push_back(bundles_.size());
   }
-  error_ = {tally.error.absolute + rounding.absolute, tally.error.relative + rounding.relative};
+  // A hub's many roundings add up to much, but are little beside its sum.
+  const bool has_hubs = 4 * rounding.beyond_usual < rounding.absolute;
+  error_ = {.absolute = has_hubs ? rounding.beyond_usual : rounding.absolute,
+            .crowded = tally.error.crowded,
+            .relative = tally.error.relative + rounding.relative,
+            .further = has_hubs ? usual_rounding : 0};
 }
 
 /// Leaves `terms` empty, and raises `rounding` to what any choice of them may be off by.
-void TieBundles::add_row(Agent target, std::vector<Term>& terms, SumError& rounding) {
+void TieBundles::add_row(Agent target, std::vector<Term>& terms, Rounding& rounding) {
   std::ranges::sort(terms, std::greater(), &Term::value);
-  double too_much = 0, too_little = 0;
+  double too_much = 0, too_little = 0, beyond_usual = 0;
   for (std::size_t first = 0; first < terms.size(); first += TieBundle::size) {
     const auto part = std::span(terms).subspan(first, std::min(TieBundle::size, terms.size() - first));
     TieBundle& bundle = bundles_.emplace_back();
@@ -69,10 +80,12 @@ void TieBundles::add_row(Agent target, std::vector<Term>& terms, SumError& round
       const double excess = static_cast<double>(narrow) * unit - part[i].value;
       too_much += std::max(0.0, excess);
       too_little += std::max(0.0, -excess);
+      beyond_usual += std::max(0.0, std::abs(excess) - usual_rounding * part[i].value);
       rounding.relative = std::max(rounding.relative, std::abs(excess) / part[i].value);
     }
   }
   rounding.absolute = std::max({rounding.absolute, too_much, too_little});
+  rounding.beyond_usual = std::max(rounding.beyond_usual, beyond_usual);
   terms.clear();
 }
 

@@ -38,7 +38,12 @@ class TieBundles {
     std::uint32_t value, source;
   };
 
-  void add_row(Agent target, std::vector<Term>& terms, SumError& rounding);
+  /// The most that rounding does to any row's sum, and to any term as a fraction of it.
+  struct Rounding {
+    double absolute = 0, beyond_usual = 0, relative = 0;
+  };
+
+  void add_row(Agent target, std::vector<Term>& terms, Rounding& rounding);
 
   const TemporalNetwork* temporal_;
   LargeVector<TieBundle> bundles_;

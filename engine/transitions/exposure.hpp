@@ -3,7 +3,7 @@
 //   its susceptibility × Σ over layers (the layer's weight × Σ over its contacts there (the contact's term)),
 //
 // where a contact's term is the weight of the tie × the channel's weight for the contact's state × the contact's own
-// infectiousness. This is the exact number. dense/contact_sums.hpp and the frontier stepper screen agents by estimates
+// infectiousness. This is the exact number. dense/estimator.hpp and the frontier stepper screen agents by estimates
 // of it, so a new factor must enter those too; the property test of the steppers fails until it does.
 #pragma once
 

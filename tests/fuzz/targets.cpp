@@ -69,8 +69,9 @@ void checkpoint(std::string_view bytes) {
   may_refuse([&] { RowReplay(small.experiment, ignorer).show(raw); });
   may_refuse([&] {
     static const auto source = make_source("xorshift32");
-    static const StepperFactory make_stepper = choose_stepper(small.experiment).prepare(plan);
-    Replicate replicate(plan, *source, make_stepper, {});
+    static const PreparedStepper stepper = choose_stepper(small.experiment).prepare(plan);
+    Replicate replicate(plan, *source, stepper.make, {});
+    replicate.start(0);
     replicate.restore(raw);
     while (!replicate.done()) replicate.step();
   });

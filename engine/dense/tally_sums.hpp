@@ -12,9 +12,9 @@ namespace stochata {
 
 /// One replicate's sums (see tallies.hpp). On fixed layers, agents whose weight as a contact has changed push the
 /// difference along their ties. On a temporal layer the step's contacts are summed afresh.
-class ContactSums {
+class TallySums {
  public:
-  ContactSums(const Plan& plan, const Tallies& tallies, const AgentStates& agent_states);
+  TallySums(const Plan& plan, const Tallies& tallies, const AgentStates& agent_states);
 
   /// Padded to whole chunks.
   const std::uint32_t* of_tally(std::size_t tally) const { return kept_[tally].sums.data(); }

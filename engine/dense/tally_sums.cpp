@@ -1,11 +1,11 @@
-#include <stochata/engine/dense/contact_sums.hpp>
+#include <stochata/engine/dense/tally_sums.hpp>
 
 #include <algorithm>
 #include <utility>
 
 namespace stochata {
 
-ContactSums::ContactSums(const Plan& plan, const Tallies& tallies, const AgentStates& agent_states)
+TallySums::TallySums(const Plan& plan, const Tallies& tallies, const AgentStates& agent_states)
     : plan_(plan), tallies_(tallies), agent_states_(agent_states), kept_(tallies.all.size()) {
   const std::size_t padded = padded_count(plan.agents);
   for (Kept& kept : kept_) kept.sums.resize(padded);
@@ -14,17 +14,17 @@ ContactSums::ContactSums(const Plan& plan, const Tallies& tallies, const AgentSt
   if (plan.infectious[0] == 0) blank_ = 0;
 }
 
-void ContactSums::set_error(std::size_t tally, SumError error) {
+void TallySums::set_error(std::size_t tally, SumError error) {
   errors_changed_ |= std::exchange(kept_[tally].error, error) != error;
 }
 
-std::uint32_t* ContactSums::overwrite(std::size_t tally, SumError error) {
+std::uint32_t* TallySums::overwrite(std::size_t tally, SumError error) {
   overwritten_ = forgotten_ = true;
   set_error(tally, error);
   return kept_[tally].sums.data();
 }
 
-bool ContactSums::begin_step(std::uint32_t step) {
+bool TallySums::begin_step(std::uint32_t step) {
   if (std::exchange(overwritten_, false)) return std::exchange(errors_changed_, false);
   if (std::exchange(forgotten_, false)) {
     if (!summed_.empty()) std::fill_n(summed_.begin(), plan_.agents, blank_);
@@ -40,7 +40,7 @@ bool ContactSums::begin_step(std::uint32_t step) {
   return std::exchange(errors_changed_, false);
 }
 
-void ContactSums::push_changes() {
+void TallySums::push_changes() {
   const State* const now = agent_states_.now();
   for (std::size_t first = 0; first < summed_.size(); first += block_agents) {
     const std::size_t chunks = std::min(block_agents, summed_.size() - first) / chunk_agents;
@@ -71,7 +71,7 @@ void ContactSums::push_changes() {
   }
 }
 
-void ContactSums::sum_frame(std::size_t tally, std::uint32_t step) {
+void TallySums::sum_frame(std::size_t tally, std::uint32_t step) {
   const Tally& planned = tallies_.all[tally];
   Kept& kept = kept_[tally];
   constexpr std::size_t cleared_per_visit = 8;

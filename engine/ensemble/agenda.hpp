@@ -12,9 +12,9 @@
 namespace stochata {
 
 /// Hands out an ensemble's replicates in rising order, and follows how far they have come. All threads share it.
-class Roster {
+class Agenda {
  public:
-  Roster(const Experiment& experiment, const EnsembleOptions& options)
+  Agenda(const Experiment& experiment, const EnsembleOptions& options)
       : options_(options), total_steps_(static_cast<double>(experiment.steps) * options.replicates) {}
 
   /// The number of the next replicate to start, if one is left and the run goes on.
