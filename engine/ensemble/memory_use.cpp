@@ -71,7 +71,7 @@ MemoryUse memory_use(const Experiment& experiment, const DrawSource& source) {
     use.shared += sizeof(Tie) * (sizes.weighted_ties + sizes.temporal_contacts);
     if (sizes.stencil_ties > 0) use.shared += 8 * agents + 4 * sizes.stencil_ties;
     // The lanes keep a bit for each agent, and a term on each tie, for each weight that a state has in a channel. A
-    // row's last bundle may be nearly empty.
+    // row's last bundle may be nearly empty, and the largest terms have one each.
     for (const std::vector<double>& by : automaton.channels) {
       std::set<double> grades(by.begin(), by.end());
       grades.erase(0);
@@ -79,7 +79,7 @@ MemoryUse memory_use(const Experiment& experiment, const DrawSource& source) {
           static_cast<double>(grades.size()) * (sizes.ties + sizes.stencil_ties + sizes.temporal_contacts);
       const double rows = agents * static_cast<double>(lists - sizes.temporal_layers) + sizes.temporal_contacts;
       use.each_crew +=
-          4 * static_cast<double>(grades.size()) * agents + sizeof(TieBundle) * (terms / TieBundle::size + rows);
+          4 * static_cast<double>(grades.size()) * agents + sizeof(TieBundle) * (1.5 * terms / TieBundle::size + rows);
     }
   }
   if (experiment.recording.first_entry) each_agent += 4 * static_cast<double>(experiment.automaton.states.size());

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
+#include <optional>
 
 namespace stochata {
 namespace {
@@ -10,63 +12,79 @@ namespace {
 /// The most by which a term is rounded, as a fraction of it, in a bundle of equal terms.
 constexpr double usual_rounding = TieBundle::size * 0x1p-16;
 
+/// A term of more than this many times the mean gets a bundle to itself, where it cannot make the others' unit coarse.
+constexpr double lone_term = 16;
+
 }  // namespace
 
-TieBundles::TieBundles(const Plan& plan, const Tallies& tallies, const Tally& tally) : temporal_(tally.temporal) {
+/// Calls `visit(frame, target, terms)` for each row that has any. Fixed layers have one frame.
+template <class Visit>
+void TieBundles::for_each_row(const Plan& plan, const Tallies& tallies, const Tally& tally, Visit visit) {
   std::vector<Term> terms;
-  const auto add_ties = [&](const TalliedLayer& layer, std::uint64_t first, std::uint64_t end) {
-    const TieRows& rows = layer.incoming;
-    for (std::uint64_t i = first; i < end; ++i) {
-      const auto [other, share] = rows.at(i);
-      for (std::size_t grade = 0; grade < tally.grades.size(); ++grade) {
-        const std::uint32_t amount = tallies.amount_of(other, share_of(layer.gain, tally.grades[grade].share));
-        terms.push_back(
-            {term_of(amount, share), static_cast<std::uint32_t>(grade * padded_count(plan.agents) + other)});
-      }
+  const auto add_tie = [&](const TalliedLayer& layer, std::uint64_t i) {
+    const auto [other, share] = layer.incoming.at(i);
+    for (std::size_t grade = 0; grade < tally.grades.size(); ++grade) {
+      const std::uint32_t amount = tallies.amount_of(other, share_of(layer.gain, tally.grades[grade].share));
+      terms.push_back({term_of(amount, share), static_cast<std::uint32_t>(grade * padded_count(plan.agents) + other)});
     }
   };
-
-  Rounding rounding;
-  if (temporal_ == nullptr) {
-    std::size_t bundles = 0;  // counted first, since a large vector that grows needs its memory twice
-    for (Agent agent = 0; agent < plan.agents; ++agent) {
-      std::size_t ties = 0;
-      for (const TalliedLayer& layer : tally.layers)
-        ties += layer.incoming.offsets[agent + 1] - layer.incoming.offsets[agent];
-      bundles += (ties * tally.grades.size() + TieBundle::size - 1) / TieBundle::size;
-    }
-    bundles_.reserve(bundles);
-    for (Agent agent = 0; agent < plan.agents; ++agent) {
-      for (const TalliedLayer& layer : tally.layers) {
-        add_ties(layer, layer.incoming.offsets[agent], layer.incoming.offsets[agent + 1]);
-      }
-      add_row(agent, terms, rounding);
-    }
-  } else {
-    for (std::size_t frame = 0; frame < temporal_->frames.size(); ++frame) {
-      frame_starts_.push_back(bundles_.size());
-      for (std::uint64_t i = temporal_->offsets[frame], end = temporal_->offsets[frame + 1]; i < end; ++i) {
-        add_ties(tally.layers[0], i, i + 1);
-        const Agent target = temporal_->contacts[i].target;
-        if (i + 1 == end || temporal_->contacts[i + 1].target != target) add_row(target, terms, rounding);
+  const auto end_row = [&](std::size_t frame, Agent target) {
+    if (!terms.empty()) visit(frame, target, std::span(terms));
+    terms.clear();
+  };
+  if (const TemporalNetwork* temporal = tally.temporal) {
+    for (std::size_t frame = 0; frame < temporal->frames.size(); ++frame) {
+      for (std::uint64_t i = temporal->offsets[frame], end = temporal->offsets[frame + 1]; i < end; ++i) {
+        add_tie(tally.layers[0], i);
+        const Agent target = temporal->contacts[i].target;
+        if (i + 1 == end || temporal->contacts[i + 1].target != target) end_row(frame, target);
       }
     }
-    frame_starts_.push_back(bundles_.size());
+    return;
   }
-  // A hub's many roundings add up to much, but are little beside its sum.
-  const bool has_hubs = 4 * rounding.beyond_usual < rounding.absolute;
-  error_ = {.absolute = has_hubs ? rounding.beyond_usual : rounding.absolute,
-            .crowded = tally.error.crowded,
-            .relative = tally.error.relative + rounding.relative,
-            .further = has_hubs ? usual_rounding : 0};
+  for (Agent agent = 0; agent < plan.agents; ++agent) {
+    for (const TalliedLayer& layer : tally.layers) {
+      for (std::uint64_t i = layer.incoming.offsets[agent]; i < layer.incoming.offsets[agent + 1]; ++i)
+        add_tie(layer, i);
+    }
+    end_row(0, agent);
+  }
 }
 
-/// Leaves `terms` empty, and raises `rounding` to what any choice of them may be off by.
-void TieBundles::add_row(Agent target, std::vector<Term>& terms, Rounding& rounding) {
+TieBundles::TieBundles(const Plan& plan, const Tallies& tallies, const Tally& tally)
+    : temporal_(tally.temporal), frame_starts_((temporal_ != nullptr ? temporal_->frames.size() : 1) + 1) {
+  double sum = 0, count = 0;
+  std::size_t full_bundles = 0;
+  for_each_row(plan, tallies, tally, [&](std::size_t /*frame*/, Agent /*target*/, std::span<const Term> terms) {
+    for (const Term& term : terms) sum += term.value, ++count;
+    full_bundles += (terms.size() + TieBundle::size - 1) / TieBundle::size;
+  });
+  // Reserved, since a large vector that grows needs its memory twice.
+  bundles_.reserve(full_bundles + static_cast<std::size_t>(count / lone_term));
+
+  Rounding rounding;
+  for_each_row(plan, tallies, tally, [&](std::size_t frame, Agent target, std::span<Term> terms) {
+    const std::size_t before = bundles_.size();
+    add_row(target, terms, lone_term * sum / count, rounding);
+    frame_starts_[frame + 1] += bundles_.size() - before;
+  });
+  std::partial_sum(frame_starts_.begin(), frame_starts_.end(), frame_starts_.begin());
+
+  // The roundings of a hub's many terms, or of one huge term, are much by themselves but little beside the sum.
+  const bool by_fraction = 4 * rounding.beyond_usual < rounding.absolute;
+  error_ = {.absolute = by_fraction ? rounding.beyond_usual : rounding.absolute,
+            .crowded = tally.error.crowded,
+            .relative = tally.error.relative + rounding.relative,
+            .further = by_fraction ? usual_rounding : 0};
+}
+
+/// Raises `rounding` to what any choice of the terms may be off by.
+void TieBundles::add_row(Agent target, std::span<Term> terms, double most_in_company, Rounding& rounding) {
   std::ranges::sort(terms, std::greater(), &Term::value);
   double too_much = 0, too_little = 0, beyond_usual = 0;
-  for (std::size_t first = 0; first < terms.size(); first += TieBundle::size) {
-    const auto part = std::span(terms).subspan(first, std::min(TieBundle::size, terms.size() - first));
+  while (!terms.empty()) {
+    const auto part = terms.first(terms[0].value > most_in_company ? 1 : std::min(TieBundle::size, terms.size()));
+    terms = terms.subspan(part.size());
     TieBundle& bundle = bundles_.emplace_back();
     bundle.target = target;
     std::uint64_t sum = 0;
@@ -86,7 +104,6 @@ void TieBundles::add_row(Agent target, std::vector<Term>& terms, Rounding& round
   }
   rounding.absolute = std::max({rounding.absolute, too_much, too_little});
   rounding.beyond_usual = std::max(rounding.beyond_usual, beyond_usual);
-  terms.clear();
 }
 
 std::span<const TieBundle> TieBundles::at_step(std::uint32_t step) const {

@@ -43,7 +43,9 @@ class TieBundles {
     double absolute = 0, beyond_usual = 0, relative = 0;
   };
 
-  void add_row(Agent target, std::vector<Term>& terms, Rounding& rounding);
+  template <class Visit>
+  static void for_each_row(const Plan& plan, const Tallies& tallies, const Tally& tally, Visit visit);
+  void add_row(Agent target, std::span<Term> terms, double most_in_company, Rounding& rounding);
 
   const TemporalNetwork* temporal_;
   LargeVector<TieBundle> bundles_;
