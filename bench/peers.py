@@ -1,4 +1,4 @@
-"""The table of other simulators on w1's model, or on w4's if they have no networks, each beside Stochata at the same size."""
+"""The table of other simulators, each beside Stochata on the same model at the same size."""
 
 from dataclasses import dataclass
 

@@ -51,11 +51,9 @@ void ContactLevels::begin_step(std::span<const Band> bands) {
     pushing_ = true;
     regret_ = 0;
   }
-  if (std::exchange(overwritten_, false)) {
-    pushing_ = true;
-  } else if ((pushing_ = prefers_push(bands))) {
-    push();
-  }
+  const bool overwritten = std::exchange(overwritten_, false);
+  pushing_ = overwritten || prefers_push(bands);
+  if (pushing_ && !overwritten) push();
 }
 
 /// Counts that have fallen behind cost more to catch up than to keep up. That is paid once pulling has wasted as much.
