@@ -121,7 +121,7 @@ def large_rows() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=5, help="runs to take each median over")
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take each median over")
     parser.add_argument("--no-large", action="store_true", help="leave out the runs that need gigabytes")
     parser.add_argument("--no-peers", action="store_true", help="leave out other simulators, and their installation")
     arguments = parser.parse_args()
