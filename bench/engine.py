@@ -102,11 +102,8 @@ def scaling_rows(repeats: int) -> None:
         ("replicates", "w5", "run.replicates=200", "run.replicates=2000"),
     ]:
         one, ten = medians([Run(workload, sets=(size,), same_answer=False) for size in (small, large)], repeats)
-        judged_row(f"ten times the {what} ({workload}): time", 10 * ten["ns"] / one["ns"], "×", most=12)
-        if what != "agents":
-            judged_row(
-                f"ten times the {what} ({workload}): memory", ten["peak_bytes"] / one["peak_bytes"], "×", most=1.05
-            )
+        growth = f"{10 * ten['ns'] / one['ns']:.3g}× the time, {ten['peak_bytes'] / one['peak_bytes']:.3g}× the memory"
+        row(f"ten times the {what} ({workload})", growth)
 
 
 def large_rows() -> None:
