@@ -45,9 +45,7 @@ Screening::Screening(const Plan& plan) : segment_ends{plan.agents}, plan_(plan) 
   if (in_runs(&kinds) && (mixes_in_runs || plan.automaton.channels.empty())) {
     method = Method::segments;
     split_segments_at(kinds);
-    for (const Partition* partition : groups) {
-      if (in_runs(partition)) split_segments_at(*partition);
-    }
+    for (const Partition* partition : groups) split_segments_at(*partition);
     return;
   }
   if (countable && stencil != nullptr) {

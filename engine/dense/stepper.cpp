@@ -96,11 +96,7 @@ void DenseStepper::step(const StepInput& input, StepResult& result) {
   rebuild_tables(new_parameters);
   levels_.begin_step(tables_[0].bands());
   estimator_.begin_step(input.parameters, new_parameters, sums_.begin_step(input.step));
-  if (ranges_.size() == 1) {
-    step_range(input, ranges_[0]);
-  } else {
-    parallel_for(ranges_.size(), [this, &input](std::size_t index) { step_range(input, ranges_[index]); });
-  }
+  parallel_for(ranges_.size(), [this, &input](std::size_t index) { step_range(input, ranges_[index]); });
   for (BlockRange& range : ranges_) {
     for (std::size_t exit = 0; exit < result.moves.size(); ++exit) {
       last_moves_[exit] = result.moves[exit] += std::exchange(range.result.moves[exit], 0);

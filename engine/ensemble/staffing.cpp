@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <stochata/base/ceiling.hpp>
+
 namespace stochata {
 namespace {
 
@@ -11,8 +13,6 @@ constexpr double share_for_threads = 0.75, share_for_lanes = 0.25;
 /// From here on a step is long enough for threads to share a pass of the lanes.
 constexpr Agent least_agents_to_share = 1 << 15;
 
-unsigned divided_up(std::uint64_t total, unsigned parts) { return (total + parts - 1) / parts; }
-
 }  // namespace
 
 Staffing staff(Agent agents, std::uint32_t replicates, const MemoryUse& use, const Resources& resources) {
@@ -21,7 +21,7 @@ Staffing staff(Agent agents, std::uint32_t replicates, const MemoryUse& use, con
   };
   const double spare = share_for_threads * resources.memory - use.shared;
   const unsigned busy = std::min(resources.threads, fitting(spare, use.each_replicate));
-  Staffing staffing{.crews = busy, .threads_per_replicate = divided_up(resources.threads, busy)};
+  Staffing staffing{.crews = busy, .threads_per_replicate = static_cast<unsigned>(ceiling(resources.threads, busy))};
 
   const std::uint32_t at_once = fitting(std::min(spare, share_for_lanes * resources.memory) - busy * use.each_crew,
                                         use.each_replicate + use.each_record);
@@ -32,7 +32,7 @@ Staffing staff(Agent agents, std::uint32_t replicates, const MemoryUse& use, con
     while (busy % staffing.crews != 0) --staffing.crews;
     staffing.threads_per_crew = busy / staffing.crews;
   }
-  staffing.lanes = std::min(resources.most_lanes, divided_up(at_once, staffing.crews));
+  staffing.lanes = std::min<std::uint64_t>(resources.most_lanes, ceiling(at_once, staffing.crews));
   return staffing;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 
+#include <stochata/base/ceiling.hpp>
 #include <stochata/base/parallel.hpp>
 
 namespace stochata {
@@ -18,7 +19,7 @@ constexpr double pushed_row_cost = 10;
 /// Calls `work(first, count)` for runs of whole blocks that cover the agents.
 void for_each_run(Agent agents, unsigned threads, const std::function<void(Agent, std::size_t)>& work) {
   constexpr std::size_t runs_per_thread = 8;
-  const std::size_t blocks = (agents + block_agents - 1) / block_agents;
+  const std::size_t blocks = ceiling(agents, block_agents);
   const std::size_t runs = threads == 1 ? 1 : std::min(blocks, runs_per_thread * threads);
   parallel_for(runs, [&](std::size_t run) {
     const std::size_t first = blocks * run / runs * block_agents;

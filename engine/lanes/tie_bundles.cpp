@@ -6,6 +6,8 @@
 #include <numeric>
 #include <optional>
 
+#include <stochata/base/ceiling.hpp>
+
 namespace stochata {
 namespace {
 
@@ -57,7 +59,7 @@ TieBundles::TieBundles(const Plan& plan, const Tallies& tallies, const Tally& ta
   std::size_t full_bundles = 0;
   for_each_row(plan, tallies, tally, [&](std::size_t /*frame*/, Agent /*target*/, std::span<const Term> terms) {
     for (const Term& term : terms) sum += term.value, ++count;
-    full_bundles += (terms.size() + TieBundle::size - 1) / TieBundle::size;
+    full_bundles += ceiling(terms.size(), TieBundle::size);
   });
   // Reserved, since a large vector that grows needs its memory twice.
   bundles_.reserve(full_bundles + static_cast<std::size_t>(count / lone_term));

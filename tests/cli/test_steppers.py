@@ -95,7 +95,7 @@ def test_comparisons_and_sweeps(stochata, job):
 
 @pytest.mark.skipif("STOCHATA_SANITIZED" in os.environ, reason="AddressSanitizer cannot start under this limit")
 def test_fewer_lanes_where_memory_is_short(stochata):
-    """32 of these replicates take 800 MB."""
+    """32 of these replicates take about 720 MB, and the program more."""
     stochata.write("large.toml", SCENARIO.replace("size = 1500", "size = 2e6").replace("degree = 12", "degree = 1"))
     args = ["run", "large.toml", "--set", "run.steps=2", "--replicates", 32, "--threads", 1]
     stochata(*args, "-o", "dense.h5", env={"STOCHATA_STEPPER": "dense"})

@@ -123,7 +123,7 @@ void rank_owners(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint
   constexpr std::size_t batch = 192;
   std::uint32_t indices[batch];
   std::uint32_t blocks[batch][4];
-  for (; !owners.empty(); owners = owners.subspan(std::min(batch, owners.size())), ranks += batch) {
+  while (!owners.empty()) {
     const std::size_t count = std::min(batch, owners.size());
     for (unsigned earlier = row + 1; earlier-- > 0;) {
       const unsigned shift = earlier == 0 ? 4 : 2;  // a block has 16 first choices, or 4 later ones
@@ -135,7 +135,8 @@ void rank_owners(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint
         ranks[i] = earlier == row ? choice : ranks[i] + (ranks[i] >= choice ? 1 : 0);
       }
     }
-    if (count < batch) return;
+    owners = owners.subspan(count);
+    ranks += count;
   }
 }
 
