@@ -6,6 +6,7 @@
 #include <stochata/hardware/ap/cost.hpp>
 #include <stochata/hardware/ap/prng/source.hpp>
 #include <stochata/hardware/ap/sources/counting_input.hpp>
+#include <stochata/hardware/ap/sources/random_input.hpp>
 #include <stochata/hardware/dpu/model.hpp>
 #include <stochata/hardware/fpga/model.hpp>
 #include <stochata/hardware/ipu/model.hpp>

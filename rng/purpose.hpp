@@ -32,6 +32,7 @@ enum class Purpose : std::uint8_t {
   partnerships,
   tracing,
   drawn_values,
+  ap_hidden_chains,
 };
 
 /// `detail` tells apart the streams of one purpose, and has 24 bits.

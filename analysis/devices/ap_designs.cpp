@@ -67,20 +67,25 @@ void require_room(const Board& board, std::uint64_t wanted, std::uint64_t per_ch
                   per_chip, what, wanted, board.chips, remedy));
 }
 
-Compiled compile_chains(const ap::StochasticMatrix& matrix, ap::Form form, std::span<const State> starts,
+std::string hidden_clause(unsigned hidden) { return hidden > 1 ? fmt::format("; {} hidden states each", hidden) : ""; }
+
+Compiled compile_chains(const ap::StochasticMatrix& matrix, ap::ChainShape shape, std::span<const State> starts,
                         std::uint64_t seed, const Board& board) {
   const ap::RoundedChain chain = round_chain(matrix);
+  // A chain has a reporting node for each pair of a state and a hidden state, and its classes grow with their square.
+  if (shape.hidden > 1) copies_per_chip({.reports = chain.states.size() * shape.hidden}, board.chip);
   SetupRandom random(seed, Purpose::ap_design), spare = random;
-  const ap::ElementCounts one = place(chain_design(chain, form, starts.first(1), spare), board.chip).elements;
+  const ap::ElementCounts one = place(chain_design(chain, shape, starts.first(1), spare), board.chip).elements;
   require_room(board, starts.size(), copies_per_chip(one, board.chip), "chains");
 
-  Compiled compiled{.design = chain_design(chain, form, starts, random)};
-  compiled.report =
-      placed(fmt::format("Markov chains: {} of {} states", starts.size(), chain.states.size()), compiled.design, board);
+  Compiled compiled{.design = chain_design(chain, shape, starts, random)};
+  compiled.report = placed(
+      fmt::format("Markov chains: {} of {} states{}", starts.size(), chain.states.size(), hidden_clause(shape.hidden)),
+      compiled.design, board);
   add_rounding(compiled.report, chain.rounding);
   compiled.report.listings = {moves_of(matrix, chain)};
   const bool rows_alike = std::ranges::all_of(chain.symbols, [&](const auto& row) { return row == chain.symbols[0]; });
-  if (form == ap::Form::every_cycle && !rows_alike) {
+  if (shape.form == ap::Form::every_cycle && !rows_alike) {
     compiled.report.warnings.emplace_back(
         "in this form even and odd cycles are two separate walks; --form gated gives one walk, a move a cycle");
   }
@@ -109,31 +114,34 @@ std::vector<State> initial_states(Experiment experiment) {
 
 }  // namespace
 
-Compiled compile_matrix(const ap::StochasticMatrix& matrix, ap::Form form, State start, std::uint64_t chains,
+Compiled compile_matrix(const ap::StochasticMatrix& matrix, ap::ChainShape shape, State start, std::uint64_t chains,
                         std::uint64_t seed, const Board& board) {
-  return compile_chains(matrix, form, std::vector(chains, start), seed, board);
+  return compile_chains(matrix, shape, std::vector(chains, start), seed, board);
 }
 
-Compiled compile_experiment(const Experiment& experiment, std::optional<ap::Form> form, const Board& board) {
+Compiled compile_experiment(const Experiment& experiment, std::optional<ap::Form> form, unsigned hidden,
+                            const Board& board) {
   const std::uint64_t agents = experiment.population->agents;
   const std::uint64_t blocks = board.chip.blocks_per_core() * ap::cores_per_chip;
   if (std::ranges::all_of(experiment.automaton.transitions, [](const Transition& way) { return way.by.empty(); })) {
     const ap::StochasticMatrix matrix = ap::matrix_of(experiment);
     require_room(board, agents, blocks * ap::block_size.reports / matrix.states.size(), "chains");
-    return compile_chains(matrix, form.value_or(ap::Form::two_cycle), initial_states(experiment), experiment.seed,
-                          board);
+    return compile_chains(matrix, {form.value_or(ap::Form::two_cycle), hidden}, initial_states(experiment),
+                          experiment.seed, board);
   }
   if (form.value_or(ap::Form::gated) != ap::Form::gated) {
     throw InputError("agents with contacts have only the gated form, with one step a cycle; leave out --form");
   }
-  require_room(board, agents, blocks * ap::block_size.gates, "agents",
+  const std::uint64_t fewest_gates = hidden > 1 ? 1 + 2 * hidden : 1;
+  require_room(board, agents, blocks * ap::block_size.gates / fewest_gates, "agents",
                "use a smaller population, since a connected network must also fit in one core");
   const ap::Contagion contagion = ap::contagion_of(experiment, board.chips * blocks * ap::block_size.stes);
   SetupRandom random(experiment.seed, Purpose::ap_design);
-  Compiled compiled{.design = contagion_design(contagion, draw_tables(contagion, random), initial_states(experiment))};
-  compiled.report =
-      placed(fmt::format("Interacting agents: {}, with {} directed contacts", agents, contagion.contacts.size()),
-             compiled.design, board);
+  Compiled compiled{
+      .design = contagion_design(contagion, draw_tables(contagion, random, hidden), initial_states(experiment))};
+  compiled.report = placed(fmt::format("Interacting agents: {}, with {} directed contacts{}", agents,
+                                       contagion.contacts.size(), hidden_clause(hidden)),
+                           compiled.design, board);
   add_rounding(compiled.report, contagion.rounding);
   return compiled;
 }

@@ -23,12 +23,13 @@ struct Compiled {
 };
 
 /// All of these throw InputError if the design does not fit.
-Compiled compile_matrix(const ap::StochasticMatrix& matrix, ap::Form form, State start, std::uint64_t chains,
+Compiled compile_matrix(const ap::StochasticMatrix& matrix, ap::ChainShape shape, State start, std::uint64_t chains,
                         std::uint64_t seed, const Board& board);
 
 /// Agents start as in the experiment's replicate 0. Without contacts each is a chain of the given form, by default
-/// two-cycle; SI and SIS agents have one form only.
-Compiled compile_experiment(const Experiment& experiment, std::optional<ap::Form> form, const Board& board);
+/// two-cycle; SI and SIS agents have one form only. `hidden` is the number of states of the hidden chain beside each.
+Compiled compile_experiment(const Experiment& experiment, std::optional<ap::Form> form, unsigned hidden,
+                            const Board& board);
 
 struct DesignRun {
   std::function<std::optional<std::uint8_t>()> next_symbol;  ///< nothing at the end of the input

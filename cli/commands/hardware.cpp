@@ -64,7 +64,7 @@ DeviceReport report_on_generator(const HardwareSettings& settings, const DeviceS
     throw InputError("--seed, --replicates and --set change a scenario; name one with --scenario");
   }
   for (const auto& [option, value] : settings.source_options) {
-    if (value && (option == "share" || option == "symbols")) {
+    if (value && (option == "share" || option == "symbols" || option == "hidden" || option == "reuse")) {
       throw InputError(fmt::format("--{} applies to a scenario's agents; name one with --scenario", option));
     }
   }
@@ -118,7 +118,9 @@ void declare_ap(Command& hardware) {
                                {"states", "As a generator: states of each fair chain (8)"},
                                {"chains", "As a generator: chains (the largest prime that fits)"},
                                {"share", "With a scenario: agents on one symbol stream (all)"},
-                               {"symbols", "With a scenario: symbols a step (1)"}});
+                               {"symbols", "With a scenario: symbols a step (1)"},
+                               {"hidden", "With a scenario: states of each agent's hidden chain (1)"},
+                               {"reuse", "With a scenario: replicates on one set of tables (1)"}});
   declare_chip(command, settings.setting, UINT32_MAX);
   declare_ap_designs(command);
 }

@@ -7,6 +7,7 @@
 #include <stochata/base/escaping.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/utf8.hpp>
+#include <stochata/hardware/ap/sources/options.hpp>
 #include <stochata/io/ap/anml.hpp>
 #include <stochata/io/ap/stochastic_matrix.hpp>
 #include <stochata/io/provenance.hpp>
@@ -97,7 +98,7 @@ struct MatrixFlags {
 struct CompileSettings {
   ScenarioRequest scenario;
   std::optional<std::string> matrix, form, start;
-  std::optional<std::uint64_t> chains;
+  std::optional<std::uint64_t> chains, hidden;
   MatrixFlags layout;
   DesignFlags flags;
 };
@@ -106,6 +107,12 @@ std::optional<ap::Form> form_of(const CompileSettings& settings) {
   if (!settings.form) return std::nullopt;
   const auto names = form_names();
   return static_cast<ap::Form>(std::ranges::find(names, *settings.form) - names.begin());
+}
+
+/// The flag, or else the option of the scenario's own source.
+unsigned hidden_states(const CompileSettings& settings, const Scenario& scenario) {
+  SourceOptions source(scenario.rng);
+  return settings.hidden.value_or(source.name() == "ap" ? ApOptions::from(source).hidden : 1);
 }
 
 Compiled from_matrix(const CompileSettings& settings) {
@@ -118,9 +125,10 @@ Compiled from_matrix(const CompileSettings& settings) {
     throw InputError(fmt::format("--start is {}, but the states of {} are {}", in_quotes(*settings.start),
                                  *settings.matrix, printable(listed(matrix.states))));
   }
-  Compiled compiled =
-      compile_matrix(matrix, form_of(settings).value_or(ap::Form::two_cycle), start - matrix.states.begin(),
-                     settings.chains.value_or(1), settings.scenario.seed.value_or(1), settings.flags.board());
+  const ap::ChainShape shape{form_of(settings).value_or(ap::Form::two_cycle),
+                             static_cast<unsigned>(settings.hidden.value_or(1))};
+  Compiled compiled = compile_matrix(matrix, shape, start - matrix.states.begin(), settings.chains.value_or(1),
+                                     settings.scenario.seed.value_or(1), settings.flags.board());
   add_remarks(compiled.report, remarks);
   return compiled;
 }
@@ -138,9 +146,9 @@ int compile(const CompileSettings& settings) {
   }
   Outputs outputs(settings.flags,
                   scenario ? provenance_of(*scenario, settings.scenario.path).files() : std::vector{*settings.matrix});
-  const Compiled compiled = scenario
-                                ? compile_experiment(scenario->experiment, form_of(settings), settings.flags.board())
-                                : from_matrix(settings);
+  const Compiled compiled = scenario ? compile_experiment(scenario->experiment, form_of(settings),
+                                                          hidden_states(settings, *scenario), settings.flags.board())
+                                     : from_matrix(settings);
   if (outputs.main) outputs.main->write(to_anml(compiled.design));
   outputs.commit(compiled.design);
   return print_report(compiled.report, settings.flags.json);
@@ -206,7 +214,12 @@ void declare_compile(Command& command) {
        .least = 1,
        .most = most_chains},
       {"--start", &settings.start, "The state in which they start (the first)"},
-      {.names = "--form", .target = &settings.form, .help = "Of a chain (two-cycle)", .choices = form_names()}};
+      {.names = "--form", .target = &settings.form, .help = "Of a chain (two-cycle)", .choices = form_names()},
+      {.names = "--hidden",
+       .target = &settings.hidden,
+       .help = "States of a hidden chain beside each (those of the scenario's source, or 1)",
+       .least = 1,
+       .most = ApOptions::most_hidden}};
   settings.layout.declare(command);
   declare_scenario(command, settings.scenario, "--scenario");
   settings.flags.declare(command, "Write the design here, as ANML");

@@ -17,17 +17,23 @@ struct AgentCircuit {
 };
 
 /// Algorithm 1 with only the edge nodes that the automaton uses, and an STE for each contact, as in contagion.hpp.
-AgentCircuit circuit_of(const Automaton& automaton, const Workload& workload, std::uint64_t symbols) {
-  std::vector<std::uint64_t> stages(automaton.states.size(), 1), ways(stages.size(), 1);
+///
+/// With k hidden states the chain is the product of chain.hpp: it has k times the nodes, and k² times the edge nodes
+/// that read a step's first symbol, which also moves the hidden chain. Any other STE has a copy for each hidden state.
+AgentCircuit circuit_of(const Automaton& automaton, const Workload& workload, const ApOptions& options) {
+  std::vector<std::uint64_t> stages(automaton.states.size(), 1), ways(stages.size(), 1), more_contacts(stages.size());
   for (const Transition& transition : automaton.transitions) {
     stages[transition.from] = std::max<std::uint64_t>(stages[transition.from], transition.stages);
     const double contacts = transition.by.empty() ? 0 : std::ceil(workload.contacts_per_agent);
-    ways[transition.from] += std::max<std::uint64_t>(static_cast<std::uint64_t>(contacts), 1);
+    ++ways[transition.from];
+    more_contacts[transition.from] += std::max<std::uint64_t>(static_cast<std::uint64_t>(contacts), 1) - 1;
   }
   AgentCircuit circuit;
   for (std::size_t state = 0; state < stages.size(); ++state) {
-    circuit.nodes += stages[state];
-    circuit.table_stes += stages[state] * ways[state] * symbols;
+    const std::uint64_t nodes = stages[state] * options.hidden;
+    const std::uint64_t on_first = ways[state] * options.hidden + more_contacts[state];
+    circuit.nodes += nodes;
+    circuit.table_stes += nodes * (on_first + (options.symbols - 1) * (ways[state] + more_contacts[state]));
   }
   return circuit;
 }
@@ -39,13 +45,16 @@ DeviceCost cost_of_agents(const Workload& workload, const ApOptions& options, co
   const std::uint64_t share = std::min(options.share, workload.agents);
 
   // A chip has one input, so agents on different symbol streams are on different chips.
-  const AgentCircuit circuit = circuit_of(automaton, workload, symbols);
+  const AgentCircuit circuit = circuit_of(automaton, workload, options);
   const std::uint64_t stes = circuit.nodes + circuit.table_stes;
-  const std::uint64_t fit = copies_per_chip({.stes = stes, .reports = automaton.states.size()}, chip);
+  const std::uint64_t fit = copies_per_chip({.stes = stes, .reports = automaton.states.size() * options.hidden}, chip);
   const std::uint64_t chips = workload.agents / share * ceiling(share, fit) + ceiling(workload.agents % share, fit);
   const auto on_chip = static_cast<double>(std::min(share, fit));
 
-  const auto reconfigurations = static_cast<double>(workload.replicates * ceiling(workload.steps, reconfigure));
+  // A replicate that needs several configurations has overwritten its first by the time that the next replicate starts.
+  const std::uint64_t epochs = ceiling(workload.steps, reconfigure);
+  const auto reconfigurations = static_cast<double>(
+      epochs > 1 ? workload.replicates * epochs : ceiling(workload.replicates, std::uint64_t{options.reuse}));
   const double table_bytes = on_chip * static_cast<double>(circuit.table_stes) * bytes_per_ste;
   const double reconfiguring = reconfigurations * chip.reconfiguration_seconds(table_bytes);
   const double consuming = workload.all_steps() * static_cast<double>(symbols) * cycle_seconds;
@@ -66,12 +75,21 @@ DeviceCost cost_of_agents(const Workload& workload, const ApOptions& options, co
   };
   cost.assumptions = {
       {"reconfigure", "steps between reconfigurations", static_cast<double>(reconfigure), "", Basis::chosen,
-       "each replicate also starts with one"},
+       options.reuse > 1 ? "each set of replicates also starts with one" : "each replicate also starts with one"},
       {"share", "agents on one symbol stream", static_cast<double>(share), "", Basis::chosen},
       {"symbols", "symbols a step", static_cast<double>(symbols), "", Basis::chosen},
+      {"hidden", "hidden states an agent", static_cast<double>(options.hidden), "", Basis::chosen},
+      {"reuse", "replicates on one set of tables", static_cast<double>(options.reuse), "", Basis::chosen},
   };
   append(cost.assumptions, chip.assumptions);
   cost.caveats = {"Chips run and reconfigure side by side, and one host core is taken to keep up with them."};
+  if (options.reuse > 1) {
+    cost.caveats.emplace_back(
+        epochs > 1 ? "reuse saves nothing here: a replicate reconfigures on its way, so the next must load the first "
+                     "tables again."
+                   : "Starting a replicate on tables that are loaded is taken to be free. On the chip, other first "
+                     "cases would need other start elements.");
+  }
   if (workload.interacting) {
     cost.caveats.emplace_back(
         "Agents are taken to see their contacts at no cost in gates or wires, even on other cores, so this is a lower "

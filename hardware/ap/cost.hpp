@@ -1,7 +1,7 @@
 #pragma once
 
 #include <stochata/hardware/ap/prng/performance.hpp>
-#include <stochata/hardware/ap/sources/random_input.hpp>
+#include <stochata/hardware/ap/sources/options.hpp>
 #include <stochata/hardware/cost/workload.hpp>
 
 namespace stochata::ap {

@@ -103,7 +103,7 @@ TEST_CASE("each form of Algorithm 1 moves as its matrix says") {
   constexpr std::size_t cycles = 60'000;
   const auto reports_of = [&](Form form) {
     SetupRandom random = random_stream(1);
-    Simulator simulator(chain_design(round_chain(matrix), form, std::vector<State>{1}, random));
+    Simulator simulator(chain_design(round_chain(matrix), {form}, std::vector<State>{1}, random));
     std::vector<int> states;
     for (std::size_t cycle = 0; cycle < cycles; ++cycle) {
       for (const ElementIndex node : simulator.step(random.word())) {
@@ -127,7 +127,7 @@ TEST_CASE("each form of Algorithm 1 moves as its matrix says") {
 TEST_CASE("the gated form leaves out states that cannot be entered") {
   const StochasticMatrix matrix = {{"first", "unreached", "last"}, {{0, 0, 1}, {1, 0, 0}, {0, 0, 1}}};
   SetupRandom random = random_stream(2);
-  CHECK(trace(chain_design(round_chain(matrix), Form::gated, std::vector<State>{0}, random), "xy") ==
+  CHECK(trace(chain_design(round_chain(matrix), {Form::gated}, std::vector<State>{0}, random), "xy") ==
         "c0_s2_last|c0_s2_last|");
 }
 
@@ -235,7 +235,7 @@ TEST_CASE("placement respects the block, report, core and chip limits") {
   const auto prng = [](std::size_t states, std::size_t chains) {
     const StochasticMatrix fair = {std::vector<std::string>(states), {states, std::vector(states, 1.0 / states)}};
     SetupRandom random = random_stream(3);
-    return chain_design(round_chain(fair), Form::every_cycle, std::vector<State>(chains), random);
+    return chain_design(round_chain(fair), {Form::every_cycle}, std::vector<State>(chains), random);
   };
   const Chip chip = make_chip();
   CHECK(place(prng(2, 16), chip).blocks == 1);

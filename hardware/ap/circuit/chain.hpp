@@ -24,12 +24,18 @@ enum class Form {
   two_cycle,
 
   /// The elements of `two_cycle`, with the edge nodes out of the first state also starting. Every cycle reports, but
-  /// even and
-  /// odd cycles are two separate walks: the output is one chain only if all the rows are alike, as in a fair die.
+  /// even and odd cycles are two separate walks: the output is one chain only if all the rows are alike, as in a die.
   every_cycle,
 
   /// An OR gate in place of each state node. Cycle t reports the state of one walk after t + 1 moves.
   gated,
+};
+
+struct ChainShape {
+  Form form = Form::two_cycle;
+
+  /// The states of a hidden chain. Each state then has a node and a table for each of them, and needs no further gate.
+  unsigned hidden = 1;
 };
 
 /// A matrix in whole numbers of symbols.
@@ -42,7 +48,7 @@ struct RoundedChain {
 RoundedChain round_chain(const StochasticMatrix& matrix);
 
 /// One chain for each starting state, each with tables of its own. A state's report code is its index.
-Design chain_design(const RoundedChain& chain, Form form, std::span<const State> starts, SetupRandom& random);
+Design chain_design(const RoundedChain& chain, ChainShape shape, std::span<const State> starts, SetupRandom& random);
 
 /// The way out that the AP compiler offers when it refuses a feature.
 constexpr std::string_view use_source_ap = "simulate the device with --rng ap";

@@ -89,6 +89,29 @@ double factor(const std::vector<double>& factors, std::size_t index) { return fa
 
 SymbolClass random_class(unsigned size, SetupRandom& random) { return deal_symbols({&size, 1}, random).front(); }
 
+/// Adds an agent's hidden chain, in the gated form. Returns for each hidden state the element that is high when the
+/// agent ends a step infected and in that state.
+std::vector<ElementIndex> add_hidden_chain(Design& design, Agent agent, ElementIndex infected,
+                                           const HiddenTables& tables) {
+  if (tables.size() == 1) return {infected};
+  std::vector<ElementIndex> nodes, infected_in;
+  for (std::size_t state = 0; state < tables.size(); ++state) {
+    infected_in.push_back(design.add({.id = fmt::format("a{}_infected_h{}", agent, state), .kind = Kind::and_gate}));
+    design.wire(infected, infected_in.back());
+    nodes.push_back(design.add(
+        {.id = fmt::format("a{}_h{}", agent, state), .kind = Kind::or_gate, .outputs = {infected_in.back()}}));
+  }
+  for (std::size_t from = 0; from < tables.size(); ++from) {
+    for (std::size_t to = 0; to < tables.size(); ++to) {
+      design.wire(nodes[from], design.add({.id = fmt::format("a{}_h{}_h{}", agent, from, to),
+                                           .symbols = tables[from][to],
+                                           .start = from == 0 ? Start::start_of_data : Start::never,
+                                           .outputs = {nodes[to]}}));
+    }
+  }
+  return infected_in;
+}
+
 }  // namespace
 
 Contagion contagion_of(const Experiment& experiment, std::uint64_t most_contacts) {
@@ -122,10 +145,16 @@ Contagion contagion_of(const Experiment& experiment, std::uint64_t most_contacts
   return contagion;
 }
 
-ContagionTables draw_tables(const Contagion& contagion, SetupRandom& random) {
-  ContagionTables tables;
-  for (const auto& contact : contagion.contacts) tables.transmission.push_back(random_class(contact.symbols, random));
-  for (const unsigned symbols : contagion.recovery) tables.recovery.push_back(random_class(symbols, random));
+ContagionTables draw_tables(const Contagion& contagion, SetupRandom& random, unsigned hidden) {
+  ContagionTables tables{.hidden = hidden};
+  const auto add_versions = [&](std::vector<SymbolClass>& classes, unsigned symbols) {
+    for (unsigned state = 0; state < hidden; ++state) classes.push_back(random_class(symbols, random));
+  };
+  for (const auto& contact : contagion.contacts) add_versions(tables.transmission, contact.symbols);
+  for (const unsigned symbols : contagion.recovery) {
+    add_versions(tables.recovery, symbols);
+    tables.chains.push_back(draw_hidden_tables(hidden, random));
+  }
   return tables;
 }
 
@@ -147,20 +176,33 @@ Design contagion_design(const Contagion& contagion, const ContagionTables& table
             : infected[agent]);
   }
 
-  const auto add_ste = [&](std::string id, Agent enabled_by, const SymbolClass& symbols, ElementIndex gate) {
-    const Start start = initial[enabled_by] == contagion.infected ? Start::start_of_data : Start::never;
-    const ElementIndex ste = design.add({.id = std::move(id), .symbols = symbols, .start = start, .outputs = {gate}});
-    design.wire(infected[enabled_by], ste);
+  std::vector<std::vector<ElementIndex>> infected_in(agents);
+  for (Agent agent = 0; agent < agents; ++agent) {
+    infected_in[agent] = add_hidden_chain(design, agent, infected[agent], tables.chains[agent]);
+  }
+
+  const auto add_ste = [&](std::string id, ElementIndex enabled_by, bool starts, const SymbolClass& symbols,
+                           ElementIndex gate) {
+    const Start start = starts ? Start::start_of_data : Start::never;
+    design.wire(enabled_by, design.add({.id = std::move(id), .symbols = symbols, .start = start, .outputs = {gate}}));
+  };
+  const auto add_versions = [&](const std::string& id, Agent owner, const SymbolClass* versions, ElementIndex gate) {
+    for (unsigned state = 0; state < tables.hidden; ++state) {
+      add_ste(tables.hidden > 1 ? fmt::format("{}_h{}", id, state) : id, infected_in[owner][state],
+              state == 0 && initial[owner] == contagion.infected, versions[state], gate);
+    }
   };
   for (Agent agent = 0; agent < agents; ++agent) {
-    add_ste(fmt::format("a{}_was", agent), agent, SymbolClass().set(), collector[agent]);
+    add_ste(fmt::format("a{}_was", agent), infected[agent], initial[agent] == contagion.infected, SymbolClass().set(),
+            collector[agent]);
     if (contagion.recovery[agent] == 0) continue;
-    add_ste(fmt::format("a{}_recovers", agent), agent, tables.recovery[agent], infected[agent]);
+    add_versions(fmt::format("a{}_recovers", agent), agent, &tables.recovery[std::size_t{agent} * tables.hidden],
+                 infected[agent]);
   }
   for (std::size_t i = 0; i < contagion.contacts.size(); ++i) {
     const auto& contact = contagion.contacts[i];
-    add_ste(fmt::format("a{}_catches_{}", contact.target, contact.source), contact.source, tables.transmission[i],
-            collector[contact.target]);
+    add_versions(fmt::format("a{}_catches_{}", contact.target, contact.source), contact.source,
+                 &tables.transmission[i * tables.hidden], collector[contact.target]);
   }
   return design;
 }

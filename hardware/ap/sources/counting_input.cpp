@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::uint32_t symbol_count = 256;
 
-/// The top byte of a counter's detail. `ap` takes 0 and 1.
+/// The top byte of a counter's detail. `ap` takes the values that leave 0 or 1 when divided by 4.
 enum class Table : std::uint32_t { entries = 2, ranks = 3 };
 
 struct CountingOptions {

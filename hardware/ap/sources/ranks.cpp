@@ -105,6 +105,36 @@ void select(std::span<const std::uint8_t> states, std::uint8_t state, const std:
   for (; i < states.size(); ++i) out[i] = states[i] == state ? ranks[i] : out[i];
 }
 
+void pick(std::span<const std::uint8_t> choices, unsigned tables, const std::uint8_t* ranks, std::size_t stride,
+          std::uint8_t* out) {
+  const Bytes d;
+  const auto pick_vector = [&](std::size_t i) HWY_ATTR {
+    const auto chosen = hn::LoadU(d, &choices[i]);
+    auto picked = hn::LoadU(d, ranks + i);
+    for (unsigned table = 1; table < tables; ++table) {
+      picked = hn::IfThenElse(hn::Eq(chosen, hn::Set(d, table)), hn::LoadU(d, ranks + table * stride + i), picked);
+    }
+    hn::StoreU(picked, d, out + i);
+  };
+  if (choices.size() < vector_bytes) {
+    for (std::size_t i = 0; i < choices.size(); ++i) out[i] = ranks[choices[i] * stride + i];
+    return;
+  }
+  for (std::size_t i = 0; i + vector_bytes < choices.size(); i += vector_bytes) pick_vector(i);
+  pick_vector(choices.size() - vector_bytes);
+}
+
+void scale(std::span<std::uint8_t> ranks, unsigned classes) {
+  const hn::ScalableTag<std::int16_t> d;
+  const hn::Rebind<std::uint8_t, decltype(d)> narrow;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(d) <= ranks.size(); i += hn::Lanes(d)) {
+    const auto scaled = hn::Mul(hn::PromoteTo(d, hn::LoadU(narrow, &ranks[i])), hn::Set(d, classes));
+    hn::StoreU(hn::DemoteTo(narrow, hn::ShiftRight<8>(scaled)), narrow, &ranks[i]);
+  }
+  for (; i < ranks.size(); ++i) ranks[i] = ranks[i] * classes >> 8;
+}
+
 }  // namespace stochata::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -113,6 +143,8 @@ namespace stochata {
 
 HWY_EXPORT(permute);
 HWY_EXPORT(select);
+HWY_EXPORT(pick);
+HWY_EXPORT(scale);
 
 void draw_ranks(PhiloxKey key, PhiloxCounter counter, std::size_t owners, unsigned rows, std::uint8_t* ranks) {
   HWY_DYNAMIC_DISPATCH(permute)(key, counter, owners, rows, ranks);
@@ -144,6 +176,13 @@ void select_ranks(std::span<const std::uint8_t> states, std::uint8_t state, cons
                   std::uint8_t* out) {
   HWY_DYNAMIC_DISPATCH(select)(states, state, ranks, out);
 }
+
+void pick_ranks(std::span<const std::uint8_t> choices, unsigned tables, const std::uint8_t* ranks, std::size_t stride,
+                std::uint8_t* out) {
+  HWY_DYNAMIC_DISPATCH(pick)(choices, tables, ranks, stride, out);
+}
+
+void scale_ranks(std::span<std::uint8_t> ranks, unsigned classes) { HWY_DYNAMIC_DISPATCH(scale)(ranks, classes); }
 
 }  // namespace stochata
 #endif

@@ -22,4 +22,13 @@ void rank_owners(PhiloxKey key, PhiloxCounter counter, std::span<const std::uint
 void select_ranks(std::span<const std::uint8_t> states, std::uint8_t state, const std::uint8_t* ranks,
                   std::uint8_t* out);
 
+/// Copies for each agent its rank from the table that `choices` names, of `tables` that lie `stride` bytes apart.
+/// `out` does not overlap `choices`.
+void pick_ranks(std::span<const std::uint8_t> choices, unsigned tables, const std::uint8_t* ranks, std::size_t stride,
+                std::uint8_t* out);
+
+/// Replaces each rank by its class, when the 256 are cut into `classes` runs whose sizes differ by at most one.
+/// There are at most 128.
+void scale_ranks(std::span<std::uint8_t> ranks, unsigned classes);
+
 }  // namespace stochata
