@@ -124,11 +124,12 @@ std::vector<std::string> Simulation::run_to_file(const std::string& path, unsign
 Comparison Simulation::compare(const std::vector<std::string>& sources) const { return compare(sources, {}); }
 
 Comparison Simulation::compare(const std::vector<std::string>& sources, const CompareOptions& options) const {
-  CompareRequest request{
-      {{.scenario = description_->request},
-       sources,
-       options.reference,
-       {.confidence = options.confidence, .margins = options.margins, .outcomes = options.outcomes}}};
+  CompareRequest request{{{.scenario = description_->request},
+                          sources,
+                          options.reference,
+                          {.confidence = options.confidence, .margins = options.margins, .outcomes = options.outcomes},
+                          options.auto_replicates,
+                          options.max_replicates}};
   request.scenario.threads = options.threads;
   std::vector<std::string> warnings;
   Comparison found;

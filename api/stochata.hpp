@@ -48,8 +48,10 @@ class Simulation {
     std::string reference = "philox4x32";  ///< a source, `exact`, `exact-draws` or `continuous`
     double confidence = 0.95;
     Margins margins{};
-    std::vector<std::string> outcomes{};  ///< empty means all
-    unsigned threads = 0;                 ///< 0 means all
+    std::vector<std::string> outcomes{};            ///< empty means all
+    unsigned threads = 0;                           ///< 0 means all
+    bool auto_replicates = false;                   ///< a pilot chooses them, as with `--replicates auto`
+    std::optional<std::uint64_t> max_replicates{};  ///< the budget of that choice
   };
 
   /// Only the model; `set` gives the population, the initial agents and the run.

@@ -23,6 +23,7 @@ struct Option {
   bool required = false;
   std::vector<std::string> choices;
   std::uint64_t least = 0, most = UINT64_MAX;  ///< for whole numbers
+  std::string or_word;  ///< if given, a text target takes this word, or else a whole number in plain digits
 
   bool positional() const { return !names.starts_with('-'); }
   bool takes_value() const { return !std::holds_alternative<bool*>(target); }

@@ -1,5 +1,10 @@
 #include "cli/job_flags.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include <stochata/analysis/compare/pilot.hpp>
 #include <stochata/base/input_error.hpp>
 
 #include "cli/ranked_job.hpp"
@@ -8,7 +13,26 @@
 
 namespace stochata::cli {
 
-void JobFlags::declare(Command& command, JobRequest& request, bool with_verdicts) {
+void JobFlags::declare(Command& command, RunRequest& request) { declare_job(command, request, false); }
+
+void JobFlags::declare(Command& command, CompareOrSweepRequest& request) {
+  declare_job(command, request, true);
+  const auto plain = std::ranges::find(command.options, "--replicates", &Option::names);
+  *plain = {.names = "--replicates",
+            .target = &replicates,
+            .help = "Replaces run.replicates; auto has a pilot choose enough for a verdict",
+            .least = 1,
+            .or_word = "auto"};
+  command.options.insert(plain + 1, {"--max-replicates", &request.most_replicates,
+                                     fmt::format("The most that auto may choose ({})", default_most_replicates)});
+}
+
+void JobFlags::take_replicates(CompareOrSweepRequest& request) const {
+  request.auto_replicates = replicates == "auto";
+  if (replicates && !request.auto_replicates) request.scenario.replicates = std::stoull(*replicates);
+}
+
+void JobFlags::declare_job(Command& command, JobRequest& request, bool with_verdicts) {
   declare_scenario(command, request.scenario);
   display.declare(command, with_verdicts);
   command.options.insert(

@@ -24,13 +24,16 @@ constexpr int closed_pipe = 128 + SIGPIPE;
 
 /// CLI11 would wrap -1 round to a huge number and read 010 as octal.
 CLI::Validator whole_number(const Option& option) {
-  const auto check = [least = option.least, most = option.most](std::string& text) -> std::string {
+  const auto check = [least = option.least, most = option.most,
+                      other = option.or_word](std::string& text) -> std::string {
+    if (!other.empty() && text == other) return "";
     std::string digits = text;
     std::erase(digits, '_');
     std::uint64_t value = 0;
     const auto [end, error] = read_number(digits, value);
     if (error != std::errc() || end != digits.data() + digits.size() || value < least || value > most) {
-      return "\"" + text + "\" must be a whole number from " + std::to_string(least) + " to " + std::to_string(most);
+      return "\"" + text + "\" must be a whole number from " + std::to_string(least) + " to " + std::to_string(most) +
+             (other.empty() ? "" : ", or " + other);
     }
     text = std::to_string(value);
     return "";
@@ -49,9 +52,8 @@ CLI::Option* add_option(CLI::App& app, const Option& option, T* target) {
     } else if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
       if (!option.required) added->capture_default_str();
     }
-    if constexpr (std::is_same_v<T, std::uint64_t> || std::is_same_v<T, std::optional<std::uint64_t>>) {
-      added->transform(whole_number(option));
-    }
+    constexpr bool whole = std::is_same_v<T, std::uint64_t> || std::is_same_v<T, std::optional<std::uint64_t>>;
+    if (whole || !option.or_word.empty()) added->transform(whole_number(option));
     return added;
   }
 }

@@ -37,10 +37,26 @@ std::vector<std::string> sources_of(const CompareOrSweepRequest& request, const 
       "--versus KEY=VALUE");
 }
 
+/// Refuses bad input first. Scenarios are sized as if they were not paired, which can only ask for more than they need.
+PilotAdvice pilot_of(const CompareRequest& request, const CompareOrSweepJob& job) {
+  const std::vector<Alternative> alternatives = alternatives_of(request, job);
+  std::vector<std::string> sources;
+  for (const Alternative& alternative : alternatives) sources.push_back(alternative.scenario.rng);
+  if (alternatives.empty()) {
+    sources = sources_of(request, job.base);
+    validate_comparison(job.base, sources, job.options);
+  } else {
+    validate_pairs(alternatives, job.options.criteria);
+  }
+  const std::size_t candidates = sources.size() - (alternatives.empty() ? 0 : 1);
+  return run_pilot(job.base, sources, candidates, job.most_replicates(), job.options);
+}
+
 }  // namespace
 
 void perform(const CompareRequest& request, const Listener& listener) {
   CompareOrSweepJob job(request, listener, true);
+  if (request.auto_replicates) job.follow(pilot_of(request, job));
   const std::vector<Alternative> alternatives = alternatives_of(request, job);
   const bool paired = !alternatives.empty();
   const std::vector<std::string> sources = paired ? request.sources : sources_of(request, job.base);

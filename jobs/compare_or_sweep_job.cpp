@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <stochata/base/escaping.hpp>
+#include <stochata/base/input_error.hpp>
 #include <stochata/jobs/disk.hpp>
 
 namespace stochata {
@@ -28,19 +29,46 @@ std::vector<std::string> criteria_words(const Criteria& criteria) {
 }
 
 CompareOrSweepJob::CompareOrSweepJob(const CompareOrSweepRequest& request, const Listener& listener, bool comparing)
-    : Job(request, listener), base(load()), request_(request) {
-  if (comparing && base.replicates == 1 && !request.scenario.replicates) {
-    listener.warn({fmt::format("one replicate cannot be compared, so {} are run; --replicates sets another number",
-                               replicates_to_compare)});
-    base.replicates = replicates_to_compare;
-    base = like_base().read();
+    : Job(request, listener), base(load()), request_(request), listener_(listener) {
+  if (request.most_replicates && !request.auto_replicates) {
+    throw InputError("--max-replicates is the budget of --replicates auto; add that, or leave the budget out");
+  }
+  if (most_replicates() < 2 || most_replicates() > UINT32_MAX) {
+    throw InputError(fmt::format("--max-replicates is {}, but must be from 2 to {}", most_replicates(), UINT32_MAX));
   }
   provenance = provenance_of(base, request.scenario.text ? "" : request.scenario.path);
+  if (request.auto_replicates) {
+    base.replicates = 2;  // until the pilot has run: the fewest with which the job can be validated
+  } else if (comparing && base.replicates == 1 && !request.scenario.replicates) {
+    listener.warn({fmt::format("one replicate cannot be compared, so {} are run; --replicates sets another number",
+                               replicates_to_compare)});
+    set_replicates(replicates_to_compare);
+  }
   options = {.reference = request.reference.value_or(std::string(default_reference)),
              .criteria = request.criteria,
              .threads = static_cast<unsigned>(request.scenario.threads),
              .progress = listener.progress,
              .warn = listener.warn};
+}
+
+void CompareOrSweepJob::set_replicates(std::uint32_t replicates) {
+  base.replicates = replicates;
+  base = like_base().read();
+  provenance = provenance_of(base, request_.scenario.text ? "" : request_.scenario.path);
+}
+
+void CompareOrSweepJob::follow(const PilotAdvice& advice) {
+  const std::string asked =
+      fmt::format("pilot of {} replicates, now set aside, asks for {}", advice.replicates, advice.needed);
+  if (advice.needed <= most_replicates()) {
+    listener_.note(fmt::format("A {}, within the budget of {}", asked, most_replicates()));
+  } else {
+    listener_.warn(
+        {fmt::format("a {}, but the budget is {}, so the verdict may be inconclusive; raise --max-replicates, "
+                     "widen the margins, or test fewer outcomes",
+                     asked, most_replicates())});
+  }
+  set_replicates(std::min(advice.needed, most_replicates()));
 }
 
 ScenarioRequest CompareOrSweepJob::like_base() const {

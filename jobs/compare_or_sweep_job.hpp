@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include <stochata/analysis/compare/pilot.hpp>
 #include <stochata/jobs/compare_or_sweep_outputs.hpp>
 #include <stochata/jobs/job.hpp>
 #include <stochata/jobs/shard_files.hpp>
@@ -18,6 +19,10 @@ class CompareOrSweepJob : public Job {
  public:
   /// A scenario that asks for a single replicate, or names no number, gets enough to compare if `comparing`.
   CompareOrSweepJob(const CompareOrSweepRequest& request, const Listener& listener, bool comparing);
+
+  /// Gives the base the replicates that a pilot asks for, or as many as the budget allows, and tells the user.
+  void follow(const PilotAdvice& advice);
+  std::uint64_t most_replicates() const { return request_.most_replicates.value_or(default_most_replicates); }
 
   /// The request, with the seed and the replicates of the base.
   ScenarioRequest like_base() const;
@@ -42,7 +47,10 @@ class CompareOrSweepJob : public Job {
   ComparisonOptions options;
 
  private:
+  void set_replicates(std::uint32_t replicates);
+
   const CompareOrSweepRequest& request_;
+  const Listener& listener_;
 };
 
 }  // namespace stochata

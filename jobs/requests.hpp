@@ -72,6 +72,10 @@ struct CompareOrSweepRequest : JobRequest {
   std::vector<std::string> sources;
   std::optional<std::string> reference;
   Criteria criteria;
+
+  /// A pilot chooses the replicates, up to `most_replicates` an arm. The scenario's request then names none.
+  bool auto_replicates = false;
+  std::optional<std::uint64_t> most_replicates{};
 };
 
 struct CompareRequest : CompareOrSweepRequest {

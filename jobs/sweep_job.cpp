@@ -21,12 +21,11 @@ std::vector<std::string> own_words(const SweepRequest& request) {
 }  // namespace
 
 void perform(const SweepRequest& request, const Listener& listener) {
-  const bool comparing =
-      request.compare || request.device || request.reference || !criteria_words(request.criteria).empty();
+  const bool comparing = request.compare || request.auto_replicates || request.device || request.reference ||
+                         !criteria_words(request.criteria).empty();
   CompareOrSweepJob job(request, listener, comparing);
   const Grid grid = grid_of(request, job.base);
   if (request.output) require_storable(grid.axes());
-  job.options.command = job.command("sweep", own_words(request));
   const auto load = [&](const std::vector<std::string>& more) {
     return more.empty() ? job.base : job.like_base().read(more);
   };
@@ -34,6 +33,8 @@ void perform(const SweepRequest& request, const Listener& listener) {
                        .compare = comparing,
                        .device = request.device.value_or(""),
                        .rng = request.sources.size() == 1 ? request.sources[0] : ""};
+  if (request.auto_replicates) job.follow(pilot_of_sweep(job.base, load, grid, options, job.most_replicates()));
+  options.comparison.command = job.command("sweep", own_words(request));
   const ValidatedSweep validated = validate_sweep(job.base, load, grid, options);
   const Job::Definition definition{.task = options.comparison.command,
                                    .scenarios = {&job.base},

@@ -55,6 +55,8 @@ void read_request(const nb::dict& given, CompareOrSweepRequest& request) {
   read_request(given, static_cast<JobRequest&>(request));
   take(given, "sources", request.sources);
   take(given, "reference", request.reference);
+  take(given, "auto_replicates", request.auto_replicates);
+  take(given, "max_replicates", request.most_replicates);
   take(given, "confidence", request.criteria.confidence);
   take(given, "outcomes", request.criteria.outcomes);
   take(given, "mean", request.criteria.margins.mean);

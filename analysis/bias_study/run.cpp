@@ -80,8 +80,9 @@ void run_case(const Case& of, const std::string& folder, unsigned threads, const
                 .fingerprint = fingerprint_of(of, folder),
                 .agents = static_cast<double>(of.agents),
                 .replicates = static_cast<double>(of.replicates)};
-    add_effects(entry,
-                reference.judge(measure_candidate(scenario, sources[i], 0, options_for(i + 1.0)), sources[i], 1));
+    add_effects(
+        entry,
+        reference.judge({sources[i], sources[i], measure_candidate(scenario, sources[i], 0, options_for(i + 1.0))}, 1));
     add_cost(entry, scenario.experiment);
     entry.cpu_seconds = cpu_seconds() - since;
     since += entry.cpu_seconds;

@@ -99,9 +99,14 @@ void add_curve(Finding& finding, std::span<const Contrast> points) {
 
 /// If nothing differs in truth, the replicates at which every interval would probably fit its margin: the estimate
 /// may stray by two standard errors, and the interval reaches `critical` further.
-std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double critical, std::size_t replicates) {
-  // A handful of replicates has a critical value far above the one that many will have.
-  const double reach = std::min(critical, 4.5) + 2;
+std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double critical, std::size_t replicates,
+                                const TestSetup& setup) {
+  // A handful of replicates has a critical value far above the one that many will have. With enough sets, what lies
+  // above that is the dependence within them, which stays.
+  constexpr double usual_critical = 4.5;
+  const auto sets = static_cast<double>(setup.sets(replicates)), fewest_sets = std::ceil(setup.fewest_sets());
+  const double dependence = setup.set_size > 1 && sets >= fewest_sets ? std::max(critical / usual_critical, 1.0) : 1;
+  const double reach = (std::min(critical, usual_critical) + 2) * dependence;
   double factor = 1.5;
   const auto consider = [&](double error, double room) {
     if (const double needed = std::pow(reach * error / room, 2); std::isfinite(needed))
@@ -118,10 +123,14 @@ std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double c
   }
   const double needed = std::min(factor * static_cast<double>(replicates), 1e18);
   const double second_digit = std::max(1.0, std::pow(10, std::floor(std::log10(needed)) - 1));
-  return static_cast<std::uint64_t>(std::ceil(needed / second_digit) * second_digit);
+  const auto set_size = static_cast<double>(setup.set_size);
+  const double whole_sets = std::ceil(std::ceil(needed / second_digit) * second_digit / set_size);
+  return static_cast<std::uint64_t>(std::min(std::max(whole_sets, fewest_sets) * set_size, 1e18));
 }
 
 }  // namespace
+
+double TestSetup::fewest_sets() const { return std::log(false_alarm()) / std::log1p(-criteria.margins.distance); }
 
 bool Criteria::selects(const std::string& name) const {
   return outcomes.empty() || found_at(name, outcomes) || found_at(kind_of(name), outcomes);
@@ -218,21 +227,19 @@ Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contr
         std::max({outcome.mean_difference.verdict(), outcome.variance_ratio.verdict(), outcome.distance.verdict()});
     finding.verdict = std::max(finding.verdict, outcome.verdict);
   }
-  // Curves have no interval on their distance, so alone they could pass as equivalent for never having varied in a
-  // handful of replicates. It takes this many to rule out a departure as common as the margin.
-  const double fewest = std::log(setup.false_alarm()) / std::log1p(-margins.distance);
-  const bool too_few = static_cast<double>(replicates) < fewest;
+  const bool too_few = static_cast<double>(setup.sets(replicates)) < setup.fewest_sets();
   if (too_few) finding.verdict = std::max(finding.verdict, Verdict::inconclusive);
-  if (finding.verdict == Verdict::inconclusive) {
-    finding.replicates_needed = std::max(replicates_needed(contrasts, critical, replicates),
-                                         static_cast<std::uint64_t>(std::min(std::ceil(fewest), 1e18)));
+  if (finding.verdict == Verdict::inconclusive || setup.pilot) {
+    finding.replicates_needed = replicates_needed(contrasts, critical, replicates, setup);
   }
   finding.sentence = sentence_for(finding, replicates, setup);
   return finding;
 }
 
-double uncorrected_reach(double false_alarm, std::size_t replicates) {
-  return quantile(complement(boost::math::students_t(static_cast<double>(replicates - 1)), false_alarm / 2));
+double uncorrected_reach(double false_alarm, std::size_t sets) {
+  // One set says nothing of how sets vary. It gets the reach of two, and is too few to be called equivalent.
+  const auto freedom = static_cast<double>(std::max<std::size_t>(sets, 2) - 1);
+  return quantile(complement(boost::math::students_t(freedom), false_alarm / 2));
 }
 
 }  // namespace stochata

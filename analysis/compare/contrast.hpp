@@ -53,8 +53,9 @@ Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contr
 /// The verdict, in words that say what to do.
 std::string sentence_for(const Finding& finding, std::size_t replicates, const TestSetup& setup);
 
-/// Student's quantile that one interval alone would use. No corrected interval is narrower.
-double uncorrected_reach(double false_alarm, std::size_t replicates);
+/// Student's quantile that one interval alone would use, from so many independent replicates or sets. No corrected
+/// interval is narrower.
+double uncorrected_reach(double false_alarm, std::size_t sets);
 
 /// Says that two runs end at different times, and what to do about it. It has no full stop.
 std::string horizons_sentence(std::string_view one, double its_horizon, std::string_view other, double other_horizon);

@@ -4,6 +4,10 @@
 // them. Each test is a bound that holds for any distribution and any number of replicates: Chernoff's for the mean and
 // the variance, computed from the exact law, and that of Dvoretzky, Kiefer, Wolfowitz and Massart for the distance.
 // The bounds say nothing of a candidate that differs, so each interval is widened to its sample's own error too.
+//
+// Where replicates come in sets that depend on each other, a set counts as one draw. By Jensen's inequality the mean of
+// a set has no heavier tails than one replicate, however they depend, so Chernoff's bound still holds. That on the
+// distance then loses a factor of e, as any exponential tail does when variables are averaged.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -91,21 +95,27 @@ double log_variance_error(const Law& law, double n) {
   return second > 0 ? std::sqrt((fourth / (second * second) - (n - 3) / (n - 1)) / n) : 0;
 }
 
+double independent_draws(std::size_t replicates, const TestSetup& setup) {
+  return std::max(static_cast<double>(replicates) / static_cast<double>(setup.set_size), 1.0);
+}
+
 /// `tail` is the chance of a false alarm allowed to each side of each test.
-void bound_moments(Contrast& contrast, const Law& exact, const Law& sample, std::size_t replicates, double tail) {
+void bound_moments(Contrast& contrast, const Law& exact, const Law& sample, std::size_t replicates,
+                   const TestSetup& setup, double tail) {
   const auto n = static_cast<double>(replicates);
-  const double rate = -std::log(tail) / n, reach = uncorrected_reach(2 * tail, replicates);
+  const double draws = independent_draws(replicates, setup);
+  const double rate = -std::log(tail) / draws, reach = uncorrected_reach(2 * tail, setup.sets(replicates));
   const double mean = exact.spread.mean, variance = exact.variance();
   const Interval means = accepted(exact, rate, [&](double x) { return x - mean; });
-  const double error = sample.spread.deviation / std::sqrt(n);
+  const double error = sample.spread.deviation / std::sqrt(draws);
   Effect& difference = contrast.effects.mean_difference;
   difference.interval = {difference.estimate - std::max(means.high, reach * error),
                          difference.estimate + std::max(-means.low, reach * error)};
-  contrast.mean_error = std::max(error, exact.spread.deviation / std::sqrt(n));
+  contrast.mean_error = std::max(error, exact.spread.deviation / std::sqrt(draws));
 
   Effect& ratio = contrast.effects.variance_ratio;
-  const double log_error = log_variance_error(sample, n);
-  contrast.log_ratio_error = std::max(log_error, log_variance_error(exact, n));
+  const double log_error = log_variance_error(sample, n) * std::sqrt(n / draws);
+  contrast.log_ratio_error = std::max(log_error, log_variance_error(exact, n) * std::sqrt(n / draws));
   if (variance == 0) {
     if (sample.variance() > 0) ratio.interval = {0, unbounded};  // the mean and the distance tell
     return;
@@ -172,7 +182,7 @@ Finding judge(const ExactReference& reference, const Measurements& candidate, co
       static_cast<double>(std::ranges::count_if(columns, [](const Column& c) { return c.time.has_value(); }));
   const double outcomes = static_cast<double>(columns.size()) - points;
   const double share = setup.false_alarm() / (outcomes > 0 && points > 0 ? 2 : 1);
-  const auto n = static_cast<double>(candidate.replicates);
+  const double draws = independent_draws(candidate.replicates, setup), log_loss = setup.set_size > 1 ? 1 : 0;
   const double critical = std::sqrt(-2 * std::log(share / (4 * static_cast<double>(columns.size()))));
 
   std::vector<Contrast> contrasts(columns.size());
@@ -183,10 +193,10 @@ Finding judge(const ExactReference& reference, const Measurements& candidate, co
     const Law sample = Law::of_sample(values_of(candidate, column, &Column::candidate));
     const double tail = share / (column.time ? 4 * points : 6 * outcomes);
     Contrast& contrast = contrasts[i] = contrast_of(column.name, exact, sample);
-    if (!contrast.effects.constant) bound_moments(contrast, exact, sample, candidate.replicates, tail);
+    if (!contrast.effects.constant) bound_moments(contrast, exact, sample, candidate.replicates, setup, tail);
     if (column.time) return;
     Effect& gap = contrast.effects.distance;
-    const double reach = std::sqrt(-std::log(tail) / (2 * n));
+    const double reach = std::sqrt((log_loss - std::log(tail)) / (2 * draws));
     gap.interval = {std::max(gap.estimate - reach, 0.0), std::min(gap.estimate + reach, 1.0)};
     contrast.distance_error = reach / critical;
   });

@@ -36,7 +36,18 @@ struct TestSetup {
   double reference_horizon = 0, candidate_horizon = 0;                   ///< the times at which the two end
   std::optional<StepUnderTest> step;                                     ///< if the reference is continuous time
 
+  /// Consecutive replicates that depend on each other, in either arm. Only whole sets are independent.
+  std::uint64_t set_size = 1;
+
+  bool pilot = false;  ///< `replicates_needed` is wanted whatever the verdict
+
+  std::size_t sets(std::size_t replicates) const { return (replicates + set_size - 1) / set_size; }
+
   double false_alarm() const { return (1 - criteria.confidence) / candidates; }
+
+  /// Curves have no interval on their distance, so alone they could pass as equivalent for never having varied in a
+  /// handful of replicates. It takes this many sets to rule out a departure as common as the margin.
+  double fewest_sets() const;
 };
 
 /// The two ensembles have the same number of replicates, at least 2.

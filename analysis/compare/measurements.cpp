@@ -188,6 +188,11 @@ std::vector<std::string> outcome_names(const Experiment& experiment) {
 
 std::string curve_name(std::string_view state) { return "curve:" + std::string(state); }
 
+std::vector<std::string> with_curves(std::vector<std::string> names, const Experiment& experiment) {
+  for (const std::string& state : experiment.automaton.states) names.push_back(curve_name(state));
+  return names;
+}
+
 std::vector<std::uint64_t> curve_rows(const Experiment& experiment, std::size_t replicates) {
   // These bound the time of the statistics to seconds, and an ensemble's counts to 128 MB.
   constexpr std::uint64_t most_points = 800, most_counts = 1 << 25, fewest_gaps = 4, most_gaps = 200;

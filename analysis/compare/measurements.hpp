@@ -38,6 +38,9 @@ std::vector<std::string> outcome_names(const Experiment& experiment);
 
 std::string curve_name(std::string_view state);
 
+/// The names, and after them those of the experiment's curves.
+std::vector<std::string> with_curves(std::vector<std::string> names, const Experiment& experiment);
+
 /// The rows at which curves are compared: all of them, unless the run is long or the states and replicates are many.
 std::vector<std::uint64_t> curve_rows(const Experiment& experiment, std::size_t replicates);
 

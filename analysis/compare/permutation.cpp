@@ -5,6 +5,11 @@
 // all intervals. If the arms have one law, that bounds the chance of any false alarm, whatever the law and however few
 // the replicates. Each statistic is divided by its own standard error, so none has a heavy tail that would widen the
 // others' intervals, and the intervals still cover when the arms do differ.
+//
+// Where replicates come in sets that depend on each other, a whole set changes places with the same set of the other
+// arm. One arm's sets may then vary more than the other's, which a free shuffle of them would take for a difference.
+// The standard errors are still those of independent replicates, so the critical value grows to allow for the
+// dependence.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -29,10 +34,11 @@ constexpr double distance_offset = 0.6;
 /// Shuffles whose distances are found side by side, in one pass over the sorted values.
 constexpr std::size_t lanes = 16;
 
-/// Replicate i of the reference is in bundle i mod `bundles`; the candidate's bundles follow.
+/// The reference's sets are dealt to the bundles in turn; the candidate's bundles follow.
 struct Shuffles {
-  std::size_t count = 0, bundles = 0;
-  std::vector<std::uint16_t> chosen;  ///< shuffle × bundles: those labelled as the candidate
+  std::size_t count = 0, bundles = 1;
+  std::vector<std::uint16_t> bundle_of;  ///< for each replicate of the reference
+  std::vector<std::uint16_t> chosen;     ///< shuffle × bundles: those labelled as the candidate
 
   std::span<const std::uint16_t> operator[](std::size_t shuffle) const {
     return std::span(chosen).subspan(shuffle * bundles, bundles);
@@ -54,11 +60,13 @@ void choose_half(Shuffles& shuffles, std::size_t first, std::size_t last, SetupR
 Shuffles draw_shuffles(std::size_t replicates, const TestSetup& setup) {
   // With fewer than ten shuffles beyond it, the critical value would be mostly noise.
   const auto enough = static_cast<std::size_t>(std::round(10 / setup.false_alarm())) - 1;
-  Shuffles shuffles{std::max<std::size_t>(setup.criteria.resamples, enough), std::min(replicates, most_bundles)};
+  Shuffles shuffles{std::max<std::size_t>(setup.criteria.resamples, enough),
+                    std::min(setup.sets(replicates), most_bundles)};
+  for (std::size_t i = 0; i < replicates; ++i) shuffles.bundle_of.push_back(i / setup.set_size % shuffles.bundles);
   const std::size_t larger = replicates % shuffles.bundles;
   SetupRandom random(setup.seed, Purpose::resampling);
   for (std::size_t shuffle = 0; shuffle < shuffles.count; ++shuffle) {
-    if (setup.paired) {
+    if (setup.paired || setup.set_size > 1) {
       for (std::size_t i = 0; i < shuffles.bundles; ++i) {
         shuffles.chosen.push_back(i + random.below(2) * shuffles.bundles);
       }
@@ -153,13 +161,16 @@ struct Samples {
     return widest / unit;
   }
 
-  /// The sums for each bundle, the reference's first, of values measured from the centres in the given unit.
-  std::vector<Sums> bundled(std::size_t bundles, double reference_centre, double candidate_centre, double unit) const {
-    std::vector<Sums> sums(2 * bundles);
-    for (std::size_t i = 0, bundle = 0; i < size(); ++i, bundle = bundle + 1 == bundles ? 0 : bundle + 1) {
+  /// The sums for each bundle, the reference's first, of values measured from the centres in the given unit. Without
+  /// shuffles each arm is one bundle.
+  std::vector<Sums> bundled(const Shuffles& shuffles, double reference_centre, double candidate_centre,
+                            double unit) const {
+    std::vector<Sums> sums(2 * shuffles.bundles);
+    for (std::size_t i = 0; i < size(); ++i) {
       const double y = (reference[i] - reference_centre) / unit, x = (candidate[i] - candidate_centre) / unit;
+      const std::size_t bundle = shuffles.count > 0 ? shuffles.bundle_of[i] : 0;
       add(sums[bundle], y, x);
-      add(sums[bundles + bundle], x, y);
+      add(sums[shuffles.bundles + bundle], x, y);
     }
     return sums;
   }
@@ -180,7 +191,7 @@ void raise_by_moments(std::vector<double>& greatest, const Samples& samples, con
   if (range == 0) return;
   const auto widest_pair = samples.widest_pair(used > unpaired_sums, range);
   if (widest_pair == 0) return;
-  const std::vector<Sums> sums = samples.bundled(shuffles.bundles, centre, centre, range);
+  const std::vector<Sums> sums = samples.bundled(shuffles, centre, centre, range);
   Sums total{};
   for (const Sums& bundle : sums) std::ranges::transform(total, bundle, total.begin(), std::plus());
   for (std::size_t shuffle = 0; shuffle < shuffles.count; ++shuffle) {
@@ -201,8 +212,8 @@ void raise_by_distance(std::vector<double>& greatest, const Samples& samples, co
   if (samples.range() == 0) return;
   std::vector<std::pair<double, std::uint32_t>> sorted;
   for (std::size_t i = 0; i < samples.size(); ++i) {
-    sorted.emplace_back(samples.reference[i], i % shuffles.bundles);
-    sorted.emplace_back(samples.candidate[i], shuffles.bundles + i % shuffles.bundles);
+    sorted.emplace_back(samples.reference[i], shuffles.bundle_of[i]);
+    sorted.emplace_back(samples.candidate[i], shuffles.bundles + shuffles.bundle_of[i]);
   }
   std::ranges::sort(sorted);
   using Lanes = std::array<std::int32_t, lanes>;
@@ -256,13 +267,14 @@ class PermutationTest {
   }
 
   Finding finding() const {
-    const double critical =
-        std::max(critical_value(false), uncorrected_reach(setup_.false_alarm(), reference_.replicates));
+    const double least = uncorrected_reach(setup_.false_alarm(), setup_.sets(reference_.replicates));
+    const double critical = std::max(critical_value(false), least);
     Finding found = finding_at(critical);
     if (found.verdict != Verdict::differs) return found;
     // Shuffling arms that differ widely makes all columns move together, and the critical value too small for the
-    // intervals to cover together. Shuffling them with the differences removed does not.
-    return finding_at(std::max(critical, critical_value(true)));
+    // intervals to cover together. Shuffling them with the differences removed does not. Swapping large sets that
+    // differ makes it far too large instead, so there the second value stands alone.
+    return finding_at(std::max(setup_.set_size > 1 ? least : critical, critical_value(true)));
   }
 
  private:
@@ -277,7 +289,7 @@ class PermutationTest {
     Contrast& contrast = contrasts_[column] = contrast_of(columns_[column].name, reference, candidate);
     if (contrast.effects.constant) return;
     const double range = samples.range();
-    const std::vector<Sums> sums = samples.bundled(1, reference.spread.mean, candidate.spread.mean, range);
+    const std::vector<Sums> sums = samples.bundled({}, reference.spread.mean, candidate.spread.mean, range);
     const Estimates& estimates = estimates_[column] =
         estimate(sums[0], sums[1], n_, samples.widest_pair(setup_.paired, range));
     const Precision &x = estimates.candidate, &y = estimates.reference;
@@ -296,7 +308,9 @@ class PermutationTest {
     for_each_index(columns_.size(), setup_.threads, [&](std::size_t column) {
       Samples samples = samples_of(column);
       std::vector<double> own(shuffles_.count);
-      if (!columns_[column].time) raise_by_distance(own, samples, shuffles_);
+      // No move or scaling removes a distance. Its shuffles hardly feel one, unless they swap whole sets.
+      const bool with_distance = !columns_[column].time && !(differences_removed && setup_.set_size > 1);
+      if (with_distance) raise_by_distance(own, samples, shuffles_);
       if (differences_removed) {
         standardise(samples.reference);
         standardise(samples.candidate);

@@ -2,19 +2,21 @@
 
 #include <fmt/format.h>
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 #include <stochata/analysis/compare/contrast.hpp>
+#include <stochata/analysis/compare/fixed_outcomes.hpp>
 #include <stochata/analysis/exact/exact_law.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/memory.hpp>
+#include <stochata/hardware/ap/sources/options.hpp>
 #include <stochata/io/sources/registry.hpp>
 
 namespace stochata {
 namespace {
 
 constexpr std::uint32_t reference_arm = 1;
-constexpr std::string_view exact_name = "exact", exact_draws_name = "exact-draws";
 
 std::uint32_t arm_of(std::size_t place) { return place == 0 ? 0 : place + reference_arm; }
 
@@ -107,11 +109,6 @@ void validate_replicates(const Scenario& scenario, std::size_t ensembles) {
   validate_memory(scenario, ensembles, ensembles);
 }
 
-std::vector<std::string> with_curves(std::vector<std::string> names, const Experiment& experiment) {
-  for (const std::string& state : experiment.automaton.states) names.push_back(curve_name(state));
-  return names;
-}
-
 /// A comparison warns of a coarse step once, however many of its scenarios have one.
 void add_new(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
   for (const std::string& warning : more) {
@@ -161,38 +158,6 @@ std::vector<std::string> unequal_terms(const std::string& label, const Experimen
   return warnings;
 }
 
-std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria) {
-  const Scenario& baseline = alternatives[0].scenario;
-  validate_replicates(baseline, alternatives.size());
-  std::vector<std::string> warnings;
-  for (const auto& [label, scenario] : alternatives) {
-    const Experiment& experiment = scenario.experiment;
-    if (scenario.replicates != baseline.replicates || experiment.seed != baseline.experiment.seed) {
-      throw InputError(
-          fmt::format("{} must have the seed and the replicates of {}, or it cannot be paired with it; use "
-                      "--seed and --replicates, which apply to all",
-                      label, alternatives[0].label));
-    }
-    std::vector<std::string> shared = with_curves(outcome_names(experiment), experiment);
-    const std::vector<std::string> offered = with_curves(outcome_names(baseline.experiment), baseline.experiment);
-    std::erase_if(shared, [&](const std::string& name) { return std::ranges::count(offered, name) == 0; });
-    if (shared.empty()) {
-      throw InputError(fmt::format("{} and {} have no outcome in common; give their states the same names", label,
-                                   alternatives[0].label));
-    }
-    criteria.check(shared);
-    add_new(warnings, validate_run(experiment, *make_source(scenario.rng), scenario.replicates));
-    if (scenario.rng != baseline.rng) {
-      warnings.push_back(
-          fmt::format("{} draws from {} and the baseline from {}, so pairing gains little; --rng sets both", label,
-                      scenario.rng, baseline.rng));
-    }
-    add_new(warnings, scenario.warnings);
-    add_new(warnings, unequal_terms(label, experiment, baseline.experiment));
-  }
-  return warnings;
-}
-
 MeasuredArm measure_reference(const Scenario& scenario, const std::vector<std::string>& sources,
                               const ComparisonOptions& options) {
   const std::string& name = options.reference;
@@ -214,6 +179,10 @@ bool is_exact(std::string_view reference) { return reference == exact_name || re
 
 std::string source_of_reference(std::string_view reference) {
   return std::string(reference == continuous_reference ? default_reference : reference);
+}
+
+std::uint64_t common_set_size(std::string_view one, std::string_view other) {
+  return std::lcm<std::uint64_t, std::uint64_t>(replicates_in_a_set(one), replicates_in_a_set(other));
 }
 
 void validate_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once) {
@@ -251,6 +220,38 @@ bool share_words(const Experiment& experiment, std::uint32_t replicates, const D
   const auto openings = opening_words(experiment, one, one_arm, 0, replicates);
   return std::ranges::any_of(opening_words(experiment, other, other_arm, first_replicate, replicates),
                              [&](const auto& words) { return openings.contains(words); });
+}
+
+std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria) {
+  const Scenario& baseline = alternatives[0].scenario;
+  validate_replicates(baseline, alternatives.size());
+  std::vector<std::string> warnings;
+  for (const auto& [label, scenario] : alternatives) {
+    const Experiment& experiment = scenario.experiment;
+    if (scenario.replicates != baseline.replicates || experiment.seed != baseline.experiment.seed) {
+      throw InputError(
+          fmt::format("{} must have the seed and the replicates of {}, or it cannot be paired with it; use "
+                      "--seed and --replicates, which apply to all",
+                      label, alternatives[0].label));
+    }
+    std::vector<std::string> shared = with_curves(outcome_names(experiment), experiment);
+    const std::vector<std::string> offered = with_curves(outcome_names(baseline.experiment), baseline.experiment);
+    std::erase_if(shared, [&](const std::string& name) { return std::ranges::count(offered, name) == 0; });
+    if (shared.empty()) {
+      throw InputError(fmt::format("{} and {} have no outcome in common; give their states the same names", label,
+                                   alternatives[0].label));
+    }
+    criteria.check(shared);
+    add_new(warnings, validate_run(experiment, *make_source(scenario.rng), scenario.replicates));
+    if (scenario.rng != baseline.rng) {
+      warnings.push_back(
+          fmt::format("{} draws from {} and the baseline from {}, so pairing gains little; --rng sets both", label,
+                      scenario.rng, baseline.rng));
+    }
+    add_new(warnings, scenario.warnings);
+    add_new(warnings, unequal_terms(label, experiment, baseline.experiment));
+  }
+  return warnings;
 }
 
 std::vector<std::string> validate_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
@@ -295,7 +296,9 @@ Measurements measure_candidate(const Scenario& scenario, const std::string& sour
 Reference::Reference(const Scenario& scenario, const std::vector<std::string>& sources,
                      const ComparisonOptions& options)
     : Reference(measure_reference(scenario, sources, options), scenario.experiment, scenario.replicates,
-                {.criteria = options.criteria, .seed = scenario.experiment.seed, .threads = options.threads},
+                {.criteria = without_fixed_outcomes(options.criteria, {&scenario.experiment}),
+                 .seed = scenario.experiment.seed,
+                 .threads = options.threads},
                 options.progress) {}
 
 Reference::Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, TestSetup setup,
@@ -326,16 +329,17 @@ std::string Reference::name_for(const std::string& label) const {
   return fmt::format("dt = {:g}{}", setup_.step->dt, label == default_reference ? "" : " with " + label);
 }
 
-Finding Reference::judge(const Measurements& candidate, const std::string& label, std::size_t candidates) const {
+Finding Reference::judge(const MeasuredArm& candidate, std::size_t candidates) const {
   TestSetup setup = setup_;
-  setup.candidate = name_for(label);
+  setup.candidate = name_for(candidate.label);
+  setup.set_size = common_set_size(rng_, candidate.rng);
   setup.candidates = candidates;
   if (const auto* measured = std::get_if<Measurements>(&ensemble_)) {
     setup.reference_horizon = measured->times.back();
-    setup.candidate_horizon = candidate.times.back();
+    setup.candidate_horizon = candidate.measurements.times.back();
   }
-  Finding finding =
-      std::visit([&](const auto& ensemble) { return stochata::judge(ensemble, candidate, setup); }, ensemble_);
+  Finding finding = std::visit(
+      [&](const auto& ensemble) { return stochata::judge(ensemble, candidate.measurements, setup); }, ensemble_);
   if (setup.step) finding.suggested_dt = suggested_step(finding, *setup.step);
   return finding;
 }
@@ -345,7 +349,7 @@ MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<s
   const std::size_t arms = sources.size() + 1;
   validate_replicates(scenario, arms);
   MeasuredComparison measured{record_of(scenario, options, validate_comparison(scenario, sources, options)),
-                              options.criteria};
+                              without_fixed_outcomes(options.criteria, {&scenario.experiment})};
   measured.arms.push_back(measure_reference(scenario, sources, stage(options, 0, arms)));
   for (std::size_t place = 0; place < sources.size(); ++place) {
     const std::string& source = sources[place];
@@ -356,9 +360,12 @@ MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<s
 }
 
 MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternatives, const ComparisonOptions& options) {
+  std::vector<const Experiment*> experiments;
+  experiments.reserve(alternatives.size());
+  for (const Alternative& alternative : alternatives) experiments.push_back(&alternative.scenario.experiment);
   MeasuredComparison measured{
-      record_of(alternatives[0].scenario, options, validate_pairs(alternatives, options.criteria)), options.criteria,
-      true};
+      record_of(alternatives[0].scenario, options, validate_pairs(alternatives, options.criteria)),
+      without_fixed_outcomes(options.criteria, experiments), true};
   for (const auto& [label, scenario] : alternatives) {
     const ComparisonOptions next = stage(options, measured.arms.size(), alternatives.size());
     measured.arms.push_back({label, scenario.rng, measure_candidate(scenario, scenario.rng, 0, next)});
@@ -373,9 +380,10 @@ Comparison conclude(MeasuredComparison measured, const Experiment& experiment, c
   const Reference reference(std::move(measured.arms[0]), experiment, record.replicates, setup, options.progress);
   Comparison comparison{.record = record, .paired = measured.paired, .reference = reference.arm()};
   const auto candidates = std::span(measured.arms).subspan(1);
-  for (const auto& [label, rng, measurements] : candidates) {
-    comparison.candidates.push_back({labelled(describe(measurements, options.threads), reference.name_for(label), rng),
-                                     reference.judge(measurements, label, candidates.size())});
+  for (const MeasuredArm& arm : candidates) {
+    comparison.candidates.push_back(
+        {labelled(describe(arm.measurements, options.threads), reference.name_for(arm.label), arm.rng),
+         reference.judge(arm, candidates.size())});
   }
   return comparison;
 }

@@ -12,6 +12,7 @@
 namespace stochata {
 
 constexpr std::string_view default_reference = "philox4x32", continuous_reference = "continuous";
+constexpr std::string_view exact_name = "exact", exact_draws_name = "exact-draws";
 
 using Progress = std::function<void(double)>;
 
@@ -67,6 +68,9 @@ bool is_exact(std::string_view reference);
 /// The source that a reference other than an exact one draws from.
 std::string source_of_reference(std::string_view reference);
 
+/// The fewest consecutive replicates that make whole sets in two arms, given by their sources or references.
+std::uint64_t common_set_size(std::string_view one, std::string_view other);
+
 /// Only an exact or a continuous reference reads the experiment. Of the options it heeds `threads` and `progress`.
 Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const ComparisonOptions& options);
 
@@ -77,6 +81,9 @@ Comparison compare_sources(const Scenario& scenario, const std::vector<std::stri
 /// Throws InputError if `compare_sources` would, and otherwise returns its warnings.
 std::vector<std::string> validate_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
                                              const ComparisonOptions& options);
+
+/// Does for `measure_scenarios` what `validate_comparison` does for sources.
+std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria);
 
 /// Throws InputError if the outcomes of so many ensembles, and the curves of `at_once`, do not fit in memory.
 void validate_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once = 2);
@@ -102,7 +109,7 @@ class Reference {
   std::string name_for(const std::string& label) const;
 
   /// `candidates` is the number among which the chance of a false alarm is shared.
-  Finding judge(const Measurements& candidate, const std::string& label, std::size_t candidates) const;
+  Finding judge(const MeasuredArm& candidate, std::size_t candidates) const;
 
  private:
   std::variant<Measurements, ExactReference> ensemble_;

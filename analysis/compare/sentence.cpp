@@ -111,10 +111,13 @@ std::string sentence_for(const Finding& finding, std::size_t replicates, const T
         setup.paired ? "The change does not matter to these outcomes" : "You can use it for this scenario");
   }
   if (finding.verdict == Verdict::inconclusive) {
+    const std::string sets =
+        setup.set_size > 1 ? fmt::format(", which share tables in sets of {},", setup.set_size) : "";
     return fmt::format(
-        "{} was not shown to differ from {}, but {} replicates cannot rule out a difference beyond your margins{}. Run "
+        "{} was not shown to differ from {}, but {} replicates{} cannot rule out a difference beyond your margins{}. "
+        "Run "
         "about {} replicates, or widen the margins.",
-        setup.candidate, setup.reference, replicates, doubt(finding), *finding.replicates_needed);
+        setup.candidate, setup.reference, replicates, sets, doubt(finding), *finding.replicates_needed);
   }
   const std::string opening = fmt::format("{} differs from {}: ", setup.candidate, setup.reference);
   if (const auto suggested = setup.step ? suggested_step(finding, *setup.step) : std::nullopt) {

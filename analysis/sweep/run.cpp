@@ -89,11 +89,11 @@ class PointTimes {
 /// `reference` is null if the sweep does not compare.
 SweepPoint run_point(const Scenario& scenario, const std::string& source, const Reference* reference,
                      const SweepOptions& options) {
-  const Measurements measured = measure_candidate(scenario, source, 0, options.comparison);
-  SweepPoint point{.arm = describe(measured, options.comparison.threads)};
+  const MeasuredArm measured{source, source, measure_candidate(scenario, source, 0, options.comparison)};
+  SweepPoint point{.arm = describe(measured.measurements, options.comparison.threads)};
   point.arm.rng = source;
   if (reference != nullptr) {
-    point.finding = reference->judge(measured, source, 1);
+    point.finding = reference->judge(measured, 1);
     point.finding->times = {};
     point.finding->curves = {};
   }
@@ -166,6 +166,25 @@ ValidatedSweep validate_sweep(const Scenario& base, const ScenarioLoader& load, 
   std::erase_if(validated.warnings,
                 [&](const std::string& warning) { return std::ranges::count(base.warnings, warning) > 0; });
   return validated;
+}
+
+PilotAdvice pilot_of_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid,
+                           const SweepOptions& options, std::uint64_t most_replicates) {
+  if (std::ranges::count(grid.axes(), "run.replicates", &GridAxis::key) > 0) {
+    throw InputError("run.replicates is an axis of the sweep, so --replicates auto has nothing to choose; drop one");
+  }
+  validate_sweep(base, load, grid, options);
+  const auto groups = grid.by_scenario();
+  PilotAdvice most;
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    const Batch batch(load, grid, groups[i], options);
+    const auto done = static_cast<double>(i), all = static_cast<double>(groups.size());
+    ComparisonOptions stage = options.comparison;
+    stage.progress = part_of(stage.progress, done / all, (done + 1) / all);
+    const PilotAdvice advice = run_pilot(batch.scenario, batch.sources, 1, most_replicates, stage);
+    if (advice.needed > most.needed) most = advice;
+  }
+  return most;
 }
 
 Sweep run_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid, const SweepOptions& options,

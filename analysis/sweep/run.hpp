@@ -1,6 +1,6 @@
 #pragma once
 
-#include <stochata/analysis/compare/run.hpp>
+#include <stochata/analysis/compare/pilot.hpp>
 #include <stochata/analysis/sweep/grid.hpp>
 
 namespace stochata {
@@ -33,6 +33,10 @@ struct ValidatedSweep {
 /// Throws InputError if any point cannot run. `base` is the scenario without the grid's overrides.
 ValidatedSweep validate_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid,
                               const SweepOptions& options);
+
+/// The advice of the pilot that asks for most, of one for each of the grid's scenarios. It validates the sweep first.
+PilotAdvice pilot_of_sweep(const Scenario& base, const ScenarioLoader& load, const Grid& grid,
+                           const SweepOptions& options, std::uint64_t most_replicates);
 
 /// Runs the shard's points. Each is what `run` and `compare` give for its scenario and source. Without `validated`, it
 /// calls `validate_sweep` first.

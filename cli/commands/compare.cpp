@@ -18,7 +18,7 @@ const Registration compare_command([](Command& program) {
                     "A source to test; may be repeated. With several scenarios, the one source for all");
   command.options.push_back(
       {"--versus", &request.variants, "Set the scenario with this KEY=VALUE against the one without; may be repeated"});
-  flags.declare(command, request, true);
+  flags.declare(command, request);
   command.options.push_back(
       {"others", &request.others, "Scenarios to set against the first, on shared random numbers"});
 });

@@ -16,7 +16,7 @@ const Registration run_command([](Command& program) {
   command.options = {
       {"-o,--output", &request.output, "The HDF5 file; an existing one is replaced only by a finished run", true},
       {"--rng", &request.rng, "The draw source, as name or name:option=value,..."}};
-  flags.declare(command, request, false);
+  flags.declare(command, request);
 });
 
 }  // namespace

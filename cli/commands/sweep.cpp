@@ -28,7 +28,7 @@ const Registration sweep_command([](Command& program) {
        .help = "Cost each point on this device, and name the cheapest that is equivalent",
        .choices = device_names()}};
   declare_comparing(command, request, "The source; if repeated, an axis of sources");
-  flags.declare(command, request, true);
+  flags.declare(command, request);
 });
 
 }  // namespace
