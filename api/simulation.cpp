@@ -140,4 +140,17 @@ Comparison Simulation::compare(const std::vector<std::string>& sources, const Co
   return found;
 }
 
+Prediction Simulation::predict(const std::string& source) const { return predict(source, {}); }
+
+Prediction Simulation::predict(const std::string& source, const PredictOptions& options) const {
+  PredictRequest request{description_->request,
+                         source,
+                         options.agents,
+                         options.pilot_agents,
+                         {.confidence = options.confidence, .margins = options.margins, .outcomes = options.outcomes}};
+  request.scenario.replicates = options.pairs;
+  request.scenario.threads = options.threads;
+  return perform(request, {});
+}
+
 }  // namespace stochata

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <stochata/analysis/compare/comparison.hpp>
+#include <stochata/analysis/predict/prediction.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/engine/observer.hpp>
 #include <stochata/rng/draw_source.hpp>
@@ -54,6 +55,15 @@ class Simulation {
     std::optional<std::uint64_t> max_replicates{};  ///< the budget of that choice
   };
 
+  /// What is left out is chosen as by `stochata predict`.
+  struct PredictOptions {
+    std::optional<std::uint64_t> agents{}, pilot_agents{}, pairs{};
+    double confidence = 0.95;
+    Margins margins{};                    ///< those of the mean and the variance say what is safe
+    std::vector<std::string> outcomes{};  ///< empty means all
+    unsigned threads = 0;                 ///< 0 means all
+  };
+
   /// Only the model; `set` gives the population, the initial agents and the run.
   Simulation(const std::vector<std::string>& states, const std::vector<Transition>& transitions);
 
@@ -81,6 +91,10 @@ class Simulation {
   Comparison compare(const std::vector<std::string>& sources) const;
   Comparison compare(const std::vector<std::string>& sources, const CompareOptions& options) const;
 
+  /// What the source `ap`, with any options, will do to the scenario at any size.
+  Prediction predict(const std::string& source = "ap") const;
+  Prediction predict(const std::string& source, const PredictOptions& options) const;
+
  private:
   struct Description;
   explicit Simulation(Description description);
@@ -92,6 +106,9 @@ class Simulation {
 /// What `stochata compare` prints, and the page that `--report` writes.
 std::string text_of(const Comparison& comparison);
 std::string report_of(const Comparison& comparison);
+
+/// What `stochata predict` prints.
+std::string text_of(const Prediction& prediction);
 
 /// Lets `name` stand for a source of your own wherever a source is named. Throws InputError if the name is taken.
 void register_source(const std::string& name, const std::function<std::unique_ptr<DrawSource>()>& make);

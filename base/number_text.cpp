@@ -33,6 +33,12 @@ std::string readable(double value, int digits) {
   return text;
 }
 
+std::string with_commas(double value) {
+  std::string digits = fmt::format("{:.0f}", value);
+  for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
+  return digits;
+}
+
 std::string size_text(double bytes) {
   if (bytes < 1000) return fmt::format("{:.0f} bytes", bytes);
   for (const char* unit : {"kB", "MB", "GB", "TB"}) {

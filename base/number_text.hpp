@@ -20,6 +20,9 @@ std::from_chars_result read_number(std::string_view text, Integer& value) {
 /// A number to about `digits` significant digits, without an exponent from 0.0001 to 10^12; "-" if it is NaN.
 std::string readable(double value, int digits = 4);
 
+/// The nearest whole number to one that is not negative, as "12,500".
+std::string with_commas(double value);
+
 /// "3.2 GB"
 std::string size_text(double bytes);
 

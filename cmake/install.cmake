@@ -10,6 +10,7 @@ install(FILES api/stochata.hpp api/random.hpp DESTINATION ${CMAKE_INSTALL_INCLUD
 foreach(
   part
   analysis/compare/comparison
+  analysis/predict/prediction
   base/input_error
   engine/observer
   models/indices

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <stochata/analysis/compare/judge.hpp>
+#include <stochata/analysis/predict/prediction.hpp>
 #include <stochata/analysis/sweep/sweep.hpp>
 #include <stochata/io/results/results.hpp>
 #include <stochata/io/shard.hpp>
@@ -89,6 +90,14 @@ struct SweepRequest : CompareOrSweepRequest {
   std::optional<std::string> device;
 };
 
+/// The scenario's `replicates`, if the request gives them, are the pairs of twins. See PredictionOptions.
+struct PredictRequest {
+  ScenarioRequest scenario;
+  std::optional<std::string> rng;
+  std::optional<std::uint64_t> agents, pilot_agents;
+  Criteria criteria;
+};
+
 struct MergeRequest {
   std::vector<std::string> shards;
   std::optional<std::string> output, report;
@@ -104,5 +113,6 @@ void perform(const RunRequest& request, const Listener& listener);
 void perform(const CompareRequest& request, const Listener& listener);
 void perform(const SweepRequest& request, const Listener& listener);
 void perform(const MergeRequest& request, const Listener& listener);
+Prediction perform(const PredictRequest& request, const Listener& listener);
 
 }  // namespace stochata

@@ -11,6 +11,8 @@
 #include <stochata/analysis/compare/json.hpp>
 #include <stochata/analysis/compare/text.hpp>
 #include <stochata/analysis/exact/answers.hpp>
+#include <stochata/analysis/predict/json.hpp>
+#include <stochata/analysis/predict/text.hpp>
 #include <stochata/analysis/sweep/json.hpp>
 #include <stochata/analysis/sweep/text.hpp>
 #include <stochata/base/simd.hpp>
@@ -51,18 +53,22 @@ void read_request(const nb::dict& given, JobRequest& request) {
   take(given, "no_checkpoint", request.no_checkpoint);
 }
 
+void read_criteria(const nb::dict& given, Criteria& criteria) {
+  take(given, "confidence", criteria.confidence);
+  take(given, "outcomes", criteria.outcomes);
+  take(given, "mean", criteria.margins.mean);
+  take(given, "relative", criteria.margins.relative);
+  take(given, "variance", criteria.margins.variance);
+  take(given, "distance", criteria.margins.distance);
+}
+
 void read_request(const nb::dict& given, CompareOrSweepRequest& request) {
   read_request(given, static_cast<JobRequest&>(request));
   take(given, "sources", request.sources);
   take(given, "reference", request.reference);
   take(given, "auto_replicates", request.auto_replicates);
   take(given, "max_replicates", request.most_replicates);
-  take(given, "confidence", request.criteria.confidence);
-  take(given, "outcomes", request.criteria.outcomes);
-  take(given, "mean", request.criteria.margins.mean);
-  take(given, "relative", request.criteria.margins.relative);
-  take(given, "variance", request.criteria.margins.variance);
-  take(given, "distance", request.criteria.margins.distance);
+  read_criteria(given, request.criteria);
 }
 
 /// What a job said, and its warnings.
@@ -151,6 +157,21 @@ Answer exact(const nb::dict& given) {
   });
 }
 
+Answer predict(const nb::dict& given) {
+  PredictRequest request;
+  read_request(given, request.scenario);
+  read_criteria(given, request.criteria);
+  take(given, "rng", request.rng);
+  take(given, "agents", request.agents);
+  take(given, "pilot_agents", request.pilot_agents);
+  return attend([&](Listener& listener) {
+    const Prediction prediction = perform(request, listener);
+    Json json = json_of(prediction);
+    json["summary"] = text_of(prediction);
+    return json.text();
+  });
+}
+
 /// A generator's own stream, for NumPy, which holds a lock around each use.
 class NumpyStream {
  public:
@@ -212,7 +233,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
   using namespace stochata;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   apply_simd_environment();
-  module.def("run", run).def("compare", compare).def("sweep", sweep).def("exact", exact);
+  module.def("run", run).def("compare", compare).def("sweep", sweep).def("exact", exact).def("predict", predict);
   module.def("sources", source_names).def("generators", generator_names);
   module.def("companion_path",
              [](const std::string& path, const std::string& suffix) { return companion_path(path, suffix); });

@@ -4,9 +4,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ._core import InputError, generators, sources
-from ._jobs import ScenarioWarning, compare, exact, run, sweep
+from ._jobs import ScenarioWarning, compare, exact, predict, run, sweep
 from ._random import BitGenerator
-from ._results import Comparison, Exact, Run, Sweep, load
+from ._results import Comparison, Exact, Prediction, Run, Sweep, load
 
 __version__ = version("stochata")
 
@@ -19,6 +19,7 @@ __all__ = [
     "Comparison",
     "Exact",
     "InputError",
+    "Prediction",
     "Run",
     "ScenarioWarning",
     "Sweep",
@@ -26,6 +27,7 @@ __all__ = [
     "exact",
     "generators",
     "load",
+    "predict",
     "run",
     "sources",
     "sweep",

@@ -7,10 +7,10 @@ import tomllib
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from . import _core, _toml
-from ._results import Comparison, Exact, Run, Sweep, read
+from ._results import Comparison, Exact, Prediction, Run, Sweep, read
 from ._tables import TableFiles
 
 PathLike = str | os.PathLike[str]
@@ -25,7 +25,7 @@ class ScenarioOptions(TypedDict, total=False):
     population: Any  # replaces the scenario's: a dict, a networkx graph, a sparse matrix or a data frame of edges
     set: Mapping[str, Any]  # dotted keys and their new values
     seed: int | None
-    replicates: int | None
+    replicates: int | Literal["auto"] | None  # "auto" is for comparisons and sweeps
     threads: int
 
 
@@ -34,11 +34,20 @@ class JobOptions(ScenarioOptions, total=False):
     resume: bool
 
 
-class ComparisonOptions(JobOptions, total=False):
-    reference: str | None
+class Criteria(TypedDict, total=False):
     confidence: float
     margins: Mapping[str, float]  # mean, relative, variance, distance
     outcomes: str | Iterable[str]
+
+
+class PredictionOptions(ScenarioOptions, Criteria, total=False):
+    agents: int | None
+    pilot_agents: int | None
+
+
+class ComparisonOptions(JobOptions, Criteria, total=False):
+    reference: str | None
+    max_replicates: int | None  # the budget of replicates="auto"
     report: PathLike | None
 
 
@@ -96,6 +105,12 @@ def exact(
     with Request(scenario, options, ScenarioOptions) as request:
         text = request.perform(_core.exact, law=not mean_field, long_run=long_run, distribution=distribution)
         return Exact.from_fields(json.loads(text))
+
+
+def predict(scenario: Scenario, rng: str | None = None, **options: Unpack[PredictionOptions]) -> Prediction:
+    """Tells from a pilot of `replicates` pairs of twins what the source `ap` will do at any number of `agents`."""
+    with Request(scenario, options, PredictionOptions) as request:
+        return Prediction.from_fields(json.loads(request.perform(_core.predict, rng=rng)))
 
 
 def texts(values: PathLike | Iterable[PathLike]) -> list[str]:
@@ -163,6 +178,8 @@ class Request:
             "report": report and os.fspath(report),
             "outcomes": texts(options.get("outcomes", ())),
         }
+        if job in (_core.compare, _core.sweep) and options.get("replicates") == "auto":
+            fields |= {"replicates": None, "auto_replicates": True}
         text, messages = job(fields | own)
         for message in messages:
             warnings.warn(message, ScenarioWarning, stacklevel=3)

@@ -1,0 +1,134 @@
+#include <stochata/analysis/predict/text.hpp>
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <stochata/analysis/compare/text.hpp>
+#include <stochata/base/number_text.hpp>
+#include <stochata/base/terminal_layout.hpp>
+
+namespace stochata {
+namespace {
+
+/// A number of agents, to two digits.
+std::string about(double agents) {
+  if (std::isinf(agents)) return "∞";
+  const double second_digit = std::max(1.0, std::pow(10, std::floor(std::log10(agents)) - 1));
+  return with_commas(std::round(agents / second_digit) * second_digit);
+}
+
+std::string size_cell(const Estimate& size) {
+  const auto [low, high] = size.interval;
+  if (std::isinf(high)) return std::isinf(low) ? "no limit" : "over " + about(low);
+  return fmt::format("{} ({} to {})", about(size.value), about(low), about(high));
+}
+
+std::string estimate_cell(const Estimate& estimate) {
+  return fmt::format("{} ({})", rounded(estimate.value), rounded(estimate.interval));
+}
+
+std::string label_of(const PredictedOutcome& outcome) {
+  return outcome.time ? fmt::format("{} at {:g}", outcome.name, *outcome.time) : outcome.name;
+}
+
+std::string open_ended_clause(const Estimate& safe) {
+  if (std::isinf(safe.interval.low)) return "safe at any size";
+  if (safe.interval.low == 0) return "not shown to be safe or unsafe at any size";
+  return fmt::format("safe up to at least {} agents, and the pilot found no limit", about(safe.interval.low));
+}
+
+const PredictedOutcome& widest(const Prediction& prediction, Estimate PredictedOutcome::* ratio) {
+  return *std::ranges::max_element(prediction.outcomes, {},
+                                   [&](const auto& outcome) { return (outcome.*ratio).interval.low; });
+}
+
+std::string ratio_clause(const Prediction& prediction, Estimate PredictedOutcome::* ratio) {
+  const PredictedOutcome& outcome = widest(prediction, ratio);
+  return fmt::format("the variance of {} is {} times that of independent agents ({})", label_of(outcome),
+                     rounded((outcome.*ratio).value), rounded((outcome.*ratio).interval));
+}
+
+std::string outcome_table(const Prediction& prediction) {
+  const bool applies = prediction.limits.empty();
+  std::vector<std::vector<std::string>> rows = {{"outcome", "critical size", "variance ratio", "shift of the mean, SD",
+                                                 applies ? "safe up to" : "ratio in the pilot"}};
+  for (const PredictedOutcome& outcome : prediction.outcomes) {
+    rows.push_back({label_of(outcome), size_cell(outcome.critical_agents), estimate_cell(outcome.variance_ratio),
+                    estimate_cell(outcome.mean_shift),
+                    applies ? size_cell(outcome.safe_agents) : estimate_cell(outcome.pilot_variance_ratio)});
+  }
+  return fmt::format("\nAt {} agents{}:\n", with_commas(static_cast<double>(prediction.agents)),
+                     applies ? "" : ", if the law applied, which it does not") +
+         lined_up(rows);
+}
+
+/// Outcomes with one reason share a line.
+std::string left_out_lines(std::vector<LeftOutOutcome> left_out) {
+  std::string text = "\nThe law does not cover\n";
+  while (!left_out.empty()) {
+    const std::string reason = left_out.front().reason;
+    std::vector<std::string> names;
+    std::erase_if(left_out, [&](const LeftOutOutcome& outcome) {
+      if (outcome.reason == reason) names.push_back(outcome.name);
+      return outcome.reason == reason;
+    });
+    text += lined_up({{fmt::format("{}: {}", fmt::join(names, ", "), reason)}});
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string safety_clause(const PredictedOutcome& outcome, bool by_mean, const Margins& margins) {
+  const auto& [size, interval] = outcome.safe_agents;
+  if (std::isinf(interval.high)) return open_ended_clause(outcome.safe_agents);
+  const std::string fault =
+      by_mean
+          ? fmt::format("the mean of {} is off by more than {:g} standard deviations", label_of(outcome), margins.mean)
+          : fmt::format("the variance of {} is off by more than a factor of {:g}", label_of(outcome), margins.variance);
+  if (size == 0) return "not safe at any size: " + fault;
+  return fmt::format("safe up to about {} agents ({} to {}); beyond that {}", about(size), about(interval.low),
+                     about(interval.high), fault);
+}
+
+std::string sentence_for(const Prediction& prediction) {
+  const std::string instead = "Run compare at the size that you need.";
+  if (!prediction.limits.empty()) {
+    const std::string measured = prediction.outcomes.empty()
+                                     ? ""
+                                     : fmt::format("With {} at the pilot's {} agents, {}. ", prediction.rng,
+                                                   with_commas(static_cast<double>(prediction.pilot_agents)),
+                                                   ratio_clause(prediction, &PredictedOutcome::pilot_variance_ratio));
+    return fmt::format("The law does not apply to this scenario: {}. {}{}", fmt::join(prediction.limits, ". Also, "),
+                       measured, instead);
+  }
+  if (prediction.outcomes.empty()) return "The law covers none of these outcomes. " + instead;
+  const Estimate& safe = prediction.safe_agents;
+  if (std::isinf(safe.interval.high)) {
+    return fmt::format("{} is {}.{}", prediction.rng, open_ended_clause(safe),
+                       std::isinf(safe.interval.low) ? "" : " More --pilot-agents or --replicates would see further.");
+  }
+  const auto first_to_fail = std::ranges::find_if(prediction.outcomes, [&](const PredictedOutcome& outcome) {
+    return outcome.safe_agents.value == safe.value && outcome.safe_agents.interval.high == safe.interval.high;
+  });
+  return fmt::format("{} is {}. At {} agents {}.", prediction.rng, first_to_fail->sentence,
+                     with_commas(static_cast<double>(prediction.agents)),
+                     ratio_clause(prediction, &PredictedOutcome::variance_ratio));
+}
+
+std::string text_of(const Prediction& prediction) {
+  const StudyRecord& record = prediction.record;
+  std::string text = record_heading(
+      record, fmt::format("{}, from {} pairs of twins of {} agents", prediction.rng, with_commas(record.replicates),
+                          with_commas(static_cast<double>(prediction.pilot_agents))));
+  text += fmt::format("Margins: mean {:g} SD, variance ×{:g}; confidence {:g}% for each interval\n",
+                      record.margins.mean, record.margins.variance, 100 * record.confidence);
+  if (!prediction.outcomes.empty()) text += outcome_table(prediction);
+  if (!prediction.left_out.empty()) text += left_out_lines(prediction.left_out);
+  return text + '\n' + paragraph(prediction.sentence);
+}
+
+}  // namespace stochata
