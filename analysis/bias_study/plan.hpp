@@ -1,4 +1,4 @@
-// Which comparisons make up the study in docs/study.md.
+// Which comparisons and predictions make up the study in docs/study.md.
 #pragma once
 
 #include <cstdint>
@@ -19,9 +19,16 @@ struct Case {
 };
 
 struct Part {
+  enum class Method {
+    compare,
+    predict,  ///< a case's agents are the pilot's, and its replicates the pairs of twins
+    search,   ///< the cases come in pairs, SI then SIS, and their sources are the configurations to choose from
+  };
+
   std::string name;
   std::string question;
   std::vector<Case> cases;
+  Method method = Method::compare;
 };
 
 /// The quick form has the same parts with fewer and smaller cases: enough to see the finding, not to call much safe.
@@ -33,6 +40,12 @@ Criteria criteria();
 std::vector<std::string> overrides_of(const Case& of);
 
 constexpr std::string_view shown_outcome = "final:I";
+
+/// Where agents do not interact, the shown outcome counts their moves and stands for it.
+constexpr std::string_view infections_outcome = "cumulative_infections";
+
+/// The size at which predictions are held to measurements.
+constexpr std::uint64_t forecast_agents = 100'000;
 
 /// The variance of the survivors under `ap` over that of independent agents, when `agents` leave a state for good
 /// with probability `owned`/256 a step.

@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <ctime>
+#include <numeric>
 
 #include <fmt/format.h>
 
+#include <stochata/analysis/predict/run.hpp>
+#include <stochata/hardware/ap/sources/options.hpp>
 #include <stochata/hardware/devices.hpp>
 #include <stochata/io/input/text_file.hpp>
+#include <stochata/io/sources/registry.hpp>
 
 namespace stochata::bias_study {
 namespace {
@@ -20,6 +24,20 @@ std::string fingerprint_of(const Case& of, const std::string& folder) {
 }
 
 double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+/// Of the `infections_outcome`, or else of the shown one; null if there is neither.
+template <class Outcome>
+const Outcome* infections_among(const std::vector<Outcome>& outcomes) {
+  for (const std::string_view name : {infections_outcome, shown_outcome}) {
+    const auto found = std::ranges::find(outcomes, name, &Outcome::name);
+    if (found != outcomes.end()) return &*found;
+  }
+  return nullptr;
+}
+
+Estimate in_units(const Effect& effect, double unit = 1) {
+  return {effect.estimate / unit, {effect.interval.low / unit, effect.interval.high / unit}};
+}
 
 void add_effects(Entry& entry, const Finding& finding) {
   entry.verdict = name_of(finding.verdict);
@@ -36,11 +54,13 @@ void add_effects(Entry& entry, const Finding& finding) {
       entry.greatest_shift = shift;
     }
   }
+  if (const OutcomeEffects* infections = infections_among(finding.outcomes)) {
+    entry.infections_ratio = in_units(infections->variance_ratio);
+    entry.infections_shift = in_units(infections->mean_difference, infections->reference_deviation);
+  }
   const auto shown = std::ranges::find(finding.outcomes, shown_outcome, &OutcomeEffects::name);
   if (shown == finding.outcomes.end()) return;
-  entry.variance_ratio = shown->variance_ratio.estimate;
-  entry.ratio_low = shown->variance_ratio.interval.low;
-  entry.ratio_high = shown->variance_ratio.interval.high;
+  entry.variance_ratio = in_units(shown->variance_ratio);
   entry.reference_mean = shown->reference_mean;
   entry.mean = shown->reference_mean + shown->mean_difference.estimate;
 }
@@ -52,42 +72,112 @@ void add_cost(Entry& entry, const Experiment& experiment) {
   entry.ap_chips = cost.devices;
 }
 
-}  // namespace
-
-void validate_case(const Case& of, const std::string& folder, Ledger& ledger) {
-  load_scenario(path_of(of, folder));
-  ledger.drop_stale(of, fingerprint_of(of, folder));
+double design_effect(const Measurements& ensemble, std::size_t set_size) {
+  const auto outcome = std::ranges::find(ensemble.names, infections_outcome);
+  if (set_size == 1 || outcome == ensemble.names.end()) return undefined;
+  const std::vector<double>& values = ensemble.values[outcome - ensemble.names.begin()];
+  std::vector<double> sums;
+  for (std::size_t first = 0; first + set_size <= values.size(); first += set_size) {
+    sums.push_back(std::reduce(&values[first], &values[first] + set_size));
+  }
+  return Law::of_sample(sums).variance() / static_cast<double>(set_size) / Law::of_sample(values).variance();
 }
 
-void run_case(const Case& of, const std::string& folder, unsigned threads, const Progress& progress, Ledger& ledger) {
-  std::vector<std::string> sources = of.sources;
-  std::erase_if(sources, [&](const std::string& source) { return ledger.find(of, source) != nullptr; });
-  if (sources.empty()) return;
-
-  double since = cpu_seconds();
-  const Scenario scenario = load_scenario(path_of(of, folder), overrides_of(of));
-  const auto options_for = [&](double arm) {
-    const double arms = sources.size() + 1;
-    return ComparisonOptions{
-        .criteria = criteria(), .threads = threads, .progress = part_of(progress, arm / arms, (arm + 1) / arms)};
-  };
-  // Only the refusals matter: the unsound sources that it warns of are here on purpose.
-  validate_comparison(scenario, sources, {.threads = threads});
-  const Reference reference(scenario, sources, options_for(0));
-  for (std::size_t i = 0; i < sources.size(); ++i) {
-    Entry entry{.scenario = of.scenario,
-                .source = sources[i],
-                .fingerprint = fingerprint_of(of, folder),
-                .agents = static_cast<double>(of.agents),
-                .replicates = static_cast<double>(of.replicates)};
-    add_effects(
-        entry,
-        reference.judge({sources[i], sources[i], measure_candidate(scenario, sources[i], 0, options_for(i + 1.0))}, 1));
-    add_cost(entry, scenario.experiment);
-    entry.cpu_seconds = cpu_seconds() - since;
-    since += entry.cpu_seconds;
-    ledger.add(std::move(entry));
+/// Has the source draw one set of tables: the first step of the set's first replicate.
+void draw_tables(const DrawSource& source, const RunShape& shape, std::uint32_t replicate) {
+  const auto draws = source.start(shape, replicate);
+  const auto buffer = std::make_unique<DrawBuffer>();
+  std::vector<std::uint8_t> states(block_agents), bytes(block_agents);
+  for (std::uint32_t block = 0; block < shape.blocks(); ++block) {
+    const std::size_t size = std::min(block_agents, shape.agents - block * block_agents);
+    draws->leading_bytes({.index = block, .states = std::span(states).first(size)}, *buffer, bytes.data());
   }
+}
+
+}  // namespace
+
+void validate_case(const Case& of, Workshop& workshop) {
+  load_scenario(path_of(of, workshop.scenarios));
+  const std::string fingerprint = fingerprint_of(of, workshop.scenarios);
+  workshop.ledgers.findings.drop_stale(of.scenario, fingerprint);
+  workshop.ledgers.forecasts.drop_stale(of.scenario, fingerprint);
+  workshop.ledgers.timings.drop_stale(of.scenario, fingerprint);
+}
+
+const Scenario& CaseRunner::scenario() {
+  if (!scenario_) scenario_ = load_scenario(path_of(case_, workshop_.scenarios), overrides_of(case_));
+  return *scenario_;
+}
+
+Subject CaseRunner::subject(const std::string& source) const {
+  return {case_.scenario, source, fingerprint_of(case_, workshop_.scenarios), static_cast<double>(case_.agents),
+          static_cast<double>(case_.replicates)};
+}
+
+Entry CaseRunner::compare(const std::string& source, const Progress& progress) {
+  Ledger<Entry>& ledger = workshop_.ledgers.findings;
+  if (const Entry* known = ledger.find(case_, source)) return *known;
+  const double since = cpu_seconds();
+  const double for_reference = reference_ ? 0 : 0.5;
+  ComparisonOptions options{
+      .criteria = criteria(), .threads = workshop_.threads, .progress = part_of(progress, 0, for_reference)};
+  // Only the refusals matter: the unsound sources that it warns of are here on purpose.
+  validate_comparison(scenario(), {source}, {.threads = workshop_.threads});
+  if (!reference_) reference_.emplace(scenario(), std::vector{source}, options);
+  options.progress = part_of(progress, for_reference, 1);
+  const MeasuredArm arm{source, source, measure_candidate(scenario(), source, 0, options)};
+  Entry entry{subject(source)};
+  add_effects(entry, reference_->judge(arm, 1));
+  add_cost(entry, scenario().experiment);
+  entry.design_effect = design_effect(arm.measurements, replicates_in_a_set(source));
+  entry.cpu_seconds = cpu_seconds() - since;
+  ledger.add(std::move(entry));
+  return *ledger.find(case_, source);
+}
+
+Forecast CaseRunner::predict(const std::string& source, const Progress& progress) {
+  Ledger<Forecast>& ledger = workshop_.ledgers.forecasts;
+  if (const Forecast* known = ledger.find(case_, source)) return *known;
+  const double since = cpu_seconds();
+  const Prediction prediction = stochata::predict(scenario(), {.rng = source,
+                                                               .agents = forecast_agents,
+                                                               .pilot_agents = scenario().experiment.population->agents,
+                                                               .pairs = case_.replicates,
+                                                               .threads = workshop_.threads,
+                                                               .progress = progress});
+  Forecast forecast{subject(source)};
+  forecast.safe_agents = prediction.safe_agents;
+  if (const PredictedOutcome* infections = infections_among(prediction.outcomes)) {
+    forecast.critical_agents = infections->critical_agents;
+    forecast.infections_ratio = infections->variance_ratio;
+    forecast.infections_shift = infections->mean_shift;
+  }
+  const auto shown = std::ranges::find(prediction.outcomes, shown_outcome, &PredictedOutcome::name);
+  if (shown != prediction.outcomes.end()) forecast.variance_ratio = shown->variance_ratio;
+  forecast.cpu_seconds = cpu_seconds() - since;
+  ledger.add(std::move(forecast));
+  return *ledger.find(case_, source);
+}
+
+double CaseRunner::seconds(const std::string& source) {
+  Ledger<Timing>& ledger = workshop_.ledgers.timings;
+  if (const Timing* known = ledger.find(case_, source)) return known->seconds;
+  const Experiment& experiment = scenario().experiment;
+  const auto made = make_source(source);
+  Timing timing{subject(source), unbounded};
+  constexpr std::uint32_t rounds = 5;  // of which the quickest counts
+  for (std::uint32_t round = 0; round < rounds; ++round) {
+    const double since = cpu_seconds();
+    double done = 1;
+    if (source == default_reference) {
+      done = static_cast<double>(measure(experiment, *made, {.replicates = case_.replicates, .threads = 1}).replicates);
+    } else {
+      draw_tables(*made, run_shape(experiment), round * replicates_in_a_set(source));
+    }
+    timing.seconds = std::min(timing.seconds, (cpu_seconds() - since) / done);
+  }
+  ledger.add(std::move(timing));
+  return ledger.find(case_, source)->seconds;
 }
 
 }  // namespace stochata::bias_study

@@ -6,8 +6,8 @@
 
 #include <fmt/format.h>
 
-#include <stochata/analysis/bias_study/run.hpp>
-#include <stochata/analysis/bias_study/write_up.hpp>
+#include <stochata/analysis/bias_study/figures.hpp>
+#include <stochata/analysis/bias_study/tables.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/jobs/requests.hpp>
 
@@ -33,16 +33,48 @@ std::vector<bias_study::Part> chosen_parts(const StudySettings& settings) {
   return parts;
 }
 
+/// Runs what the ledgers lack of a part, and returns its tables. A search also leaves its answers.
+std::string run_part(const bias_study::Part& part, bias_study::Workshop& workshop,
+                     std::vector<bias_study::Answers>& answers) {
+  using Method = bias_study::Part::Method;
+  if (part.method == Method::search) {
+    answers = search(part, workshop, ProgressBar(part.name + ": one configuration").callback());
+    std::string tables;
+    for (const bias_study::Answers& each : answers) tables += (tables.empty() ? "" : "\n") + table_of(each);
+    return tables;
+  }
+  for (const bias_study::Case& each : part.cases) {
+    ProgressBar bar(fmt::format("{}: {}, {} agents", part.name, each.scenario, each.agents));
+    bias_study::CaseRunner runner(each, workshop);
+    const auto sources = static_cast<double>(each.sources.size());
+    double done = 0;
+    for (const std::string& source : each.sources) {
+      const Progress progress = part_of(bar.callback(), done / sources, (done + 1) / sources);
+      ++done;
+      if (part.method == Method::predict) {
+        runner.predict(source, progress);
+      } else {
+        runner.compare(source, progress);
+      }
+    }
+  }
+  return part.method == Method::predict ? table_of(part, workshop.ledgers.forecasts)
+                                        : table_of(part, workshop.ledgers.findings);
+}
+
 int run_study(const StudySettings& settings) {
   const std::vector<bias_study::Part> all = bias_study::plan(settings.quick), chosen = chosen_parts(settings);
   if (mkdir(settings.output.c_str(), 0777) != 0 && errno != EEXIST) {
     throw InputError(
         fmt::format("cannot make the folder {}: {}; give -o another place", settings.output, std::strerror(errno)));
   }
-  bias_study::Ledger ledger(settings.output + "/findings.csv");
+  bias_study::Workshop workshop{settings.scenarios, bias_study::Ledgers(settings.output),
+                                static_cast<unsigned>(settings.threads)};
+  constexpr const char* answers_name = "answer.csv";
+  require_writable(settings.output + "/" + answers_name);
   for (const char* name : bias_study::figure_names) require_writable(settings.output + "/" + name);
   for (const bias_study::Part& part : all) {
-    for (const bias_study::Case& each : part.cases) validate_case(each, settings.scenarios, ledger);
+    for (const bias_study::Case& each : part.cases) validate_case(each, workshop);
   }
 
   PatientPrinter printer;
@@ -50,16 +82,16 @@ int run_study(const StudySettings& settings) {
     fmt::print(
         "✓ equivalent   ? inconclusive   ✗ differs, with the greatest variance ratio (×) and shift of a mean (σ)\n");
   });
+  std::vector<bias_study::Answers> answers;
   for (const bias_study::Part& part : chosen) {
-    for (const bias_study::Case& each : part.cases) {
-      ProgressBar bar(fmt::format("{}: {}, {} agents", part.name, each.scenario, each.agents));
-      run_case(each, settings.scenarios, settings.threads, bar.callback(), ledger);
-    }
-    printer([&] { fmt::print("\n## {}\n\n{}", part.question, table_of(part, ledger)); });
+    const std::string tables = run_part(part, workshop, answers);
+    printer([&] { fmt::print("\n## {}\n\n{}", part.question, tables); });
   }
-  for (const auto& [name, svg] : figures_of(all, ledger)) {
+  auto files = figures_of(all, workshop.ledgers, answers);
+  if (!answers.empty()) files.emplace_back(answers_name, csv_of(answers));
+  for (const auto& [name, text] : files) {
     OutputFile file(settings.output + "/" + name);
-    file.write(svg);
+    file.write(text);
     file.commit();
   }
   tell(fmt::format("The findings and the figures are in {}\n", settings.output));
@@ -68,7 +100,8 @@ int run_study(const StudySettings& settings) {
 }
 
 const Registration study_command([](Command& program) {
-  Command& command = program.subcommand("study", "Rerun the study of where each source is safe");
+  Command& command =
+      program.subcommand("study", "Rerun the study of shared input: its law, its remedies and their cost");
   StudySettings& settings = command.runs(run_study);
   std::vector<std::string> names;
   for (const bias_study::Part& part : bias_study::plan(false)) names.push_back(part.name);
@@ -79,7 +112,7 @@ const Registration study_command([](Command& program) {
        .help = "A folder for the findings and figures; findings already there are not run again",
        .required = true},
       {.names = "--part", .target = &settings.parts, .help = "Run only this part; may be repeated", .choices = names},
-      {"--quick", &settings.quick, "A form that takes seconds, with too few replicates to call anything safe"},
+      {"--quick", &settings.quick, "A form that takes seconds, with few replicates and small populations"},
       {.names = "--threads",
        .target = &settings.threads,
        .help = "0 means all that the machine offers",

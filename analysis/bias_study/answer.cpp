@@ -1,0 +1,131 @@
+#include <stochata/analysis/bias_study/answer.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <ranges>
+#include <span>
+
+#include <stochata/base/escaping.hpp>
+#include <stochata/hardware/ap/chip.hpp>
+#include <stochata/hardware/ap/sources/options.hpp>
+#include <stochata/hardware/devices.hpp>
+
+namespace stochata::bias_study {
+namespace {
+
+/// A comparison cannot say `equivalent` of much fewer sets.
+constexpr std::uint32_t sets_compared = 20;
+
+/// The search among the configurations of SI and SIS on one population.
+class Search {
+ public:
+  Search(std::span<const Case> cases, Workshop& workshop, Progress progress)
+      : cases_(cases), workshop_(workshop), progress_(std::move(progress)) {}
+
+  std::vector<Answer> answers_for(const std::string& memory) {
+    std::vector<std::pair<double, std::string>> by_cost;
+    for (const std::string& source : cases_[0].sources) {
+      double chip_seconds = 0;
+      for (const Case& each : cases_) {
+        const DeviceCost cost = cost_of_a_set(each, source, memory);
+        chip_seconds += static_cast<double>(cost.devices) * cost.seconds / replicates_in_a_set(source);
+      }
+      by_cost.emplace_back(chip_seconds, source);
+    }
+    std::ranges::stable_sort(by_cost, {}, [](const auto& option) { return option.first; });
+    const auto cheapest = std::ranges::find_if(by_cost, [&](const auto& option) { return passes(option.second); });
+    std::vector<Answer> answers;
+    for (const Case& each : cases_) {
+      answers.push_back(answer(each, cheapest == by_cost.end() ? "" : cheapest->second, memory));
+    }
+    return answers;
+  }
+
+ private:
+  CaseRunner& runner(Case of, std::uint32_t set_size = 1) {
+    of.replicates = std::max(of.replicates, sets_compared * set_size);
+    return runners_.try_emplace({of.scenario, of.replicates}, of, workshop_).first->second;
+  }
+
+  Entry finding(const Case& of, const std::string& source) {
+    return runner(of, replicates_in_a_set(source)).compare(source, progress_);
+  }
+
+  DeviceCost cost_of_a_set(const Case& of, const std::string& source, const std::string& memory) {
+    return device_cost("ap", runner(of).scenario().experiment, replicates_in_a_set(source), source, {.memory = memory});
+  }
+
+  bool is_equivalent(const std::string& source) {
+    return std::ranges::all_of(
+        cases_, [&](const Case& each) { return finding(each, source).verdict == name_of(Verdict::equivalent); });
+  }
+
+  /// `reuse` does not change the law of a replicate. Every configuration therefore first takes the test that is
+  /// quickest to run, with the largest sets of which the case has enough, and only then its own.
+  bool passes(const std::string& source) {
+    const std::string others = source.substr(0, source.rfind("reuse="));
+    std::string screened = source;
+    for (const std::string& each : cases_[0].sources) {
+      if (each.starts_with(others) && sets_compared * replicates_in_a_set(each) <= cases_[0].replicates)
+        screened = each;
+    }
+    return is_equivalent(screened) && is_equivalent(source);
+  }
+
+  Answer answer(const Case& of, const std::string& source, const std::string& memory) {
+    Answer answer{.scenario = of.scenario, .memory = memory, .source = source, .agents = of.agents};
+    answer.engine_per_second = 1 / runner(of).seconds(std::string(default_reference));
+    answer.engine_per_joule = answer.engine_per_second / ap::host_watts;
+    if (source.empty()) return answer;
+    const DeviceCost cost = cost_of_a_set(of, source, memory);
+    const double replicates = replicates_in_a_set(source), watts = cost.joules.value_or(undefined) / cost.seconds;
+    answer.chips = cost.devices;
+    answer.bottleneck = cost.bottleneck;
+    answer.per_second = replicates / cost.seconds;
+    answer.per_joule = answer.per_second / watts;
+    answer.fed_per_second = replicates / std::max(cost.seconds, runner(of).seconds(source));
+    answer.fed_per_joule = answer.fed_per_second / watts;
+    answer.design_effect = finding(of, source).design_effect;
+    return answer;
+  }
+
+  std::span<const Case> cases_;
+  Workshop& workshop_;
+  Progress progress_;
+  std::map<std::pair<std::string, std::uint32_t>, CaseRunner> runners_;  ///< by scenario and replicates
+};
+
+}  // namespace
+
+std::vector<Answers> search(const Part& part, Workshop& workshop, const Progress& progress) {
+  std::vector<Answers> populations;
+  for (std::size_t first = 0; first < part.cases.size(); first += 2) {
+    Search among(std::span(part.cases).subspan(first, 2), workshop, progress);
+    Answers& answers = populations.emplace_back();
+    for (const std::string& memory : ap::memory_names()) {
+      std::ranges::move(among.answers_for(memory), std::back_inserter(answers));
+    }
+  }
+  return populations;
+}
+
+std::string csv_of(const std::vector<Answers>& populations) {
+  std::string text =
+      "scenario,agents,memory,source,chips,bottleneck,per_second,per_joule,fed_per_second,fed_per_joule,"
+      "engine_per_second,engine_per_joule,design_effect\n";
+  for (const Answer& each : populations | std::views::join) {
+    text += fmt::format("{},{},{},{},{},{}", each.scenario, each.agents, each.memory, csv_field(each.source),
+                        each.chips, each.bottleneck);
+    for (const double figure : {each.per_second, each.per_joule, each.fed_per_second, each.fed_per_joule,
+                                each.engine_per_second, each.engine_per_joule, each.design_effect}) {
+      text += std::isnan(figure) ? "," : fmt::format(",{:.5g}", figure);
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace stochata::bias_study
