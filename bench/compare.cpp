@@ -1,12 +1,12 @@
 // Calibrates `compare` over many seeds, and times its statistics. Run it from the repository's root:
-//   bench_compare [time|alarms|power|control|all] [SEEDS]
+//   bench_compare [time|alarms|sets|auto|power|control|all] [SEEDS]
 // It fails if a rate misses its target by more than sampling error.
 #include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
 #include <ctime>
 
-#include <stochata/analysis/compare/run.hpp>
+#include <stochata/analysis/compare/pilot.hpp>
 
 namespace stochata {
 namespace {
@@ -15,7 +15,7 @@ constexpr double false_alarm = 0.05;
 
 struct Case {
   std::string file, source = "philox4x32", reference = "philox4x32";
-  std::uint32_t replicates = 200;
+  std::uint32_t replicates = 200;  ///< 0 has a pilot choose them
   std::vector<std::string> overrides;
   double known_ratio = undefined;  ///< of the variance of final:S
 };
@@ -34,16 +34,22 @@ Rates rates_of(const Case& chosen, unsigned seeds) {
   Scenario scenario = scenario_of(chosen);
   Rates rates;
   const double one = 1.0 / seeds;
+  const ComparisonOptions options{.reference = chosen.reference, .threads = 1};
+  double replicates = 0;
   for (unsigned seed = 1; seed <= seeds; ++seed) {
     scenario.experiment.seed = scenario.experiment.setup_seed = seed;
-    const Finding finding =
-        compare_sources(scenario, {chosen.source}, {.reference = chosen.reference, .threads = 1}).candidates[0].finding;
+    if (chosen.replicates == 0) {
+      const PilotAdvice advice = run_pilot(scenario, {chosen.source}, 1, default_most_replicates, options);
+      scenario.replicates = std::min(advice.needed, default_most_replicates);
+    }
+    replicates += scenario.replicates * one;
+    const Finding finding = compare_sources(scenario, {chosen.source}, options).candidates[0].finding;
     rates.differs += finding.verdict == Verdict::differs ? one : 0;
     rates.equivalent += finding.verdict == Verdict::equivalent ? one : 0;
     rates.covered += finding.outcomes[0].variance_ratio.interval.contains(chosen.known_ratio) ? one : 0;
   }
-  fmt::print("{:<12} {:<18} against {:<11} {:>5} agents {:>5} replicates: differs {:6.2f}%, equivalent {:6.2f}%",
-             chosen.file, chosen.source, chosen.reference, scenario.experiment.population->agents, chosen.replicates,
+  fmt::print("{:<12} {:<18} against {:<11} {:>5} agents {:>5.0f} replicates: differs {:6.2f}%, equivalent {:6.2f}%",
+             chosen.file, chosen.source, chosen.reference, scenario.experiment.population->agents, replicates,
              100 * rates.differs, 100 * rates.equivalent);
   fmt::print("{}\n", std::isnan(chosen.known_ratio)
                          ? ""
@@ -62,6 +68,28 @@ bool alarms(unsigned seeds) {
                                    {.file = "bimodal_sir", .replicates = 10}};
   return std::ranges::count_if(cases,
                                [&](const Case& each) { return rates_of(each, seeds).differs > allowed(seeds); }) == 0;
+}
+
+/// Each arm has the law of the other, but the candidate's replicates share their tables.
+bool sets(unsigned seeds) {
+  const std::vector<Case> cases = {{"frozen_rounding", "ap:reuse=2", "ap"},
+                                   {"frozen_rounding", "ap:reuse=5", "ap"},
+                                   {"frozen_rounding", "ap:reuse=10", "ap"},
+                                   {"frozen_rounding", "ap:reuse=20", "ap"},
+                                   {"endemic_sis", "ap:reuse=10", "ap"}};
+  return std::ranges::count_if(cases,
+                               [&](const Case& each) { return rates_of(each, seeds).differs > allowed(seeds); }) == 0;
+}
+
+/// Each comparison has the replicates that its own pilot asks for.
+bool sizing(unsigned seeds) {
+  constexpr double least_equivalent = 0.85;
+  const auto decides = [&](const char* file, const char* reference = "philox4x32") {
+    const Rates rates = rates_of({.file = file, .reference = reference, .replicates = 0}, seeds);
+    return rates.differs <= allowed(seeds) && rates.equivalent >= least_equivalent;
+  };
+  const std::vector<bool> met = {decides("endemic_sis"), decides("bimodal_sir"), decides("endemic_sis", "exact")};
+  return std::ranges::count(met, false) == 0;
 }
 
 bool power(unsigned seeds) {
@@ -113,9 +141,12 @@ int main(int argc, char** argv) try {
   std::vector<bool> met;
   if (part == "time" || part == "all") met.push_back(timing());
   if (part == "alarms" || part == "all") met.push_back(alarms(seeds));
+  if (part == "sets" || part == "all") met.push_back(sets(seeds));
+  if (part == "auto" || part == "all") met.push_back(sizing(seeds));
   if (part == "power" || part == "all") met.push_back(power(seeds));
   if (part == "control" || part == "all") met.push_back(control(seeds));
-  if (met.empty()) throw std::invalid_argument("usage: bench_compare [time|alarms|power|control|all] [SEEDS]");
+  if (met.empty())
+    throw std::invalid_argument("usage: bench_compare [time|alarms|sets|auto|power|control|all] [SEEDS]");
   return std::ranges::count(met, false) == 0 ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

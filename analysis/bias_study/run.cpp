@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <ctime>
-#include <numeric>
 
 #include <fmt/format.h>
 
+#include <stochata/analysis/compare/design_effect.hpp>
 #include <stochata/analysis/predict/run.hpp>
 #include <stochata/hardware/ap/sources/options.hpp>
 #include <stochata/hardware/devices.hpp>
@@ -72,15 +72,10 @@ void add_cost(Entry& entry, const Experiment& experiment) {
   entry.ap_chips = cost.devices;
 }
 
-double design_effect(const Measurements& ensemble, std::size_t set_size) {
+double design_effect_in(const Measurements& ensemble, std::size_t set_size) {
   const auto outcome = std::ranges::find(ensemble.names, infections_outcome);
   if (set_size == 1 || outcome == ensemble.names.end()) return undefined;
-  const std::vector<double>& values = ensemble.values[outcome - ensemble.names.begin()];
-  std::vector<double> sums;
-  for (std::size_t first = 0; first + set_size <= values.size(); first += set_size) {
-    sums.push_back(std::reduce(&values[first], &values[first] + set_size));
-  }
-  return Law::of_sample(sums).variance() / static_cast<double>(set_size) / Law::of_sample(values).variance();
+  return design_effect(ensemble.values[outcome - ensemble.names.begin()], set_size);
 }
 
 /// Has the source draw one set of tables: the first step of the set's first replicate.
@@ -129,7 +124,7 @@ Entry CaseRunner::compare(const std::string& source, const Progress& progress) {
   Entry entry{subject(source)};
   add_effects(entry, reference_->judge(arm, 1));
   add_cost(entry, scenario().experiment);
-  entry.design_effect = design_effect(arm.measurements, replicates_in_a_set(source));
+  entry.design_effect = design_effect_in(arm.measurements, replicates_in_a_set(source));
   entry.cpu_seconds = cpu_seconds() - since;
   ledger.add(std::move(entry));
   return *ledger.find(case_, source);

@@ -7,9 +7,9 @@
 // others' intervals, and the intervals still cover when the arms do differ.
 //
 // Where replicates come in sets that depend on each other, a whole set changes places with the same set of the other
-// arm. One arm's sets may then vary more than the other's, which a free shuffle of them would take for a difference.
-// The standard errors are still those of independent replicates, so the critical value grows to allow for the
-// dependence.
+// arm. The standard errors are still those of independent replicates, so the critical value grows with the dependence.
+// That test is exact only if both arms depend alike. A few strongly dependent sets often vary too little by chance,
+// which it would take for a difference, so each interval must also reach as far as its column's design effects ask.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -18,6 +18,7 @@
 #include <span>
 
 #include <stochata/analysis/compare/contrast.hpp>
+#include <stochata/analysis/compare/design_effect.hpp>
 #include <stochata/base/parallel.hpp>
 #include <stochata/rng/setup_random.hpp>
 
@@ -262,19 +263,21 @@ class PermutationTest {
                                 {candidate.names, candidate.states, candidate.times}, setup.criteria)),
         shuffles_(draw_shuffles(reference.replicates, setup)),
         contrasts_(columns_.size()),
-        estimates_(columns_.size()) {
+        estimates_(columns_.size()),
+        least_reach_(columns_.size()) {
     for_each_index(columns_.size(), setup.threads, [&](std::size_t column) { observe(column); });
+    if (setup.set_size > 1) allow_for_sets();
   }
 
   Finding finding() const {
     const double least = uncorrected_reach(setup_.false_alarm(), setup_.sets(reference_.replicates));
-    const double critical = std::max(critical_value(false), least);
+    const double critical = std::max(critical_value(shuffles_, false), least);
     Finding found = finding_at(critical);
     if (found.verdict != Verdict::differs) return found;
     // Shuffling arms that differ widely makes all columns move together, and the critical value too small for the
     // intervals to cover together. Shuffling them with the differences removed does not. Swapping large sets that
     // differ makes it far too large instead, so there the second value stands alone.
-    return finding_at(std::max(setup_.set_size > 1 ? least : critical, critical_value(true)));
+    return finding_at(std::max(setup_.set_size > 1 ? least : critical, critical_value(shuffles_, true)));
   }
 
  private:
@@ -302,20 +305,42 @@ class PermutationTest {
     }
   }
 
-  double critical_value(bool differences_removed) const {
-    std::vector<double> greatest(shuffles_.count);
+  void allow_for_sets() {
+    TestSetup singly = setup_;
+    singly.set_size = 1;
+    const double critical = critical_value(draw_shuffles(reference_.replicates, singly), true);
+    std::vector<std::array<double, 2>> effects(columns_.size());
+    for_each_index(columns_.size(), setup_.threads, [&](std::size_t column) {
+      const Samples samples = samples_of(column);
+      effects[column] = {design_effect(samples.reference, setup_.set_size),
+                         design_effect(samples.candidate, setup_.set_size)};
+    });
+    // An arm that never varied in a column may yet do so a whole set at a time. It gets its greatest effect elsewhere.
+    std::array<double, 2> greatest = {1, 1};
+    for (const auto& [one, other] : effects) greatest = {std::fmax(greatest[0], one), std::fmax(greatest[1], other)};
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+      if (contrasts_[column].effects.constant) continue;
+      const auto effect = [&](int arm) {
+        return std::isnan(effects[column][arm]) ? greatest[arm] : effects[column][arm];
+      };
+      least_reach_[column] = reach_for_sets(critical, effect(0), effect(1), setup_.sets(reference_.replicates));
+    }
+  }
+
+  double critical_value(const Shuffles& shuffles, bool differences_removed) const {
+    std::vector<double> greatest(shuffles.count);
     std::mutex merging;
     for_each_index(columns_.size(), setup_.threads, [&](std::size_t column) {
       Samples samples = samples_of(column);
-      std::vector<double> own(shuffles_.count);
+      std::vector<double> own(shuffles.count);
       // No move or scaling removes a distance. Its shuffles hardly feel one, unless they swap whole sets.
       const bool with_distance = !columns_[column].time && !(differences_removed && setup_.set_size > 1);
-      if (with_distance) raise_by_distance(own, samples, shuffles_);
+      if (with_distance) raise_by_distance(own, samples, shuffles);
       if (differences_removed) {
         standardise(samples.reference);
         standardise(samples.candidate);
       }
-      (setup_.paired ? raise_by_moments<Sums().size()> : raise_by_moments<unpaired_sums>)(own, samples, shuffles_);
+      (setup_.paired ? raise_by_moments<Sums().size()> : raise_by_moments<unpaired_sums>)(own, samples, shuffles);
       const std::scoped_lock lock(merging);
       for (std::size_t i = 0; i < own.size(); ++i) greatest[i] = std::max(greatest[i], own[i]);
     });
@@ -323,16 +348,17 @@ class PermutationTest {
     // them by rounding.
     constexpr double slack = 1 + 1e-6;
     const auto beyond =
-        static_cast<std::size_t>(setup_.false_alarm() * static_cast<double>(shuffles_.count + 1) * slack);
+        static_cast<std::size_t>(setup_.false_alarm() * static_cast<double>(shuffles.count + 1) * slack);
     std::ranges::sort(greatest, std::greater());
     return greatest[beyond - 1] * slack;
   }
 
-  Finding finding_at(double critical) const {
+  Finding finding_at(double common) const {
     std::vector<Contrast> contrasts = contrasts_;
     for (std::size_t column = 0; column < columns_.size(); ++column) {
       Contrast& contrast = contrasts[column];
       OutcomeEffects& effects = contrast.effects;
+      const double critical = std::max(common, least_reach_[column]);
       if (!columns_[column].time) {
         const double gap = effects.distance.estimate, reach = (critical + distance_offset) / std::sqrt(2 * n_);
         effects.distance.interval = {std::max(gap - reach, 0.0), std::min(gap + reach, 1.0)};
@@ -345,6 +371,7 @@ class PermutationTest {
         effects.variance_ratio.interval = ratio_interval(estimates_[column], critical);
       }
     }
+    const double critical = std::max(common, std::ranges::max(least_reach_));
     return conclude(columns_, std::move(contrasts), critical, reference_.replicates, setup_);
   }
 
@@ -355,6 +382,7 @@ class PermutationTest {
   Shuffles shuffles_;
   std::vector<Contrast> contrasts_;
   std::vector<Estimates> estimates_;
+  std::vector<double> least_reach_;  ///< that sets ask of each column, in standard errors
 };
 
 }  // namespace

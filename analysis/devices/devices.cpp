@@ -56,7 +56,8 @@ DeviceReport dpu_report(const dpu::Options& options, const DeviceSetting& settin
           .findings = {{"bottleneck", options.tasklets < dpu::issue_interval ? "too few tasklets to fill the pipeline"
                                                                              : "one instruction a cycle"}},
           .listings = {by_tasklets, by_generator, samplers},
-          .assumptions = assumptions_of(options, setting)};
+          .assumptions = assumptions_of(options, setting),
+          .caveats = {dpu::in_sample_caveat}};
 }
 
 DeviceReport ipu_report(const ipu::Options& options, const DeviceSetting& setting) {

@@ -60,8 +60,7 @@ PaperTable throughput(const Effort& /*effort*/) {
 }
 
 PaperTable memories(const Effort& /*effort*/) {
-  PaperTable table{.title = "Wadden et al., Table III and section VII-B: later chips",
-                   .remark = "The HMC's write bandwidth is inferred from its 7.3 µs, so that row is no check."};
+  PaperTable table{.title = "Wadden et al., Table III and section VII-B: later chips"};
   struct Row {
     const char *memory, *microseconds, *output, *exported;
   };
@@ -69,7 +68,12 @@ PaperTable memories(const Effort& /*effort*/) {
        {Row{"ddr3", "91.4", "28.2", "12.8"}, Row{"ddr4", "68.8", "28.3", "17.0"}, Row{"hmc", "7.3", "28.5", "28.5"}}) {
     const ap::Performance p = model({}, row.memory);
     const std::string name = row.memory;
-    table.claims.push_back({name + " reconfiguration, µs", row.microseconds, p.reconfiguration_seconds * 1e6});
+    Claim& loading = table.claims.emplace_back(
+        Claim{name + " reconfiguration, µs", row.microseconds, p.reconfiguration_seconds * 1e6});
+    if (name == "hmc") {
+      loading.inferred = true;
+      loading.reason = "our write bandwidth is inferred from this very figure, so the row is no check";
+    }
     table.claims.push_back({name + " chip output, GB/s", row.output, p.throughput / 1e9});
     table.claims.push_back({name + " exported, GB/s", row.exported, p.exported / 1e9});
   }

@@ -14,26 +14,26 @@
 namespace stochata {
 namespace {
 
-constexpr const char* unseen = "the count misses loop counters, index tests, calls and register spills";
-constexpr const char* no_compiler =
-    "we price each operation of our source as written; the report timed its own code after a compiler, which can fuse "
-    "operations and turn a product with a constant into shifts and additions";
-
-/// Our count may err either way, for different reasons.
-Claim dpu_claim(std::string quantity, std::string published, double ours, double margin) {
-  Claim claim{.quantity = std::move(quantity), .published = std::move(published), .ours = ours, .margin = margin};
-  claim.reason = ours < claim.published_value() ? unseen : no_compiler;
-  return claim;
+/// What the count leaves out pulls both ways, and nobody has measured by how much, so no row is given it as a reason.
+PaperTable dpu_table(std::string title, std::string_view reading) {
+  return {.title = std::move(title),
+          .remark = fmt::format(
+              "{}\n  {}\n  Our count sees no loop counters, index tests or register spills, and no compiler.", reading,
+              dpu::in_sample_caveat),
+          .in_sample = true};
 }
 
 PaperTable dpu_generators(const Effort& /*effort*/) {
-  PaperTable table{.title = "Geis, Figure 1: seconds for 10^7 words on each of up to 11 tasklets",
-                   .remark = "The published times are read off the author's plots, to within 0.25 s."};
+  PaperTable table = dpu_table("Geis, Figure 1: seconds for 10^7 words on each of up to 11 tasklets",
+                               "The published times are read off the author's plots, to within 0.25 s.");
   constexpr const char* published[] = {"1.5", "7.5", "10.4", "29.7", "30.8", "44.8"};
   const auto names = dpu::generator_names();
   for (std::size_t i = 0; i < names.size(); ++i) {
     const double instructions = 1e7 * instructions_per_word(static_cast<dpu::Generator>(i));
-    table.claims.push_back(dpu_claim(names[i], published[i], instructions * dpu::seconds_per_instruction(1), 0.25));
+    table.claims.push_back({.quantity = names[i],
+                            .published = published[i],
+                            .ours = instructions * dpu::seconds_per_instruction(1),
+                            .margin = 0.25});
   }
   table.claims.push_back({"xorshift32 on a full DPU, MB/s", "200", dpu::bytes_per_second({}) / 1e6,
                           "the report gives this roughly, and from times that include its loop"});
@@ -41,10 +41,10 @@ PaperTable dpu_generators(const Effort& /*effort*/) {
 }
 
 PaperTable dpu_samplers(const Effort& /*effort*/) {
-  PaperTable table{.title = "Geis, section 4.2: seconds to sample once for each bound up to 10^9, on 22 tasklets",
-                   .remark =
-                       "The published times are read off the author's plots, to within 50 s. With xorshift32 the "
-                       "two last samplers cannot be told apart there."};
+  PaperTable table =
+      dpu_table("Geis, section 4.2: seconds to sample once for each bound up to 10^9, on 22 tasklets",
+                "The published times are read off the author's plots, to within 50 s. With xorshift32 the "
+                "two last samplers cannot be told apart there.");
   struct Row {
     dpu::Generator generator;
     std::array<const char*, 7> published;
@@ -56,7 +56,7 @@ PaperTable dpu_samplers(const Effort& /*effort*/) {
     for (std::size_t i = 0; i < published.size(); ++i) {
       const double seconds = costs[i].instructions * dpu::report_largest_bound * dpu::seconds_per_instruction(22);
       const std::string name = costs[i].name + " on " + dpu::generator_names()[static_cast<int>(generator)];
-      table.claims.push_back(dpu_claim(name, published[i], seconds, 50));
+      table.claims.push_back({.quantity = name, .published = published[i], .ours = seconds, .margin = 50});
     }
   }
   return table;

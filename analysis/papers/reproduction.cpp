@@ -19,13 +19,15 @@ double last_place(const std::string& printed) {
   return std::pow(10.0, (mark < printed.size() ? std::stoi(printed.substr(mark + 1)) : 0) - decimals);
 }
 
-const char* status_of(const Claim& claim) {
+const char* status_of(const Claim& claim, const PaperTable& table) {
   if (!claim.ours) return "not run";
-  return claim.agrees() ? "agrees" : "differs";
+  if (!claim.agrees()) return "differs";
+  if (claim.inferred) return "inferred";
+  return table.in_sample ? "agrees in-sample" : "agrees";
 }
 
 std::string reason_of(const Claim& claim) {
-  if (claim.agrees()) return "";
+  if (claim.agrees() && !claim.inferred) return "";
   return claim.reason.empty() ? "no reason is known" : claim.reason;
 }
 
@@ -64,8 +66,8 @@ std::string to_text(std::string_view name, const PaperTable& table) {
   std::vector<std::vector<std::string>> rows = {{"", "published", std::string(name_of(table.basis)), "difference", ""}};
   std::vector<std::string> notes;
   for (const Claim& claim : table.claims) {
-    std::string status = status_of(claim);
-    if (!claim.agrees()) {
+    std::string status = status_of(claim, table);
+    if (!reason_of(claim).empty()) {
       const std::string how = claim.ours || claim.command.empty() ? "" : "\n      " + claim.command;
       status += fmt::format(" [{}]", footnote(notes, reason_of(claim) + how));
     }
@@ -84,15 +86,13 @@ Json to_json(std::string_view name, const PaperTable& table) {
                                    {"published", claim.published_value()},
                                    {"ours", claim.ours},
                                    {"difference", difference_of(claim)},
-                                   {"status", status_of(claim)},
+                                   {"status", status_of(claim, table)},
                                    {"reason", reason_of(claim)},
                                    {"command", claim.ours ? "" : claim.command}});
   }
-  return Json::Object{{"name", name},
-                      {"title", table.title},
-                      {"basis", name_of(table.basis)},
-                      {"rows", rows},
-                      {"remark", table.remark}};
+  return Json::Object{
+      {"name", name}, {"title", table.title},  {"basis", name_of(table.basis)}, {"in_sample", table.in_sample},
+      {"rows", rows}, {"remark", table.remark}};
 }
 
 }  // namespace stochata

@@ -15,9 +15,10 @@ struct Claim {
   std::string quantity;
   std::string published;       ///< as printed: its last digit says how close counts as agreement
   std::optional<double> ours;  ///< absent if it was not run
-  std::string reason;          ///< why the two differ if they do, or why it was not run
+  std::string reason;          ///< why the two differ, if they do and that is known; or why it was not run
   std::string command;         ///< that would run it
   double margin = 0;           ///< the published figure's own uncertainty, where that exceeds its rounding
+  bool inferred = false;       ///< an input of ours was worked back from the published figure, so they must agree
 
   double published_value() const;
   bool agrees() const;
@@ -28,6 +29,7 @@ struct PaperTable {
   Basis basis = Basis::modelled;  ///< of our figures
   std::vector<Claim> claims;
   std::string remark;
+  bool in_sample = false;  ///< our model was shaped with the published figures in view
 };
 
 struct Effort {

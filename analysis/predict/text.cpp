@@ -89,7 +89,10 @@ std::string safety_clause(const PredictedOutcome& outcome, bool by_mean, const M
       by_mean
           ? fmt::format("the mean of {} is off by more than {:g} standard deviations", label_of(outcome), margins.mean)
           : fmt::format("the variance of {} is off by more than a factor of {:g}", label_of(outcome), margins.variance);
-  if (size == 0) return "not safe at any size: " + fault;
+  if (interval.high == 0) return "not safe at any size: " + fault;
+  if (size == 0)
+    return fmt::format("not safe beyond {} agents, where {}; the pilot cannot tell below that", about(interval.high),
+                       fault);
   return fmt::format("safe up to about {} agents ({} to {}); beyond that {}", about(size), about(interval.low),
                      about(interval.high), fault);
 }

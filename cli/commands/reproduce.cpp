@@ -32,7 +32,7 @@ int reproduce(const ReproduceSettings& settings) {
 }
 
 const Registration reproduce_command([](Command& program) {
-  Command& command = program.subcommand("reproduce", "Recompute the papers' tables, and explain where we differ");
+  Command& command = program.subcommand("reproduce", "Recompute the papers' tables, and show where we differ");
   ReproduceSettings& settings = command.runs(reproduce);
   std::vector<std::string> names;
   for (const TableRecipe& table : all_tables()) names.emplace_back(table.name);

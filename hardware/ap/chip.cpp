@@ -20,6 +20,7 @@ struct Memory {
   const char* write_source;
   double watts;
   const char* watts_source;
+  Basis write_basis = Basis::published;
 };
 
 constexpr const char* architecture = "Wadden et al., section II-A";
@@ -31,7 +32,7 @@ constexpr Memory memories[] = {
     {"ddr3", 12.8e9, table_three, 12.8e9, table_three, first_watts, architecture},
     {"ddr4", 17e9, table_three, 17e9, table_three, first_watts, "Wadden et al., for DDR3; none is given for DDR4"},
     {"hmc", 320e9, table_three, 160e9, "Wadden et al., Table III: its 7.3 µs implies half of the stated 320 GB/s",
-     0.3 * first_watts, "Wadden et al., section VII-C: 70% less than DDR3"},
+     0.3 * first_watts, "Wadden et al., section VII-C: 70% less than DDR3", Basis::inferred},
 };
 
 Figures assumptions_of(const Memory& memory, const Chip& chip) {
@@ -52,8 +53,8 @@ Figures assumptions_of(const Memory& memory, const Chip& chip) {
       {"host_watts", "power of the host core", host_watts, "W", Basis::published, "Wadden et al., section VII-C"},
   };
   if (memory.write_rate > 0) {
-    figures.push_back(
-        {"write_gb_per_s", "write bandwidth", memory.write_rate / 1e9, "GB/s", Basis::published, memory.write_source});
+    figures.push_back({"write_gb_per_s", "write bandwidth", memory.write_rate / 1e9, "GB/s", memory.write_basis,
+                       memory.write_source});
   } else {
     figures.push_back({"fixed_reconfiguration_ms", "one reconfiguration", first_reconfiguration_seconds * 1e3, "ms",
                        Basis::published, "Wadden et al., section VII"});

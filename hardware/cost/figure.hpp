@@ -13,10 +13,11 @@ enum class Basis {
   published,  ///< an input taken from a paper or a vendor's code
   assumed,    ///< an input that none of those gives
   chosen,     ///< an input that is the user's to set
+  inferred,   ///< an input worked back from a published result, which therefore cannot check it
 };
 
 constexpr std::string_view name_of(Basis basis) {
-  constexpr std::string_view names[] = {"modelled", "simulated", "published", "assumed", "chosen"};
+  constexpr std::string_view names[] = {"modelled", "simulated", "published", "assumed", "chosen", "inferred"};
   return names[static_cast<int>(basis)];
 }
 

@@ -146,6 +146,10 @@ Figures assumptions_of(const Options& options, const DeviceSetting& setting) {
        "__udiv32 in UPMEM's runtime; add one for each bit of the quotient"},
       {"wide_multiply_instructions", "64-bit multiply", price::wide_multiply, "", Basis::published,
        "__muldi3 in UPMEM's runtime"},
+      {"wide_shift_instructions", "64-bit shift by less than 32", price::wide_shift, "", Basis::assumed,
+       "bits cross between the two halves"},
+      {"call_instructions", "calling a multiply or a divide", price::call, "", Basis::assumed,
+       "the jump; no registers are saved"},
       {"table_access_instructions", "reading or writing a state array", price::table_access, "", Basis::assumed,
        "the address, then the access; other operations take one for each 32 bits"},
   };
@@ -168,6 +172,7 @@ DeviceCost cost_of(const Workload& workload, SourceOptions& given, const DeviceS
   append(cost.assumptions, assumptions_of(options, setting));
   cost.assumptions.push_back({"memory_mib", "memory of a DPU", mram_bytes / (1 << 20), "MiB", Basis::assumed,
                               "not in the report; its transfers are taken to hide behind other tasklets"});
+  cost.caveats.emplace_back(in_sample_caveat);
   return cost;
 }
 

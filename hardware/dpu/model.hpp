@@ -10,6 +10,9 @@
 
 namespace stochata::dpu {
 
+constexpr const char* in_sample_caveat =
+    "The prices of operations were chosen with the report's times in view, so any agreement with them is in-sample.";
+
 constexpr double default_clock_hz = 350e6;
 
 /// The report times each sampler on every bound from 2 to this.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include <stochata/analysis/compare/file.hpp>
+#include <stochata/analysis/compare/fixed_outcomes.hpp>
 #include <stochata/analysis/compare/json.hpp>
 #include <stochata/analysis/sweep/file.hpp>
 #include <stochata/analysis/sweep/json.hpp>
@@ -46,6 +47,38 @@ TEST_CASE("Philox against Philox differs for at most 5% of 400 seeds") {
   CHECK(comparisons_with(40, case_of("endemic_sis", small), "philox4x32", "exact", differs) <= 6);
   CHECK(comparisons_with(40, case_of("endemic_sis", small), "philox4x32", "exact-draws", differs) <= 6);
   CHECK(comparisons_with(40, case_of("endemic_sis", small), "ap:reconfigure=1", "philox4x32", differs) <= 6);
+}
+
+TEST_CASE("replicates that share their tables raise no more false alarms") {
+  // Stochastic rounding makes this probability 0 or 1/256 for good, so the tables all but settle a replicate.
+  const Scenario scenario = case_of("frozen_rounding", {"run.replicates=100"});
+  CHECK(comparisons_with(100, scenario, "ap:reuse=10", "ap", differs) <= 11);
+  CHECK(comparisons_with(40, scenario, "ap:reuse=4", "ap:reuse=6", differs) <= 6);
+  const Finding unaware =
+      judge(measure_candidate(scenario, "ap", 1, {}), measure_candidate(scenario, "ap:reuse=50", 0, {}), {});
+  CHECK(differs(unaware));
+}
+
+TEST_CASE("what the model calls fixed is the same in every replicate, and is left out") {
+  const auto names = [](const Scenario& scenario) {
+    Texts fixed;
+    const Measurements measured = measure_candidate(scenario, "philox4x32", 0, {});
+    for (const auto& [name, value] : fixed_outcomes(scenario.experiment)) {
+      const auto found = std::ranges::find(measured.names, name);
+      if (found == measured.names.end()) continue;
+      CHECK(measured.values[found - measured.names.begin()] == std::vector(measured.replicates, value));
+      fixed.push_back(name);
+    }
+    return fixed;
+  };
+  const std::string few = "run.replicates=20";
+  CHECK(names(case_of("bimodal_sir", {few})) == Texts{"peak:S"});
+  CHECK(names(case_of("endemic_sis", {few})).empty());
+  CHECK(names(case_of("closed_form", {few})) == Texts{"peak:S", "peak_time:S"});
+  CHECK(names(load_scenario("scenarios/study/si-mixed.toml", {few})) ==
+        Texts{"extinction", "extinction_time", "peak:S"});
+  const std::string waning = R"(interventions=[{ at = 3, move = { from = "R", to = "S", fraction = 1 } }])";
+  CHECK(names(case_of("bimodal_sir", {few, waning})).empty());
 }
 
 TEST_CASE("the shared input is caught, and the interval covers its variance ratio") {

@@ -200,6 +200,63 @@ TEST_CASE("an outcome that is merely shifted in every pair does not widen the ot
   CHECK((noise.high - noise.low) / 2 < 3.5 * std::sqrt(2.0 / 200));
 }
 
+/// Each replicate has its law, but with the given chance repeats the one before it in its set.
+Measurements in_sets(const std::vector<Draw>& draws, std::size_t replicates, std::size_t set_size, double chance,
+                     std::uint64_t seed) {
+  Measurements table = sample(draws, replicates, seed, 1);
+  SetupRandom random(seed, Purpose::arms, 2);
+  for (std::size_t i = 0; i < replicates; ++i) {
+    if (i % set_size == 0 || random.uniform() >= chance) continue;
+    for (std::vector<double>& values : table.values) values[i] = values[i - 1];
+  }
+  return table;
+}
+
+TEST_CASE("false alarms stay at 5% when one arm's replicates depend on each other in sets") {
+  const auto alarms = [](std::size_t replicates, std::size_t set_size, std::size_t size_told) {
+    return seeds_with([&](int seed) {
+      TestSetup setup = quick(seed);
+      setup.set_size = size_told;
+      const Measurements candidate = in_sets(awkward, replicates, set_size, 0.8, seed);
+      return judge(sample(awkward, replicates, seed, 0), candidate, setup).verdict == Verdict::differs;
+    });
+  };
+  for (const auto& [replicates, set_size] : {std::pair(40, 100), {40, 10}, {85, 10}, {200, 10}, {600, 2}}) {
+    INFO(replicates, " in sets of ", set_size);
+    CHECK(alarms(replicates, set_size, set_size) <= most_errors);
+  }
+  CHECK(alarms(200, 10, 1) > 4 * most_errors);
+}
+
+TEST_CASE("sets leave a difference plain, and too few of them cannot be equivalent") {
+  TestSetup setup = quick(1);
+  setup.set_size = 50;
+  const OutcomeEffects found = judged({normal}, {scaled(normal, 2, 20)}, 1500, setup).outcomes[0];
+  CHECK(found.variance_ratio.interval.contains(4));
+  CHECK(found.variance_ratio.interval.within({3, 5.5}));
+
+  CHECK(judged({normal}, {normal}, 1500, setup).verdict == Verdict::equivalent);
+  setup.set_size = 500;
+  const Finding few = judged({normal}, {normal}, 1500, setup);
+  CHECK(few.verdict == Verdict::inconclusive);
+  CHECK(few.replicates_needed == 19 * 500);  // 0.85^19 < 0.05 < 0.85^18
+}
+
+TEST_CASE("the test against an exact law holds when replicates come in sets") {
+  const Law coin = Law::of_weights({0, 1}, {0.5, 0.5});
+  const ExactReference exact{.arm = {.outcomes = {{.name = "final:0"}}}, .outcomes = {coin}};
+  const Draw toss = [](SetupRandom& random) { return random.below(2); };
+  const auto alarms = [&](std::size_t size_told) {
+    return seeds_with([&](int seed) {
+      TestSetup setup = quick(seed);
+      setup.set_size = size_told;
+      return judge(exact, in_sets({toss}, 610, 20, 1, seed), setup).verdict == Verdict::differs;
+    });
+  };
+  CHECK(alarms(20) <= most_errors);
+  CHECK(alarms(1) > 4 * most_errors);
+}
+
 TEST_CASE("a finding does not depend on the threads") {
   TestSetup setup = quick(3);
   const std::string alone = json_of(judged(awkward, awkward, 700, setup)).text();

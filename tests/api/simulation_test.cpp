@@ -111,6 +111,17 @@ TEST_CASE("Registered words decide the agents, and each block has a seed of its 
   }
 }
 
+TEST_CASE("A simulation predicts the effect of a shared input, and sizes its comparisons") {
+  const Simulation decay = Simulation::from_file("scenarios/study/closed-form.toml").set("population.size", 1000);
+  const Prediction prediction = decay.predict("ap", {.agents = 10'000, .pairs = 4000, .outcomes = {"final:S"}});
+  CHECK(prediction.outcomes.at(0).variance_ratio.value ==
+        doctest::Approx(12.93).epsilon(0.15));  // four standard errors
+  CHECK(text_of(prediction).find("safe up to about") != std::string::npos);
+  CHECK_THROWS_AS(decay.predict("pcg32"), InputError);
+  const Comparison sized = decay.compare({"pcg32"}, {.auto_replicates = true, .max_replicates = 70});
+  CHECK(sized.record.replicates == 70);
+}
+
 TEST_CASE("A simulation takes durations and branches, and an observer sees true times") {
   Simulation stays({"in", "this way", "that way"},
                    {{.from = "in", .duration = {{.mean = 2.5}}, .branches = {{"this way", 0}, {"that way", 1}}}});

@@ -3,6 +3,7 @@
 import csv
 import os
 import random
+import re
 import shutil
 import subprocess
 import xml.etree.ElementTree as ET
@@ -133,6 +134,34 @@ def test_a_scenario_starts_its_design_in_its_initial_states(stochata):
     assert {int(code) for _, _, code in reports_in(stochata.folder / "reports.csv")} == {1, 3, 4, 8, 6, 9}
 
 
+def test_hidden_chains_are_compiled_by_flag_or_by_the_scenarios_source(stochata):
+    compile_sis = ["hardware", "ap", "compile", "--scenario", stochata.write("sis.toml", SIS)]
+    design = stochata.json(*compile_sis, "--hidden", 4, "-o", "flag.anml")
+    # 12 agents with 4 contacts: `was`, the chain's 16 moves, and 4 versions of recovery and of each contact.
+    assert (design["stes"], design["gates"]) == (12 * (1 + 16 + 4 + 4 * 4), 12 * (2 + 2 * 4))
+    stochata(*compile_sis, "--set", "run.rng=ap:hidden=4", "-o", "source.anml")
+    assert (stochata.folder / "flag.anml").read_text() == (stochata.folder / "source.anml").read_text()
+    assert stochata.json("hardware", "ap", "simulate", "flag.anml", "--cycles", 20)["reports"][0]["count"] > 0
+    assert "does not fit" in stochata.refuses(*compile_sis, "--hidden", 64)
+
+
+def test_the_cost_model_counts_the_chain_that_is_compiled(stochata, root):
+    coin = ["--scenario", root / "scenarios/unfair-coin.toml", "--set", "population.size=1"]
+    for hidden in (1, 2):
+        built = stochata.json("hardware", "ap", "compile", *coin, "--hidden", hidden)["stes"]
+        assert stochata.json("hardware", "ap", *coin, "--hidden", hidden)["stes_per_agent"] == built
+        assert built == 2 * hidden + 4 * hidden**2
+
+
+def test_reuse_saves_reconfigurations_unless_a_replicate_needs_several(stochata):
+    cost = ["hardware", "ap", "--scenario", stochata.write("sis.toml", SIS), "--replicates", 25]
+    once, often = stochata.json(*cost, "--reuse", 10), stochata.json(*cost, "--rng", "ap:reuse=10,reconfigure=25")
+    assert (once["reconfigurations"], often["reconfigurations"]) == (3, 50)
+    assert once["seconds"] == pytest.approx(3 * 0.045 + 25 * 50 * 7.5e-9)
+    assert any("saves nothing" in caveat for caveat in often["caveats"])
+    assert "--scenario" in stochata.refuses("hardware", "ap", "--reuse", 10)
+
+
 def test_a_matrix_is_read_as_spreadsheets_save_it(stochata):
     saved = stochata.write("m.csv", "\ufeff;Pile;Face\r\nFace;0,25;0,75\r\nPile;1;0\r\n")
     odd = stochata.write("odd.csv", "1 2\n,Да,Нет\nДа,0.75,0.25\nНет,0,1\n".encode("cp1251"))
@@ -205,12 +234,13 @@ def test_a_designs_names_stay_text(stochata):
 
 @pytest.mark.skipif("VASIM" not in os.environ, reason="VASIM names the program of github.com/jackwadden/VASim")
 @pytest.mark.parametrize("form", ["two-cycle", "every-cycle", "gated", "sis"])
-def test_vasim_gives_the_same_reports(stochata, form):
+@pytest.mark.parametrize("hidden", [1, 4])
+def test_vasim_gives_the_same_reports(stochata, form, hidden):
     if form == "sis":
         source = ["--scenario", stochata.write("sis.toml", SIS)]
     else:
         source = ["--matrix", stochata.write("m.csv", WEATHER), "--form", form, "--chains", 3]
-    stochata("hardware", "ap", "compile", *source, "-o", "d.anml")
+    stochata("hardware", "ap", "compile", *source, "--hidden", hidden, "-o", "d.anml")
     # VASim takes a line feed for the end of the data, and starts again.
     stochata.write("input", random.Random(1).randbytes(5000).replace(b"\n", b""))
     stochata("hardware", "ap", "simulate", "d.anml", "--input", "input", "-o", "ours.csv")
@@ -221,18 +251,30 @@ def test_vasim_gives_the_same_reports(stochata, form):
     assert sorted(theirs) == sorted(reports_in(stochata.folder / "ours.csv"))
 
 
-def test_reproduce_explains_every_row_that_it_does_not_match(stochata):
+def test_reproduce_gives_a_reason_where_one_is_known(stochata):
     tables = {table["name"]: table["rows"] for table in stochata.json("reproduce", env={"PATH": ""})["tables"]}
     for name in ["ap-capacity", "fpga-words", "fpga-times", "fpga-speed-ups"]:
         assert {row["status"] for row in tables[name]} == {"agrees"}
     assert [row["published"] for row in tables["ap-throughput"] if row["status"] == "differs"] == [200.7, 176.3]
     for row in tables["ipu-cells"] + tables["ap-smallcrush"] + tables["ap-bigcrush"]:
         assert row["status"] == "not run" and row["ours"] is None and row["command"].startswith("stochata ")
+    unexplained = {name for name, rows in tables.items() for row in rows if row["reason"] == "no reason is known"}
+    assert unexplained == {"dpu-generators", "dpu-samplers"}
     for row in (row for rows in tables.values() for row in rows):
-        assert row["reason"] != "no reason is known"
         if row["ours"] is not None:
             assert row["difference"] == pytest.approx(row["ours"] - row["published"])
     assert "bits as bytes" in stochata("reproduce", "ap-throughput").stdout
+
+
+def test_reproduce_does_not_count_a_fit_as_agreement(stochata):
+    memory, *dpu = stochata.json("reproduce", "ap-memory", "dpu-generators", "dpu-samplers")["tables"]
+    loading = {row["quantity"].split()[0]: row["status"] for row in memory["rows"] if "reconfig" in row["quantity"]}
+    assert loading == {"ddr3": "agrees", "ddr4": "agrees", "hmc": "inferred"}
+    assert all(table["in_sample"] and "in-sample" in table["remark"] for table in dpu) and not memory["in_sample"]
+    assert {row["status"] for table in dpu for row in table["rows"]} == {"differs", "agrees in-sample"}
+    assert re.search(r"write bandwidth +160 +GB/s +inferred", stochata("hardware", "ap", "--memory", "hmc").stdout)
+    model = stochata("hardware", "dpu").stdout
+    assert re.search(r"64-bit shift by less than 32 +3 +assumed", model) and "in-sample" in model
 
 
 def test_synthesis_without_yosys_says_so(stochata):

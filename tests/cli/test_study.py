@@ -23,11 +23,39 @@ def test_the_quick_form_shows_the_finding(stochata, root):
     # A replicate of 100 steps, at 45 ms a reconfiguration.
     assert float(found["si-mixed", 10000, "ap:reconfigure=1"]["ap_seconds"]) == pytest.approx(4.5, rel=0.01)
     assert float(found["si-mixed", 10000, "ap-counting"]["ap_seconds"]) == pytest.approx(0.045, rel=0.01)
-    for figure in ("headline", "size", "cost"):
+    for figure in ("headline", "size", "hidden", "cost", "means", "rounding", "answer"):
         assert ET.parse(stochata.folder / "out" / f"{figure}.svg").getroot().tag.endswith("svg")
 
     assert stochata("study", root / "scenarios/study", "--quick", "-o", "out").stdout == tables
     assert findings(stochata) == found
+
+
+def test_the_answer_is_the_cheapest_configuration_that_passed(stochata, root):
+    text = stochata("study", root / "scenarios/study", "--quick", "--part", "answer", "-o", "out").stdout
+    found = findings(stochata)
+    with open(stochata.folder / "out" / "answer.csv") as file:
+        answers = list(csv.DictReader(file))
+    assert [row["memory"] for row in answers[::2]] == ["first", "ddr3", "ddr4", "hmc"]
+    assert all(found[row["scenario"], 100, row["source"]]["verdict"] == "equivalent" for row in answers)
+    # One chip of 4 W beside a core of 35 W, and ten replicates of 100 symbols after each reconfiguration. Their
+    # 100 bits a step take longer to export than the symbols take to read.
+    first = answers[0]
+    assert first["source"] == "ap:hidden=1,share=all,symbols=1,reuse=10"
+    assert float(first["per_second"]) == pytest.approx(10 / (0.045 + 1000 * 12.5 / 436.9e6), rel=1e-4)
+    assert float(first["per_joule"]) == pytest.approx(float(first["per_second"]) / 39, rel=1e-4)
+    assert float(first["engine_per_joule"]) == pytest.approx(float(first["engine_per_second"]) / 35, rel=1e-4)
+    assert "upper bounds" in text
+
+
+def test_findings_without_the_later_columns_are_kept(stochata, root):
+    command = ("study", root / "scenarios/study", "--quick", "-o", "out", "--part")
+    stochata(*command, "closed-form")
+    path = stochata.folder / "out" / "findings.csv"
+    path.write_text("".join(",".join(line.split(",")[:17]) + "\n" for line in path.read_text().splitlines()))
+    before = findings(stochata)
+    stochata(*command, "size")
+    after = findings(stochata)
+    assert len(before) == 6 and all(row.items() <= after[key].items() for key, row in before.items())
 
 
 def test_an_edited_scenario_is_run_again(stochata, root):

@@ -15,8 +15,9 @@ namespace {
 /// Every source with its defaults, and `ap` with each option. Philox comes up most, as it does in use.
 std::string some_source(RandomExperiment& random) {
   std::vector<std::string> sources = source_names();
-  sources.insert(sources.end(), {"ap:reconfigure=1", "ap:reconfigure=4,share=100", "ap:tables=shared,share=1",
-                                 "ap:rounding=nearest", "ap:symbols=2,share=5000", "lfsr32:shifts=7"});
+  sources.insert(sources.end(),
+                 {"ap:reconfigure=1", "ap:reconfigure=4,share=100", "ap:tables=shared,share=1", "ap:rounding=nearest",
+                  "ap:symbols=2,share=5000", "ap:hidden=2,reconfigure=9,share=70", "ap:reuse=2", "lfsr32:shifts=7"});
   return random.below(3) == 0 ? "philox4x32" : sources[random.below(sources.size())];
 }
 

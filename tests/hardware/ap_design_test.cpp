@@ -101,9 +101,12 @@ double worst_sigmas(const std::vector<int>& reports, std::size_t lag, const Stoc
 TEST_CASE("each form of Algorithm 1 moves as its matrix says") {
   const StochasticMatrix matrix = {{"a", "b", "c"}, {{0.75, 0.25, 0}, {0.125, 0.5, 0.375}, {0.5, 0.0625, 0.4375}}};
   constexpr std::size_t cycles = 60'000;
+  unsigned hidden = 1;
+  SUBCASE("alone") {}
+  SUBCASE("with a hidden chain") { hidden = 4; }
   const auto reports_of = [&](Form form) {
     SetupRandom random = random_stream(1);
-    Simulator simulator(chain_design(round_chain(matrix), {form}, std::vector<State>{1}, random));
+    Simulator simulator(chain_design(round_chain(matrix), {form, hidden}, std::vector<State>{1}, random));
     std::vector<int> states;
     for (std::size_t cycle = 0; cycle < cycles; ++cycle) {
       for (const ElementIndex node : simulator.step(random.word())) {
@@ -122,6 +125,34 @@ TEST_CASE("each form of Algorithm 1 moves as its matrix says") {
   CHECK(worst_sigmas(gated, 1, matrix) < most_sigmas);
   CHECK(worst_sigmas(every_cycle, 2, matrix) < most_sigmas);
   CHECK(worst_sigmas(every_cycle, 1, matrix) > most_sigmas);  // two walks, not one
+}
+
+TEST_CASE("in a circuit with k hidden states, a symbol that comes again finds one chain in k as it left it") {
+  // A fair coin, tossed with the same symbol at the second cycle and the fourth. Of the chains that showed one face
+  // before both, those that meet the same table repeat their toss, and the others do so half of the time.
+  const RoundedChain coin = round_chain({{"a", "b"}, {{0.5, 0.5}, {0.5, 0.5}}});
+  constexpr std::size_t chains = 6000;
+  for (const unsigned hidden : {1, 2, 4}) {
+    SetupRandom random = random_stream(4);
+    Simulator simulator(chain_design(coin, {Form::gated, hidden}, std::vector<State>(chains), random));
+    std::vector<std::vector<ElementIndex>> reports;
+    for (const char symbol : std::string("pxqx")) {
+      const auto cycle = simulator.step(symbol);
+      REQUIRE(cycle.size() == chains);
+      reports.emplace_back(cycle.begin(), cycle.end());
+    }
+    const auto face = [&](int cycle, std::size_t chain) {
+      return simulator.design().elements[reports[cycle][chain]].report;
+    };
+    double alike = 0, repeated = 0;
+    for (std::size_t chain = 0; chain < chains; ++chain) {
+      if (face(0, chain) != face(2, chain)) continue;
+      ++alike;
+      repeated += face(1, chain) == face(3, chain) ? 1 : 0;
+    }
+    const double chance = 0.5 + 0.5 / hidden;
+    CHECK(std::abs(repeated - alike * chance) <= most_sigmas * std::sqrt(alike * chance * (1 - chance)));
+  }
 }
 
 TEST_CASE("the gated form leaves out states that cannot be entered") {
@@ -145,15 +176,23 @@ TEST_CASE("a scenario's matrix takes probabilities literally and lets rates comp
   CHECK_THROWS_AS(matrix_of(sis_on_grid(2, 2, 0.5, 0.5, 1)), InputError);
 }
 
+/// Also moves the hidden states.
 std::vector<State> step_directly(const Contagion& contagion, const ContagionTables& tables,
-                                 const std::vector<State>& states, std::uint8_t symbol) {
+                                 const std::vector<State>& states, std::vector<std::size_t>& hidden,
+                                 std::uint8_t symbol) {
   std::vector<State> next = states;
-  for (Agent agent = 0; agent < states.size(); ++agent) {
-    if (states[agent] == 1 && tables.recovery[agent][symbol]) next[agent] = 0;
+  for (std::size_t agent = 0; agent < states.size(); ++agent) {
+    if (states[agent] == 1 && tables.recovery[agent * tables.hidden + hidden[agent]][symbol]) next[agent] = 0;
   }
   for (std::size_t i = 0; i < contagion.contacts.size(); ++i) {
     const auto& [source, target, symbols] = contagion.contacts[i];
-    if (states[source] == 1 && states[target] == 0 && tables.transmission[i][symbol]) next[target] = 1;
+    const bool transmits = tables.transmission[i * tables.hidden + hidden[source]][symbol];
+    if (states[source] == 1 && states[target] == 0 && transmits) next[target] = 1;
+  }
+  for (std::size_t agent = 0; agent < states.size(); ++agent) {
+    const auto& row = tables.chains[agent][hidden[agent]];
+    hidden[agent] =
+        std::ranges::find_if(row, [&](const SymbolClass& symbols) { return symbols[symbol]; }) - row.begin();
   }
   return next;
 }
@@ -181,14 +220,15 @@ TEST_CASE("interacting agents equal a direct evaluation of their tables, bit for
     }
     const double recovery = trial % 3 == 0 ? 0 : random.uniform() / 2;
     const Contagion contagion = contagion_of(sis_on({.contacts = network}, agents, 0.2, recovery, 1), 1000);
-    const ContagionTables tables = draw_tables(contagion, random);
+    const ContagionTables tables = draw_tables(contagion, random, 1 + trial % 4);
+    std::vector<std::size_t> hidden(agents);
     std::vector<State> states(agents);
     for (State& state : states) state = random.below(3) == 0;
 
     Simulator simulator(contagion_design(contagion, tables, states));
     for (int step = 0; step < 200; ++step) {
       const std::uint8_t symbol = random.word();
-      const auto next = step_directly(contagion, tables, states, symbol);
+      const auto next = step_directly(contagion, tables, states, hidden, symbol);
       REQUIRE(step_elements(simulator, agents, symbol) == next);
       changes += next != states;
       states = next;

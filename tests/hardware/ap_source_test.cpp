@@ -54,9 +54,9 @@ std::array<double, 2> measured(const std::string& source, Agent agents, std::uin
 
 /// Agent × step.
 std::vector<std::vector<std::uint32_t>> words_by_agent(const std::string& source, Agent agents, std::uint32_t count,
-                                                       State state = 0) {
+                                                       State state = 0, std::uint32_t replicate = 0) {
   const auto draws =
-      make_source(source)->start({.seed = 5, .agents = agents, .steps = count, .leavable = {true, true}}, 0);
+      make_source(source)->start({.seed = 5, .agents = agents, .steps = count, .leavable = {true, true}}, replicate);
   const std::vector<State> states(agents, state);
   std::vector<std::vector<std::uint32_t>> all(agents);
   std::vector<std::uint32_t> words(agents);
@@ -144,6 +144,75 @@ TEST_CASE("ap's options shape its words") {
   CHECK((shared[0][0] & 0xFFFFFF) == 0x800000);
 }
 
+TEST_CASE("With k hidden states, a symbol that comes again finds one agent in k as it left them") {
+  constexpr Agent agents = 4000;
+  constexpr std::uint32_t steps = 60;
+  // Without hidden states a word comes again exactly when its symbol does, and the symbols do not depend on them.
+  const std::vector<std::size_t> earlier = repeats(words_by_agent("ap", 1, steps)[0]);
+  for (const unsigned hidden : {2, 3, 8}) {
+    const auto words = words_by_agent("ap:hidden=" + std::to_string(hidden), agents, steps);
+    double again = 0, same = 0;
+    for (std::uint32_t step = 1; step < steps; ++step) {
+      // Two symbols that come again together find more: those who were as before stay so.
+      if (earlier[step] == step || earlier[step - 1] + 1 == earlier[step]) continue;
+      again += agents;
+      for (const auto& own : words) same += own[step] == own[earlier[step]] ? 1 : 0;
+    }
+    REQUIRE(again > 0);
+    check_frequency(same, again, 1.0 / hidden, 1.0 / (hidden + 1));
+  }
+}
+
+TEST_CASE("Hidden chains give the same words by vector or one by one, and whichever steps were left out") {
+  for (const char* options : {"hidden=5", "hidden=4,symbols=2,reconfigure=7,share=150", "hidden=2,reuse=3"}) {
+    const std::string source = std::string("ap:") + options;
+    const auto expected = words_by_agent(source, 333, 20);
+    on_every_simd_target([&] { CHECK(words_by_agent(source, 333, 20) == expected); });
+    CHECK(words_by_agent(source, 40, 20) == decltype(expected)(expected.begin(), expected.begin() + 40));
+
+    const auto draws = make_source(source)->start({.seed = 5, .agents = 333, .steps = 20, .leavable = {true, true}}, 0);
+    const std::vector<State> states(333);
+    std::vector<std::uint32_t> words(333);
+    for (const std::uint32_t step : {3, 4, 12, 19}) {
+      draws->fill({.step = step, .states = states}, words);
+      for (Agent agent = 0; agent < 333; ++agent) REQUIRE(words[agent] == expected[agent][step]);
+    }
+  }
+}
+
+TEST_CASE("The replicates of a set have one table and their own symbols") {
+  const auto table_of = [](std::uint32_t replicate) {
+    const auto words = words_by_agent("ap:reuse=3", 1, 4000, 0, replicate)[0];
+    return std::set(words.begin(), words.end());
+  };
+  CHECK(table_of(3).size() == 256);
+  CHECK(table_of(3) == table_of(5));
+  CHECK(table_of(2) != table_of(3));
+
+  // A symbol means the same in both: where one agent's words agree, so do another's.
+  const auto one = words_by_agent("ap:reuse=3", 2, 300, 0, 3), other = words_by_agent("ap:reuse=3", 2, 300, 0, 4);
+  CHECK(one != other);
+  int met = 0;
+  for (std::size_t step = 0; step < 300; ++step) {
+    const auto same = std::ranges::find(other[0], one[0][step]);
+    if (same == other[0].end()) continue;
+    ++met;
+    CHECK(other[1][same - other[0].begin()] == one[1][step]);
+  }
+  CHECK(met > 100);
+}
+
+TEST_CASE("Reused tables leave a replicate the law that it had") {
+  constexpr std::uint32_t replicates = 3000;
+  const Survivors law(1000);
+  // The survivors depend on the tables only through each agent's own luck, so those of a set are all but independent.
+  const auto [mean, variance] = measured("ap:reuse=50", 1000, replicates);
+  const double error = std::sqrt((law.fourth_moment - law.variance * law.variance) / replicates);
+  CHECK(std::abs(mean - law.mean) < 4 * std::sqrt(law.variance / replicates));
+  CHECK(std::abs(variance - law.variance) < 4 * error);
+  CHECK(std::abs(variance - independent_variance(1000)) > 4 * error);
+}
+
 TEST_CASE("Stochastic rounding keeps a probability that rounding to nearest loses, with a warning") {
   const Experiment experiment = experiment_of(2, {by_probability(0, 1, 0.001)}, 1'000'000);
   check_frequency(final_total(run(experiment, 1, "ap"), 1), 1e6, 0.001, 1.0 / 256);
@@ -162,6 +231,8 @@ TEST_CASE("A wrong source or option is named, with the nearest") {
   for (const auto& [source, message] : {std::pair("philox4x33", "did you mean philox4x32"),
                                         {"ap:reconfig=1", "did you mean reconfigure"},
                                         {"ap:symbols=3", "from 1 to 2"},
+                                        {"ap:hidden=65", "from 1 to 64"},
+                                        {"ap:reuse=0", "from 1 to"},
                                         {"ap:share=some", "or all"},
                                         {"ap:tables", "option=value"},
                                         {"ap:share=1,share=2", "twice"}}) {

@@ -185,7 +185,7 @@ TEST_CASE("counted words compute as integers do, at the DPU's prices") {
   CHECK(dpu::instructions_per_word(dpu::Generator::chacha20) == (80 * 12 + 16 + 1 + 66 * 2) / 16.0);
 }
 
-TEST_CASE("the DPU model has the report's order of generators, each within a factor of two") {
+TEST_CASE("the DPU model keeps its in-sample fit: the report's order of generators, each within a factor of two") {
   constexpr double measured[] = {1.5, 7.5, 10.4, 29.7, 30.8, 44.8};
   double faster = 0;
   for (int i = 0; i < 6; ++i) {

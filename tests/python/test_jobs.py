@@ -181,3 +181,25 @@ def test_towns_rates_and_schedules_may_be_data_frames():
     results = st.run(scenario).isel(replicate=0)
     assert results.group_counts.sel(state="S").values.tolist() == [[30, 10], [0, 40], [0, 80], [0, 80]]
     assert (results.agent_state == 255).sum("agent").values.tolist() == [40, 40, 0, 0]
+
+
+def test_predict_gives_its_figures_by_outcome():
+    decay = st.SCENARIOS / "study/closed-form.toml"
+    found = st.predict(decay, "ap", agents=100_000, pilot_agents=2500, replicates=2000)
+    survivors = found.sel(outcome="final:S")
+    assert float(survivors["variance_ratio"]) == pytest.approx(120.3, rel=0.2)  # four standard errors
+    assert survivors["critical_agents_low"] < survivors["critical_agents"] < survivors["critical_agents_high"]
+    assert "safe up to about" in found.summary and "peak:I" in found.left_out
+    fresh = st.predict(decay, "ap:reconfigure=1", pilot_agents=100, replicates=500, outcomes="final")
+    assert np.isinf(fresh["critical_agents"]).all() and np.isinf(fresh.attrs["safe_agents"])
+    with pytest.warns(st.ScenarioWarning, match="does not apply"):
+        near = st.predict(st.SCENARIOS / "study/sis-mixed-near.toml", pilot_agents=1000, replicates=40)
+    assert np.isnan(near["safe_agents"]).all() and "threshold" in near.limits[0]
+
+
+def test_a_pilot_can_choose_the_replicates_of_a_comparison_only():
+    decay = st.SCENARIOS / "study/closed-form.toml"
+    with pytest.warns(st.ScenarioWarning, match="the budget is 60"):
+        assert st.compare(decay, "pcg32", replicates="auto", max_replicates=60).sizes["replicate"] == 60
+    with pytest.raises(st.InputError, match="replicates cannot be 'auto'"):
+        st.run(decay, replicates="auto")
