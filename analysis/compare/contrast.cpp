@@ -98,7 +98,8 @@ void add_curve(Finding& finding, std::span<const Contrast> points) {
 }
 
 /// If nothing differs in truth, the replicates at which every interval would probably fit its margin: the estimate
-/// may stray by two standard errors, and the interval reaches `critical` further.
+/// may stray by two standard errors, and the interval reaches `critical` further. A pilot has no second try, and allows
+/// three: with two, a fifth of the comparisons that `bench_compare auto` sizes were inconclusive.
 std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double critical, std::size_t replicates,
                                 const TestSetup& setup) {
   // A handful of replicates has a critical value far above the one that many will have. With enough sets, what lies
@@ -106,7 +107,7 @@ std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double c
   constexpr double usual_critical = 4.5;
   const auto sets = static_cast<double>(setup.sets(replicates)), fewest_sets = std::ceil(setup.fewest_sets());
   const double dependence = setup.set_size > 1 && sets >= fewest_sets ? std::max(critical / usual_critical, 1.0) : 1;
-  const double reach = (std::min(critical, usual_critical) + 2) * dependence;
+  const double reach = (std::min(critical, usual_critical) + (setup.pilot ? 3 : 2)) * dependence;
   double factor = 1.5;
   const auto consider = [&](double error, double room) {
     if (const double needed = std::pow(reach * error / room, 2); std::isfinite(needed))

@@ -31,28 +31,28 @@ class ApDraws : public Draws {
     DrawBuffer buffer;
     std::uint8_t bytes[block_agents];
     leading_bytes(block, buffer, bytes);
-    for (std::size_t i = 0; i < block.size(); ++i) words[i] = word(block, buffer, bytes, i);
+    for (std::size_t i = 0; i < block.size(); ++i) words[i] = word(block, bytes, i);
   }
 
-  /// The ranks of a second symbol wait in the buffer.
-  void leading_bytes(const Block& block, DrawBuffer& buffer, std::uint8_t* bytes) override {
+  void leading_bytes(const Block& block, DrawBuffer& /*buffer*/, std::uint8_t* bytes) override {
     Reader& reader = blocks_[block.index];
     if (reader.tables == nullptr || reader.epoch != host_.epoch_of(block.step)) reconfigure(block, reader);
     // Steps that were left out still brought their symbols.
-    while (reader.next_step < block.step) take_symbols(block, reader, {});
-    take_symbols(block, reader, {bytes, reinterpret_cast<std::uint8_t*>(buffer.words)});
+    while (reader.next_step < block.step) take_symbols(block, reader, nullptr);
+    take_symbols(block, reader, bytes);
   }
 
-  void complete_words(const Block& block, DrawBuffer& buffer, const std::uint8_t* bytes,
+  void complete_words(const Block& block, DrawBuffer& /*buffer*/, const std::uint8_t* bytes,
                       std::span<const std::uint16_t> offsets, std::uint32_t* words) override {
-    for (const std::uint16_t offset : offsets) *words++ = word(block, buffer, bytes, offset);
+    for (const std::uint16_t offset : offsets) *words++ = word(block, bytes, offset);
   }
 
  private:
   /// How far a block has come through its configuration.
   struct Reader {
     std::uint32_t epoch = 0, next_step = 0;
-    std::vector<SymbolRows> rows;  ///< stream × place of the symbol in the step
+    std::vector<SymbolRows> rows;           ///< stream × place of the symbol in the step
+    std::vector<std::uint8_t> second_rows;  ///< by stream: that of the last step's second symbol, which few words need
     const BlockTables* tables = nullptr;
     BlockTables own_tables;
 
@@ -66,21 +66,20 @@ class ApDraws : public Draws {
     return host_.symbol(first_stream(block) + input / options_.symbols, input % options_.symbols, step);
   }
 
-  /// Takes the reader through its next step, and writes the ranks of each place's symbol unless `ranks` has null there.
-  void take_symbols(const Block& block, Reader& reader, std::array<std::uint8_t*, 2> ranks) const {
+  /// Takes the reader through its next step, and writes the ranks of the first symbol unless `ranks` is null.
+  void take_symbols(const Block& block, Reader& reader, std::uint8_t* ranks) const {
     reader.hidden_before.swap(reader.hidden);
-    for (std::size_t input = 0; input < reader.rows.size(); ++input) {
-      const std::uint64_t stream = first_stream(block) + input / options_.symbols;
+    const auto row_of = [&](std::size_t input) {
+      return reader.rows[input].row_of(symbol(block, input, reader.next_step));
+    };
+    for (std::size_t i = 0; i < reader.second_rows.size(); ++i) {
+      const std::uint64_t stream = first_stream(block) + i;
       const AgentRun run{std::max<std::uint64_t>(stream * options_.share, block.first_agent()) - block.first_agent(),
                          std::min<std::uint64_t>((stream + 1) * options_.share - block.first_agent(), block.size())};
-      const unsigned place = input % options_.symbols;
-      const unsigned row = reader.rows[input].row_of(symbol(block, input, reader.next_step));
-      if (place == 0 && options_.hidden > 1) {
-        reader.tables->step_chains(row, run, reader.hidden_before.data(), reader.hidden.data());
-      }
-      if (ranks[place] == nullptr) continue;
-      const std::vector<std::uint8_t>& hidden = place == 0 ? reader.hidden_before : reader.hidden;
-      reader.tables->read(place, row, run, block.states.data(), hidden.data(), ranks[place]);
+      const unsigned row = row_of(i * options_.symbols);
+      if (options_.symbols == 2) reader.second_rows[i] = row_of(2 * i + 1);
+      if (options_.hidden > 1) reader.tables->step_chains(row, run, reader.hidden_before.data(), reader.hidden.data());
+      if (ranks != nullptr) reader.tables->read(row, run, block.states.data(), reader.hidden_before.data(), ranks);
     }
     ++reader.next_step;
   }
@@ -104,6 +103,7 @@ class ApDraws : public Draws {
     reader.epoch = host_.epoch_of(block.step);
     reader.next_step = reader.epoch * options_.reconfigure;
     reader.rows.assign(streams * options_.symbols, SymbolRows(options_));
+    reader.second_rows.resize(streams);
     reader.hidden.assign(options_.hidden > 1 ? block.size() : 0, 0);
     reader.hidden_before.resize(reader.hidden.size());
     if (reused_ && reader.epoch == 0) {
@@ -114,12 +114,19 @@ class ApDraws : public Draws {
     reader.tables = &reader.own_tables;
   }
 
-  std::uint32_t word(const Block& block, const DrawBuffer& buffer, const std::uint8_t* bytes,
-                     std::size_t offset) const {
-    const std::uint8_t second = options_.symbols == 2 ? reinterpret_cast<const std::uint8_t*>(buffer.words)[offset] : 0;
-    const std::uint8_t hidden = options_.hidden > 1 ? blocks_[block.index].hidden_before[offset] : 0;
-    return host_.word(block.step, block.first_agent() + offset, {.state = block.states[offset], .hidden = hidden},
-                      bytes[offset], second);
+  /// A second symbol meets the hidden state that the first has led to.
+  std::uint32_t word(const Block& block, const std::uint8_t* bytes, std::size_t offset) const {
+    const Reader& reader = blocks_[block.index];
+    const std::uint32_t agent = block.first_agent() + offset;
+    const auto table = [&](unsigned place, const std::vector<std::uint8_t>& hidden) {
+      return TableName{place, block.states[offset], hidden.empty() ? std::uint8_t{0} : hidden[offset]};
+    };
+    std::uint8_t second = 0;
+    if (options_.symbols == 2) {
+      second = reader.tables->rank(table(1, reader.hidden),
+                                   reader.second_rows[agent / options_.share - first_stream(block)], offset);
+    }
+    return host_.word(block.step, agent, table(0, reader.hidden_before), bytes[offset], second);
   }
 
   HostDraws host_;

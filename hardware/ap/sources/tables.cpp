@@ -51,22 +51,19 @@ bool BlockTables::reads_by_vector(AgentRun run) const {
   return owners_ > 1 && run.to - run.from >= least_vector_run;
 }
 
-void BlockTables::read(unsigned place, unsigned row, AgentRun run, const std::uint8_t* states,
-                       const std::uint8_t* hidden, std::uint8_t* out) const {
+void BlockTables::read(unsigned row, AgentRun run, const std::uint8_t* states, const std::uint8_t* hidden,
+                       std::uint8_t* out) const {
   const auto [from, to] = run;
-  const auto first_table = [&](std::size_t slot) { return (place * leavable_.size() + slot) * hidden_; };
   if (!reads_by_vector(run)) {
     for (std::size_t agent = from; agent < to; ++agent) {
-      const int slot = slot_of_[states[agent]];
-      const unsigned own = hidden_ > 1 ? hidden[agent] : 0;
-      out[agent] = slot < 0 ? 0 : row_at(first_table(slot) + own, row)[owners_ > 1 ? agent : 0];
+      out[agent] = rank({.state = states[agent], .hidden = hidden_ > 1 ? hidden[agent] : std::uint8_t{0}}, row, agent);
     }
     return;
   }
   std::memset(out + from, 0, to - from);
   std::uint8_t picked[block_agents];
   for (std::size_t slot = 0; slot < leavable_.size(); ++slot) {
-    const std::uint8_t* ranks = row_at(first_table(slot), row) + from;
+    const std::uint8_t* ranks = row_at(slot * hidden_, row) + from;
     if (hidden_ > 1) {
       pick_ranks({hidden + from, to - from}, hidden_, ranks, rows_ * owners_, picked);
       ranks = picked;

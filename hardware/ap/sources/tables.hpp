@@ -27,9 +27,16 @@ class BlockTables {
   /// Replaces the tables with the first `rows` rows of those of the block's epoch.
   void draw(const HostDraws& host, const RunShape& shape, const Block& block, unsigned rows);
 
-  /// Writes each agent's rank in the table of its state and hidden state, or 0 if that state has no way out. All three
-  /// arrays are of the whole block. `hidden` is not read if there is only one hidden state.
-  void read(unsigned place, unsigned row, AgentRun run, const std::uint8_t* states, const std::uint8_t* hidden,
+  /// The rank that an agent of the block has in one of its tables, or 0 if that state has no way out.
+  std::uint8_t rank(TableName table, unsigned row, std::size_t agent) const {
+    const int slot = slot_of_[table.state];
+    if (slot < 0) return 0;
+    return row_at((table.place * leavable_.size() + slot) * hidden_ + table.hidden, row)[owners_ > 1 ? agent : 0];
+  }
+
+  /// Writes that rank for a step's first symbol, and each agent's state and hidden state. All three arrays are of the
+  /// whole block. `hidden` is not read if there is only one hidden state.
+  void read(unsigned row, AgentRun run, const std::uint8_t* states, const std::uint8_t* hidden,
             std::uint8_t* out) const;
 
   /// Writes the hidden state to which the row's symbol takes each agent.
