@@ -25,7 +25,19 @@ class Search {
   Search(std::span<const Case> cases, Workshop& workshop, Progress progress)
       : cases_(cases), workshop_(workshop), progress_(std::move(progress)) {}
 
-  std::vector<Answer> answers_for(const std::string& memory) {
+  Answers answers() {
+    const std::vector<std::string> memories = ap::memory_names();
+    for (const std::string& memory : memories) cheapest_.push_back(cheapest_for(memory));
+    Answers found;
+    for (std::size_t i = 0; i < memories.size(); ++i) {
+      for (const Case& each : cases_) found.push_back(answer(each, cheapest_[i], memories[i]));
+    }
+    return found;
+  }
+
+ private:
+  /// Empty if none passes.
+  std::string cheapest_for(const std::string& memory) {
     std::vector<std::pair<double, std::string>> by_cost;
     for (const std::string& source : cases_[0].sources) {
       double chip_seconds = 0;
@@ -37,14 +49,9 @@ class Search {
     }
     std::ranges::stable_sort(by_cost, {}, [](const auto& option) { return option.first; });
     const auto cheapest = std::ranges::find_if(by_cost, [&](const auto& option) { return passes(option.second); });
-    std::vector<Answer> answers;
-    for (const Case& each : cases_) {
-      answers.push_back(answer(each, cheapest == by_cost.end() ? "" : cheapest->second, memory));
-    }
-    return answers;
+    return cheapest == by_cost.end() ? "" : cheapest->second;
   }
 
- private:
   CaseRunner& runner(Case of, std::uint32_t set_size = 1) {
     of.replicates = std::max(of.replicates, sets_compared * set_size);
     return runners_.try_emplace({of.scenario, of.replicates}, of, workshop_).first->second;
@@ -81,20 +88,27 @@ class Search {
     answer.engine_per_joule = answer.engine_per_second / ap::host_watts;
     if (source.empty()) return answer;
     const DeviceCost cost = cost_of_a_set(of, source, memory);
-    const double replicates = replicates_in_a_set(source), watts = cost.joules.value_or(undefined) / cost.seconds;
     answer.chips = cost.devices;
     answer.bottleneck = cost.bottleneck;
-    answer.per_second = replicates / cost.seconds;
-    answer.per_joule = answer.per_second / watts;
-    answer.fed_per_second = replicates / std::max(cost.seconds, runner(of).seconds(source));
-    answer.fed_per_joule = answer.fed_per_second / watts;
+    answer.per_second = replicates_in_a_set(source) / cost.seconds;
+    answer.per_joule = replicates_in_a_set(source) / cost.joules.value_or(undefined);
     answer.design_effect = finding(of, source).design_effect;
+    for (const std::string& fed : cheapest_) {
+      const DeviceCost alone = cost_of_a_set(of, fed, memory);
+      const double per_second = replicates_in_a_set(fed) / std::max(alone.seconds, runner(of).seconds(fed));
+      const double per_joule = per_second * alone.seconds / alone.joules.value_or(undefined);
+      if (per_joule <= answer.fed_per_joule) continue;
+      answer.fed_source = fed;
+      answer.fed_per_second = per_second;
+      answer.fed_per_joule = per_joule;
+    }
     return answer;
   }
 
   std::span<const Case> cases_;
   Workshop& workshop_;
   Progress progress_;
+  std::vector<std::string> cheapest_;                                    ///< by generation
   std::map<std::pair<std::string, std::uint32_t>, CaseRunner> runners_;  ///< by scenario and replicates
 };
 
@@ -103,22 +117,18 @@ class Search {
 std::vector<Answers> search(const Part& part, Workshop& workshop, const Progress& progress) {
   std::vector<Answers> populations;
   for (std::size_t first = 0; first < part.cases.size(); first += 2) {
-    Search among(std::span(part.cases).subspan(first, 2), workshop, progress);
-    Answers& answers = populations.emplace_back();
-    for (const std::string& memory : ap::memory_names()) {
-      std::ranges::move(among.answers_for(memory), std::back_inserter(answers));
-    }
+    populations.push_back(Search(std::span(part.cases).subspan(first, 2), workshop, progress).answers());
   }
   return populations;
 }
 
 std::string csv_of(const std::vector<Answers>& populations) {
   std::string text =
-      "scenario,agents,memory,source,chips,bottleneck,per_second,per_joule,fed_per_second,fed_per_joule,"
+      "scenario,agents,memory,source,fed_source,chips,bottleneck,per_second,per_joule,fed_per_second,fed_per_joule,"
       "engine_per_second,engine_per_joule,design_effect\n";
   for (const Answer& each : populations | std::views::join) {
-    text += fmt::format("{},{},{},{},{},{}", each.scenario, each.agents, each.memory, csv_field(each.source),
-                        each.chips, each.bottleneck);
+    text += fmt::format("{},{},{},{},{},{},{}", each.scenario, each.agents, each.memory, csv_field(each.source),
+                        csv_field(each.fed_source), each.chips, each.bottleneck);
     for (const double figure : {each.per_second, each.per_joule, each.fed_per_second, each.fed_per_joule,
                                 each.engine_per_second, each.engine_per_joule, each.design_effect}) {
       text += std::isnan(figure) ? "," : fmt::format(",{:.5g}", figure);

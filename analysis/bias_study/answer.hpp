@@ -19,6 +19,8 @@ struct Answer {
   double per_second = undefined, per_joule = undefined;  ///< modelled
 
   /// If one host core, at our measured speed, must draw each set of tables while the chips run the set before.
+  /// Fewer tables then matter more, so this is the best of the configurations that are cheapest for some generation.
+  std::string fed_source;
   double fed_per_second = undefined, fed_per_joule = undefined;
 
   double engine_per_second = undefined;  ///< measured, under Philox

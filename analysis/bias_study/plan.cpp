@@ -66,8 +66,8 @@ std::vector<Case> pilots_of_the_law() {
 /// The twins' covariance falls with the square of the hidden states, so the pilots grow to keep it in sight.
 std::vector<Case> pilots_of_hidden_chains() {
   std::vector<Case> cases;
-  for (const auto& [scenario, pairs] : {std::pair("closed-form", 2000U), {"sis-mixed-far", 1000U}}) {
-    for (const auto& [hidden, agents] : {std::pair(1, 10'000U), {2, 10'000U}, {4, 20'000U}, {8, 50'000U}}) {
+  for (const auto& [scenario, pairs] : {std::pair("closed-form", 1500U), {"sis-mixed-far", 1000U}}) {
+    for (const auto& [hidden, agents] : {std::pair(1, 10'000U), {2, 10'000U}, {4, 20'000U}, {8, 40'000U}}) {
       cases.push_back({scenario, agents, pairs, {fmt::format("ap:hidden={}", hidden)}});
     }
   }
