@@ -56,12 +56,12 @@ class Illustrator {
     };
     line("no contacts", "closed-form", "ap", &Entry::variance_ratio);
     plot.series[0].mark = Mark::points;
+    plot.series.push_back(over_sizes({.label = "their closed form", .black = true}, 6, [](double agents) {
+      return Estimate{closed_form_ratio(agents, 8, 32), {undefined, undefined}};
+    }));
     line("SI, infections", "si-mixed", "ap", &Entry::variance_ratio);
     line("SIS, infections", "sis-mixed-far", "ap", &Entry::infections_ratio);
     line("SIS, endemic level", "sis-mixed-far", "ap", &Entry::variance_ratio);
-    plot.series.push_back(over_sizes({.label = "closed form", .black = true}, 6, [](double agents) {
-      return Estimate{closed_form_ratio(agents, 8, 32), {undefined, undefined}};
-    }));
     return to_svg(plot);
   }
 
@@ -108,8 +108,7 @@ class Illustrator {
     std::size_t style = 0;
     for (const auto& [scenario, label] :
          {std::pair{"closed-form", "no contacts"}, {"sis-mixed-far", "SIS, infections"}}) {
-      Series measured{.label = label, .mark = Mark::points, .style = style},
-          law{.label = "k² times its first point", .style = style};
+      Series measured{.label = label, .mark = Mark::points, .style = style}, law{.style = style};
       for (const Forecast* forecast : rows_of(ledgers_.forecasts, "hidden", scenario)) {
         SourceOptions options(forecast->source);
         const double hidden = ApOptions::from(options).hidden;
@@ -199,7 +198,7 @@ class Illustrator {
     Forest forest{.title = std::move(title),
                   .x = {.label = "shift of the mean infections, in standard deviations"},
                   .guides = {mean_margin(), {0, 0}},
-                  .width = 760};
+                  .width = 880};
     for (const Entry* entry : entries) add_row(forest, entry->source, entry->infections_shift, 0);
     return forest.rows.empty() ? "" : to_svg(forest);
   }
@@ -214,7 +213,7 @@ Plot advantage_on(const Answers& answers) {
   Plot plot{
       .title = fmt::format("{}, {} agents", last.scenario.find("mixed") == std::string::npos ? "Lattice" : "Well-mixed",
                            with_commas(static_cast<double>(last.agents))),
-      .y = {.label = "chips over one core", .log = true, .least = 0.1, .most = 1000},
+      .y = {.label = "rate, over that of one core", .log = true, .least = 0.1, .most = 1000},
       .guides = {{1, 1}},
       .width = 320};
   for (const char* label :

@@ -115,6 +115,7 @@ std::string table_of(const Answers& answers) {
     table.set(row, "replicates a second", rounded(each.per_second));
     table.set(row, "per joule", rounded(each.per_joule));
     table.set(row, "bottleneck", each.bottleneck);
+    table.set(row, "design effect", rounded(each.design_effect));
     table.set(row, "a second, if one core draws the tables", rounded(each.fed_per_second));
   }
   return table.markdown() + '\n' +

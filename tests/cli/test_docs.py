@@ -21,6 +21,7 @@ set -e
 stochata() {
   case $1 in
     run | compare | sweep) "$STOCHATA" "$@" --replicates 4 ;;
+    predict) "$STOCHATA" "$@" --replicates 20 ;;
     *) "$STOCHATA" "$@" ;;
   esac
 }
@@ -44,7 +45,7 @@ def commands_in(page):
 def test_its_commands_run(stochata, page):
     os.symlink(ROOT / "scenarios", stochata.folder / "scenarios")
     script = "\n".join([PRELUDE, GIVEN.get(page.name, ""), *commands_in(page)])
-    script = re.sub(r"--replicates \d{2,}", "", script)
+    script = re.sub(r"--replicates (\d{2,}|auto)", "", script)
     environment = os.environ | {"STOCHATA": str(stochata.binary)}
     done = subprocess.run(["bash", "-c", script], cwd=stochata.folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
