@@ -99,7 +99,7 @@ void add_curve(Finding& finding, std::span<const Contrast> points) {
 
 /// If nothing differs in truth, the replicates at which every interval would probably fit its margin: the estimate
 /// may stray by two standard errors, and the interval reaches `critical` further. A pilot has no second try, and allows
-/// three: with two, a fifth of the comparisons that `bench_compare auto` sizes were inconclusive.
+/// three, a number chosen with `bench_compare auto` in view.
 std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double critical, std::size_t replicates,
                                 const TestSetup& setup) {
   // A handful of replicates has a critical value far above the one that many will have. With enough sets, what lies

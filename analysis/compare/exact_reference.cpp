@@ -127,9 +127,10 @@ void bound_moments(Contrast& contrast, const Law& exact, const Law& sample, std:
   const Interval ratios{(variance + squares.low - stray * stray) * scale, (variance + squares.high) * scale};
   ratio.interval = {std::max(ratio.estimate - std::max(ratios.high - 1, ratio.estimate * reach * log_error), 0.0),
                     ratio.estimate + std::max(1 - ratios.low, ratio.estimate * std::expm1(reach * log_error))};
-  // That interval reaches down by a difference and not by a factor, which fits a margin later.
-  const double margin = setup.criteria.margins.variance;
-  contrast.log_ratio_error *= std::log(margin) / (1 - 1 / margin);
+  // That interval reaches down by a difference and not by a factor, which fits a margin later. Where the law has rare
+  // strays the bound lies far beyond the standard error, and shrinks faster, so taking it for one errs towards more.
+  const double margin = setup.criteria.margins.variance, downwards = (ratios.high - 1) / std::sqrt(-2 * std::log(tail));
+  contrast.log_ratio_error = std::max(contrast.log_ratio_error, downwards * std::log(margin) / (1 - 1 / margin));
 }
 
 }  // namespace
