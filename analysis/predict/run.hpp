@@ -14,7 +14,7 @@ struct PredictionOptions {
   std::optional<std::string> rng;             ///< by default the scenario's if that is `ap`, and else plain `ap`
   std::optional<std::uint64_t> agents;        ///< to predict for; by default the scenario's
   std::optional<std::uint64_t> pilot_agents;  ///< by default the scenario's, or fewer where that is large
-  std::optional<std::uint64_t> pairs;         ///< of twins; by default as many as take some seconds
+  std::optional<std::uint64_t> pairs;         ///< of twins; by default the more, the smaller the pilot
   Criteria criteria;                          ///< of the margins, those of the mean and the variance apply
   unsigned threads = 0;
   Progress progress;

@@ -31,7 +31,7 @@ const Registration predict_command([](Command& program) {
   auto& [request, json] = command.runs(show_prediction);
   declare_scenario(command, request.scenario);
   std::ranges::find(command.options, "--replicates", &Option::names)->help =
-      "Pairs of twins in the pilot; by default as many as take some seconds";
+      "Pairs of twins in the pilot; by default from 200 to 10000, by its size";
   Criteria& criteria = request.criteria;
   command.options.insert(
       command.options.end(),

@@ -75,7 +75,9 @@ class Prediction(xr.Dataset):
             arrays |= {name + end: ("outcome", [row[name + end] for row in rows]) for end in ("", "_low", "_high")}
         figures = {name: value for name, value in fields.items() if isinstance(value, str | int | float)}
         figures |= {"limits": fields["limits"], "left_out": [outcome["name"] for outcome in fields["left_out"]]}
-        return cls(arrays, {"outcome": [outcome["name"] for outcome in outcomes]}, figures | with_ends(fields, "safe_agents"))
+        return cls(
+            arrays, {"outcome": [outcome["name"] for outcome in outcomes]}, figures | with_ends(fields, "safe_agents")
+        )
 
 
 class Exact(xr.Dataset):
