@@ -23,8 +23,8 @@ class Fitting {
   }
 
   /// The first quarter of the pairs choose the curve's worst time, among those at which `compare` would judge its
-  /// variance. The others measure it there, so that the choice does not flatter the figure. A curve that is worst at its end
-  /// adds nothing to the final count.
+  /// variance. The others measure it there, so that the choice does not flatter the figure. A curve that is worst at
+  /// its end adds nothing to the final count.
   void add_curve(std::size_t state) {
     const std::string name = curve_name(twins_.states[state]);
     const std::size_t pairs = twins_.replicates / 2, choosing = pairs / 4;
@@ -55,7 +55,8 @@ class Fitting {
       const auto reason = why_not_near_normal(independent_.counts_at(state, widest));
       return prediction_.left_out.push_back({name, reason.value_or("it hardly varied in the pilot")});
     }
-    const bool has_final = std::ranges::count(prediction_.outcomes, "final:" + twins_.states[state], &PredictedOutcome::name) > 0;
+    const bool has_final =
+        std::ranges::count(prediction_.outcomes, "final:" + twins_.states[state], &PredictedOutcome::name) > 0;
     if (has_final && *worst + 1 == twins_.times.size()) return;
     const std::vector<double> twins = twins_.counts_at(state, *worst),
                               independent = independent_.counts_at(state, *worst);

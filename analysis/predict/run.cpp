@@ -121,7 +121,8 @@ Prediction predict(const Scenario& scenario, const PredictionOptions& options) {
 
   prediction.limits = limits_of(experiment, fixed, independent);
   if (!prediction.limits.empty()) {
-    prediction.record.warnings.emplace_back("the law does not apply to this scenario, so only the ratios at the pilot's size can be relied on");
+    prediction.record.warnings.emplace_back(
+        "the law does not apply to this scenario, so only the ratios at the pilot's size can be relied on");
     if (options.warn) options.warn({prediction.record.warnings.back()});
   }
   const PilotSetup setup{.agents = static_cast<double>(prediction.pilot_agents),

@@ -40,15 +40,23 @@ std::string open_ended_clause(const Estimate& safe) {
   return fmt::format("safe up to at least {} agents, and the pilot found no limit", about(safe.interval.low));
 }
 
-const PredictedOutcome& widest(const Prediction& prediction, Estimate PredictedOutcome::* ratio) {
-  return *std::ranges::max_element(prediction.outcomes, {},
-                                   [&](const auto& outcome) { return (outcome.*ratio).interval.low; });
-}
-
-std::string ratio_clause(const Prediction& prediction, Estimate PredictedOutcome::* ratio) {
-  const PredictedOutcome& outcome = widest(prediction, ratio);
-  return fmt::format("the variance of {} is {} times that of independent agents ({})", label_of(outcome),
-                     rounded((outcome.*ratio).value), rounded((outcome.*ratio).interval));
+/// The variance that is most surely too large at the given size, and the mean most surely off, if one is beyond its
+/// margin. `ratio` is the one for that size.
+std::string effects_clause(const Prediction& prediction, std::uint64_t agents, Estimate PredictedOutcome::* ratio) {
+  const auto& outcomes = prediction.outcomes;
+  const auto& wide =
+      *std::ranges::max_element(outcomes, {}, [&](const auto& each) { return (each.*ratio).interval.low; });
+  std::string clause = fmt::format("{} agents the variance of {} is {} times that of independent agents ({})",
+                                   with_commas(static_cast<double>(agents)), label_of(wide),
+                                   rounded((wide.*ratio).value), rounded((wide.*ratio).interval));
+  const double growth = std::sqrt(static_cast<double>(agents) / static_cast<double>(prediction.agents));
+  const auto least_shift = [&](const PredictedOutcome& each) {
+    return growth * std::max(each.mean_shift.interval.low, -each.mean_shift.interval.high);
+  };
+  const auto& off = *std::ranges::max_element(outcomes, {}, least_shift);
+  if (least_shift(off) <= prediction.record.margins.mean) return clause;
+  return fmt::format("{}, and the mean of {} is {} standard deviations too {}", clause, label_of(off),
+                     readable(growth * std::abs(off.mean_shift.value), 2), off.mean_shift.value > 0 ? "high" : "low");
 }
 
 std::string outcome_table(const Prediction& prediction) {
@@ -100,11 +108,11 @@ std::string safety_clause(const PredictedOutcome& outcome, bool by_mean, const M
 std::string sentence_for(const Prediction& prediction) {
   const std::string instead = "Run compare at the size that you need.";
   if (!prediction.limits.empty()) {
-    const std::string measured = prediction.outcomes.empty()
-                                     ? ""
-                                     : fmt::format("With {} at the pilot's {} agents, {}. ", prediction.rng,
-                                                   with_commas(static_cast<double>(prediction.pilot_agents)),
-                                                   ratio_clause(prediction, &PredictedOutcome::pilot_variance_ratio));
+    const std::string measured =
+        prediction.outcomes.empty()
+            ? ""
+            : fmt::format("With {}, at the pilot's {}. ", prediction.rng,
+                          effects_clause(prediction, prediction.pilot_agents, &PredictedOutcome::pilot_variance_ratio));
     return fmt::format("The law does not apply to this scenario: {}. {}{}", fmt::join(prediction.limits, ". Also, "),
                        measured, instead);
   }
@@ -117,9 +125,8 @@ std::string sentence_for(const Prediction& prediction) {
   const auto first_to_fail = std::ranges::find_if(prediction.outcomes, [&](const PredictedOutcome& outcome) {
     return outcome.safe_agents.value == safe.value && outcome.safe_agents.interval.high == safe.interval.high;
   });
-  return fmt::format("{} is {}. At {} agents {}.", prediction.rng, first_to_fail->sentence,
-                     with_commas(static_cast<double>(prediction.agents)),
-                     ratio_clause(prediction, &PredictedOutcome::variance_ratio));
+  return fmt::format("{} is {}. At {}.", prediction.rng, first_to_fail->sentence,
+                     effects_clause(prediction, prediction.agents, &PredictedOutcome::variance_ratio));
 }
 
 std::string text_of(const Prediction& prediction) {

@@ -1,5 +1,7 @@
 """`predict`, from outside."""
 
+import re
+
 import pytest
 
 QUICK = ("--replicates", 200, "--pilot-agents", 2500)
@@ -49,6 +51,13 @@ def test_the_shift_of_the_mean_grows_as_the_root_of_the_size(stochata, study):
     assert small["mean_shift"] == pytest.approx(5.9 / 2, abs=0.6)
     assert large["mean_shift"] == pytest.approx(10 * small["mean_shift"])
     assert "the mean of cumulative_infections is off" in small["sentence"]
+
+
+def test_a_shift_in_the_pilot_is_named_even_where_the_law_does_not_apply(stochata, study):
+    flags = ("--rng", "ap:rounding=nearest", "--set", "initial.I={count=125}", "--agents", 1000000, *QUICK)
+    sentence = stochata.json("predict", study("si-lattice"), *flags, "--outcome", "final:I")["sentence"]
+    shift = re.search(r"pilot's 2,500 agents .* the mean of final:I is ([\d.]+) standard deviations too high", sentence)
+    assert float(shift[1]) == pytest.approx(5.9 / 2, abs=0.6)
 
 
 @pytest.mark.parametrize(
