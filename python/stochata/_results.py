@@ -55,7 +55,7 @@ class Sweep(xr.Dataset):
 
 
 class Prediction(xr.Dataset):
-    """Each figure of `stochata predict` by outcome, with its `_low` and `_high`. `summary` is what the command prints."""
+    """Each figure of a prediction by outcome, with its `_low` and `_high`. `summary` is what the command prints."""
 
     __slots__ = ()
 
