@@ -41,6 +41,7 @@ std::vector<std::string> sources_of(const CompareOrSweepRequest& request, const 
 PilotAdvice pilot_of(const CompareRequest& request, const CompareOrSweepJob& job) {
   const std::vector<Alternative> alternatives = alternatives_of(request, job);
   std::vector<std::string> sources;
+  sources.reserve(alternatives.size());
   for (const Alternative& alternative : alternatives) sources.push_back(alternative.scenario.rng);
   if (alternatives.empty()) {
     sources = sources_of(request, job.base);

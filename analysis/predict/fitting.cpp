@@ -29,6 +29,7 @@ class Fitting {
     const std::string name = curve_name(twins_.states[state]);
     const std::size_t pairs = twins_.replicates / 2, choosing = pairs / 4;
     std::vector<double> variances;
+    variances.reserve(twins_.times.size());
     for (std::size_t time = 0; time < twins_.times.size(); ++time) {
       variances.push_back(Law::of_sample(independent_.counts_at(state, time)).variance());
     }

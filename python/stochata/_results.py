@@ -73,7 +73,9 @@ class Prediction(xr.Dataset):
         for name in ("critical_agents", "variance_ratio", "mean_shift", "pilot_variance_ratio", "safe_agents"):
             rows = [with_ends(outcome, name) for outcome in outcomes]
             arrays |= {name + end: ("outcome", [row[name + end] for row in rows]) for end in ("", "_low", "_high")}
-        figures = {name: value for name, value in fields.items() if isinstance(value, str | int | float)}
+        figures: dict[str, Any] = {
+            name: value for name, value in fields.items() if isinstance(value, str | int | float)
+        }
         figures |= {"limits": fields["limits"], "left_out": [outcome["name"] for outcome in fields["left_out"]]}
         return cls(
             arrays, {"outcome": [outcome["name"] for outcome in outcomes]}, figures | with_ends(fields, "safe_agents")

@@ -76,7 +76,9 @@ void check_resuming_at_every_step(const Experiment& experiment, const DrawSource
 
 TEST_CASE("A run that is stopped and resumed again and again shows what one run does, with every source") {
   std::uint32_t number = 5000;
-  for (const std::string& name : source_names()) {
+  std::vector<std::string> names = source_names();
+  names.insert(names.end(), {"ap:hidden=3,reconfigure=11", "ap:hidden=2,reuse=2"});
+  for (const std::string& name : names) {
     RandomExperiment random(++number);
     Experiment experiment = random.make(4100, 5000);
     while (experiment.automaton.states.size() > 10) experiment = random.make(4100, 5000);

@@ -36,8 +36,8 @@ void BlockTables::draw(const HostDraws& host, const RunShape& shape, const Block
   };
   for (unsigned place = 0; place < options.symbols; ++place) {
     for (const std::uint8_t state : leavable_) {
-      for (std::uint8_t hidden = 0; hidden < options.hidden; ++hidden) {
-        draw_table(host.table_address(epoch, first_owner, {place, state, hidden}));
+      for (unsigned hidden = 0; hidden < options.hidden; ++hidden) {
+        draw_table(host.table_address(epoch, first_owner, {place, state, static_cast<std::uint8_t>(hidden)}));
       }
     }
   }
