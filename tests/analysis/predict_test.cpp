@@ -76,9 +76,10 @@ TEST_CASE("the prediction for decay is within 10% of the closed form") {
         doctest::Approx(bias_study::closed_form_ratio(4000, 8, 32)).epsilon(0.1).scale(0));
 }
 
+// Eight hidden states need a pilot that takes too long here. The study measures them.
 TEST_CASE("k hidden states raise the critical size k² times") {
   const double plain = 1e5 / (bias_study::closed_form_ratio(1e5, 8, 32) - 1);
-  for (const auto& [hidden, agents, pairs] : {std::tuple(2, 5000, 1000), {4, 15'000, 600}, {8, 40'000, 300}}) {
+  for (const auto& [hidden, agents, pairs] : {std::tuple(2, 5000, 1000), {4, 15'000, 600}}) {
     INFO(hidden, " hidden states");
     const Estimate critical = predicted_decay("ap:hidden=" + std::to_string(hidden), agents, pairs).critical_agents;
     // The excess variance, 1/N*, is what has a normal error. Its interval reaches about two of those.

@@ -44,8 +44,8 @@ def commands_in(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_in(page)], ids=lambda page: page.name)
 def test_its_commands_run(stochata, page):
     os.symlink(ROOT / "scenarios", stochata.folder / "scenarios")
-    script = "\n".join([PRELUDE, GIVEN.get(page.name, ""), *commands_in(page)])
-    script = re.sub(r"--replicates (\d{2,}|auto)", "", script)
+    commands = re.sub(r"--replicates (\d{2,}|auto)", "", "\n".join(commands_in(page)))
+    script = "\n".join([PRELUDE, GIVEN.get(page.name, ""), commands])
     environment = os.environ | {"STOCHATA": str(stochata.binary)}
     done = subprocess.run(["bash", "-c", script], cwd=stochata.folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
