@@ -113,7 +113,7 @@ void Ledger<Row>::drop_stale(const std::string& scenario, const std::string& fin
 }
 
 template <class Row>
-void Ledger<Row>::add(Row row) {
+const Row& Ledger<Row>::add(Row row) {
   // Rounded as the file is, so that a study that was interrupted prints what an unbroken one does.
   const Cells cells = cells_of(row);
   for (const auto& [name, number] : cells.numbers) {
@@ -121,6 +121,7 @@ void Ledger<Row>::add(Row row) {
   }
   rows_.push_back(std::move(row));
   save();
+  return rows_.back();
 }
 
 template <class Row>

@@ -58,8 +58,8 @@ class Ledger {
   /// Forgets the rows of a scenario that came from another file or version of the streams.
   void drop_stale(const std::string& scenario, const std::string& fingerprint);
 
-  /// Also replaces the file.
-  void add(Row row);
+  /// Also replaces the file. Returns the row as the file holds it.
+  const Row& add(Row row);
 
  private:
   void save();

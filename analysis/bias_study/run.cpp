@@ -73,9 +73,8 @@ void add_cost(Entry& entry, const Experiment& experiment) {
 }
 
 double design_effect_in(const Measurements& ensemble, std::size_t set_size) {
-  const auto outcome = std::ranges::find(ensemble.names, infections_outcome);
-  if (set_size == 1 || outcome == ensemble.names.end()) return undefined;
-  return design_effect(ensemble.values[outcome - ensemble.names.begin()], set_size);
+  const std::span<const double> infections = ensemble.values_named(infections_outcome);
+  return set_size == 1 || infections.empty() ? undefined : design_effect(infections, set_size);
 }
 
 /// Has the source draw one set of tables: the first step of the set's first replicate.
@@ -126,8 +125,7 @@ Entry CaseRunner::compare(const std::string& source, const Progress& progress) {
   add_cost(entry, scenario().experiment);
   entry.design_effect = design_effect_in(arm.measurements, replicates_in_a_set(source));
   entry.cpu_seconds = cpu_seconds() - since;
-  ledger.add(std::move(entry));
-  return *ledger.find(case_, source);
+  return ledger.add(std::move(entry));
 }
 
 Forecast CaseRunner::predict(const std::string& source, const Progress& progress) {
@@ -150,8 +148,7 @@ Forecast CaseRunner::predict(const std::string& source, const Progress& progress
   const auto shown = std::ranges::find(prediction.outcomes, shown_outcome, &PredictedOutcome::name);
   if (shown != prediction.outcomes.end()) forecast.variance_ratio = shown->variance_ratio;
   forecast.cpu_seconds = cpu_seconds() - since;
-  ledger.add(std::move(forecast));
-  return *ledger.find(case_, source);
+  return ledger.add(std::move(forecast));
 }
 
 double CaseRunner::seconds(const std::string& source) {
@@ -171,8 +168,7 @@ double CaseRunner::seconds(const std::string& source) {
     }
     timing.seconds = std::min(timing.seconds, (cpu_seconds() - since) / done);
   }
-  ledger.add(std::move(timing));
-  return ledger.find(case_, source)->seconds;
+  return ledger.add(std::move(timing)).seconds;
 }
 
 }  // namespace stochata::bias_study

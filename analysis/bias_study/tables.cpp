@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include <stochata/analysis/compare/text.hpp>
+#include <stochata/analysis/predict/text.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/number_text.hpp>
 #include <stochata/base/terminal_layout.hpp>
@@ -52,10 +53,6 @@ class Table {
   std::map<std::pair<std::string, std::string>, std::string> cells_;
 };
 
-std::string cell_of(const Estimate& estimate) {
-  return fmt::format("{} ({})", rounded(estimate.value), rounded(estimate.interval));
-}
-
 /// Which of the generations beat the engine on every scenario, by the ratio of two of their rates.
 std::string winners(const Answers& answers, double Answer::* chip, double Answer::* engine) {
   std::vector<std::string> names;
@@ -90,10 +87,10 @@ std::string table_of(const Part& part, const Ledger<Forecast>& ledger) {
       const Forecast* forecast = ledger.find(each, source);
       if (forecast == nullptr) continue;
       const std::string row = fmt::format("{}, `{}`", each.scenario, source);
-      table.set(row, "critical size of the infections", cell_of(forecast->critical_agents));
-      table.set(row, "their variance ratio at " + size, cell_of(forecast->infections_ratio));
-      table.set(row, "their shift there, in SD", cell_of(forecast->infections_shift));
-      table.set(row, "safe up to", cell_of(forecast->safe_agents));
+      table.set(row, "critical size of the infections", estimate_cell(forecast->critical_agents));
+      table.set(row, "their variance ratio at " + size, estimate_cell(forecast->infections_ratio));
+      table.set(row, "their shift there, in SD", estimate_cell(forecast->infections_shift));
+      table.set(row, "safe up to", estimate_cell(forecast->safe_agents));
     }
   }
   return table.markdown();

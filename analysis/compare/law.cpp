@@ -74,6 +74,10 @@ double Law::share_within(const Interval& range) const {
   return std::min(share, 1.0);
 }
 
+double mean_of(std::span<const double> sample) {
+  return std::accumulate(sample.begin(), sample.end(), 0.0) / static_cast<double>(sample.size());
+}
+
 double distance(const Law& a, const Law& b) {
   double gap = 0, greatest = 0;
   for (std::size_t i = 0, j = 0; i < a.values.size() && j < b.values.size();) {

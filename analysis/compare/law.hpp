@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include <stochata/analysis/compare/comparison.hpp>
@@ -20,6 +21,8 @@ struct Law {
   double variance() const { return spread.deviation * spread.deviation; }
   double share_within(const Interval& range) const;
 };
+
+double mean_of(std::span<const double> sample);
 
 /// Kolmogorov's: the greatest gap between the two distribution functions.
 double distance(const Law& a, const Law& b);

@@ -180,6 +180,11 @@ double autocorrelation(const Measurements& table, std::size_t state, const State
 
 }  // namespace
 
+std::span<const double> Measurements::values_named(std::string_view name) const {
+  const auto found = std::ranges::find(names, name);
+  return found == names.end() ? std::span<const double>() : values[found - names.begin()];
+}
+
 std::vector<std::string> outcome_names(const Experiment& experiment) {
   std::vector<std::string> names;
   for (const Outcome& outcome : outcomes_of(experiment)) names.push_back(outcome.name);

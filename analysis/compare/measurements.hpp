@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,6 +24,9 @@ struct Measurements {
   std::vector<std::uint64_t> rows;    ///< the recorded rows kept for the curves: evenly spaced, and the last
   std::vector<double> times;          ///< of those rows
   std::vector<std::uint32_t> counts;  ///< state × time × replicate
+
+  /// Empty if there is no such outcome.
+  std::span<const double> values_named(std::string_view name) const;
 
   std::size_t first_count(std::size_t state, std::size_t time) const {
     return (state * times.size() + time) * replicates;

@@ -142,10 +142,6 @@ Estimates estimate(const Sums& reference, const Sums& candidate, double n, std::
   return estimates;
 }
 
-double mean_of(const std::vector<double>& values) {
-  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-}
-
 /// One column of both arms.
 struct Samples {
   std::vector<double> reference, candidate;

@@ -65,9 +65,7 @@ std::string criteria_line(const StudyRecord& record) {
       margins.mean, relative, margins.variance, margins.distance, 100 * record.confidence);
 }
 
-std::string effect_cell(const Effect& effect) {
-  return starred(fmt::format("{} ({})", rounded(effect.estimate), rounded(effect.interval)), effect);
-}
+std::string effect_cell(const Effect& effect) { return starred(rounded(effect.estimate, effect.interval), effect); }
 
 std::string rounded(double value) {
   if (std::isinf(value)) return value > 0 ? "∞" : "-∞";
@@ -75,6 +73,10 @@ std::string rounded(double value) {
 }
 
 std::string rounded(const Interval& interval) { return rounded(interval.low) + " to " + rounded(interval.high); }
+
+std::string rounded(double value, const Interval& interval) {
+  return fmt::format("{} ({})", rounded(value), rounded(interval));
+}
 
 std::string text_of(const Comparison& comparison) {
   const StudyRecord& record = comparison.record;

@@ -10,6 +10,7 @@ namespace stochata {
 /// To three significant digits.
 std::string rounded(double value);
 std::string rounded(const Interval& interval);
+std::string rounded(double value, const Interval& interval);  ///< "1.2 (0.9 to 1.6)"
 
 std::string text_of(const Comparison& comparison);
 

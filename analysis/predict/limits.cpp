@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include <stochata/analysis/compare/law.hpp>
 #include <stochata/analysis/exact/exact_law.hpp>
 #include <stochata/analysis/exact/threshold.hpp>
 #include <stochata/base/input_error.hpp>
@@ -22,8 +22,7 @@ std::vector<double> mean_curve(const Measurements& ensemble, const std::vector<b
   std::vector<double> curve(ensemble.times.size());
   for (std::size_t state = 0; state < chosen.size(); ++state) {
     for (std::size_t time = 0; chosen[state] && time < curve.size(); ++time) {
-      const std::vector<double> counts = ensemble.counts_at(state, time);
-      curve[time] += std::reduce(counts.begin(), counts.end()) / static_cast<double>(counts.size());
+      curve[time] += mean_of(ensemble.counts_at(state, time));
     }
   }
   return curve;
@@ -32,10 +31,8 @@ std::vector<double> mean_curve(const Measurements& ensemble, const std::vector<b
 /// On a network, or under interventions, the reproduction number of the mean field can be far too high. The runs then
 /// tell: an epidemic that goes on for generations stops growing where 1/R of those at risk are still susceptible.
 bool smoulders(const Experiment& experiment, const Measurements& independent) {
-  const auto outcome = std::ranges::find(independent.names, "cumulative_infections");
-  if (outcome == independent.names.end()) return false;
-  const std::vector<double>& totals = independent.values[outcome - independent.names.begin()];
-  const double infections = std::reduce(totals.begin(), totals.end()) / static_cast<double>(totals.size());
+  const std::span<const double> infections = independent.values_named("cumulative_infections");
+  if (infections.empty()) return false;
   std::vector<bool> can_catch(independent.states.size());
   for (const Flow& flow : flows_of(experiment)) {
     if (flow.infection && flow.from != outside) can_catch[flow.from] = true;
@@ -43,7 +40,7 @@ bool smoulders(const Experiment& experiment, const Measurements& independent) {
   const std::vector<double> susceptible = mean_curve(independent, can_catch);
   const std::vector<double> carriers = mean_curve(independent, carrier_states(experiment.automaton));
   // A dying epidemic with R = 1/near_factor has this many infections for each first case.
-  const bool goes_on = infections > std::ranges::max(carriers) / (near_factor - 1);
+  const bool goes_on = mean_of(infections) > std::ranges::max(carriers) / (near_factor - 1);
   return goes_on && std::ranges::min(susceptible) > (susceptible[0] + carriers[0]) / near_factor;
 }
 
@@ -61,7 +58,7 @@ std::optional<std::string> nearness_to_threshold(const Experiment& experiment, c
 }  // namespace
 
 std::optional<std::string> why_not_a_sum(const std::string& outcome) {
-  if (outcome.starts_with("final:") || outcome.starts_with("curve:") || outcome == "cumulative_infections") return {};
+  if (outcome.starts_with("final:") || outcome == "cumulative_infections") return {};
   if (outcome.starts_with("peak")) return "a peak is the greatest of many counts, not a sum over agents";
   if (outcome.starts_with("extinction")) return "extinction is decided by the last few cases";
   return "it is not a count of agents";
@@ -73,7 +70,7 @@ std::optional<std::string> why_not_near_normal(std::span<const double> independe
   const auto [least, greatest] = std::ranges::minmax(independent);
   if (least == greatest) return "it did not vary in the pilot";
   const auto n = static_cast<double>(independent.size());
-  const double mean = std::reduce(independent.begin(), independent.end()) / n;
+  const double mean = mean_of(independent);
   const auto moment = [&](int power) {
     double sum = 0;
     for (const double value : independent) sum += std::pow(value - mean, power);

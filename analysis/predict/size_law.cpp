@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <vector>
 
 #include <stochata/analysis/compare/contrast.hpp>
@@ -10,12 +9,8 @@
 namespace stochata {
 namespace {
 
-double average(std::span<const double> values) {
-  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-}
-
 double covariance(std::span<const double> x, std::span<const double> y) {
-  const double x_mean = average(x), y_mean = average(y);
+  const double x_mean = mean_of(x), y_mean = mean_of(y);
   double sum = 0;
   for (std::size_t i = 0; i < x.size(); ++i) sum += (x[i] - x_mean) * (y[i] - y_mean);
   return sum / static_cast<double>(x.size() - 1);
@@ -44,7 +39,7 @@ double last_size_that(Test passes) {
 SizeLaw::SizeLaw(TwinSample sample, const PilotSetup& pilot)
     : pilot_(pilot), reach_(uncorrected_reach(1 - pilot.confidence, sample.twins.size() / 2)) {
   const auto [twins, independent] = sample;
-  const double usual_mean = average(independent), unit = covariance(independent, independent), mean = average(twins);
+  const double usual_mean = mean_of(independent), unit = covariance(independent, independent), mean = mean_of(twins);
   std::vector<double> squares, own, shared, middles;
   for (const double value : independent) squares.push_back(std::pow(value - usual_mean, 2) / unit);
   for (std::size_t i = 0; i < twins.size(); i += 2) {
@@ -54,11 +49,11 @@ SizeLaw::SizeLaw(TwinSample sample, const PilotSetup& pilot)
     middles.push_back((x + y) / 2);
   }
   const double of_mean = covariance_of_means(middles, middles);
-  own_ = average(own);
+  own_ = mean_of(own);
   of_own_ = covariance_of_means(own, own);
   of_unit_ = covariance_of_means(squares, squares);
   if (!pilot.fresh_tables) {
-    shared_ = average(shared) + of_mean;  // which the products lose by being taken about the sample's own mean
+    shared_ = mean_of(shared) + of_mean;  // which the products lose by being taken about the sample's own mean
     of_shared_ = covariance_of_means(shared, shared);
     of_both_ = covariance_of_means(own, shared);
   }

@@ -26,10 +26,6 @@ std::string size_cell(const Estimate& size) {
   return fmt::format("{} ({} to {})", about(size.value), about(low), about(high));
 }
 
-std::string estimate_cell(const Estimate& estimate) {
-  return fmt::format("{} ({})", rounded(estimate.value), rounded(estimate.interval));
-}
-
 std::string label_of(const PredictedOutcome& outcome) {
   return outcome.time ? fmt::format("{} at {:g}", outcome.name, *outcome.time) : outcome.name;
 }
@@ -89,6 +85,8 @@ std::string left_out_lines(std::vector<LeftOutOutcome> left_out) {
 }
 
 }  // namespace
+
+std::string estimate_cell(const Estimate& estimate) { return rounded(estimate.value, estimate.interval); }
 
 std::string safety_clause(const PredictedOutcome& outcome, bool by_mean, const Margins& margins) {
   const auto& [size, interval] = outcome.safe_agents;

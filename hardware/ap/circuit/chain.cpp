@@ -55,7 +55,8 @@ void add_chain(Design& design, const RoundedChain& chain, ChainShape shape, Stat
                const std::string& prefix, SetupRandom& random) {
   const bool gated = shape.form == Form::gated;
   const std::size_t hidden = shape.hidden, start = first_state * hidden;
-  // A gate must have an input, so the gated form leaves out what the walk can never enter.
+  // A gate must have an input, so the gated form leaves out what the walk can never enter. Such states are dealt no
+  // symbols either, which would change the tables that a seed gives to the others.
   std::vector<bool> has_row = gated ? enterable(chain.symbols, first_state) : std::vector(chain.states.size(), true);
   has_row[first_state] = true;
   const Classes classes = product_classes(chain, has_row, draw_hidden_tables(shape.hidden, random), random);
