@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <stochata/analysis/compare/run.hpp>
+#include <stochata/analysis/likelihood/wording.hpp>
 #include <stochata/engine/ensemble/in_turn.hpp>
 #include <stochata/io/scenario/document.hpp>
 #include <stochata/io/sources/registry.hpp>
@@ -101,6 +102,14 @@ Simulation& Simulation::set_toml(const std::string& key, const std::string& valu
   return *this;
 }
 
+Simulation& Simulation::load() {
+  auto loaded = std::make_shared<Description>(*description_);
+  loaded->request.keep_inputs();
+  loaded->request.read();
+  description_ = std::move(loaded);
+  return *this;
+}
+
 std::vector<std::string> Simulation::states() const { return description_->request.read().experiment.automaton.states; }
 
 std::vector<std::string> Simulation::run(const ObserverFactory& observe, unsigned threads) const {
@@ -119,6 +128,23 @@ std::vector<std::string> Simulation::run_to_file(const std::string& path, unsign
   request.scenario.threads = threads;
   perform(request, gathering(warnings));
   return warnings;
+}
+
+LiveReplicate Simulation::start(std::uint32_t replicate, unsigned threads) const {
+  StartRequest request{{.scenario = description_->request}, replicate};
+  request.scenario.threads = threads;
+  return perform(request, {});
+}
+
+Likelihood Simulation::likelihood() const { return likelihood({}); }
+
+Likelihood Simulation::likelihood(const LikelihoodOptions& options) const {
+  LikelihoodRequest request{
+      {.scenario = description_->request, .seed = options.seed}, options.particles, options.output};
+  request.scenario.threads = options.threads;
+  Likelihood found = perform(request, {});
+  std::ranges::copy(doubts_about(found), std::back_inserter(found.warnings));
+  return found;
 }
 
 Comparison Simulation::compare(const std::vector<std::string>& sources) const { return compare(sources, {}); }

@@ -1,4 +1,4 @@
-// The C++ interface: describe a simulation, plug in a generator or an observer, run it, and compare sources.
+// The C++ interface: describe a simulation, plug in a generator or an observer, run or steer it, and compare sources.
 #pragma once
 
 #include <cstdint>
@@ -12,8 +12,10 @@
 #include <vector>
 
 #include <stochata/analysis/compare/comparison.hpp>
+#include <stochata/analysis/likelihood/likelihood.hpp>
 #include <stochata/analysis/predict/prediction.hpp>
 #include <stochata/base/input_error.hpp>
+#include <stochata/engine/live/live_replicate.hpp>
 #include <stochata/engine/observer.hpp>
 #include <stochata/rng/draw_source.hpp>
 
@@ -64,6 +66,13 @@ class Simulation {
     unsigned threads = 0;                 ///< 0 means all
   };
 
+  struct LikelihoodOptions {
+    std::uint32_t particles = 1000;
+    std::optional<std::uint64_t> seed{};  ///< gives the particles other random numbers, on the same population
+    std::optional<std::string> output{};  ///< a results file for the filtered trajectories
+    unsigned threads = 0;                 ///< 0 means all
+  };
+
   /// Only the model; `set` gives the population, the initial agents and the run.
   Simulation(const std::vector<std::string>& states, const std::vector<Transition>& transitions);
 
@@ -80,12 +89,23 @@ class Simulation {
     return set_toml(key, std::is_integral_v<Number> ? std::to_string(number) : toml_of(static_cast<double>(number)));
   }
 
+  /// Reads the files and builds the population now, for this simulation and all later copies of it. Their calls then
+  /// read no file twice, and build the population again only if a `set` changes it.
+  Simulation& load();
+
   /// The names of the entries of Row::counts.
   std::vector<std::string> states() const;
 
   /// Each returns the warnings for the user.
   std::vector<std::string> run(const ObserverFactory& observe, unsigned threads = 0) const;
   std::vector<std::string> run_to_file(const std::string& path, unsigned threads = 0) const;
+
+  /// The replicate of that number at time 0, for the caller to step.
+  LiveReplicate start(std::uint32_t replicate = 0, unsigned threads = 0) const;
+
+  /// Of the scenario's observed data, by a particle filter.
+  Likelihood likelihood() const;
+  Likelihood likelihood(const LikelihoodOptions& options) const;
 
   /// Sets each source against the reference. The warnings are in the result's record.
   Comparison compare(const std::vector<std::string>& sources) const;
@@ -107,8 +127,9 @@ class Simulation {
 std::string text_of(const Comparison& comparison);
 std::string report_of(const Comparison& comparison);
 
-/// What `stochata predict` prints.
+/// What `stochata predict` and `stochata likelihood` print.
 std::string text_of(const Prediction& prediction);
+std::string text_of(const Likelihood& likelihood);
 
 /// Lets `name` stand for a source of your own wherever a source is named. Throws InputError if the name is taken.
 void register_source(const std::string& name, const std::function<std::unique_ptr<DrawSource>()>& make);

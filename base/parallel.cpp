@@ -5,6 +5,7 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -22,6 +23,24 @@ namespace {
 
 /// Of the team that this thread works in, or 0.
 thread_local unsigned team_size = 0;
+
+/// A program that uses oneTBB itself may have confined this call with an arena or a `global_control`.
+double threads_offered() {
+  const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  return std::min<double>(
+      {std::ceil(core_share()), static_cast<double>(allowed), 1.0 * tbb::this_task_arena::max_concurrency()});
+}
+
+double most_threads_worth_starting() {
+  // A thread takes 8 MiB of address space for its stack, and glibc reserves 64 MiB for its heap. Threads get the
+  // quarter of the space that replicates leave.
+  constexpr double space_each = 72 << 20;
+  const double fitting = 1 + 0.25 * static_cast<double>(address_space_limit()) / space_each;
+  // Threads far beyond the cores only slow each other down. This is oneTBB's own limit.
+  return std::min(fitting, std::max(256.0, 4.0 * tbb::info::default_concurrency()));
+}
+
+}  // namespace
 
 /// Carries an exception past oneTBB, which may have been built with another standard library and could not throw it
 /// again.
@@ -54,11 +73,10 @@ class FirstException {
 /// oneTBB ends the process when it cannot start a worker of its own. So every place in the arena is reserved for
 /// threads from outside, and we start those. Each waits for a task that is never run, and while it waits it does the
 /// arena's work.
-class Team {
+class WaitingThreads::Team {
  public:
-  explicit Team(unsigned size) : arena_(static_cast<int>(size), size), outer_size_(team_size) {
+  explicit Team(unsigned size) : arena_(static_cast<int>(size), size), size_(size) {
     arena_.initialize();
-    team_size = size;
     try {
       while (members_.size() + 1 < size) {
         Member& member = members_.emplace_back();
@@ -76,12 +94,15 @@ class Team {
     for (Member& member : members_) {
       if (member.thread.joinable()) member.thread.join();
     }
-    team_size = outer_size_;
   }
 
   void execute(const std::function<void()>& work) {
     FirstException exception;
-    arena_.execute([&] { exception.guard(work); });
+    arena_.execute([&] {
+      const unsigned outer_size = std::exchange(team_size, size_);
+      exception.guard(work);
+      team_size = outer_size;
+    });
     exception.rethrow();
   }
 
@@ -102,37 +123,32 @@ class Team {
   }
 
   tbb::task_arena arena_;
-  unsigned outer_size_;
+  unsigned size_;
   std::list<Member> members_;
 };
 
-/// A program that uses oneTBB itself may have confined this call with an arena or a `global_control`.
-double threads_offered() {
-  const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-  return std::min<double>(
-      {std::ceil(core_share()), static_cast<double>(allowed), 1.0 * tbb::this_task_arena::max_concurrency()});
+WaitingThreads::WaitingThreads(unsigned requested) : size_(thread_count(requested)) {}
+
+WaitingThreads::~WaitingThreads() { leave_team_of_parent(); }
+
+/// A forked process has none of its parent's threads, and would wait for ever for them to end.
+void WaitingThreads::leave_team_of_parent() {
+  if (team_ && process_ != getpid()) static_cast<void>(team_.release());  // NOLINT(bugprone-unused-return-value)
 }
 
-double most_threads_worth_starting() {
-  // A thread takes 8 MiB of address space for its stack, and glibc reserves 64 MiB for its heap. Threads get the
-  // quarter of the space that replicates leave.
-  constexpr double space_each = 72 << 20;
-  const double fitting = 1 + 0.25 * static_cast<double>(address_space_limit()) / space_each;
-  // Threads far beyond the cores only slow each other down. This is oneTBB's own limit.
-  return std::min(fitting, std::max(256.0, 4.0 * tbb::info::default_concurrency()));
+void WaitingThreads::run(const std::function<void()>& work) {
+  if (size_ == team_size) return work();
+  leave_team_of_parent();
+  if (!team_) team_ = std::make_unique<Team>(size_), process_ = getpid();
+  team_->execute(work);
 }
-
-}  // namespace
 
 unsigned thread_count(unsigned requested) {
   if (requested == 0 && team_size > 0) return team_size;
   return static_cast<unsigned>(std::min(requested > 0 ? requested : threads_offered(), most_threads_worth_starting()));
 }
 
-void with_threads(unsigned requested, const std::function<void()>& work) {
-  const unsigned threads = thread_count(requested);
-  threads == team_size ? work() : Team(threads).execute(work);
-}
+void with_threads(unsigned requested, const std::function<void()>& work) { WaitingThreads(requested).run(work); }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
   if (count == 1) return body(0);

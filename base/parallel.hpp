@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 
 namespace stochata {
 
@@ -13,6 +14,27 @@ unsigned thread_count(unsigned requested);
 /// Runs `work` with that many threads at the disposal of the `parallel_for` calls within it, or with as many
 /// of them as can start. They end with the call, so put one call around a long series of short loops.
 void with_threads(unsigned requested, const std::function<void()>& work);
+
+/// Threads that wait between pieces of work, where starting them for each `with_threads` would cost too much. They
+/// start with the first piece and end with this object. It serves one caller at a time.
+class WaitingThreads {
+ public:
+  explicit WaitingThreads(unsigned requested);
+  WaitingThreads(const WaitingThreads&) = delete;
+  WaitingThreads& operator=(const WaitingThreads&) = delete;
+  ~WaitingThreads();
+
+  /// As `with_threads`. Calls of that within `work` use these threads too, if they ask for as many.
+  void run(const std::function<void()>& work);
+
+ private:
+  class Team;
+  void leave_team_of_parent();
+
+  unsigned size_;
+  std::unique_ptr<Team> team_;
+  int process_ = 0;  ///< that started the team
+};
 
 /// Calls `body` for each index below `count`, in any order. The waiting caller takes on no other work meanwhile. It
 /// returns only when all the calls are done, or else throws what one of them threw.

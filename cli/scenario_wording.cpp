@@ -181,4 +181,15 @@ std::string describe(const Movement& movement, const Experiment& experiment) {
   return text;
 }
 
+std::string describe(const Observations& observed, const Experiment& experiment) {
+  std::string text =
+      fmt::format("{}: {} values of {}, at times {:g} to {:g}; {} noise", observed.label, observed.values.size(),
+                  observed.counted(experiment.automaton.states, names_of(flows_of(experiment))), observed.times.front(),
+                  observed.times.back(), name_of(observed.noise));
+  if (observed.noise == Noise::negative_binomial)
+    text += " with dispersion " + describe(observed.dispersion, experiment);
+  return observed.reported == Observations().reported ? text
+                                                      : text + "; reported " + describe(observed.reported, experiment);
+}
+
 }  // namespace stochata::cli

@@ -12,5 +12,6 @@ std::string describe(const Birth& birth, const Experiment& experiment);
 std::string describe(const Movement& movement, const Experiment& experiment);
 std::string describe(const Layer& layer, const LayerSummary& summary, const Experiment& experiment);
 std::string describe(const Intervention& intervention, const Experiment& experiment);
+std::string describe(const Observations& observed, const Experiment& experiment);
 
 }  // namespace stochata::cli

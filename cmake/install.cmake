@@ -10,9 +10,12 @@ install(FILES api/stochata.hpp api/random.hpp DESTINATION ${CMAKE_INSTALL_INCLUD
 foreach(
   part
   analysis/compare/comparison
+  analysis/likelihood/likelihood
   analysis/predict/prediction
   base/input_error
+  engine/live/live_replicate
   engine/observer
+  models/final_state
   models/indices
   rng/counter/ciphers
   rng/counter/counter_generator

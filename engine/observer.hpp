@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 
+#include <stochata/models/final_state.hpp>
 #include <stochata/models/indices.hpp>
 
 namespace stochata {
@@ -49,6 +50,9 @@ class Observer {
 
   /// Just before `finish`, with output.first_entry in continuous time: the true times of those entries, or NaN.
   virtual void record_entry_times(std::span<const double> /*times*/) {}
+
+  /// After the last row and before those two, with output.final_state.
+  virtual void record_final_state(const FinalState& /*final_state*/) {}
 };
 
 /// Called from several threads at once. Replicates start in rising order.

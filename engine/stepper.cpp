@@ -9,6 +9,7 @@
 #include <stochata/engine/dense/stepper.hpp>
 #include <stochata/engine/events/stepper.hpp>
 #include <stochata/engine/frontier/stepper.hpp>
+#include <stochata/engine/lanes/lanes.hpp>
 #include <stochata/engine/lanes/stepper.hpp>
 #include <stochata/engine/reference/stepper.hpp>
 
@@ -26,6 +27,10 @@ StepperKind stepper_named(std::string_view name, std::string_view origin) {
 }
 
 }  // namespace
+
+bool PreparedStepper::has_lanes(const Plan& plan) const {
+  return lanes == LaneUse::always || (lanes == LaneUse::when_faster && Lanes::have_work(plan, *screening));
+}
 
 std::vector<StepperKind> stepper_kinds() {
   return {adaptive_stepper(), dense_stepper(),     frontier_stepper(),

@@ -44,6 +44,10 @@ class Stepper {
   /// Another replicate begins.
   virtual void restarted() { states_changed(); }
 
+  /// The agents are now those of another replicate at the same step. Whatever the stepper had drawn ahead for the old
+  /// ones is dropped, and it goes on with its own words.
+  virtual void agents_replaced() { states_changed(); }
+
   /// Whether it wants to be called even for a step in which no agent can move. If not, it is told of such a step.
   virtual bool takes_idle_steps() const { return false; }
   virtual void step_skipped() {}
@@ -73,6 +77,9 @@ struct PreparedStepper {
   StepperFactory make;
   std::shared_ptr<const Screening> screening;  ///< of its dense steppers, if it has any
   LaneUse lanes = LaneUse::never;
+
+  /// Whether its replicates are ever put side by side.
+  bool has_lanes(const Plan& plan) const;
 };
 
 /// One way of stepping, with a folder of its own. All the kinds for discrete time give the same bits.

@@ -35,7 +35,9 @@ DiskUse disk_use(const Experiment& experiment, double replicates) {
   const double states = experiment.automaton.states.size();
   const double numbers =
       states * (1.0 + (recording.groups ? recording.groups->parts : 0)) + flows_of(experiment).size();
-  const double agent_rows = recording.agents ? agents * rows : 0, entries = recording.first_entry ? agents * states : 0;
+  const double agent_rows =
+      agents * ((recording.agents ? rows : 0) + (recording.final_state ? final_state_bytes(experiment) : 0));
+  const double entries = recording.first_entry ? agents * states : 0;
   return {.results = replicates * (4 * numbers * rows + agent_rows + 8 * entries),
           .checkpoint = replicates * (numbers * rows + agent_rows + (experiment.continuous ? 12 : 4) * entries)};
 }

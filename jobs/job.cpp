@@ -27,21 +27,6 @@ std::string identity_of(const Scenario& scenario) {
 
 }  // namespace
 
-Scenario ScenarioRequest::read(const std::vector<std::string>& more) const {
-  std::vector<std::string> overrides = sets;
-  if (seed) overrides.push_back(seed_override(*seed));
-  if (replicates) overrides.push_back(fmt::format("run.replicates={}", *replicates));
-  overrides.insert(overrides.end(), more.begin(), more.end());
-  return text ? parse_scenario(*text, path, overrides, spare_seed) : load_scenario(path, overrides, spare_seed);
-}
-
-Scenario ScenarioRequest::load(const Listener& listener, const std::vector<std::string>& more) const {
-  Scenario scenario = read(more);
-  listener.warn(scenario.warnings);
-  if (scenario.fresh_seed) listener.note(fmt::format("No seed was given; using --seed {}", scenario.experiment.seed));
-  return scenario;
-}
-
 void require_outputs_writable(const std::optional<std::string>& output, const std::optional<std::string>& report,
                               const std::vector<std::string>& keep) {
   if (output && report && same_file(*output, *report)) {

@@ -4,13 +4,17 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include <stochata/analysis/compare/judge.hpp>
+#include <stochata/analysis/likelihood/likelihood.hpp>
+#include <stochata/analysis/likelihood/simulated_data.hpp>
 #include <stochata/analysis/predict/prediction.hpp>
 #include <stochata/analysis/sweep/sweep.hpp>
+#include <stochata/engine/live/live_replicate.hpp>
 #include <stochata/io/results/results.hpp>
 #include <stochata/io/shard.hpp>
 
@@ -43,13 +47,25 @@ struct ScenarioRequest {
   std::optional<std::uint64_t> seed, replicates;
   std::optional<std::uint64_t> spare_seed;  ///< for a scenario that names none
   std::uint64_t threads = 0;
+  bool steered = false;                ///< see Experiment
+  std::shared_ptr<KeptInputs> kept{};  ///< shared by the copies of this request
+
+  /// From now on each file is read once, and the population is built again only if it changes.
+  void keep_inputs();
 
   /// With further overrides, and without a word to the user.
   Scenario read(const std::vector<std::string>& more = {}) const;
 
   /// Also gives the warnings and any fresh seed.
   Scenario load(const Listener& listener, const std::vector<std::string>& more = {}) const;
+
+  /// The start of a command that gives the scenario again, up to its seed.
+  std::string command(std::string_view name, const Scenario& scenario) const;
 };
+
+/// The override for a source, if one is given. Throws InputError for a bad one, so that the mistake is not reported as
+/// the scenario's.
+std::vector<std::string> source_override(const std::optional<std::string>& rng);
 
 struct JobRequest {
   ScenarioRequest scenario;
@@ -98,6 +114,25 @@ struct PredictRequest {
   Criteria criteria;
 };
 
+/// For work that stays in memory.
+struct EvaluationRequest {
+  ScenarioRequest scenario;
+  std::optional<std::string> rng;
+  /// Gives other random numbers. Unlike the scenario's seed, it leaves the population as it is.
+  std::optional<std::uint64_t> seed;
+};
+
+struct StartRequest : EvaluationRequest {
+  std::uint32_t replicate = 0;
+};
+
+struct SimulationRequest : EvaluationRequest {};
+
+struct LikelihoodRequest : EvaluationRequest {
+  std::uint64_t particles = 1000;
+  std::optional<std::string> output;  ///< for the filtered trajectories. It is not written if something is unexplained
+};
+
 struct MergeRequest {
   std::vector<std::string> shards;
   std::optional<std::string> output, report;
@@ -114,5 +149,8 @@ void perform(const CompareRequest& request, const Listener& listener);
 void perform(const SweepRequest& request, const Listener& listener);
 void perform(const MergeRequest& request, const Listener& listener);
 Prediction perform(const PredictRequest& request, const Listener& listener);
+LiveReplicate perform(const StartRequest& request, const Listener& listener);
+SimulatedData perform(const SimulationRequest& request, const Listener& listener);
+Likelihood perform(const LikelihoodRequest& request, const Listener& listener);
 
 }  // namespace stochata

@@ -6,27 +6,11 @@
 #include <stochata/jobs/job.hpp>
 
 namespace stochata {
-namespace {
-
-/// Leaves out the output and the threads, which do not change the results.
-std::string repeating_command(const ScenarioRequest& request, const Scenario& scenario) {
-  std::string command = "stochata run " + shell_word(request.path);
-  for (const std::string& set : request.sets) command += " --set " + shell_word(set);
-  return command + fmt::format(" --seed {} --replicates {} --rng {}", scenario.experiment.seed, scenario.replicates,
-                               shell_word(scenario.rng));
-}
-
-}  // namespace
 
 void perform(const RunRequest& request, const Listener& listener) {
   Job job(request, listener);
   const std::string& output = request.output.value();
-  std::vector<std::string> choice;
-  if (request.rng) {
-    make_source(*request.rng);  // so that a mistake is reported as the flag's, not as the scenario's
-    choice.push_back(fmt::format("run.rng={:?}", *request.rng));
-  }
-  const Scenario scenario = job.load(choice);
+  const Scenario scenario = job.load(source_override(request.rng));
   const auto source = make_source(scenario.rng);
   const std::vector<std::string> warnings = validate_run(scenario.experiment, *source, scenario.replicates);
   listener.warn(warnings);
@@ -38,7 +22,9 @@ void perform(const RunRequest& request, const Listener& listener) {
                                    .total = scenario.replicates,
                                    .units = "replicates"};
   if (!job.define(definition, layout)) return;
-  layout.command = repeating_command(request.scenario, scenario);
+  // It leaves out the output and the threads, which do not change the results.
+  layout.command = request.scenario.command("run", scenario) +
+                   fmt::format(" --replicates {} --rng {}", scenario.replicates, shell_word(scenario.rng));
   layout.warnings = scenario.warnings;
   layout.warnings.insert(layout.warnings.end(), warnings.begin(), warnings.end());
   layout.first_replicate = job.shard().first(scenario.replicates);

@@ -110,6 +110,35 @@ double Duration::excess(double time) const {
   return sum;
 }
 
+double Duration::survival(double time) const {
+  const double x = time / scale_;
+  switch (distribution_) {
+    case Distribution::exponential:
+      return std::exp(-x);
+    case Distribution::gamma:
+      return upper_gamma(shape_, x);
+    case Distribution::lognormal:
+      return normal_above(std::log(x) / shape_);
+    case Distribution::weibull:
+      return std::exp(-std::pow(x, shape_));
+    case Distribution::normal:
+      return normal_above(shape_ + x) / normal_above(shape_);
+    case Distribution::table:
+      break;
+  }
+  double sum = 0;
+  for (std::size_t i = 0; i < times_.size(); ++i) sum += times_[i] > time ? shares_[i] : 0;
+  return sum;
+}
+
+double Duration::length_outlasted_by(double share, double time) const {
+  const double target = share * survival(time);
+  if (!(target > 0)) return time;
+  double beyond = mean_;
+  while (survival(time + beyond) > target) beyond *= 2;
+  return time + solve_rising([&](double more) { return -survival(time + more); }, -target, 0, beyond);
+}
+
 std::optional<std::uint32_t> Duration::stages() const {
   if (distribution_ != Distribution::exponential && distribution_ != Distribution::gamma) return std::nullopt;
   const double whole = std::round(shape_);

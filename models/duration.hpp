@@ -45,6 +45,12 @@ class Duration {
   /// The mean of the part of a stay that lies beyond `time`, counting 0 for a stay that is shorter.
   double excess(double time) const;
 
+  /// The share of the stays that last longer than `time`.
+  double survival(double time) const;
+
+  /// The length that this share of the stays outlast, among those that are longer than `time`. It is `time` if none is.
+  double length_outlasted_by(double share, double time) const;
+
   /// The number of exponential stages that it is the sum of, if it is such a sum.
   std::optional<std::uint32_t> stages() const;
 

@@ -44,6 +44,12 @@ std::vector<Flow> flows_of(const Experiment& experiment) {
   return flows;
 }
 
+std::vector<std::string> names_of(std::span<const Flow> flows) {
+  std::vector<std::string> names(flows.size());
+  std::ranges::transform(flows, names.begin(), &Flow::name);
+  return names;
+}
+
 std::vector<bool> traced_among(std::span<const Flow> flows) {
   const bool any_infects =
       std::ranges::any_of(flows, [](const Flow& flow) { return flow.by_contact && flow.infection; });
@@ -104,11 +110,25 @@ bool changes_in_run(std::uint32_t parameter, const Experiment& experiment) {
   const auto sets_it = [parameter](const Intervention& intervention) {
     return std::ranges::any_of(intervention.set, [parameter](const auto& entry) { return entry.first == parameter; });
   };
-  return !experiment.parameters[parameter].schedule.empty() || experiment.parameters[parameter].expression ||
-         std::ranges::any_of(experiment.interventions, sets_it);
+  return experiment.steered || !experiment.parameters[parameter].schedule.empty() ||
+         experiment.parameters[parameter].expression || std::ranges::any_of(experiment.interventions, sets_it);
+}
+
+double final_state_bytes(const Experiment& experiment) {
+  const auto with = [&](Feature feature, double bytes) { return has_feature(experiment, feature) ? bytes : 0; };
+  return 1 + with(Feature::stages, 1) + with(Feature::durations, 8) + with(Feature::changing_groups, 4) +
+         with(Feature::births, 4);
+}
+
+std::vector<std::uint64_t> counts_in(const FinalState& final_state, std::size_t states) {
+  std::vector<std::uint64_t> counts(outside + 1);
+  for (const State state : final_state.states) ++counts[state];
+  counts.resize(states);
+  return counts;
 }
 
 std::vector<std::uint64_t> initial_counts(const Initial& initial, std::size_t states, Agent agents) {
+  if (initial.stored) return counts_in(initial.stored->front(), states);
   std::vector<std::uint64_t> counts(states);
   counts[0] = agents;
   for (const Placement& placement : initial.placements) {

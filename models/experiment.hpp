@@ -10,6 +10,7 @@
 
 #include <stochata/models/automaton.hpp>
 #include <stochata/models/clock.hpp>
+#include <stochata/models/final_state.hpp>
 #include <stochata/models/intervention.hpp>
 #include <stochata/models/population.hpp>
 
@@ -59,6 +60,12 @@ struct Placement {
 struct Initial {
   std::vector<Placement> placements;
   bool fixed = false;  ///< the same agents in every replicate
+
+  /// In place of the placements: the ends of an earlier run, which the replicates take in turn. Slots beyond their
+  /// lists are vacant.
+  std::shared_ptr<const std::vector<FinalState>> stored;
+  /// The number of runs that led up to this one. Each generation has words of its own, even from one seed.
+  std::uint32_t generation = 0;
 };
 
 struct Recording {
@@ -67,6 +74,7 @@ struct Recording {
   bool transmissions = false;
   bool first_entry = false;
   std::optional<Partition> groups;  ///< also count the states within each of these
+  bool final_state = false;
 };
 
 /// Everything that decides a trajectory, apart from the draw source. The engine trusts it to be valid.
@@ -91,6 +99,9 @@ struct Experiment {
   /// If agents can come to be in another group than their own or their parent's: the groups at the start.
   std::shared_ptr<const Partition> groups;
 
+  /// Whether code outside may move the agents of a running replicate, set its parameters or copy it.
+  bool steered = false;
+
   std::uint64_t rows() const { return (std::uint64_t{steps} + recording.every - 1) / recording.every + 1; }
   std::uint32_t step_of_row(std::uint64_t row) const { return std::min<std::uint64_t>(row * recording.every, steps); }
   double horizon() const { return StepClock(dt)(steps); }  ///< the time at which the run ends
@@ -108,6 +119,7 @@ struct Flow {
 
 /// The automaton's transitions and births, the movements, and then the interventions' moves.
 std::vector<Flow> flows_of(const Experiment& experiment);
+std::vector<std::string> names_of(std::span<const Flow> flows);
 
 /// For each flow, whether its moves are transmissions: those of the infections that contacts drive. A model that has no
 /// such infection still has sources and targets to tell of, and there every flow that contacts drive is traced.
@@ -127,11 +139,22 @@ Experiment in_continuous_time(Experiment experiment);
 /// always is. Of an expression, only the first value is known.
 std::pair<double, double> extremes_of(const Quantity& quantity, const Experiment& experiment);
 
-/// Whether a schedule, an expression or an intervention can change the parameter.
+/// Whether a schedule, an expression, an intervention or steering can change the parameter.
 bool changes_in_run(std::uint32_t parameter, const Experiment& experiment);
 
-/// The number of agents who start in each state.
+/// The number of agents who start in each state. With stored states, it is that of the first replicate.
 std::vector<std::uint64_t> initial_counts(const Initial& initial, std::size_t states, Agent agents);
+
+/// Whether a replicate must know how long each stay has lasted, which in continuous time it otherwise need not.
+inline bool keeps_stay_times(const Experiment& experiment) {
+  return experiment.steered || experiment.recording.final_state || experiment.initial.stored;
+}
+
+/// What a final state holds of each agent.
+double final_state_bytes(const Experiment& experiment);
+
+/// The number of agents in each of so many states.
+std::vector<std::uint64_t> counts_in(const FinalState& final_state, std::size_t states);
 
 /// The parameters during a step (from 0), by their schedules and before any intervention. Those with expressions have
 /// their first values.

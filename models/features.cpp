@@ -15,7 +15,7 @@ class FeatureFinder {
 
   void find(const Experiment& experiment) {
     const auto& [automaton, parameters, population, traits, initial, interventions, steps, dt, seed, setup_seed,
-                 recording, continuous, start, movements, groups] = experiment;
+                 recording, continuous, start, movements, groups, steered] = experiment;
     continuous_ = continuous;
     if (continuous) {
       add(Feature::continuous_time, "the scenario is in continuous time", R"(set run.time = "discrete")");
@@ -65,7 +65,8 @@ class FeatureFinder {
   }
 
   void find(const Parameter& parameter) {
-    const auto& [name, value, schedule, interpolate, period, expression, range, subject] = parameter;
+    const auto& [name, value, schedule, interpolate, period, expression, range, subject, declared, constant_use] =
+        parameter;
     if (expression) {
       add(Feature::expressions, fmt::format("{:?} is an expression whose value changes in the run", name),
           "give it one value, or a schedule");
@@ -177,9 +178,9 @@ class FeatureFinder {
     add(Feature::traits, "agents differ in susceptibility or infectiousness", "make them alike");
   }
 
-  /// Everything handles every way of starting.
-  static void find(const Initial& initial) {
-    const auto& [placements, fixed] = initial;
+  void find(const Initial& initial) {
+    const auto& [placements, fixed, stored, generation] = initial;
+    if (stored) add(Feature::stored_start, "the scenario starts from stored states (initial.from)", "give it counts");
     for ([[maybe_unused]] const auto& [state, agents, count, among] : placements) continue;
   }
 

@@ -43,6 +43,7 @@ enum class Feature {
   responses,
   expressions,  ///< those that change in a run; and any parameter that gives the size of a move
   drawn_traits,
+  stored_start,
   discrete_time,
   continuous_time,
 };

@@ -31,12 +31,17 @@ struct Parameter {
   std::optional<Expression> expression;
   Range range = Range::any;
   std::string subject;  ///< of a message that says it has left its range: "flu.toml:12: model.infection.rate"
+
+  bool declared = false;     ///< under [parameters], and not made for an expression or a layer's weight
+  std::string constant_use;  ///< the first key that needs it to keep one value for the whole run, if any does
 };
 
 /// A constant, or a parameter's present value.
 struct Quantity {
   double constant = 0;
   std::optional<std::uint32_t> parameter;
+
+  bool operator==(const Quantity&) const = default;
 
   double value(std::span<const double> parameters) const { return parameter ? parameters[*parameter] : constant; }
 };

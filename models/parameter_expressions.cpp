@@ -24,21 +24,34 @@ constexpr double range_slack = 1e-12;
 }
 
 double within_range(double value, const Parameter& parameter, double time, bool continuous) {
-  const auto refuse = [&](std::string_view requirement) {
-    throw InputError(fmt::format("{} is {} at time {:.12g}, but must {}", parameter.subject,
-                                 std::isnan(value) ? "undefined" : fmt::format("{:.6g}", value), time, requirement));
-  };
   if (parameter.range == Parameter::Range::any) return value;
-  if (!std::isfinite(value)) refuse("be a finite number; guard a division by 0, as in I / max(N, 1)");
-  if (value < -range_slack) refuse("not be negative; bound it, as in max(0, ...)");
-  if (parameter.range == Parameter::Range::non_negative) return std::max(0.0, value);
-  if (value > 1 + range_slack) refuse("lie between 0 and 1; bound it, as in min(1, ...)");
-  if (continuous && parameter.range == Parameter::Range::probability && value >= 1)
-    refuse("be below 1, which in continuous time is an infinite rate; use rate");
-  return std::min(1.0, std::max(0.0, value));
+  if (const std::string_view unmet = unmet_requirement(value, parameter, continuous); !unmet.empty()) {
+    const std::string_view remedy = !std::isfinite(value)     ? "guard a division by 0, as in I / max(N, 1)"
+                                    : value < 0               ? "bound it, as in max(0, ...)"
+                                    : value > 1 + range_slack ? "bound it, as in min(1, ...)"
+                                                              : "use rate";
+    throw InputError(fmt::format("{} is {} at time {:.12g}, but must {}; {}", parameter.subject,
+                                 std::isnan(value) ? "undefined" : fmt::format("{:.6g}", value), time, unmet, remedy));
+  }
+  return within_rounding(value, parameter);
 }
 
 }  // namespace
+
+std::string_view unmet_requirement(double value, const Parameter& parameter, bool continuous) {
+  using enum Parameter::Range;
+  if (!std::isfinite(value)) return "be a finite number";
+  if (parameter.range >= non_negative && value < -range_slack) return "not be negative";
+  if (parameter.range >= share && value > 1 + range_slack) return "lie between 0 and 1";
+  if (continuous && parameter.range == probability && value >= 1)
+    return "be below 1, which in continuous time is an infinite rate";
+  return {};
+}
+
+double within_rounding(double value, const Parameter& parameter) {
+  if (parameter.range == Parameter::Range::any) return value;
+  return std::min(parameter.range == Parameter::Range::non_negative ? HUGE_VAL : 1, std::max(0.0, value));
+}
 
 std::vector<std::uint32_t> order_of_evaluation(std::span<const Parameter> parameters) {
   enum class Visit { not_yet, under_way, done };

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <span>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -11,6 +12,13 @@ namespace stochata {
 
 /// The parameters that have expressions, each after all those that it uses. Throws InputError if some use each other.
 std::vector<std::uint32_t> order_of_evaluation(std::span<const Parameter> parameters);
+
+/// What a value that the parameter's uses do not allow must do instead ("not be negative"), or nothing if they allow
+/// it.
+std::string_view unmet_requirement(double value, const Parameter& parameter, bool continuous);
+
+/// An allowed value, brought into the range if rounding has left it just outside.
+double within_rounding(double value, const Parameter& parameter);
 
 /// Evaluates the parameters that have expressions. It refers to the parameters, and serves one thread at a time.
 class ParameterExpressions {

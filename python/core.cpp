@@ -1,12 +1,5 @@
 // The native part of the Python package: the library's jobs, and its generators for NumPy.
-#include <nanobind/nanobind.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/vector.h>
-
-#include <future>
-#include <mutex>
+#include <array>
 
 #include <stochata/analysis/compare/json.hpp>
 #include <stochata/analysis/compare/text.hpp>
@@ -16,34 +9,16 @@
 #include <stochata/analysis/sweep/json.hpp>
 #include <stochata/analysis/sweep/text.hpp>
 #include <stochata/base/simd.hpp>
-#include <stochata/engine/ensemble/checkpoint.hpp>
 #include <stochata/io/sources/registry.hpp>
 #include <stochata/io/sources/word_streams.hpp>
 #include <stochata/jobs/requests.hpp>
 
-namespace nb = nanobind;
+#include "binding.hpp"
 
 namespace stochata {
 namespace {
 
-/// Sets a field from the entry of that name, unless it is absent or None.
-template <class Field>
-void take(const nb::dict& given, const char* name, Field& field) {
-  if (!given.contains(name) || given[name].is_none()) return;
-  if (!nb::try_cast(given[name], field)) {
-    throw InputError(std::string(name) + " cannot be " + nb::repr(given[name]).c_str());
-  }
-}
-
-void read_request(const nb::dict& given, ScenarioRequest& request) {
-  take(given, "path", request.path);
-  take(given, "text", request.text);
-  take(given, "sets", request.sets);
-  take(given, "seed", request.seed);
-  take(given, "replicates", request.replicates);
-  take(given, "threads", request.threads);
-  if (request.threads > most_threads) throw InputError("threads must be at most " + std::to_string(most_threads));
-}
+using stochata::read_request;
 
 void read_request(const nb::dict& given, JobRequest& request) {
   read_request(given, request.scenario);
@@ -69,43 +44,6 @@ void read_request(const nb::dict& given, CompareOrSweepRequest& request) {
   take(given, "auto_replicates", request.auto_replicates);
   take(given, "max_replicates", request.most_replicates);
   read_criteria(given, request.criteria);
-}
-
-/// What a job said, and its warnings.
-using Answer = std::pair<std::string, std::vector<std::string>>;
-
-/// Does the work on another thread, without the GIL, while this one looks out for Ctrl-C. The work returns its text.
-Answer attend(const std::function<std::string(Listener&)>& work) {
-  // Each job uses all the threads that it is given, and HDF5 may be built for one caller at a time.
-  static std::timed_mutex one_at_a_time;
-  constexpr std::chrono::milliseconds glance(20);
-  Answer answer;
-  std::atomic<bool> stop = false, checkpointed = false;
-  const auto heed_stop = [&](double /*fraction*/) {
-    if (stop && !checkpointed) throw Interrupted("interrupted");
-  };
-  Listener listener{
-      .progress = heed_stop,
-      .warn = [&](const std::vector<std::string>& more) { std::ranges::copy(more, std::back_inserter(answer.second)); },
-      .stop_flag =
-          [&] {
-            checkpointed = true;
-            return &stop;
-          }};
-  // Where no thread can start, the work is deferred to `get`, and Ctrl-C has to wait for it.
-  std::future<std::string> done = std::async(std::launch::async | std::launch::deferred, [&] {
-    std::unique_lock lock(one_at_a_time, std::defer_lock);
-    while (!lock.try_lock_for(glance)) heed_stop(0);
-    return work(listener);
-  });
-  for (bool ready = false; !ready;) {
-    if (!stop && PyErr_CheckSignals() != 0) stop = true;
-    const nb::gil_scoped_release release;
-    ready = done.wait_for(glance) != std::future_status::timeout;
-  }
-  if (stop) throw nb::python_error();
-  answer.first = done.get();
-  return answer;
 }
 
 template <class Request>
@@ -234,6 +172,8 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   apply_simd_environment();
   module.def("run", run).def("compare", compare).def("sweep", sweep).def("exact", exact).def("predict", predict);
+  bind_model(module);
+  bind_replicate(module);
   module.def("sources", source_names).def("generators", generator_names);
   module.def("companion_path",
              [](const std::string& path, const std::string& suffix) { return companion_path(path, suffix); });

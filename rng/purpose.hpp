@@ -33,12 +33,21 @@ enum class Purpose : std::uint8_t {
   tracing,
   drawn_values,
   ap_hidden_chains,
+  generations,
+  forks,
+  particles,
 };
 
 /// `detail` tells apart the streams of one purpose, and has 24 bits.
 constexpr PhiloxCounter address(Purpose purpose, std::uint32_t replicate, std::uint32_t step, std::uint32_t index,
                                 std::uint32_t detail = 0) {
   return {index, step, replicate, static_cast<std::uint32_t>(purpose) | detail << 8};
+}
+
+/// A seed whose words are independent of those of `seed`, and of those for any other purpose or index.
+inline std::uint64_t derived_seed(std::uint64_t seed, Purpose purpose, std::uint32_t index) {
+  const auto words = philox_block(philox_key(seed), address(purpose, 0, 0, index));
+  return std::uint64_t{words[1]} << 32 | words[0];
 }
 
 }  // namespace stochata

@@ -10,6 +10,8 @@ std::map<std::string, double> fixed_outcomes(const Experiment& experiment) {
   const std::vector<std::string>& states = experiment.automaton.states;
   const std::vector<std::uint64_t> first =
       initial_counts(experiment.initial, states.size(), experiment.population->agents);
+  const auto starts_so = [&](const FinalState& each) { return counts_in(each, states.size()) == first; };
+  if (experiment.initial.stored && !std::ranges::all_of(*experiment.initial.stored, starts_so)) return {};
   const std::vector<bool> carriers = carrier_states(experiment.automaton);
   const auto is_carrier = [&](State state) { return state != outside && carriers[state]; };
   std::vector<bool> entered(states.size()), left(states.size());

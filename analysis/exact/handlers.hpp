@@ -34,11 +34,12 @@ inline Handler long_run_handler() {
 /// and partnerships over their turnover. A case that leaves or is replaced infects no more.
 inline Handler threshold_handler() {
   using enum Feature;
-  return {"the threshold", {mixing,        lattice,         network,     temporal_contacts, contact_transitions,
-                            stages,        values_by_kind,  traits,      schedules,         interventions,
-                            triggers,      moves_by_degree, branches,    durations,         durations_with_memory,
-                            places,        partnerships,    births,      departures,        replacements,
-                            renewed_stays, tracing,         expressions, discrete_time,     continuous_time}};
+  return {"the threshold", {mixing,         lattice,         network,     temporal_contacts, contact_transitions,
+                            stages,         values_by_kind,  traits,      schedules,         interventions,
+                            triggers,       moves_by_degree, branches,    durations,         durations_with_memory,
+                            places,         partnerships,    births,      departures,        replacements,
+                            renewed_stays,  tracing,         expressions, stored_start,      discrete_time,
+                            continuous_time}};
 }
 
 }  // namespace stochata

@@ -85,6 +85,11 @@ Prediction predict(const Scenario& scenario, const PredictionOptions& options) {
   Prediction prediction{.rng = options.rng.value_or(SourceOptions(scenario.rng).name() == "ap" ? scenario.rng : "ap"),
                         .agents = options.agents.value_or(scenario.experiment.population->agents)};
   if (prediction.agents == 0) throw InputError("--agents is 0, but must be at least 1");
+  if (scenario.experiment.initial.stored) {
+    throw InputError(
+        "the scenario starts from stored states (initial.from), which fit only their own number of agents, "
+        "so there is no law of size to fit; give it fractions, or use compare");
+  }
   const ApOptions ap = twin_options(prediction.rng);
   const auto source = ap_source_with(ap);
   const Margins& margins = options.criteria.margins;

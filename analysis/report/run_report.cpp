@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include <stochata/analysis/report/histogram.hpp>
+#include <stochata/analysis/report/observed_plot.hpp>
 #include <stochata/analysis/report/page.hpp>
 #include <stochata/analysis/report/report.hpp>
 #include <stochata/analysis/results/summary_tables.hpp>
@@ -71,16 +72,14 @@ void add_run_curves(Page& page, const Results& results, const Curves& curves) {
     Plot plot = over_time(results, results.states[state], "agents");
     plot.series.push_back(banded("simulated", curves, state, state));
     for (const Observations& data : results.observations) {
-      if (data.state != state) continue;
+      if (!data.is_plain() || data.states[0] != state) continue;
       plot.title = results.states[state] + ", simulated and observed";
-      plot.series.push_back({.label = data.label.empty() ? "observed" : data.label,
-                             .x = data.times,
-                             .y = data.values,
-                             .mark = Series::Mark::points,
-                             .style = plot.series.size() - 1,
-                             .black = true});
+      plot.series.push_back(observed_points(data, plot.series.size() - 1));
     }
     if (plot.series.size() > 1 || results.infectious[state]) page.figure(plot);
+  }
+  for (const Observations& data : results.observations) {
+    if (!data.is_plain()) page.figure(observed_plot(results, data));
   }
 }
 

@@ -37,6 +37,7 @@ class ValueCounts {
     slot = {value, slot.times + times};
   }
 
+  bool empty() const { return distinct_ == 0; }
   std::vector<Entry> sorted() const;
 
   /// Of the values times `unit`. Quantiles are interpolated as NumPy and R do by default.

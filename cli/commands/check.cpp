@@ -84,7 +84,9 @@ void print_description(const Scenario& scenario, const Threshold& threshold) {
   std::vector<std::string> initial;
   for (const std::uint64_t count : initial_counts(experiment))
     initial.push_back(fmt::format("{} = {}", experiment.automaton.states[initial.size()], count));
-  line("initial states", listed(initial));
+  const auto& stored = experiment.initial.stored;
+  line("initial states",
+       listed(initial) + (stored ? fmt::format(", in the first of {} stored replicates", stored->size()) : ""));
   const std::vector<bool> infections = infections_of(experiment.automaton);
   for (std::size_t i = 0; i < infections.size(); ++i)
     line("transition", describe(experiment.automaton.transitions[i], infections[i], experiment));
@@ -95,9 +97,7 @@ void print_description(const Scenario& scenario, const Threshold& threshold) {
   for (const Intervention& intervention : experiment.interventions)
     line("intervention", describe(intervention, experiment));
   for (const Observations& observed : scenario.observations) {
-    line("observed",
-         fmt::format("{}: {} values of {}, at times {:g} to {:g}", observed.label, observed.values.size(),
-                     experiment.automaton.states[observed.state], observed.times.front(), observed.times.back()));
+    line("observed", describe(observed, experiment));
   }
   line("run", fmt::format("steps = {}, dt = {:g}, until = {:g}, replicates = {}, seed = {}, rng = {}", experiment.steps,
                           experiment.dt, experiment.horizon(), scenario.replicates, experiment.seed, scenario.rng));
@@ -131,7 +131,8 @@ Json to_json(const Scenario& scenario, const Threshold& threshold) {
   for (const InputFile& input : scenario.inputs)
     inputs.emplace_back(Json::Object{{"path", input.path}, {"sha256", input.sha256}});
   for (const Observations& series : scenario.observations)
-    observed.emplace_back(Json::Object{{"label", series.label}, {"times", series.times}, {"values", series.values}});
+    observed.emplace_back(Json::Object{
+        {"label", series.label}, {"times", series.times}, {"values", series.values}, {"noise", name_of(series.noise)}});
   Json json = Json::Object{{"title", scenario.title},
                            {"agents", experiment.population->agents},
                            {"capacity", experiment.population->slots()},

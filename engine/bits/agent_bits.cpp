@@ -31,6 +31,14 @@ void in_states(const ByteTable& table, std::size_t state_count, const State* sta
   mark_by(Lookup<0>(table.data(), pieces), states, chunks, marks);
 }
 
+void look_up(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks, State* found) {
+  const Bytes d;
+  const Lookup<0> entry(table.data(), pieces_for(state_count));
+  for (std::size_t i = 0; i < chunks * chunk_agents; i += vector_bytes) {
+    hn::StoreU(entry(hn::Load(d, states + i)), d, found + i);
+  }
+}
+
 void changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks) {
   const Bytes d;
   for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
@@ -90,6 +98,7 @@ HWY_AFTER_NAMESPACE();
 namespace stochata {
 
 HWY_EXPORT(in_states);
+HWY_EXPORT(look_up);
 HWY_EXPORT(changes);
 HWY_EXPORT(list);
 HWY_EXPORT(differences);
@@ -97,6 +106,11 @@ HWY_EXPORT(differences);
 void mark_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
                  std::uint64_t* marks) {
   HWY_DYNAMIC_DISPATCH(in_states)(table, state_count, states, chunks, marks);
+}
+
+void look_up_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
+                    State* found) {
+  HWY_DYNAMIC_DISPATCH(look_up)(table, state_count, states, chunks, found);
 }
 
 void mark_changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks) {

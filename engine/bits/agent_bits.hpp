@@ -31,6 +31,10 @@ using AgentBits = LargeVector<std::uint64_t>;
 void mark_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
                  std::uint64_t* marks);
 
+/// Writes the table's entry for each agent's state.
+void look_up_states(const ByteTable& table, std::size_t state_count, const State* states, std::size_t chunks,
+                    State* found);
+
 void mark_changes(const State* before, const State* after, std::size_t chunks, std::uint64_t* marks);
 
 /// Lists the set bits of at most a block, and returns their number. `offsets` has a chunk of room to spare.

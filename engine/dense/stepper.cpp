@@ -254,6 +254,10 @@ void DenseStepper::decide_open(const StepInput& input, const Block& block, const
   });
 }
 
+bool worth_threads(const Experiment& experiment) {
+  return !experiment.continuous && ceiling(experiment.population->slots(), block_agents) >= 2 * least_blocks_in_range;
+}
+
 StepperKind dense_stepper() {
   using enum Feature;
   return {.name = "dense",
@@ -278,6 +282,7 @@ StepperKind dense_stepper() {
                       tracing,
                       expressions,
                       drawn_traits,
+                      stored_start,
                       partnerships,
                       births,
                       places,

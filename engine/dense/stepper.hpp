@@ -62,4 +62,7 @@ class DenseStepper final : public Stepper {
 
 StepperKind dense_stepper();
 
+/// Whether one replicate of the experiment has work for more than one thread.
+bool worth_threads(const Experiment& experiment);
+
 }  // namespace stochata

@@ -18,13 +18,11 @@ void run_ensemble(const Experiment& experiment, const DrawSource& source, const 
   if (options.replicates == 0) return;
   const Plan plan(experiment);
   const PreparedStepper stepper = choose_stepper(experiment, options.stepper).prepare(plan);
-  const bool has_lanes = stepper.lanes == LaneUse::always ||
-                         (stepper.lanes == LaneUse::when_faster && Lanes::have_work(plan, *stepper.screening));
   const Staffing staffing =
       staff(plan.agents, options.replicates, memory_use(experiment, source),
             {.threads = thread_count(options.threads),
              .memory = static_cast<double>(memory_limit()),
-             .most_lanes = has_lanes ? std::clamp<unsigned>(options.most_lanes, 1, lane_count) : 1,
+             .most_lanes = stepper.has_lanes(plan) ? std::clamp<unsigned>(options.most_lanes, 1, lane_count) : 1,
              .one_at_a_time = source.access() == Access::single_pass});
   const RunSetup setup{.plan = plan,
                        .source = source,

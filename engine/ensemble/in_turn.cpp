@@ -16,7 +16,7 @@ bool has_small_rows(const Experiment& experiment) {
   const Recording& recording = experiment.recording;
   const double parts = 1 + (recording.groups ? recording.groups->parts : 0);
   const double in_a_row = parts * experiment.automaton.states.size() + flows_of(experiment).size();
-  return !recording.agents && !recording.transmissions && !recording.first_entry &&
+  return !recording.agents && !recording.transmissions && !recording.first_entry && !recording.final_state &&
          in_a_row * static_cast<double>(experiment.rows()) <= most_numbers_held;
 }
 
@@ -52,6 +52,7 @@ class Turns {
 
     void record(const Row& row) override { turn_.sink().record(row); }
     void record_entry_times(std::span<const double> times) override { turn_.sink().record_entry_times(times); }
+    void record_final_state(const FinalState& final_state) override { turn_.sink().record_final_state(final_state); }
 
     void finish(std::span<const std::uint32_t> first_entry) override {
       turn_.sink().finish(first_entry);

@@ -109,6 +109,8 @@ MemoryUse memory_use(const Experiment& experiment, const DrawSource& source) {
   if (has_memberships) each_agent += experiment.continuous ? 24 : 8;
   if (experiment.recording.first_entry)
     each_agent += (experiment.continuous ? 12 : 4) * static_cast<double>(experiment.automaton.states.size());
+  if (timed && experiment.continuous && keeps_stay_times(experiment)) each_agent += 8;
+  if (experiment.recording.final_state) each_agent += final_state_bytes(experiment);
   use.each_replicate = each_agent * agents + static_cast<double>(source.bytes(run_shape(experiment)));
 
   constexpr double buffer_bytes = 1 << 19;

@@ -3,6 +3,16 @@
 #include <utility>
 
 namespace stochata {
+namespace {
+
+/// `FinalStateOrConst` is a FinalState, to be written or read.
+template <class FinalStateOrConst>
+void for_each_list(FinalStateOrConst& final_state, const auto& visit) {
+  auto& [states, stages, stay_times, groups, founders, partnerships] = final_state;
+  visit(states), visit(stages), visit(stay_times), visit(groups), visit(founders), visit(partnerships);
+}
+
+}  // namespace
 
 RowLog::RowLog(Sink sink, Observer* next, std::uint64_t known) : sink_(std::move(sink)), next_(next), known_(known) {}
 
@@ -23,6 +33,11 @@ void RowLog::record(const Row& row) {
 void RowLog::record_entry_times(std::span<const double> times) {
   if (next_ != nullptr) next_->record_entry_times(times);
   writer_.array(times);
+}
+
+void RowLog::record_final_state(const FinalState& final_state) {
+  if (next_ != nullptr) next_->record_final_state(final_state);
+  for_each_list(final_state, [this](const auto& list) { writer_.array(std::span(list)); });
 }
 
 void RowLog::finish(std::span<const std::uint32_t> first_entry) {
@@ -49,6 +64,12 @@ void RowReplay::show(ByteSpan batch, std::uint64_t limit) {
   const std::size_t agents = experiment_.population->slots();
   for (ByteReader reader(batch); !reader.empty() && shown_ < limit; ++shown_) {
     if (shown_ >= experiment_.rows()) {
+      if (recording.final_state) {
+        FinalState final_state;
+        for_each_list(final_state, [&](auto& list) { reader.array(list); });
+        ByteReader::require(final_state.states.size() == agents);
+        observer_.record_final_state(final_state);
+      }
       if (experiment_.continuous && recording.first_entry) {
         reader.array(times_);
         ByteReader::require(times_.size() == agents * counts_.size());

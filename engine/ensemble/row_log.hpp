@@ -23,6 +23,7 @@ class RowLog final : public Observer {
   void record(const Row& row) override;
   void finish(std::span<const std::uint32_t> first_entry) override;
   void record_entry_times(std::span<const double> times) override;
+  void record_final_state(const FinalState& final_state) override;
   void flush();
 
  private:

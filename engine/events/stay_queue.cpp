@@ -11,13 +11,13 @@ StayQueue::StayQueue(const Plan& plan, const Partition& kinds, StayNumbers& stay
   if (std::ranges::count(plan.timed, 1) > 0) stays.start(plan.agents);
 }
 
-void StayQueue::enter(Agent agent, State state, double now, EventDraws& draws) {
+void StayQueue::enter(Agent agent, State state, double now, EventDraws& draws, double lasted) {
   const auto transition_of = [this](std::uint32_t exit) -> const Transition& {
     return plan_.experiment.automaton.transitions[plan_.automaton.exits[exit].transition];
   };
   const std::uint32_t first = plan_.automaton.first_exit[state], last = plan_.automaton.first_exit[state + 1] - 1;
   const std::uint32_t kind = transition_of(last).kinds() > 1 ? kinds_.part_of(agent) : 0;
-  const double time = now + draw_length(transition_of(last).durations->of_kind(kind), draws);
+  const double time = now + (draw_length_beyond(lasted, transition_of(last).durations->of_kind(kind), draws) - lasted);
 
   std::uint32_t branch = last;
   double mass = transition_of(last).share_for(kind) < 1 ? draws.next().which : 0;

@@ -18,8 +18,8 @@ class StayQueue {
 
   void clear() { ends_.clear(), size_to_purge_ = 0; }
 
-  /// The state is timed.
-  void enter(Agent agent, State state, double now, EventDraws& draws);
+  /// The state is timed, and the agent may have been in it for some time.
+  void enter(Agent agent, State state, double now, EventDraws& draws, double lasted = 0);
 
   /// Of the next end, or infinity.
   double next_time() {

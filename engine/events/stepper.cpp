@@ -49,7 +49,15 @@ class EventStepper final : public Stepper {
     }
   }
 
-  void restarted() override { phase_ = Phase::unstarted; }
+  void restarted() override {
+    phase_ = Phase::unstarted;
+    draws_.restart();
+  }
+
+  void agents_replaced() override {
+    phase_ = Phase::unstarted;
+    agent_states_.list_all_as_placed();
+  }
 
   void step(const StepInput& input, StepResult& result) override {
     step_ = input.step;
@@ -99,7 +107,7 @@ class EventStepper final : public Stepper {
     const bool new_rates = rates_.update(parameters);
     const Phase phase = std::exchange(phase_, Phase::under_way);
     std::vector<Agent>& placed = agent_states_.placed();
-    std::ranges::sort(placed);
+    if (!std::ranges::is_sorted(placed)) std::ranges::sort(placed);
     placed.erase(std::unique(placed.begin(), placed.end()), placed.end());
     if (phase == Phase::unstarted) {
       start(placed);
@@ -116,11 +124,12 @@ class EventStepper final : public Stepper {
   }
 
   void start(std::span<const Agent> placed) {
-    draws_.restart();
     wait_ = draws_.next().wait;
     stays_.clear();
+    const std::span<const double> began = agent_states_.stay_start_times();
     for (const Agent agent : among(plan_.timed, placed)) {
-      if (plan_.timed[states_[agent]] != 0) stays_.enter(agent, states_[agent], now_, draws_);
+      if (plan_.timed[states_[agent]] == 0) continue;
+      stays_.enter(agent, states_[agent], now_, draws_, began.empty() ? 0 : std::max(0.0, now_ - began[agent]));
     }
     enter_afresh(among(spreaders_.active(), placed));
     for (MixingPairs& mixing : mixings_) mixing.restart(placed);
@@ -354,32 +363,12 @@ class EventStepper final : public Stepper {
 StepperKind events_stepper() {
   using enum Feature;
   return {.name = "events",
-          .handles = {mixing,
-                      lattice,
-                      network,
-                      temporal_contacts,
-                      contact_transitions,
-                      stages,
-                      values_by_kind,
-                      traits,
-                      schedules,
-                      interventions,
-                      triggers,
-                      moves_by_degree,
-                      branches,
-                      durations,
-                      durations_with_memory,
-                      departures,
-                      replacements,
-                      renewed_stays,
-                      changing_groups,
-                      tracing,
-                      expressions,
-                      drawn_traits,
-                      partnerships,
-                      births,
-                      places,
-                      continuous_time},
+          .handles = {mixing,      lattice,         network,       temporal_contacts, contact_transitions,
+                      stages,      values_by_kind,  traits,        schedules,         interventions,
+                      triggers,    moves_by_degree, branches,      durations,         durations_with_memory,
+                      departures,  replacements,    renewed_stays, changing_groups,   tracing,
+                      expressions, drawn_traits,    stored_start,  partnerships,      births,
+                      places,      continuous_time},
           .prepare = [](const Plan& plan) -> PreparedStepper {
             return {.make = [outgoing = std::make_shared<const Outgoing>(plan)](const StepperSetup& setup) {
               return std::make_unique<EventStepper>(setup, *outgoing);

@@ -248,7 +248,7 @@ StepperKind frontier_stepper() {
                       values_by_kind,  traits,          schedules,         interventions,       triggers,
                       moves_by_degree, branches,        durations,         departures,          replacements,
                       renewed_stays,   changing_groups, tracing,           expressions,         drawn_traits,
-                      partnerships,    responses,       discrete_time},
+                      stored_start,    partnerships,    responses,         discrete_time},
           .prepare = [](const Plan& /*plan*/) -> PreparedStepper {
             return {.make = [](const StepperSetup& setup) { return std::make_unique<FrontierStepper>(setup); }};
           }};

@@ -60,6 +60,10 @@ Plan::Plan(const Experiment& planned)
   for (const Placement& placement : experiment.initial.placements) {
     placement_pools.push_back(size_of(placement.among, planned.population->agents));
   }
+  if (has_births && experiment.recording.final_state) {
+    founders = {.parts = planned.population->agents, .member = std::vector<std::uint32_t>(planned.population->agents)};
+    std::iota(founders->member.begin(), founders->member.end(), 0U);
+  }
   plan_noted_exits();
   const bool needs_degrees = has_feature(experiment, Feature::moves_by_degree);
   std::set<std::size_t> traced_layers;

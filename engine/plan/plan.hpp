@@ -52,6 +52,9 @@ class Plan {
   /// For each initial placement, the number of agents in its subset.
   std::vector<std::uint64_t> placement_pools;
 
+  /// If final states need it: a part for each agent of the start, which its descendants inherit.
+  std::optional<Partition> founders;
+
   /// Whether births or movements change the parts of agents in one of the experiment's partitions.
   bool changes(const Partition& partition) const {
     const bool lists_agents = !partition.member.empty() || !partition.ends.empty();

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include <stochata/base/input_error.hpp>
 #include <stochata/models/stepped_stay.hpp>
 
@@ -10,6 +12,14 @@ namespace {
 
 /// The bands before the last cover the ages at which all but this share of the stays end.
 constexpr double share_in_last_band = 1e-3;
+
+double longest_stored_stay(const Initial& initial) {
+  double longest = 0;
+  for (std::size_t i = 0; initial.stored && i < initial.stored->size(); ++i) {
+    for (const double time : (*initial.stored)[i].stay_times) longest = std::max(longest, time);
+  }
+  return longest;
+}
 
 void find_bands(StayHazards::Tables& tables) {
   std::uint32_t old_age = 0;
@@ -37,6 +47,7 @@ void find_bands(StayHazards::Tables& tables) {
 
 StayHazards::StayHazards(const Experiment& experiment, const StagedAutomaton& automaton) : tables_(automaton.states()) {
   constexpr std::uint64_t most_hazards = 1 << 24;
+  const double oldest = experiment.steps + std::ceil(longest_stored_stay(experiment.initial) / experiment.dt);
   for (std::size_t state = 0; !experiment.continuous && state < automaton.states(); ++state) {
     if (!automaton.is_timed(state)) continue;
     const Transition& transition = experiment.automaton.transitions[automaton.exits_of(state).back().transition];
@@ -45,7 +56,8 @@ StayHazards::StayHazards(const Experiment& experiment, const StagedAutomaton& au
     std::uint64_t room = most_hazards;
     for (const Duration& duration : tables.durations->distinct) {
       const std::vector<double>& table = tables.by_age.emplace_back(
-          SteppedStay(duration, experiment.dt).hazards(std::min<std::uint64_t>(experiment.steps, room + 1)));
+          SteppedStay(duration, experiment.dt)
+              .hazards(static_cast<std::uint64_t>(std::min<double>(oldest, static_cast<double>(room) + 1))));
       if (table.size() > room) {
         throw InputError(fmt::format(
             R"(the durations of {:?} span more than {} steps in all; use a larger run.dt, fewer distinct durations, or )"

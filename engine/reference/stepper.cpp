@@ -266,6 +266,7 @@ StepperKind reference_stepper() {
                       tracing,
                       expressions,
                       drawn_traits,
+                      stored_start,
                       partnerships,
                       births,
                       places,

@@ -28,8 +28,10 @@ AgentStates::AgentStates(const Plan& plan)
   std::fill_n(now_.begin() + chunk_agents, plan.agents, 0);
   counts_[0] = plan.agents;
   const Recording& recording = plan.experiment.recording;
-  if (!plan.experiment.continuous && std::ranges::count(plan.timed, 1) > 0)
-    stay_starts_.resize(padded_count(plan.agents));
+  if (std::ranges::count(plan.timed, 1) > 0) {
+    if (!plan.experiment.continuous) stay_starts_.resize(padded_count(plan.agents));
+    if (plan.experiment.continuous && keeps_stay_times(plan.experiment)) stay_start_times_.resize(plan.agents);
+  }
   for (std::uint32_t layer = 0; layer < plan.layers.size(); ++layer) {
     plan.layers[layer].match(
         [&](const PlannedMixing& mixing) { plan_totals(layer, mixing); },
@@ -82,7 +84,7 @@ void AgentStates::reset() {
   first_entry_.clear();
   entry_times_.clear();
   placed_.clear();
-  if (plan_.timed[0] != 0) std::ranges::fill(stay_starts_, 0);
+  if (plan_.timed[0] != 0) std::ranges::fill(stay_starts_, 0), std::ranges::fill(stay_start_times_, 0);
 }
 
 /// A step may pass over the slots that are not in use, so those are vacant in both arrays, and are never marked.
@@ -167,45 +169,29 @@ void AgentStates::advance(const StepResult& result, std::uint32_t time) {
 }
 
 void AgentStates::place(Agent agent, State to, std::uint32_t step) {
-  move_at(agent, to, step, entry_times_.empty() ? 0 : StepClock(plan_.experiment.dt)(step));
+  move_at(agent, to, step,
+          entry_times_.empty() && stay_start_times_.empty() ? 0 : StepClock(plan_.experiment.dt)(step));
   if (!stay_starts_.empty()) stay_starts_[agent] = step;
   if (plan_.experiment.continuous) placed_.push_back(agent);
+}
+
+void AgentStates::return_to(const State* address) {
+  if (now() == address) return;
+  std::ranges::copy(now_, next_.begin());
+  now_.swap(next_);
+  next_is_zero_ = false;
+}
+
+void AgentStates::list_all_as_placed() {
+  ByteTable others;
+  others.fill(1);
+  others[0] = 0;
+  list_in_states(others, plan_.automaton.states(), now(), in_use_, placed_);
 }
 
 void AgentStates::touch(Agent agent) {
   knows_touched_ = touched_.size() <= plan_.agents / agents_passed_per_visit;
   touched_.push_back(agent);
-}
-
-std::vector<ByteSpan> AgentStates::save(ByteWriter& head) const {
-  if (plan_.has_births) head.number(in_use_);
-  memberships_.save(head);
-  for (const auto& [layer, partners] : partners_) partners.save(head);
-  return {std::as_bytes(std::span(now(), plan_.agents)), std::as_bytes(first_entry()), std::as_bytes(entry_times()),
-          std::as_bytes(stay_starts())};
-}
-
-void AgentStates::restore(ByteReader& reader) {
-  if (plan_.has_births) {
-    const std::uint64_t in_use = reader.number();
-    ByteReader::require(in_use >= in_use_ && in_use <= plan_.agents);
-    in_use_ = in_use;
-  }
-  memberships_.restore(reader);
-  for (auto& [layer, partners] : partners_) partners.restore(reader);
-  const ByteSpan states = reader.take(plan_.agents);
-  for (Agent agent = 0; agent < plan_.agents; ++agent) {
-    const auto state = static_cast<State>(states[agent]);
-    ByteReader::require(state < counts_.size());
-    if (state != now()[agent]) move(agent, state, 0);
-    if (plan_.has_births && agent < in_use_ && is_vacant(agent)) vacancies_.push_back(agent);  // rising, and so a heap
-  }
-  if (plan_.has_births || plan_.experiment.groups) recount();
-  for (const std::span<std::byte> array :
-       {std::as_writable_bytes(std::span(first_entry_)), std::as_writable_bytes(std::span(entry_times_)),
-        std::as_writable_bytes(std::span(stay_starts_))}) {
-    std::ranges::copy(reader.take(array.size()), array.begin());
-  }
 }
 
 void AgentStates::note_changes_in_block(std::size_t first_chunk, std::uint32_t time) {

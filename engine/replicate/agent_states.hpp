@@ -62,16 +62,22 @@ class AgentStates {
   /// Makes the next states current. `time` is the number of steps then done.
   void advance(const StepResult& result, std::uint32_t time);
 
+  /// Moves the current states to the other of the two arrays, unless `now` is already that address.
+  void return_to(const State* address);
+
   /// Puts an agent in a state before the step of that number, as the start or an intervention does.
   void place(Agent agent, State to, std::uint32_t step);
 
   /// In continuous time, the agents placed since the stepper last emptied this list, some perhaps twice.
   std::vector<Agent>& placed() { return placed_; }
+  /// Makes that list all who are not in state 0, as it is at the start.
+  void list_all_as_placed();
 
   /// An event, at a time within the step of that number.
   void move_at(Agent agent, State to, std::uint32_t step, double time) {
     move(agent, to, step + 1);
     if (!entry_times_.empty()) note_entry_time(agent, to, time);
+    if (!stay_start_times_.empty()) stay_start_times_[agent] = time;
   }
 
   /// No slot from this one on has been used.
@@ -109,6 +115,13 @@ class AgentStates {
   /// Records the current states as the first ones, once the initial agents are placed.
   void begin();
 
+  /// Starts from the end of an earlier run, after a `reset`.
+  void start_from(const FinalState& stored);
+  FinalState final_state(std::uint32_t steps_done) const;
+
+  /// The other is of the same plan.
+  void copy_from(const AgentStates& other);
+
   /// Adds to `head`, and returns the arrays that a checkpoint keeps after it. `restore` takes all in the same order.
   std::vector<ByteSpan> save(ByteWriter& head) const;
   void restore(ByteReader& reader);
@@ -131,8 +144,11 @@ class AgentStates {
   std::span<const std::uint32_t> first_entry() const { return first_entry_; }
   std::span<const double> entry_times() const { return entry_times_; }  ///< beside those, in continuous time
 
-  /// With durations in discrete time: the first step of each agent's present stay. Padded to whole chunks.
+  /// With durations in discrete time: the first step of each agent's present stay, modulo 2^32 if that was before
+  /// the run. Padded to whole chunks.
   std::span<const std::uint32_t> stay_starts() const { return stay_starts_; }
+  /// With durations in continuous time: when each began, if the experiment `keeps_stay_times`.
+  std::span<const double> stay_start_times() const { return stay_start_times_; }
 
  private:
   /// `time` is the number of steps done once it has happened.
@@ -170,7 +186,7 @@ class AgentStates {
   std::vector<const PartTotals*> mixing_totals_, head_counts_;  ///< by layer; the latter are never weighed
   const PartTotals* recorded_totals_ = nullptr;
   LargeVector<std::uint32_t> first_entry_, stay_starts_;
-  LargeVector<double> entry_times_;
+  LargeVector<double> entry_times_, stay_start_times_;
 };
 
 }  // namespace stochata

@@ -9,6 +9,7 @@ Memberships::Memberships(const Plan& plan)
   const Experiment& experiment = plan.experiment;
   copy_if_it_changes(experiment.groups.get());
   copy_if_it_changes(&traits_.kinds);
+  if (plan.founders) copy_if_it_changes(&*plan.founders);
   if (experiment.recording.groups) copy_if_it_changes(&*experiment.recording.groups);
   for (const Intervention& intervention : experiment.interventions) {
     if (intervention.move) copy_if_it_changes(intervention.move->among.partition.get());
@@ -68,8 +69,25 @@ void Memberships::regroup(Agent agent, std::uint32_t group) {
 
 void Memberships::inherit(Agent child, Agent parent, std::optional<std::uint32_t> group) {
   for (auto& [at_start, now] : copies_) now.member[child] = now.member[parent];
-  if (group) return regroup(child, *group);
-  for (OwnMembers& own : own_members_) own.members.put(child, own.now->part_of(child));
+  take_seats(child, group);
+}
+
+void Memberships::descend(Agent agent, Agent founder, std::optional<std::uint32_t> group) {
+  for (auto& [at_start, now] : copies_) now.member[agent] = at_start->part_of(founder);
+  take_seats(agent, group);
+}
+
+/// Lists an agent that has new parts among their members, in `group` if that is given.
+void Memberships::take_seats(Agent agent, std::optional<std::uint32_t> group) {
+  if (group) return regroup(agent, *group);
+  for (OwnMembers& own : own_members_) own.members.put(agent, own.now->part_of(agent));
+}
+
+void Memberships::copy_from(const Memberships& other) {
+  auto copy = copies_.begin();
+  for (const Copy& theirs : other.copies_) copy++->now.member = theirs.now.member;
+  auto own = own_members_.begin();
+  for (const OwnMembers& theirs : other.own_members_) own++->members = theirs.members;
 }
 
 void Memberships::save(ByteWriter& writer) const {

@@ -35,7 +35,11 @@ class Memberships {
   void regroup(Agent agent, std::uint32_t group);
   /// Puts the child wherever its parent is, or would be in that group.
   void inherit(Agent child, Agent parent, std::optional<std::uint32_t> group);
+  /// Puts the agent wherever the founder was at the start, or would have been in that group.
+  void descend(Agent agent, Agent founder, std::optional<std::uint32_t> group);
 
+  /// The other is of the same plan.
+  void copy_from(const Memberships& other);
   void save(ByteWriter& writer) const;
   void restore(ByteReader& reader);
 
@@ -51,6 +55,7 @@ class Memberships {
   };
 
   void copy_if_it_changes(const Partition* partition);
+  void take_seats(Agent agent, std::optional<std::uint32_t> group);
 
   const Plan& plan_;
   const Traits& traits_;

@@ -21,6 +21,8 @@ class PartTotals {
   void reset();
   /// Sums them afresh, for the agents that have these states.
   void recount(std::span<const State> states);
+  /// The other is of the same partition, in another replicate.
+  void copy_from(const PartTotals& other) { totals_ = other.totals_; }
 
   void move(Agent agent, State from, State to);
   /// Takes an agent out before its part or its kind changes, and puts it back afterwards.

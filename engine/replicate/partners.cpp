@@ -16,17 +16,24 @@ constexpr double durations_to_forget = 20;
 void Partners::clear() {
   for (const Tie& tie : ties_) first_[tie.one] = first_[tie.other] = none;
   ties_.clear();
+  last_serial_ = 0;
+  owed_ = 0;
 }
 
 void Partners::start(Agent agents, SetupRandom random) {
   clear();
-  last_serial_ = 0;
-  owed_ = 0;
-  const Network first = erdos_renyi(agents, law_.mean_degree, random);
+  const Network first = erdos_renyi(agents, law_->mean_degree, random);
   for (Agent agent = 0; agent < agents; ++agent) {
     for (const Agent other : first.row(agent)) {
       if (agent < other) form(agent, other);
     }
+  }
+}
+
+void Partners::start(std::span<const FinalState::Partnership> stored, std::uint32_t layer) {
+  clear();
+  for (const FinalState::Partnership& each : stored) {
+    if (each.layer == layer) form_unless_tied(each.one, each.other);
   }
 }
 
@@ -71,11 +78,10 @@ void Partners::end(std::uint32_t place) {
 double Partners::rate(std::uint64_t living) const {
   if (living < 2) return 0;
   const auto others = static_cast<double>(living - 1);
-  const double tied = std::min(Partnerships::most_share_tied, law_.mean_degree / others);
-  return (static_cast<double>(ties_.size()) + (others + 1) * others / 2 * tied / (1 - tied)) / law_.duration;
+  const double tied = std::min(Partnerships::most_share_tied, law_->mean_degree / others);
+  return (static_cast<double>(ties_.size()) + (others + 1) * others / 2 * tied / (1 - tied)) / law_->duration;
 }
 
-/// A pair that is tied already stays as it is.
 std::optional<Partners::Tie> Partners::form_at_random(const Candidates& candidates) {
   const auto pick_other_than = [&](Agent taken) {
     for (;;) {
@@ -84,21 +90,25 @@ std::optional<Partners::Tie> Partners::form_at_random(const Candidates& candidat
     }
   };
   if (candidates.living < 2) return std::nullopt;
-  const Agent one = pick_other_than(UINT32_MAX), other = pick_other_than(one);
+  const Agent one = pick_other_than(UINT32_MAX);
+  return form_unless_tied(one, pick_other_than(one));
+}
+
+std::optional<Partners::Tie> Partners::form_unless_tied(Agent one, Agent other) {
   const std::uint32_t link = link_to(one, other);
   if (link != none && ties_[link].partner_of(one) == other) return std::nullopt;
   return form(one, other);
 }
 
 std::optional<Partners::Tie> Partners::change(double mass, const Candidates& candidates) {
-  const double place = mass * law_.duration;
+  const double place = mass * law_->duration;
   if (place >= static_cast<double>(ties_.size())) return form_at_random(candidates);
   end(static_cast<std::uint32_t>(place));
   return std::nullopt;
 }
 
 void Partners::pass(double time, const Candidates& candidates, SetupRandom& random) {
-  for (double left = std::min(time, durations_to_forget * law_.duration);;) {
+  for (double left = std::min(time, durations_to_forget * law_->duration);;) {
     const double total = rate(candidates.living), wait = random.exponential();
     if (wait >= left * total) return;
     left -= wait / total;
@@ -108,7 +118,7 @@ void Partners::pass(double time, const Candidates& candidates, SetupRandom& rand
 
 void Partners::leave(Agent agent) {
   while (first_[agent] != none) end(first_[agent]);
-  owed_ += law_.mean_degree / 2;
+  owed_ += law_->mean_degree / 2;
 }
 
 std::size_t Partners::make_up(const Candidates& candidates) {

@@ -15,6 +15,7 @@
 #include <vector>
 
 #include <stochata/base/byte_codec.hpp>
+#include <stochata/models/final_state.hpp>
 #include <stochata/models/population.hpp>
 #include <stochata/rng/setup_random.hpp>
 
@@ -39,10 +40,12 @@ class Partners {
     std::function<double()> uniform;
   };
 
-  Partners(const Partnerships& partnerships, Agent slots) : law_(partnerships), first_(slots, none) {}
+  Partners(const Partnerships& partnerships, Agent slots) : law_(&partnerships), first_(slots, none) {}
 
   /// Draws the ties of the first agents, at their equilibrium.
   void start(Agent agents, SetupRandom random);
+  /// Starts with those of the partnerships that are on this layer.
+  void start(std::span<const FinalState::Partnership> stored, std::uint32_t layer);
 
   std::span<const Tie> ties() const { return ties_; }
   bool holds(const Tie& tie) const;
@@ -66,7 +69,7 @@ class Partners {
   void pass(double time, const Candidates& candidates, SetupRandom& random);
 
   void leave(Agent agent);
-  void enter() { owed_ += law_.mean_degree / 2; }
+  void enter() { owed_ += law_->mean_degree / 2; }
   /// Forms the ties that those two have left owing. They come last in `ties`, and it returns their number.
   std::size_t make_up(const Candidates& candidates);
 
@@ -79,12 +82,13 @@ class Partners {
   /// What points to the agent's tie with that partner, or to where it would come in the agent's list.
   std::uint32_t& link_to(Agent agent, Agent partner);
   std::optional<Tie> form_at_random(const Candidates& candidates);
+  std::optional<Tie> form_unless_tied(Agent one, Agent other);
   Tie form(Agent one, Agent other);
   void add(Tie tie);
   void end(std::uint32_t place);
   void clear();
 
-  const Partnerships& law_;
+  const Partnerships* law_;
   LargeVector<Tie> ties_;
   LargeVector<std::uint32_t> first_;  ///< by agent: the place of its first tie
   std::uint32_t last_serial_ = 0;

@@ -11,16 +11,18 @@
 namespace stochata {
 namespace {
 
-std::uint64_t seed_of_arm(std::uint64_t seed, std::uint32_t arm) {
-  if (arm == 0) return seed;
-  const auto words = philox_block(philox_key(seed), address(Purpose::arms, 0, 0, arm));
-  return std::uint64_t{words[1]} << 32 | words[0];
+/// The seed that stands for one of the experiment's in these replicates.
+std::uint64_t own_seed(std::uint64_t seed, const Experiment& experiment, const ReplicateOptions& options) {
+  seed = options.seed.value_or(seed);
+  if (options.arm > 0) seed = derived_seed(seed, Purpose::arms, options.arm);
+  const std::uint32_t generation = experiment.initial.generation;
+  return generation > 0 ? derived_seed(seed, Purpose::generations, generation) : seed;
 }
 
 }  // namespace
 
 RunShape shape_of(const Experiment& experiment, const StagedAutomaton& automaton, const ReplicateOptions& options) {
-  const std::uint64_t seed = seed_of_arm(experiment.seed, options.arm);
+  const std::uint64_t seed = own_seed(experiment.seed, experiment, options);
   if (experiment.continuous) return shape_of_events(experiment, seed, options.replicates);
   RunShape shape{.seed = seed, .agents = experiment.population->slots(), .steps = experiment.steps};
   for (std::size_t state = 0; state < automaton.states(); ++state) {
@@ -35,7 +37,7 @@ Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFa
       experiment_(plan.experiment),
       source_(source),
       shape_(shape_of(experiment_, plan.automaton, options)),
-      setup_seed_(seed_of_arm(experiment_.setup_seed, options.arm)),
+      setup_seed_(own_seed(experiment_.setup_seed, experiment_, options)),
       agent_states_(plan),
       stepper_(make_stepper({.plan = plan,
                              .agent_states = agent_states_,
@@ -44,30 +46,30 @@ Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFa
       timetable_(experiment_),
       tracer_(plan, agent_states_),
       demography_(plan, agent_states_),
-      undisturbed_(timetable_.empty() && demography_.empty()),
+      undisturbed_(timetable_.empty() && demography_.empty() && !experiment_.steered),
       result_{.moves = std::vector<std::uint64_t>(plan.automaton.exits.size()),
               .life_events =
                   std::vector<std::uint64_t>(experiment_.automaton.births.size() + experiment_.movements.size())},
       counts_(experiment_.automaton.states.size()),
-      flows_(flows_of(experiment_).size()) {}
+      flows_(flows_of(experiment_).size()),
+      reported_flows_(experiment_.steered ? flows_.size() : 0) {}
 
 void Replicate::start(std::uint32_t number) {
   number_ = number;
   step_ = 0;
   at_rest_ = false;
   std::ranges::fill(flows_, 0);
+  std::ranges::fill(reported_flows_, 0);
   result_.transmissions.clear();
   result_.transmission_times.clear();
   timetable_.restart();
   tracer_.restart();
 
   agent_states_.reset();
-  const bool fixed = experiment_.initial.fixed;
-  place_initial_agents(
-      plan_, SetupRandom(fixed ? experiment_.setup_seed : setup_seed_, Purpose::initial_states, fixed ? 0 : number_),
-      agent_states_);
-  for (auto& [layer, partners] : agent_states_.partners()) {
-    partners.start(experiment_.population->agents, SetupRandom(shape_.seed, Purpose::partnerships, number_, 0, layer));
+  if (const auto& stored = experiment_.initial.stored) {
+    agent_states_.start_from((*stored)[number_ % stored->size()]);
+  } else {
+    draw_first_states();
   }
   agent_states_.begin();
   count_reported_states();
@@ -79,6 +81,16 @@ void Replicate::start(std::uint32_t number) {
   // Undisturbed, agents that cannot move now never will, and a stream may as well be left where it is.
   const bool may_leave_out_steps = source_.access() == Access::addressed && !experiment_.continuous;
   may_skip_steps_ = !stepper_->takes_idle_steps() && (may_leave_out_steps || undisturbed_);
+}
+
+void Replicate::draw_first_states() {
+  const bool fixed = experiment_.initial.fixed;
+  place_initial_agents(
+      plan_, SetupRandom(fixed ? experiment_.setup_seed : setup_seed_, Purpose::initial_states, fixed ? 0 : number_),
+      agent_states_);
+  for (auto& [layer, partners] : agent_states_.partners()) {
+    partners.start(experiment_.population->agents, SetupRandom(shape_.seed, Purpose::partnerships, number_, 0, layer));
+  }
 }
 
 std::uint64_t Replicate::step() {
@@ -265,6 +277,16 @@ void Replicate::count_reported_states() {
   }
 }
 
+std::span<const State> Replicate::states() {
+  const std::vector<State>& reported = plan_.automaton.reported;
+  if (reported.size() == counts_.size()) return {agent_states_.now(), plan_.agents};
+  ByteTable table{};
+  std::ranges::copy(reported, table.begin());
+  reported_states_.resize(padded_count(plan_.agents));
+  look_up_states(table, reported.size(), agent_states_.now(), chunks_for(plan_.agents), reported_states_.data());
+  return {reported_states_.data(), plan_.agents};
+}
+
 void Replicate::report(Observer& observer) {
   const Recording& recording = experiment_.recording;
   if (step_ % recording.every != 0 && !done()) return;
@@ -284,19 +306,14 @@ void Replicate::report(Observer& observer) {
     }
     row.group_counts = group_counts_;
   }
-  if (recording.agents) {
-    row.agents = {agent_states_.now(), plan_.agents};
-    if (reported.size() > counts_.size()) {
-      reported_states_.resize(plan_.agents);
-      std::ranges::transform(row.agents, reported_states_.begin(), [&](State state) { return reported[state]; });
-      row.agents = reported_states_;
-    }
-  }
+  if (recording.agents) row.agents = states();
   observer.record(row);
+  for (std::size_t flow = 0; flow < reported_flows_.size(); ++flow) reported_flows_[flow] += flows_[flow];
   std::ranges::fill(flows_, 0);
   result_.transmissions.clear();
   result_.transmission_times.clear();
   if (!done()) return;
+  if (recording.final_state) observer.record_final_state(agent_states_.final_state(step_));
   if (!agent_states_.entry_times().empty()) observer.record_entry_times(agent_states_.entry_times());
   observer.finish(agent_states_.first_entry());
 }

@@ -18,6 +18,8 @@ struct ReplicateOptions {
   std::uint32_t arm = 0;
   unsigned threads = 1;
   std::uint64_t replicates = 1;  ///< of the whole run
+  /// In place of both of the experiment's seeds, except for fixed initial agents. The population stays as it is.
+  std::optional<std::uint64_t> seed{};
 };
 
 RunShape shape_of(const Experiment& experiment, const StagedAutomaton& automaton, const ReplicateOptions& options);
@@ -34,12 +36,37 @@ class Replicate {
   Stepper& stepper() { return *stepper_; }
   bool done() const { return step_ == experiment_.steps; }
   std::uint32_t steps_done() const { return step_; }
+  std::uint32_t number() const { return number_; }
+
+  /// By the user's states. Both hold until the replicate next changes.
+  std::span<const std::uint64_t> counts() const { return counts_; }
+  std::span<const State> states();
+  bool is_vacant(Agent agent) const { return agent_states_.is_vacant(agent); }
+  /// Makes what `states` returned at some earlier step hold the present states.
+  void refresh_states_at(const State* address);
+
+  Timetable& timetable() { return timetable_; }
+  const Timetable& timetable() const { return timetable_; }
 
   /// Applies the interventions of the coming step, which `step` does unless this did. A `step` must follow.
   void intervene();
 
   /// Returns roughly the cost of the step, in agents of a dense step.
   std::uint64_t step();
+
+  // The next four are for a steered experiment, between two steps.
+
+  /// Since the start, by a place in `flows_of`.
+  std::uint64_t total_flow(std::size_t flow) const { return reported_flows_[flow] + flows_[flow]; }
+
+  /// Moves living agents into the first stage of a state, unless they are in that state. Returns how many it moved.
+  std::uint64_t move(std::span<const Agent> agents, State to);
+
+  /// Becomes what a replicate of the same plan is now, but goes on with its own words. It must not be at a later step.
+  void take_state_of(const Replicate& other);
+
+  /// Becomes a replicate of the same plan and options, and goes on exactly as that does.
+  void duplicate(const Replicate& other);
 
   /// All that is needed to go on, after a `report`. The parts point into `head` and into the replicate.
   std::vector<ByteSpan> save(ByteWriter& head);
@@ -52,6 +79,9 @@ class Replicate {
   void report(Observer& observer);
 
  private:
+  void draw_first_states();
+  void copy_all_but_words(const Replicate& other);
+  void skip_words_to(std::uint32_t step);
   void take_step();
   void note_causes();
   void draw_life_events();
@@ -81,6 +111,7 @@ class Replicate {
   bool at_rest_ = false;  ///< no agent will ever move again
   StepResult result_;     ///< its transmissions are those since the last row
   std::vector<std::uint64_t> counts_, flows_, group_counts_;
+  std::vector<std::uint64_t> reported_flows_;  ///< the sums of the rows so far, if the experiment is steered
   std::vector<StepResult::Mover> infections_;
   std::vector<LifeEvent> life_events_;  ///< of the step under way, with each child in its parent's stead
   std::vector<State> reported_states_;

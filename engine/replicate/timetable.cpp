@@ -72,25 +72,49 @@ Timetable::Timetable(const Experiment& experiment)
       parameters_(scheduled_values(experiment, 0)) {}
 
 void Timetable::begin_step(std::uint32_t step, std::span<const std::uint64_t> counts) {
-  if (empty_) return;
+  if (!empty_) work_out(step, counts, statuses_, parameters_);
+}
+
+void Timetable::work_out(std::uint32_t step, std::span<const std::uint64_t> counts, std::vector<Status>& statuses,
+                         std::vector<double>& parameters) {
   std::vector<std::pair<std::uint32_t, std::size_t>> in_force;
-  for (std::size_t i = 0; i < statuses_.size(); ++i) {
-    update(experiment_.interventions[i], step, experiment_.dt, counts, statuses_[i]);
-    if (statuses_[i].phase == Phase::in_force) in_force.emplace_back(statuses_[i].since, i);
+  for (std::size_t i = 0; i < statuses.size(); ++i) {
+    update(experiment_.interventions[i], step, experiment_.dt, counts, statuses[i]);
+    if (statuses[i].phase == Phase::in_force) in_force.emplace_back(statuses[i].since, i);
   }
   std::ranges::sort(in_force);
-  parameters_ = scheduled_values(experiment_, step);
+  parameters = scheduled_values(experiment_, step);
   std::vector<std::uint32_t> held;
   for (const auto& [since, index] : in_force) {
     for (const auto& [parameter, value] : experiment_.interventions[index].set) {
-      parameters_[held.emplace_back(parameter)] = value;
+      parameters[held.emplace_back(parameter)] = value;
     }
   }
+  for (const auto& [parameter, value] : held_) parameters[held.emplace_back(parameter)] = value;
   // Once nobody is left nothing can happen, and I / N is not the user's fault.
   if (std::ranges::max(counts) == 0) return;
   const double time = StepClock(experiment_.dt)(step);
-  expressions_.evaluate(time, counts, held, parameters_);
-  if (checks_rows_) require_rows_fit(experiment_, parameters_, time);
+  expressions_.evaluate(time, counts, held, parameters);
+  if (checks_rows_ || !held_.empty()) require_rows_fit(experiment_, parameters, time);
+}
+
+std::vector<double> Timetable::foresee(std::uint32_t step, std::span<const std::uint64_t> counts) {
+  std::vector<Status> statuses = statuses_;
+  std::vector<double> parameters = parameters_;
+  work_out(step, counts, statuses, parameters);
+  return parameters;
+}
+
+void Timetable::hold(Held held) {
+  held_ = std::move(held);
+  empty_ = false;
+}
+
+void Timetable::copy_from(const Timetable& other) {
+  empty_ = other.empty_;
+  held_ = other.held_;
+  statuses_ = other.statuses_;
+  parameters_ = other.parameters_;
 }
 
 std::optional<Portion> Timetable::portion_due(std::size_t intervention, std::uint32_t step) const {

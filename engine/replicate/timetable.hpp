@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
@@ -31,6 +32,17 @@ class Timetable {
 
   std::span<const double> parameters() const { return parameters_; }
 
+  /// What `begin_step` would make the parameters, or throw.
+  std::vector<double> foresee(std::uint32_t step, std::span<const std::uint64_t> counts);
+
+  /// The parameters that are set from outside. Each keeps its value, whatever else would give it one.
+  using Held = std::map<std::uint32_t, double>;
+  const Held& held() const { return held_; }
+  void hold(Held held);
+
+  /// The other is of the same experiment.
+  void copy_from(const Timetable& other);
+
   bool in_force(std::size_t intervention) const { return statuses_[intervention].phase == Status::Phase::in_force; }
 
   /// What the intervention's move takes in this step, if it is due.
@@ -42,10 +54,14 @@ class Timetable {
   std::vector<Status>& statuses() { return statuses_; }
 
  private:
+  void work_out(std::uint32_t step, std::span<const std::uint64_t> counts, std::vector<Status>& statuses,
+                std::vector<double>& parameters);
+
   const Experiment& experiment_;
   ParameterExpressions expressions_;
   bool empty_;
   bool checks_rows_;  ///< of literal probabilities, since not all their values were known before the run
+  Held held_;
   std::vector<Status> statuses_;
   std::vector<double> parameters_;
 };

@@ -91,6 +91,11 @@ bool Tracer::move_contacts(std::uint32_t intervention, std::span<std::uint64_t> 
   return !moving_.empty();
 }
 
+void Tracer::copy_from(const Tracer& other) {
+  departures_ = other.departures_;
+  for (std::size_t i = 0; i < programmes_.size(); ++i) programmes_[i].waiting = other.programmes_[i].waiting;
+}
+
 void Tracer::save(ByteWriter& writer) const {
   for (const Programme& programme : programmes_) {
     std::vector<Contact> alive;

@@ -35,6 +35,8 @@ class Tracer {
   /// it moved any.
   bool move_contacts(std::uint32_t intervention, std::span<std::uint64_t> flows);
 
+  /// The other is of the same plan.
+  void copy_from(const Tracer& other);
   void save(ByteWriter& writer) const;
   void restore(ByteReader& reader);
 

@@ -43,10 +43,10 @@ struct SizeOf {
 Workload workload_of(const Experiment& experiment, std::uint32_t replicates) {
   using enum Feature;
   // Schedules and interventions are the host's work, which a caveat says is left out.
-  require_handled(experiment,
-                  {"the cost model of a device",
-                   {mixing, lattice, network, temporal_contacts, contact_transitions, stages, values_by_kind, traits,
-                    schedules, interventions, triggers, moves_by_degree, branches, replacements, discrete_time}});
+  require_handled(experiment, {"the cost model of a device",
+                               {mixing, lattice, network, temporal_contacts, contact_transitions, stages,
+                                values_by_kind, traits, schedules, interventions, triggers, moves_by_degree, branches,
+                                replacements, stored_start, discrete_time}});
   const auto agents = static_cast<double>(experiment.population->agents);
   Workload workload{.automaton = experiment.automaton,
                     .agents = experiment.population->agents,

@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include <stochata/io/results/results.hpp>
 
 namespace stochata {
@@ -15,7 +17,7 @@ void describe_population(RunLayout& layout, const Experiment& experiment) {
   layout.ids = {experiment.population, &population.ids};
   const Recording& recording = experiment.recording;
   if (population.spare > 0 && !population.ids.empty() &&
-      (recording.agents || recording.transmissions || recording.first_entry)) {
+      (recording.agents || recording.transmissions || recording.first_entry || recording.final_state)) {
     auto ids = std::make_shared<hdf5::Names>(population.ids);
     for (Agent spare = 1; spare <= population.spare; ++spare) ids->push_back("born " + std::to_string(spare));
     layout.ids = std::move(ids);
@@ -53,6 +55,11 @@ RunLayout layout_of(const Scenario& scenario, const std::string& scenario_file) 
     for (const State state : experiment.automaton.transitions[i].by) layout.infectious[state] = true;
   }
   layout.observations = scenario.observations;
+  for (Observations& series : layout.observations) {
+    const std::optional<std::uint32_t> share = series.reported.parameter;
+    if (share) series.reported = {changes_in_run(*share, experiment) ? NAN : experiment.parameters[*share].value};
+  }
+  if (experiment.recording.final_state) layout.final_state = final_state_layout(experiment);
   layout.agent_state = experiment.recording.agents;
   layout.first_entry = experiment.recording.first_entry;
   layout.transmissions = experiment.recording.transmissions;
@@ -68,6 +75,7 @@ RunLayout layout_of(const Results& results) {
                    std::make_shared<hdf5::Names>(labels_along(results.root, "agent")),
                    labels_along(results.root, "layer")};
   layout.groups = labels_along(results.root, "group");
+  layout.final_state = read_final_state_layout(results.root);
   return layout;
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include <stochata/io/input/date.hpp>
+#include <stochata/io/results/observed_series.hpp>
 #include <stochata/io/results/results.hpp>
 #include <stochata/io/scenario/document.hpp>
 #include <stochata/io/scenario/run_time.hpp>
@@ -102,28 +103,7 @@ void read_automaton(Results& results) {
   for (std::size_t i = 0; i < names.size(); ++i) results.transitions[i].infection = infection[i] != 0;
 }
 
-void read_observations(Results& results, const hdf5::Group& group) {
-  const hdf5::Extent shape = {length(group, "observation")};
-  const hdf5::Names labels = group.dataset("label", shape).read_labels();
-  const hdf5::Names states = group.dataset("state", shape).read_labels();
-  const std::vector<double> times = group.dataset("time", shape).read<double>();
-  const std::vector<double> values = group.dataset("value", shape).read<double>();
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    if (i == 0 || labels[i] != labels[i - 1] || states[i] != states[i - 1]) {
-      results.observations.push_back({labels[i], state_named(results, states[i])});
-    }
-    results.observations.back().times.push_back(times[i]);
-    results.observations.back().values.push_back(values[i]);
-  }
-}
-
 }  // namespace
-
-std::vector<std::string> RunHeading::transition_names() const {
-  std::vector<std::string> names(transitions.size());
-  std::ranges::transform(transitions, names.begin(), &Flow::name);
-  return names;
-}
 
 bool RunHeading::changes_size() const {
   return std::ranges::any_of(transitions,
@@ -154,7 +134,7 @@ Results read_results(const hdf5::Group& root) {
   if (root.has("agent_state")) results.agent_state = root.dataset("agent_state", {replicates, rows, results.slots});
   if (root.has("first_entry")) results.first_entry = root.dataset("first_entry", {replicates, results.slots, states});
   if (root.has("transmissions")) results.transmissions = root.group("transmissions");
-  if (root.has("observations")) read_observations(results, root.group("observations"));
+  results.observations = read_observations(root, results);
   return results;
 }
 

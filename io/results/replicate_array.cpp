@@ -38,8 +38,9 @@ void convert(std::span<const std::uint64_t> row, std::byte* to) {
 
 ReplicateArray::ReplicateArray(const hdf5::Group& group, const std::string& name, const hdf5::Names& axes,
                                hdf5::Element element, std::mutex& file_lock)
-    : element_(element), file_lock_(file_lock) {
+    : element_(element), has_rows_(axes.size() > 2), file_lock_(file_lock) {
   for (const std::string& axis : axes) shape_.push_back(group.dataset(axis).shape()[0]);
+  if (!has_rows_) shape_.insert(shape_.begin() + 1, 1);
   row_bytes_ = size_of(element) * hdf5::elements({shape_.begin() + 2, shape_.end()});
   if (row_bytes_ > 0) {
     chunk_ = shape_;
@@ -47,7 +48,12 @@ ReplicateArray::ReplicateArray(const hdf5::Group& group, const std::string& name
     chunk_[1] = even_piece(shape_[1], std::min(chunk_bytes / row_bytes_ / chunk_[0], most_chunk_rows));
     chunk_[2] = even_piece(shape_[2], most_chunk_bytes / (row_bytes_ / shape_[2]));
   }
-  dataset_ = group.create(name, axes, element, chunk_);
+  dataset_ = group.create(name, axes, element, as_stored(chunk_));
+}
+
+hdf5::Extent ReplicateArray::as_stored(hdf5::Extent extent) const {
+  if (!has_rows_) extent.erase(extent.begin() + 1);
+  return extent;
 }
 
 std::byte* ReplicateArray::Cursor::next_row() {
@@ -115,7 +121,7 @@ void ReplicateArray::store(std::uint64_t first_replicate, std::uint64_t first_ro
     }
     const std::vector<std::byte> deflated = hdf5::deflate(bytes.first(size));
     const std::scoped_lock lock(file_lock_);
-    dataset_.write_chunk(start, deflated);
+    dataset_.write_chunk(as_stored(start), deflated);
   }
 }
 

@@ -12,7 +12,8 @@
 
 namespace stochata {
 
-/// An array of replicate × row × columns, filled by many threads with a replicate each.
+/// An array of replicate × row × columns, filled by many threads with a replicate each. An array of replicate ×
+/// columns has one row for each.
 ///
 /// Short replicates share chunks, a band of them at a time, so that no chunk is tiny. A chunk waits in memory until
 /// all its replicates have passed it; the thread that completes it compresses it. As replicates start in rising order,
@@ -55,7 +56,10 @@ class ReplicateArray {
   void deposit(std::uint64_t replicate, std::uint64_t first_row, std::span<const std::byte> rows);
   void store(std::uint64_t first_replicate, std::uint64_t first_row, std::span<const std::byte> bytes);
 
+  hdf5::Extent as_stored(hdf5::Extent extent) const;
+
   hdf5::Element element_;
+  bool has_rows_;
   hdf5::Extent shape_, chunk_;
   std::size_t row_bytes_ = 0;
   hdf5::Dataset dataset_;

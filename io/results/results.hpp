@@ -11,6 +11,7 @@
 
 #include <stochata/engine/observer.hpp>
 #include <stochata/io/provenance.hpp>
+#include <stochata/io/results/final_states.hpp>
 #include <stochata/io/results/timed_transmission.hpp>
 
 namespace stochata {
@@ -34,9 +35,10 @@ struct RunHeading : Provenance {
   std::vector<std::string> groups;
   std::vector<std::uint64_t> group_sizes;
   std::optional<Lattice> lattice;  ///< only its width and height
+  /// Only what a drawing needs: no noise, and `reported` as a constant, which is NaN if it changes in the run.
   std::vector<Observations> observations;
 
-  std::vector<std::string> transition_names() const;
+  std::vector<std::string> transition_names() const { return names_of(transitions); }
   /// Empty for `outside`.
   std::string name_of(State state) const { return state == outside ? "" : states[state]; }
   /// Whether agents enter or leave.
@@ -94,6 +96,7 @@ struct RunLayout : RunHeading {
   bool agent_state = false, first_entry = false, transmissions = false;  ///< whether each is recorded
   std::shared_ptr<const hdf5::Names> ids;  ///< of the agents; if there are none, they are numbered, as are groups
   hdf5::Names layers;
+  std::optional<FinalStateLayout> final_state{};
 };
 
 /// For all of the scenario's replicates. The command and the warnings are left empty.

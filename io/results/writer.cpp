@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include <stochata/io/input/date.hpp>
+#include <stochata/io/results/observed_series.hpp>
 #include <stochata/io/results/replicate_array.hpp>
 #include <stochata/io/results/results.hpp>
 #include <stochata/io/results/transmission_table.hpp>
@@ -88,7 +89,7 @@ void add_axis_or_indices(const hdf5::Group& root, const std::string& name, const
 }
 
 void write_population(const hdf5::Group& root, const RunLayout& layout) {
-  if (layout.agent_state || layout.transmissions || layout.first_entry) {
+  if (layout.agent_state || layout.transmissions || layout.first_entry || layout.final_state) {
     add_axis_or_indices(root, "agent", *layout.ids, layout.slots);
   }
   if (const std::vector<std::uint64_t>& sizes = layout.group_sizes; !sizes.empty()) {
@@ -96,24 +97,6 @@ void write_population(const hdf5::Group& root, const RunLayout& layout) {
     root.create("group_size", {"group"}, hdf5::Element::i64).write<std::uint64_t>({0}, {sizes.size()}, sizes);
   }
   if (layout.transmissions) root.add_axis("layer", layout.layers);
-}
-
-void write_observations(const hdf5::Group& root, const RunLayout& layout) {
-  hdf5::Names labels, states;
-  std::vector<double> times, values;
-  for (const Observations& series : layout.observations) {
-    labels.insert(labels.end(), series.times.size(), series.label);
-    states.insert(states.end(), series.times.size(), layout.states[series.state]);
-    times.insert(times.end(), series.times.begin(), series.times.end());
-    values.insert(values.end(), series.values.begin(), series.values.end());
-  }
-  if (times.empty()) return;
-  const hdf5::Group group = root.add_group("observations");
-  group.add_index_axis("observation", times.size());
-  group.write_labels("label", {"observation"}, labels);
-  group.write_labels("state", {"observation"}, states);
-  group.write<double>("time", {"observation"}, times);
-  group.write<double>("value", {"observation"}, values);
 }
 
 /// Copies a part's array to the replicates from `first` on.
@@ -167,6 +150,7 @@ struct ResultsWriter::File {
   std::atomic<std::uint32_t> finished = 0;
   std::optional<ReplicateArray> counts, flows, group_counts, agent_state, first_entry;
   std::optional<TransmissionTable> transmissions;
+  std::optional<FinalStateWriter> final_states;
 };
 
 ResultsWriter::File::File(const std::string& path, const RunLayout& layout)
@@ -203,6 +187,7 @@ ResultsWriter::File::File(const std::string& path, const RunLayout& layout)
   if (layout.transmissions) {
     transmissions.emplace(root.add_group("transmissions"), path, first_replicate, lock);
   }
+  if (layout.final_state) final_states.emplace(root, *layout.final_state, lock);
 }
 
 class ResultsWriter::Recorder final : public Observer {
@@ -229,6 +214,10 @@ class ResultsWriter::Recorder final : public Observer {
     for (; !times.empty(); times = times.subspan(file_.states))
       entries.append(std::as_bytes(times.first(file_.states)));
     has_true_entries_ = true;
+  }
+
+  void record_final_state(const FinalState& final_state) override {
+    file_.final_states->add(replicate_ - file_.first_replicate, final_state);
   }
 
   void finish(std::span<const std::uint32_t> first_entry) override {
@@ -275,11 +264,13 @@ ObserverFactory ResultsWriter::observers() {
 void ResultsWriter::append(const Results& part) {
   File& file = *file_;
   const std::uint64_t first = file.finished;
+  const std::optional<FinalStateLayout> ends = read_final_state_layout(part.root);
   const bool sound = part.first_replicate == file.first_replicate + first &&
                      first + part.replicates <= file.replicates && fits(part.counts, file.counts) &&
                      fits(part.flows, file.flows) && fits(part.group_counts, file.group_counts) &&
                      fits(part.agent_state, file.agent_state) && fits(part.first_entry, file.first_entry) &&
-                     part.transmissions.has_value() == file.transmissions.has_value();
+                     part.transmissions.has_value() == file.transmissions.has_value() &&
+                     ends.has_value() == file.final_states.has_value();
   if (!sound) part.root.damaged("its arrays do not continue those of the shard before");
   copy_array<std::uint64_t>(part.counts, *file.counts, first);
   copy_array<std::uint64_t>(part.flows, *file.flows, first);
@@ -287,6 +278,9 @@ void ResultsWriter::append(const Results& part) {
   if (part.agent_state) copy_array<std::uint8_t>(*part.agent_state, *file.agent_state, first);
   if (part.first_entry) copy_array<double>(*part.first_entry, *file.first_entry, first);
   if (part.transmissions) copy_transmissions(part, *file.transmissions);
+  for (std::uint64_t position = 0; ends && position < part.replicates; ++position) {
+    file.final_states->add(first + position, read_final_state(part.root, *ends, position));
+  }
   file.finished += part.replicates;
 }
 

@@ -143,7 +143,8 @@ void drop_alternatives(Node& table, const std::string& key) {
                                {"count", "fraction", "agents"},
                                {"above", "below"},
                                {"to", "leave", "replace"},
-                               {"steps", "until"}}) {
+                               {"steps", "until"},
+                               {"state", "transition"}}) {
     const auto in_set = [&](const std::string& name) { return std::find(set.begin(), set.end(), name) != set.end(); };
     if (in_set(key))
       std::erase_if(table.children, [&](const Node& other) { return other.key != key && in_set(other.key); });

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <memory>
+#include <utility>
 
 #include <stochata/base/input_error.hpp>
 #include <stochata/io/input/table.hpp>
@@ -68,6 +69,15 @@ bool has_column(const ScenarioFiles::File& file, std::string_view name) {
   return TableReader(file.text, file.origin, unheard, file.table).column({&name, 1}).has_value();
 }
 
+/// The string that has this path, at or below the node.
+const Node* text_at(const std::string& path, const Node& node) {
+  if (node.is(Node::Type::string)) return node.path == path ? &node : nullptr;
+  for (const Node& child : node.children) {
+    if (const Node* found = path.starts_with(child.path) ? text_at(path, child) : nullptr) return found;
+  }
+  return nullptr;
+}
+
 /// `columns = { from = "age", to = "age met", value = "mean" }`, or those roles in the order of the columns.
 void name_long_columns(const Node& columns, MatrixOptions& options) {
   const auto role = [&](const std::string& name) {
@@ -124,8 +134,8 @@ std::string ScenarioFiles::full_path(const Node& path) const {
   return real ? real.get() : given;
 }
 
-ScenarioFiles::File ScenarioFiles::open(const Node& path, const Node& settings) {
-  const std::string given = path_of(path);
+std::string ScenarioFiles::readable_path(const Node& path) const {
+  std::string given = path_of(path);
   if (access(given.c_str(), R_OK) != 0) {
     const bool escaped = given.find_first_of("\b\t\n\f\r") != given.npos;
     path.fail(fmt::format("names {}, which cannot be read: {}; {}", without_controls(given), std::strerror(errno),
@@ -134,20 +144,51 @@ ScenarioFiles::File ScenarioFiles::open(const Node& path, const Node& settings) 
                               : fmt::format("put the file there, or correct the path, which starts from the {} folder",
                                             path.overridden ? "working" : "scenario's")));
   }
-  File file{.origin = without_controls(given), .table = table_options(settings)};
+  return given;
+}
+
+void ScenarioFiles::add_input(const Node& path, const InputFile& input) {
+  full_paths_[&path] = input.path;
+  opened_.emplace_back(path.path, input);
+  if (std::ranges::count(inputs_, input.path, &InputFile::path) == 0) inputs_.push_back(input);
+}
+
+ScenarioFiles::Record ScenarioFiles::record(const std::function<void()>& open_some) {
+  Texts* const texts = std::exchange(kept_, nullptr);
+  opened_.clear();
+  open_some();
+  kept_ = texts;
+  return opened_;
+}
+
+void ScenarioFiles::take_over(const Record& record, const Node& document) {
+  for (const auto& [key, input] : record) {
+    if (const Node* path = text_at(key, document)) add_input(*path, input);
+  }
+}
+
+ScenarioFiles::Text ScenarioFiles::read_text(const Node& path, const TextOptions& options) {
+  const auto read = [&] { return Text{read_text_file(readable_path(path), remarks_, options), full_path(path)}; };
+  if (kept_ == nullptr) return read();
+  const std::string key = fmt::format("{:?} {} {:?} {:?} {:?} {}", path.text(), path.overridden, options.encoding,
+                                      options.member, options.sheet, options.decimal);
+  const auto found = kept_->find(key);
+  return found != kept_->end() ? found->second : kept_->emplace(key, read()).first->second;
+}
+
+ScenarioFiles::File ScenarioFiles::open(const Node& path, const Node& settings) {
+  File file{.origin = without_controls(path_of(path)), .table = table_options(settings)};
   TextOptions options;
   if (const Node* encoding = settings.find("encoding")) options.encoding = encoding->text();
   if (const Node* member = settings.find("member")) options.member = member->text();
   if (const Node* sheet = settings.find("sheet")) options.sheet = sheet->text();
   options.decimal = file.table.decimal.value_or('.');
-  TextFile read = read_text_file(given, remarks_, options);
+  auto [read, full] = read_text(path, options);
   file.text = std::move(read.text);
   file.table = options_for(read, file.table);
   if (read.from_sheet) used_.insert(settings.find("sheet"));
   read_where(settings, file);
-  const std::string& full = full_paths_[&path] = full_path(path);
-  if (std::none_of(inputs_.begin(), inputs_.end(), [&](const InputFile& input) { return input.path == full; }))
-    inputs_.push_back({full, read.sha256});
+  add_input(path, {full, read.sha256});
   return file;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <map>
 #include <set>
 #include <string>
@@ -24,12 +25,36 @@ class ScenarioFiles {
     TableOptions table;
   };
 
+  /// A file as it was first read.
+  struct Text {
+    TextFile contents;
+    std::string full_path;
+  };
+  /// By the name that was given and the way of reading.
+  using Texts = std::map<std::string, Text>;
+
+  /// Some files that were opened, for another reading of the scenario that does not open them again. Each is given with
+  /// the path of the key that names it.
+  using Record = std::vector<std::pair<std::string, InputFile>>;
+
   ScenarioFiles(const std::string& scenario_path, Remarks& remarks);
+
+  /// From now on a file is taken from `texts` if it is there, and is added otherwise.
+  void keep_in(Texts& texts) { kept_ = &texts; }
+
+  /// Of the files that `open_some` opens. Their texts are not kept.
+  Record record(const std::function<void()>& open_some);
+  /// `document` is that of this reading.
+  void take_over(const Record& record, const Node& document);
 
   Remarks& remarks() { return remarks_; }
 
   /// `settings` is the table with the reading keys.
   File open(const Node& path, const Node& settings);
+
+  /// For a file that is not text: where it is. Throws InputError if it cannot be read.
+  std::string readable_path(const Node& path) const;
+  void add_input(const Node& path, const InputFile& input);
 
   /// `value` is written out, or a file's name, or a table of `file` and reading keys. `parent` holds it.
   NumberList numbers(const Node& value, const Node& parent);
@@ -47,11 +72,14 @@ class ScenarioFiles {
 
  private:
   std::string path_of(const Node& path) const;
+  Text read_text(const Node& path, const TextOptions& options);
   File open_value(const Node& value, const Node& parent);
   void read_where(const Node& settings, File& file);
 
   std::string folder_;
   Remarks& remarks_;
+  Texts* kept_ = nullptr;
+  Record opened_;
   std::vector<InputFile> inputs_;
   std::map<const Node*, std::string> full_paths_;
   std::set<const Node*> used_;  ///< of the keys that require_used looks at

@@ -87,7 +87,7 @@ Initial read_initial(const Node& section, const Automaton& automaton, Roster& ro
   std::vector<Request> requests;
   std::set<Agent> listed;
   std::vector<std::string> keys = automaton.states;
-  keys.emplace_back("fixed");
+  keys.insert(keys.end(), {"fixed", "from"});  // the latter only for the advice on spelling
   for (const Node& entry : section.entries()) {
     const std::size_t state = entry.key_choice(keys, "state");
     if (state == automaton.states.size() || (entry.key == "fixed" && entry.is(Node::Type::boolean))) {

@@ -224,6 +224,25 @@ std::vector<State> read_states(const Node& node, const Automaton& automaton) {
   return {states.begin(), states.end()};
 }
 
+std::vector<std::uint32_t> read_transitions(const Node& node, const std::vector<std::string>& names) {
+  const auto written = [](const std::string& name) { return name.substr(0, name.rfind(": ")); };
+  std::vector<std::string> choices;
+  for (const std::string& name : names) {
+    for (const std::string& choice : {written(name), name}) {
+      if (std::ranges::count(choices, choice) == 0) choices.push_back(choice);
+    }
+  }
+  std::set<std::uint32_t> chosen;
+  for (const Node& item : node.one_or_many()) {
+    const std::string& choice = choices[item.choice(choices, "transition")];
+    for (std::uint32_t i = 0; i < names.size(); ++i) {
+      if (choice == names[i] || choice == written(names[i])) chosen.insert(i);
+    }
+  }
+  if (chosen.empty()) node.reject("name a transition");
+  return {chosen.begin(), chosen.end()};
+}
+
 std::string flow_name(const Node& table, const std::string& otherwise, std::set<std::string>& taken) {
   if (const Node* name = table.find("name")) {
     if (name->text().empty() || !taken.insert(name->text()).second)

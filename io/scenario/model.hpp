@@ -23,6 +23,10 @@ ModelSection read_model(const Node& section, ParameterBook& parameters);
 /// A state's name, or a list of them without repeats.
 std::vector<State> read_states(const Node& node, const Automaton& automaton);
 
+/// A name, or a list of them, as rising places among `names`. The name that was written for a transition with several
+/// `from` or `to` stands for all its pairs.
+std::vector<std::uint32_t> read_transitions(const Node& node, const std::vector<std::string>& names);
+
 /// The label of a column of flows: the table's `name`, or else `otherwise` made unique. It is added to `taken`.
 std::string flow_name(const Node& table, const std::string& otherwise, std::set<std::string>& taken);
 

@@ -62,7 +62,8 @@ void read_group_changes(const Node* movements, ModelSection& model, PopulationPl
   const auto groups_for = [&](const Node& user) -> const Attribute& {
     const Attribute* const usual = population.default_groups();
     const Attribute& groups = usual != nullptr ? *usual : population.roster().attribute(nullptr, user);
-    groups.partition->follows_groups = true;
+    // A kept population has it already, and other threads may be reading it.
+    if (!groups.partition->follows_groups) groups.partition->follows_groups = true;
     experiment.groups = groups.partition;
     return groups;
   };

@@ -5,31 +5,87 @@
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
+#include <stochata/io/scenario/model.hpp>
 #include <stochata/io/scenario/series.hpp>
 
 namespace stochata {
 namespace {
 
+/// Those of any series, and the given ones.
+std::vector<std::string_view> with_series_keys(std::vector<std::string_view> keys) {
+  keys.insert(keys.begin(), {"state", "transition", "label", "start", "noise", "reported", "dispersion"});
+  return keys;
+}
+
+bool is_gap(const Node& value) {
+  return value.is(Node::Type::string) ? is_missing(folded(value.string))
+                                      : value.is(Node::Type::real) && std::isnan(value.real);
+}
+
 TimeSeries written_series(const Node& table, const Node& values) {
-  table.allow({"state", "label", "start", "times", "values"});
+  table.allow(with_series_keys({"times", "values"}));
   const Node& times = table.need("times", "[1, 2, 3]");
   if (times.items().size() != values.items().size() || times.items().empty()) {
     times.fail(fmt::format("has {} times, but there are {} values; give one for each, and at least one",
                            times.items().size(), values.items().size()));
   }
   TimeSeries series{.dates = times.items()[0].is(Node::Type::string)};
-  for (const Node& time : times.items()) {
-    series.points.emplace_back(series.dates ? date_in(time) : time.number(),
-                               values.items()[series.points.size()].non_negative());
-    series.earliest = std::min(series.earliest, series.points.back().first);
+  for (std::size_t i = 0; i < times.items().size(); ++i) {
+    const Node& value = values.items()[i];
+    const double time = series.dates ? date_in(times.items()[i]) : times.items()[i].number();
+    series.earliest = std::min(series.earliest, time);
+    is_gap(value) ? series.gaps.push_back(time) : series.points.push_back({time, value.non_negative()});
   }
+  if (series.points.empty()) values.reject("hold a number");
   return series;
 }
 
 TimeSeries filed_series(const Node& table, const Node& path, ScenarioFiles& files) {
-  table.allow(with_reading_keys({"state", "label", "start", "file", "time", "value", "date_format"}));
+  table.allow(with_series_keys(with_reading_keys({"file", "time", "value", "date_format"})));
   return read_series(path, table, {.value_key = "value", .what = "observed value"}, files);
+}
+
+/// All but the data.
+Observations read_what_is_seen(const Node& table, const Experiment& experiment, ParameterBook& parameters) {
+  const Node* label = table.find("label");
+  Observations observed{.label = label ? label->text() : "observed",
+                        .subject = fmt::format("{}: {}", table.place, without_controls(table.path))};
+  if (!table.find("transition")) table.need("state", R"("I", or transition = "infection" for new cases)");
+  if (const Node& counted = table.one_of({"state", "transition"}); counted.key == "state") {
+    observed.states = read_states(counted, experiment.automaton);
+    if (observed.states.empty()) counted.reject("name a state");
+  } else {
+    observed.flows = read_transitions(counted, names_of(flows_of(experiment)));
+  }
+  if (const Node* noise = table.find("noise")) {
+    const std::vector<std::string> names(noise_names.begin(), noise_names.end());
+    observed.noise = static_cast<Noise>(noise->choice(names, "noise"));
+  }
+  if (const Node* share = table.find("reported"))
+    observed.reported = parameters.quantity(*share, Parameter::Range::share);
+  if (observed.noise == Noise::negative_binomial) {
+    const Node& dispersion = table.need("dispersion", "10");
+    observed.dispersion = parameters.quantity(dispersion);
+    if (!observed.dispersion.parameter) dispersion.positive();
+  } else if (const Node* dispersion = table.find("dispersion")) {
+    dispersion->fail(R"(is only for noise = "negative-binomial"; add that, or leave it out)");
+  }
+  return observed;
+}
+
+/// For each of the rising `times`, the latest before it among those and the gaps, or else 0.
+std::vector<double> times_before(const std::vector<double>& times, std::vector<double> gaps) {
+  gaps.insert(gaps.end(), times.begin(), times.end());
+  std::ranges::sort(gaps);
+  std::vector<double> before;
+  before.reserve(times.size());
+  for (const double time : times) {
+    const auto own = std::ranges::lower_bound(gaps, time);
+    before.push_back(own == gaps.begin() ? 0 : own[-1]);
+  }
+  return before;
 }
 
 /// The date that is time 0 for the series that give none: that of the layers, or else one that a series gives, or else
@@ -65,16 +121,13 @@ double shared_start(std::span<const Node> tables, const std::vector<TimeSeries>&
 }  // namespace
 
 std::vector<Observations> read_observations(const Node& section, const Experiment& experiment, const Calendar& calendar,
-                                            ScenarioFiles& files) {
+                                            ParameterBook& parameters, ScenarioFiles& files) {
   const std::span<const Node> tables = section.one_or_many();
   std::vector<Observations> observations;
   std::vector<TimeSeries> all;
   for (const Node& table : tables) {
-    table.allow(
-        with_reading_keys({"state", "label", "start", "times", "values", "file", "time", "value", "date_format"}));
-    const Node* label = table.find("label");
-    observations.emplace_back(label ? label->text() : "observed",
-                              table.need("state", R"("I")").choice(experiment.automaton.states, "state"));
+    table.allow(with_series_keys(with_reading_keys({"times", "values", "file", "time", "value", "date_format"})));
+    observations.push_back(read_what_is_seen(table, experiment, parameters));
     const Node& data = table.one_of({"values", "file"});
     all.push_back(data.key == "file" ? filed_series(table, data, files) : written_series(table, data));
   }
@@ -88,10 +141,13 @@ std::vector<Observations> read_observations(const Node& section, const Experimen
     const Node* start = tables[i].find("start");
     const double zero = series.dates ? (start ? date_in(*start) : first_date) : (start ? start->number() : 0);
     std::ranges::sort(series.points);
+    const auto in_run = [&](double time) { return (time - zero) / (series.dates ? seconds_a_unit : 1); };
     for (const auto& [time, value] : series.points) {
-      observed.times.push_back((time - zero) / (series.dates ? seconds_a_unit : 1));
+      observed.times.push_back(in_run(time));
       observed.values.push_back(value);
     }
+    std::ranges::transform(series.gaps, series.gaps.begin(), in_run);
+    if (observed.counts_moves()) observed.since = times_before(observed.times, series.gaps);
     if (observed.times.front() > end || observed.times.back() < 0) {
       files.remarks().warnings.push_back(fmt::format(
           "{}: the observed times, {:g} to {:g}, all miss the run's, 0 to {:g}; set start to the one that is time 0",

@@ -36,7 +36,8 @@ ParameterBook::ParameterBook(const Node* section, std::optional<double> start, S
     : remarks_(files.remarks()) {
   if (!section) return;
   for (const Node& entry : section->entries()) {
-    Parameter& parameter = parameters_.emplace_back(Parameter{.name = entry.key, .subject = subject_of(entry)});
+    Parameter& parameter =
+        parameters_.emplace_back(Parameter{.name = entry.key, .subject = subject_of(entry), .declared = true});
     Record& record = records_.emplace_back(&entry);
     names_.push_back(entry.key);
     if (entry.is(Node::Type::table)) {
@@ -111,8 +112,8 @@ void ParameterBook::require_constant(std::uint32_t parameter, const Node& user) 
     const std::uint32_t index = left.back();
     left.pop_back();
     if (index < records_.size()) {
-      if (!records_[index].constant_use.empty()) continue;
-      records_[index].constant_use = without_controls(user.path);
+      if (!parameters_[index].constant_use.empty()) continue;
+      parameters_[index].constant_use = without_controls(user.path);
     }
     if (!parameters_[index].expression) continue;
     for (const Expression::Operand& operand : parameters_[index].expression->operands) {
@@ -128,6 +129,7 @@ Node ParameterBook::constant(const Node& node) {
   require_constant(index, node);
   Parameter& parameter = parameters_[index];
   if (index >= records_.size()) parameter.value = timeless_value(*parameter.expression, parameters_);
+  constants_.emplace_back(&node, parameter.value);
   return {.type = Node::Type::real, .path = node.path, .place = node.place, .real = parameter.value};
 }
 
@@ -146,7 +148,8 @@ std::uint32_t ParameterBook::promote(Quantity& quantity, const std::string& name
 }
 
 void ParameterBook::check_values(std::uint32_t parameter) const {
-  const auto& [declaration, values, used, probability_use, constant_use] = records_[parameter];
+  const auto& [declaration, values, used, probability_use] = records_[parameter];
+  const std::string& constant_use = parameters_[parameter].constant_use;
   for (const Node& value : values) {
     // One that only expressions use may be a slope or a phase.
     if (!used || parameters_[parameter].range != Range::any) value.non_negative();

@@ -33,6 +33,10 @@ class ParameterBook {
   /// One of those that keeps one value throughout the run. Returns it as a number in its place.
   Node constant(const Node& node);
 
+  /// The nodes that `constant` has worked out so far, other than plain numbers, with their values.
+  using Constants = std::vector<std::pair<const Node*, double>>;
+  const Constants& constants() const { return constants_; }
+
   /// An entry of an intervention's `set`.
   std::pair<std::uint32_t, double> setting(const Node& entry);
 
@@ -50,7 +54,6 @@ class ParameterBook {
     std::vector<Node> values;  ///< each a number
     bool used = false;
     std::string probability_use;  ///< the first key that takes it for a probability or a share
-    std::string constant_use;     ///< and the first that needs it to keep its value
   };
 
   Expression parse(const Node& node);
@@ -64,6 +67,7 @@ class ParameterBook {
   std::vector<std::string> names_;  ///< of those declared, which come first
   std::vector<Record> records_;     ///< beside `names_`
   std::map<const Node*, std::uint32_t> written_in_place_;
+  Constants constants_;
 };
 
 }  // namespace stochata

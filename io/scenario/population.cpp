@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 #include <stochata/base/memory.hpp>
 #include <stochata/base/number_text.hpp>
@@ -53,7 +54,28 @@ std::vector<Agent> scaled_ends(const std::vector<double>& sizes, double total, A
   return ends;
 }
 
+/// Whether two nodes, either of which may be absent, say the same outside their `ignored` keys.
+bool say_the_same(const Node* one, const Node* other, Node::Keys ignored = {}) {
+  if (one == nullptr || other == nullptr) return one == other;
+  if (std::tie(one->type, one->key, one->string, one->integer, one->real) !=
+      std::tie(other->type, other->key, other->string, other->integer, other->real))
+    return false;
+  if (one->is(Node::Type::string) && one->overridden != other->overridden) return false;  // a path would differ
+  const auto heeded = [ignored](const Node& table) {
+    std::vector<const Node*> children;
+    for (const Node& child : table.children) {
+      if (std::ranges::count(ignored, child.key) == 0) children.push_back(&child);
+    }
+    return children;
+  };
+  return std::ranges::equal(heeded(*one), heeded(*other), [](auto* a, auto* b) { return say_the_same(a, b); });
+}
+
 }  // namespace
+
+std::span<const Node> layers_in(const Node& section) {
+  return section.find("layers") ? section.find("layers")->items() : std::span(&section, 1);
+}
 
 PopulationPlan::PopulationPlan(const Node& section, const Node* agents, ScenarioFiles& files, ParameterBook& parameters,
                                const Experiment& experiment)
@@ -77,8 +99,10 @@ PopulationPlan::PopulationPlan(const Node& section, const Node* agents, Scenario
   if (agents) roster_.configure(*agents);
 
   double bytes = 0;
+  const std::size_t constants_before = parameters.constants().size();
   for (LayerSource& source : sources_)
     bytes += plans_.emplace_back(plan_layer(source, roster_, files, parameters, experiment.steps)).bytes;
+  constants_.assign(parameters.constants().begin() + constants_before, parameters.constants().end());
   for (const LayerSource& source : sources_) files.require_used(*source.table);
   files.require_used(section);
   if (agents) files.require_used(*agents);
@@ -102,7 +126,7 @@ void PopulationPlan::read_layers(ScenarioFiles& files, ParameterBook& parameters
     if (sizes && sizes->is(Node::Type::string)) shared_keys = with_reading_keys({"name", "weight", "column"});
     shared_keys.insert(shared_keys.end(), {"size", "sizes", "names", "layers", "capacity"});
   }
-  for (const Node& table : list ? list->items() : std::span(&section_, 1)) {
+  for (const Node& table : layers_in(section_)) {
     sources_.push_back(read_layer(table, shared_keys, files));
     const Node *name = table.find("name"), *weight = table.find("weight");
     Layer layer{.name = name ? name->text() : sources_.back().kind};
@@ -228,19 +252,46 @@ void PopulationPlan::make_room(const Node* birth, Remarks& remarks) {
   population_.spare = slots - agents;
 }
 
-Population PopulationPlan::build(std::uint64_t setup_seed, std::vector<LayerSummary>& summaries) {
+std::shared_ptr<const Population> PopulationPlan::build(std::uint64_t setup_seed, bool kept) {
+  if (built_) {
+    if (std::ranges::equal(built_->layers, population_.layers, {}, &Layer::weight, &Layer::weight)) return built_;
+    const auto weighed = std::make_shared<Population>(*built_);
+    for (std::size_t i = 0; i < weighed->layers.size(); ++i) weighed->layers[i].weight = population_.layers[i].weight;
+    return built_ = weighed;
+  }
+  const auto population = std::make_shared<Population>(population_);
   std::uint32_t index = 0;
-  for (const LayerSource& source : sources_) {
+  for (LayerSource& source : sources_) {
     SetupRandom random(setup_seed, Purpose::network, 0, index);
-    LayerSummary& summary = summaries.emplace_back(source.kind);
-    LayerPlan::Contacts& contacts = population_.layers[index].contacts = plans_[index].build(random, summary);
+    LayerSummary& summary = summaries_.emplace_back(source.kind);
+    LayerPlan::Contacts& contacts = population->layers[index].contacts = plans_[index].build(random, summary);
     contacts.match([&](const Network& network) { summary.edges = network.edges(); },
                    nothing_for<Mixing, Lattice, TemporalNetwork, Places, Partnerships>);
     ++index;
   }
-  population_.agents = roster_.agents();
-  population_.ids = roster_.take_ids();
-  return std::move(population_);
+  plans_.clear();
+  for (LayerSource& source : sources_) source.contacts.reset();
+  population->agents = roster_.agents();
+  population->ids = kept ? roster_.ids() : roster_.take_ids();
+  return built_ = population;
+}
+
+bool PopulationPlan::serve_again(const Node& section, const Node* agents, ParameterBook& parameters, Remarks& remarks) {
+  const auto same_layer = [](const Node& one, const Node& other) { return say_the_same(&one, &other, {"weight"}); };
+  const Node no_agents{.key = "agents"};
+  if (!say_the_same(&section_, &section, {"weight", "layers"}) || (section.find("layers") && section.find("weight")) ||
+      !std::ranges::equal(layers_in(section_), layers_in(section), same_layer) ||
+      !say_the_same(agents_section_ ? agents_section_ : &no_agents, agents ? agents : &no_agents,
+                    {"susceptibility", "infectiousness"}))
+    return false;
+  auto layer = population_.layers.begin();
+  for (const Node& table : layers_in(section)) {
+    const Node* weight = table.find("weight");
+    layer++->weight = weight ? parameters.quantity(*weight) : Layer().weight;
+  }
+  roster_.remark_to(remarks);
+  return std::ranges::all_of(constants_,
+                             [&](const auto& each) { return parameters.constant(*each.first).real == each.second; });
 }
 
 }  // namespace stochata

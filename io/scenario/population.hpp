@@ -55,6 +55,9 @@ LayerPlan plan_blocks(LayerSource& source, Roster& roster, Remarks& remarks);
 Towns read_towns(const Node& table, ScenarioFiles& files);
 LayerPlan plan_gravity(LayerSource& source, Roster& roster, ParameterBook& parameters);
 
+/// The tables of the layers in the [population] section, which may itself be the one layer.
+std::span<const Node> layers_in(const Node& section);
+
 class PopulationPlan {
  public:
   /// The experiment has its steps, dt and start.
@@ -80,8 +83,14 @@ class PopulationPlan {
   /// Whether the user divided the population into groups, or named an attribute for them.
   const Attribute* default_groups();
 
-  /// Moves the layers and ids out of the plan; do not use it afterwards.
-  Population build(std::uint64_t setup_seed, std::vector<LayerSummary>& summaries);
+  /// Builds the contacts the first time, and afterwards only gives the layers their present weights. Unless it is
+  /// `kept` it gives up its ids, and must not be used again.
+  std::shared_ptr<const Population> build(std::uint64_t setup_seed, bool kept);
+  const std::vector<LayerSummary>& summaries() const { return summaries_; }
+
+  /// Makes a plan that was built serve another reading of the scenario. Returns false if that reading's sections, or
+  /// the parameters that they use, describe another population.
+  bool serve_again(const Node& section, const Node* agents, ParameterBook& parameters, Remarks& remarks);
 
  private:
   void read_layers(ScenarioFiles& files, ParameterBook& parameters);
@@ -96,7 +105,10 @@ class PopulationPlan {
   Roster roster_;
   Calendar calendar_;
   std::vector<LayerPlan> plans_;
-  Population population_;
+  ParameterBook::Constants constants_;  ///< that the contacts depend on
+  Population population_;               ///< without contacts
+  std::shared_ptr<const Population> built_;
+  std::vector<LayerSummary> summaries_;
 };
 
 }  // namespace stochata

@@ -29,6 +29,9 @@ class Roster {
   /// table that is the only one gives up its ids.
   explicit Roster(std::span<AgentTable* const> tables, Remarks& remarks);
 
+  /// From now on its remarks go there.
+  void remark_to(Remarks& remarks) { remarks_ = &remarks; }
+
   Agent agents() const { return agents_; }
   const std::vector<std::string>& ids() const { return ids_; }
   std::vector<std::string> take_ids() { return std::move(ids_); }

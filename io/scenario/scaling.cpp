@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <stochata/io/scenario/document.hpp>
+#include <stochata/io/scenario/population.hpp>
 
 namespace stochata {
 namespace {
@@ -37,10 +37,6 @@ bool reads_bare_count(const Expression& expression) {
 
 bool is_of_kind(const Node& layer, std::string_view kind) {
   return layer.find("kind") != nullptr && layer.find("kind")->string == kind;
-}
-
-std::span<const Node> layers_in(const Node& population) {
-  return population.find("layers") ? population.find("layers")->items() : std::span(&population, 1);
 }
 
 }  // namespace

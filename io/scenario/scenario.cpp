@@ -10,9 +10,11 @@
 #include <utility>
 
 #include <stochata/base/input_error.hpp>
+#include <stochata/io/scenario/kept_inputs.hpp>
 #include <stochata/io/scenario/observations.hpp>
 #include <stochata/io/scenario/run_time.hpp>
 #include <stochata/io/scenario/sections.hpp>
+#include <stochata/io/scenario/stored_start.hpp>
 #include <stochata/io/sources/registry.hpp>
 
 namespace stochata {
@@ -95,12 +97,13 @@ void read_run(const Node& run, Scenario& scenario, Remarks& remarks) {
 }
 
 Recording read_output(const Node& output) {
-  output.allow({"every", "agents", "transmissions", "first_entry", "groups"});
+  output.allow({"every", "agents", "transmissions", "first_entry", "groups", "final_state"});
   const Node* every = output.find("every");
   return {.every = every ? static_cast<std::uint32_t>(every->whole(1, max_steps)) : 1,
           .agents = output.flag("agents", false),
           .transmissions = output.flag("transmissions", false),
-          .first_entry = output.flag("first_entry", false)};
+          .first_entry = output.flag("first_entry", false),
+          .final_state = output.flag("final_state", false)};
 }
 
 std::optional<Partition> read_counted_groups(const Node& output, PopulationPlan& population) {
@@ -124,7 +127,8 @@ void read_sweep(const Node& table, const ScenarioFiles& files, std::map<const No
     SweepAxis& axis = axes.emplace_back(entry.path.substr(entry.path.find('.') + 1));
     const std::string last = axis.key.substr(axis.key.rfind('.') + 1);
     const bool names_files = last == "file" || last == "matrix" || last == "probabilities" || last == "sizes" ||
-                             last == "degrees" || last == "rates" || last == "schedule" || last.ends_with("_shares");
+                             last == "degrees" || last == "rates" || last == "schedule" || last.ends_with("_shares") ||
+                             axis.key == "initial.from";
     for (const Node& value : entry.one_or_many()) {
       axis.values.push_back(names_files && value.is(Node::Type::string)
                                 ? string_literal(paths[&value] = files.full_path(value))
@@ -133,71 +137,62 @@ void read_sweep(const Node& table, const ScenarioFiles& files, std::map<const No
   }
 }
 
-/// Warns if contacts drive some transition, but nobody can ever be in a state that drives one.
-void validate_seeding(const Experiment& experiment, const Node& document, Remarks& remarks) {
-  const Automaton& automaton = experiment.automaton;
-  std::vector<bool> reached(automaton.states.size());
-  reached[0] = true;
-  for (const Placement& placement : experiment.initial.placements) {
-    if (placement.count > 0 || !placement.agents.empty()) reached[placement.state] = true;
-  }
-  const std::vector<Flow> flows = flows_of(experiment);
-  for (std::size_t round = 0; round < reached.size(); ++round) {
-    for (const Flow& flow : flows) {
-      if (!flow.by_contact && flow.to != outside && (flow.from == outside || reached[flow.from]))
-        reached[flow.to] = true;
-    }
-  }
-  std::optional<State> driver;
-  for (const Transition& transition : automaton.transitions) {
-    for (const State state : transition.by) {
-      if (reached[state]) return;
-      driver = driver.value_or(state);
-    }
-  }
-  if (!driver) return;
-  remarks.warnings.push_back(
-      fmt::format("{}: nobody would start infected, so nothing can spread; add {} = {{ count = 1 }} under [initial]",
-                  document.place, without_controls(automaton.states[*driver])));
-}
-
-/// Warns where a share of the contacts seems to be meant as the probability of moving, which it is not.
-void validate_responses(const Experiment& experiment, const ModelSection& model, Remarks& remarks) {
-  for (std::size_t i = 0; i < model.values.size(); ++i) {
-    const Transition& way = experiment.automaton.transitions[i];
-    if (!way.by_share || !way.at_least.empty() || way.measure != Measure::probability ||
-        extremes_of(way.value_for(0), experiment).second < 1)
-      continue;
-    remarks.warnings.push_back(fmt::format(
-        "{}: with a probability of 1, any share above 0 makes {} certain; for moves in proportion to the share give it "
-        "a small rate, or for a threshold add at_least",
-        model.values[i]->place, in_quotes(way.name)));
-  }
-}
-
-/// Warns if the transmissions will be moves that are not infections.
-void validate_tracing(const Experiment& experiment, const Node& output, Remarks& remarks) {
-  if (!experiment.recording.transmissions) return;
-  const std::vector<Flow> flows = flows_of(experiment);
-  const std::vector<bool> traced = traced_among(flows);
-  const std::size_t first = std::ranges::find(traced, true) - traced.begin();
-  if (first == flows.size() || flows[first].infection) return;
+/// A generated population must be the one that the stored states belong to, whatever the seed of this run.
+void adopt_setup_seed(const StoredRun& stored, const Node& run, Experiment& experiment, Remarks& remarks) {
+  const Node* own = run.find("setup_seed");
+  if (!own) experiment.setup_seed = stored.layout.setup_seed;
+  if (experiment.setup_seed == stored.layout.setup_seed) return;
   remarks.warnings.push_back(fmt::format(
-      "{}: no transition by contact is an infection, so output.transmissions takes them all for infections; "
-      "if {} is one, give it infection = true",
-      output.find("transmissions")->place, in_quotes(flows[first].name)));
+      "{}: run.setup_seed is {}, but the run that initial.from names had {}, so any random network or drawn "
+      "trait is not the one that its states belong to; leave it out",
+      own->place, experiment.setup_seed, stored.layout.setup_seed));
 }
 
-Scenario read_scenario(const std::string& text, const std::string& origin, const std::vector<std::string>& overrides,
-                       std::optional<std::uint64_t> spare_seed, Remarks& remarks) {
-  Node document = parse_document(text, without_controls(origin));
+/// The one that is kept, if it is the same, or else a new one.
+KeptInputs::BuiltPopulation plan_population(const std::shared_ptr<const Node>& document, const ModelSection& model,
+                                            const Experiment& experiment, ParameterBook& parameters,
+                                            ScenarioFiles& files, const KeptInputs& kept) {
+  const auto names_a_group = [](const Node* table) { return table->find("group") != nullptr; };
+  const KeptInputs::Setting setting{.setup_seed = experiment.setup_seed,
+                                    .steps = experiment.steps,
+                                    .dt = experiment.dt,
+                                    .start = experiment.start,
+                                    .has_births = !model.births.empty(),
+                                    .changes_groups = document->find("movements") ||
+                                                      std::ranges::any_of(model.tables, names_a_group) ||
+                                                      std::ranges::any_of(model.births, names_a_group)};
+  const Node &section = *document->find("population"), *agents = document->find("agents");
+  if (kept.population && kept.population->setting == setting &&
+      kept.population->plan->serve_again(section, agents, parameters, files.remarks())) {
+    files.take_over(kept.population->files, *document);
+    return *kept.population;
+  }
+  KeptInputs::BuiltPopulation fresh{setting, document};
+  fresh.files = files.record(
+      [&] { fresh.plan = std::make_shared<PopulationPlan>(section, agents, files, parameters, experiment); });
+  fresh.plan->make_room(model.births.empty() ? nullptr : model.births[0], files.remarks());
+  return fresh;
+}
+
+/// `read_text` gives the scenario's text, unless an earlier reading has kept that.
+Scenario read_scenario(const std::function<std::string(Remarks&)>& read_text, const std::string& origin,
+                       const std::vector<std::string>& overrides, const ReadingOptions& options) {
+  KeptInputs for_this_reading;
+  KeptInputs& kept = options.kept != nullptr ? *options.kept : for_this_reading;
+  const std::scoped_lock lock(kept.mutex);
+  Remarks remarks;
+  if (!kept.document) kept.document = parse_document(read_text(remarks), without_controls(origin));
+  const auto shared_document = std::make_shared<Node>(*kept.document);
+  Node& document = *shared_document;
   for (const std::string& assignment : overrides) apply_override(document, assignment);
+  drop_replaced_start(document);
   document.allow({"title", "parameters", "model", "population", "agents", "initial", "movements", "interventions",
                   "observed", "run", "output", "sweep"});
   document.need("model", R"(preset = "sir" or a list of states)");
   document.need("population", R"(kind = "well-mixed" or another kind)");
   Scenario scenario{.fresh_seed = !document.need("run", "steps = 100").find("seed")};
-  if (scenario.fresh_seed) apply_override(document, seed_override(spare_seed ? *spare_seed : fresh_seed()));
+  if (scenario.fresh_seed)
+    apply_override(document, seed_override(options.spare_seed ? *options.spare_seed : fresh_seed()));
   // The resolved text identifies a job, so it must not depend on where the seed came from.
   std::vector<Node>& run_keys = std::ranges::find(document.children, "run", &Node::key)->children;
   std::ranges::stable_partition(run_keys, [](const Node& entry) { return entry.key != "seed"; });
@@ -210,20 +205,29 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
   if (const Node* title = document.find("title")) scenario.title = title->text();
   read_run(section("run"), scenario, remarks);
   experiment.recording = read_output(section("output"));
+  experiment.steered = options.steered;
   ScenarioFiles files(origin, remarks);
+  if (options.kept != nullptr) files.keep_in(kept.texts);
   ParameterBook parameters(document.find("parameters"), experiment.start, files);
   ModelSection model = read_model(section("model"), parameters);
-  PopulationPlan population(section("population"), document.find("agents"), files, parameters, experiment);
-  population.make_room(model.births.empty() ? nullptr : model.births[0], remarks);
+  const Node* const from = find_stored_start(section("initial"), model.automaton);
+  const std::shared_ptr<const StoredRun> stored = from ? open_stored_run(*from, files, kept.stored_runs) : nullptr;
+  if (stored) adopt_setup_seed(*stored, section("run"), experiment, remarks);
+  const KeptInputs::BuiltPopulation planned =
+      plan_population(shared_document, model, experiment, parameters, files, kept);
+  PopulationPlan& population = *planned.plan;
   read_group_changes(document.find("movements"), model, population, parameters, files, experiment);
   experiment.traits = read_traits(document.find("agents"), model, population.roster(), parameters,
                                   {population.roster(), parameters, experiment.setup_seed, population.slots(),
                                    experiment.groups || !model.births.empty()});
   experiment.automaton = model.automaton;
-  experiment.initial = read_initial(section("initial"), model.automaton, population.roster());
+  experiment.initial = stored ? stored_start(*from, *stored, model.automaton)
+                              : read_initial(section("initial"), model.automaton, population.roster());
   experiment.recording.groups = read_counted_groups(section("output"), population);
   if (const Node* list = document.find("interventions"))
     experiment.interventions = read_interventions(*list, experiment, population, parameters, remarks);
+  if (const Node* list = document.find("observed"))
+    scenario.observations = read_observations(*list, experiment, population.calendar(), parameters, files);
   parameters.finish(experiment, population.roster().agents());
   settle_sizes_of_moves(experiment);
   if (const Node* time = section("run").find("time")) read_kind_of_time(*time, experiment);
@@ -233,12 +237,13 @@ Scenario read_scenario(const std::string& text, const std::string& origin, const
   validate_seeding(experiment, document, remarks);
   validate_responses(experiment, model, remarks);
   validate_tracing(experiment, section("output"), remarks);
-  if (const Node* list = document.find("observed"))
-    scenario.observations = read_observations(*list, experiment, population.calendar(), files);
   std::map<const Node*, std::string> paths = files.full_paths();
   read_sweep(section("sweep"), files, paths, scenario.sweep);
 
-  experiment.population = std::make_shared<const Population>(population.build(experiment.setup_seed, scenario.layers));
+  experiment.population = population.build(experiment.setup_seed, options.kept != nullptr);
+  scenario.layers = population.summaries();
+  kept.population = planned;
+  if (stored) require_start_fits(*from, *stored, experiment);
   validate_literal_rows(experiment, model, remarks);
   if (!section("run").find("time")) validate_step_length(experiment, model, remarks);
   scenario.resolved = write_document(document, paths);
@@ -266,17 +271,19 @@ std::string seed_override(std::uint64_t seed) {
 }
 
 Scenario load_scenario(const std::string& path, const std::vector<std::string>& overrides,
-                       std::optional<std::uint64_t> spare_seed) {
-  Remarks remarks;
-  return read_scenario(read_text_file(path, remarks, {.max_bytes = max_scenario_bytes}).text, path, overrides,
-                       spare_seed, remarks);
+                       const ReadingOptions& options) {
+  const auto read = [&](Remarks& remarks) {
+    return read_text_file(path, remarks, {.max_bytes = max_scenario_bytes}).text;
+  };
+  return read_scenario(read, path, overrides, options);
 }
 
 Scenario parse_scenario(std::string_view text, const std::string& origin, const std::vector<std::string>& overrides,
-                        std::optional<std::uint64_t> spare_seed) {
-  Remarks remarks;
-  return read_scenario(decode_text(std::string(text), without_controls(origin), "", remarks), origin, overrides,
-                       spare_seed, remarks);
+                        const ReadingOptions& options) {
+  const auto decode = [&](Remarks& remarks) {
+    return decode_text(std::string(text), without_controls(origin), "", remarks);
+  };
+  return read_scenario(decode, origin, overrides, options);
 }
 
 }  // namespace stochata

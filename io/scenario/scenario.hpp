@@ -7,20 +7,13 @@
 #include <vector>
 
 #include <stochata/models/experiment.hpp>
+#include <stochata/models/observations.hpp>
 
 namespace stochata {
 
 struct InputFile {
   std::string path;
   std::string sha256;  ///< in hex
-};
-
-/// Data to draw over the simulated curve of a state.
-struct Observations {
-  std::string label;
-  State state = 0;
-  std::vector<double> times;
-  std::vector<double> values;
 };
 
 /// A layer of the population, as it was made.
@@ -56,14 +49,22 @@ struct Scenario {
   std::vector<SweepAxis> sweep;
 };
 
+class KeptInputs;
+
+struct ReadingOptions {
+  std::optional<std::uint64_t> spare_seed{};  ///< for a scenario that names none, in place of a fresh one
+  bool steered = false;                       ///< see Experiment
+  KeptInputs* kept = nullptr;                 ///< by earlier readings of this scenario; this one adds to them
+};
+
 /// Each override is `dotted.key=value`: a TOML value, or else a string. Later ones win, and their paths are relative
-/// to the working folder. A scenario that names no seed gets `spare_seed`, or else a fresh one. Throws InputError.
+/// to the working folder. Throws InputError.
 Scenario load_scenario(const std::string& path, const std::vector<std::string>& overrides = {},
-                       std::optional<std::uint64_t> spare_seed = {});
+                       const ReadingOptions& options = {});
 
 /// Reads a scenario from text. `origin` names it in messages, and its folder is where relative paths start.
 Scenario parse_scenario(std::string_view text, const std::string& origin,
-                        const std::vector<std::string>& overrides = {}, std::optional<std::uint64_t> spare_seed = {});
+                        const std::vector<std::string>& overrides = {}, const ReadingOptions& options = {});
 
 /// Whether one of a scenario's warnings is the one that its step is coarse. A job of many scenarios gives only the
 /// first.

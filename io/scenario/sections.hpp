@@ -31,4 +31,13 @@ Tracing read_tracing(const Node& table, const Automaton& automaton, PopulationPl
 /// Once the experiment has its parameters: gives a move its number, where the parameter for that keeps one value.
 void settle_sizes_of_moves(Experiment& experiment);
 
+/// Warns if contacts drive some transition, but nobody can ever be in a state that drives one.
+void validate_seeding(const Experiment& experiment, const Node& document, Remarks& remarks);
+
+/// Warns where a share of the contacts seems to be meant as the probability of moving, which it is not.
+void validate_responses(const Experiment& experiment, const ModelSection& model, Remarks& remarks);
+
+/// Warns if the transmissions will be moves that are not infections.
+void validate_tracing(const Experiment& experiment, const Node& output, Remarks& remarks);
+
 }  // namespace stochata

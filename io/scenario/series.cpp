@@ -81,13 +81,16 @@ TimeSeries read_series(const Node& path, const Node& table, const SeriesOptions&
   for (std::size_t row = 0; timed.next(); ++row) {
     const double time = times.read(timed) * (series.dates ? *times.scale().seconds : 1);
     series.earliest = std::min(series.earliest, time);
-    if (is_missing(folded(rows.cell(row, values)))) continue;
+    if (is_missing(folded(rows.cell(row, values)))) {
+      series.gaps.push_back(time);
+      continue;
+    }
     series.points.emplace_back(time, options.is_schedule ? reader.number(rows.cell(row, values), rows.line(row), what)
                                                          : rows.non_negative(row, values, what));
   }
   if (series.points.empty())
     path.fail(fmt::format("has no {}s; check the column that {} names", options.what, options.value_key));
-  if (const std::size_t gaps = rows.size() - series.points.size(); gaps > 0)
+  if (const std::size_t gaps = series.gaps.size(); gaps > 0)
     remarks.notes.push_back(fmt::format("{}: rows skipped for having no {}: {}", file.origin, options.what, gaps));
   if (const auto row = rows.first_repeat(times.parts())) {
     const std::string problem =

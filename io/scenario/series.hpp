@@ -12,6 +12,7 @@ namespace stochata {
 
 struct TimeSeries {
   std::vector<std::pair<double, double>> points;  ///< (time, value); dates are in seconds since 1970
+  std::vector<double> gaps;                       ///< the times without a value
   bool dates = false;
   double earliest = INFINITY;  ///< of all the times, those without a value included
 };

@@ -8,30 +8,6 @@
 namespace stochata {
 namespace {
 
-/// The name that was written for it. With several `from` or `to`, that comes before each pair.
-std::string written_name(const Transition& transition) {
-  const std::size_t colon = transition.name.rfind(": ");
-  return transition.name.substr(0, colon);
-}
-
-std::vector<std::uint32_t> read_followed(const Node& on, const Automaton& automaton) {
-  std::vector<std::string> names;
-  for (const Transition& transition : automaton.transitions) {
-    for (const std::string& name : {written_name(transition), transition.name}) {
-      if (std::ranges::count(names, name) == 0) names.push_back(name);
-    }
-  }
-  std::set<std::uint32_t> followed;
-  for (const Node& item : on.one_or_many()) {
-    const std::string& name = names[item.choice(names, "transition")];
-    for (std::uint32_t i = 0; i < automaton.transitions.size(); ++i) {
-      if (name == automaton.transitions[i].name || name == written_name(automaton.transitions[i])) followed.insert(i);
-    }
-  }
-  if (followed.empty()) on.reject("name a transition");
-  return {followed.begin(), followed.end()};
-}
-
 /// Why the contacts of a layer cannot be traced, or nothing.
 std::string_view obstacle_to_tracing(std::string_view kind) {
   if (kind == "temporal")
@@ -67,12 +43,14 @@ std::vector<std::pair<std::uint32_t, Quantity>> read_traced_layers(const Node& c
 
 Tracing read_tracing(const Node& table, const Automaton& automaton, PopulationPlan& population,
                      ParameterBook& parameters, std::set<std::string>& flow_names) {
+  std::vector<std::string> transition_names(automaton.transitions.size());
+  std::ranges::transform(automaton.transitions, transition_names.begin(), &Transition::name);
   for (const Node* other : {table.find("set"), table.find("weights"), table.find("every")}) {
     if (other) other->fail("cannot stand beside on, which only moves contacts; give it an intervention of its own");
   }
   const Node& move = table.need("move", R"({ contacts = 0.5, from = "S", to = "Q" })");
   move.allow({"contacts", "from", "to", "group", "where"});
-  Tracing tracing{.transitions = read_followed(*table.find("on"), automaton),
+  Tracing tracing{.transitions = read_transitions(*table.find("on"), transition_names),
                   .layers = read_traced_layers(move.need("contacts", "0.5"), population, parameters),
                   .among = population.roster().subset(move)};
   if (const Node* delay = table.find("delay")) tracing.delay = parameters.constant(*delay).non_negative();

@@ -4,9 +4,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ._core import InputError, generators, sources
+from ._fit import FitWarning, fit, plot_fit
 from ._jobs import ScenarioWarning, compare, exact, predict, run, sweep
+from ._model import Likelihood, Model, likelihood, start
 from ._random import BitGenerator
+from ._replicate import Replicate
 from ._results import Comparison, Exact, Prediction, Run, Sweep, load
+from ._trajectories import Trajectories
 
 __version__ = version("stochata")
 
@@ -18,17 +22,26 @@ __all__ = [
     "BitGenerator",
     "Comparison",
     "Exact",
+    "FitWarning",
     "InputError",
+    "Likelihood",
+    "Model",
     "Prediction",
+    "Replicate",
     "Run",
     "ScenarioWarning",
     "Sweep",
+    "Trajectories",
     "compare",
     "exact",
+    "fit",
     "generators",
+    "likelihood",
     "load",
+    "plot_fit",
     "predict",
     "run",
     "sources",
+    "start",
     "sweep",
 ]

@@ -76,7 +76,10 @@ def run(results: xr.Dataset, states: str | Iterable[str] | None, ax: Axes | None
             times, values, labels = (
                 results[f"observations_{name}"].values[mine] for name in ("time", "value", "label")
             )
-            ax.plot(dated(results, times), values, "o", color=colour(index), mec="black", label=plain(labels[0]))
+            share = results["observations_reported"].values[mine] if "observations_reported" in results else 1
+            label = str(labels[0]) + ("" if np.all(share == 1) else " ÷ share reported")
+            if np.all(share > 0):  # and so not NaN, as a share is that changes in the run
+                ax.plot(dated(results, times), values / share, "o", color=colour(index), mec="black", label=plain(label))
     ax.legend()
     return ax
 

@@ -25,7 +25,7 @@ def literal(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(assignments(value)) + " }"
     if isinstance(value, Iterable) and not isinstance(value, bytes | set | frozenset):
-        return "[" + ", ".join(map(literal, value)) + "]"
+        return "[" + ", ".join("nan" if item is None else literal(item) for item in value) + "]"
     raise InputError(f"a scenario cannot hold {value!r}; use numbers, text, lists and dicts")
 
 

@@ -65,8 +65,8 @@ std::string zipped_workbook(std::string_view pages) {
 /// Scenarios reach what the readers' results go through: the clock, and the matching of names.
 void try_scenario(const std::string& keys) {
   may_refuse([&] {
-    const Scenario scenario =
-        parse_scenario("model = { preset = 'si', infection.rate = 1 }\nrun.steps = 5\n" + keys, "file", {}, 1);
+    const Scenario scenario = parse_scenario("model = { preset = 'si', infection.rate = 1 }\nrun.steps = 5\n" + keys,
+                                             "file", {}, {.spare_seed = 1});
     for (const Observations& observed : scenario.observations) expect(observed.times.size() == observed.values.size());
   });
 }

@@ -24,7 +24,7 @@ struct Ignorer final : Observer {
 void scenario(std::string_view bytes) {
   if (bytes.find_first_of("/\\") != bytes.npos || has_large_size(bytes, 4)) return;  // no paths out of the folder
   std::string resolved;
-  may_refuse([&] { resolved = parse_scenario(bytes, "file", {}, 1).resolved; });
+  may_refuse([&] { resolved = parse_scenario(bytes, "file", {}, {.spare_seed = 1}).resolved; });
   if (!resolved.empty()) expect(parse_scenario(resolved, "file").resolved == resolved);
 }
 

@@ -1,0 +1,60 @@
+// Where the observed data fall among a run's steps, and what each replicate of a cohort shows there.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <stochata/analysis/likelihood/noise.hpp>
+#include <stochata/engine/ensemble/cohort.hpp>
+
+namespace stochata {
+
+class Surveillance {
+ public:
+  struct Point {
+    std::uint32_t series = 0;
+    std::uint32_t index = 0;  ///< within the series
+  };
+
+  /// A step at which a cohort must pause.
+  struct Pause {
+    std::uint32_t step = 0;
+    std::vector<Point> points;
+    std::vector<std::uint32_t> counted_anew;  ///< the series whose next value is of the moves from here on
+  };
+
+  /// Both outlive it.
+  Surveillance(const std::vector<Observations>& observations, const Experiment& experiment, std::size_t members);
+
+  /// By rising step.
+  const std::vector<Pause>& pauses() const { return pauses_; }
+
+  /// Of the values that the run does not cover. They are in no pause.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+  /// Why a value within the run is in no pause, if one is.
+  const std::optional<std::string>& fault() const { return fault_; }
+
+  /// At a pause. Throws InputError if a dispersion has become 0.
+  Reporting reporting(const Cohort& cohort, std::size_t member, std::uint32_t series) const;
+
+  /// Call when leaving a pause, after any replacement of members.
+  void leave(const Pause& pause, const Cohort& cohort);
+  /// Follows Cohort::replace.
+  void replace(std::span<const std::uint32_t> parents);
+
+ private:
+  void place(std::uint32_t series);
+  Pause& pause_at(std::uint32_t step);
+
+  const std::vector<Observations>& observations_;
+  const Experiment& experiment_;
+  std::vector<Pause> pauses_;
+  std::vector<std::string> warnings_;
+  std::optional<std::string> fault_;
+  std::vector<std::vector<std::uint64_t>> moves_before_;  ///< by series and member: until it was last counted anew
+};
+
+}  // namespace stochata

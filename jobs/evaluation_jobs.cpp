@@ -1,0 +1,116 @@
+// The jobs that keep their replicates in memory, and so have neither checkpoints nor shards.
+#include <fmt/format.h>
+
+#include <stochata/analysis/likelihood/filter.hpp>
+#include <stochata/base/escaping.hpp>
+#include <stochata/base/parallel.hpp>
+#include <stochata/engine/dense/stepper.hpp>
+#include <stochata/engine/ensemble/ensemble.hpp>
+#include <stochata/engine/live/live_setup.hpp>
+#include <stochata/io/sources/registry.hpp>
+#include <stochata/jobs/disk.hpp>
+#include <stochata/jobs/requests.hpp>
+
+namespace stochata {
+namespace {
+
+/// A scenario with its source, both found fit for the work.
+struct Evaluation {
+  /// Without a number of `replicates`, it is for the scenario's.
+  Evaluation(const EvaluationRequest& request, const Listener& listener, std::optional<std::uint32_t> replicates)
+      : scenario(request.scenario.load(listener, source_override(request.rng))),
+        source(make_source(scenario.rng)),
+        words_file(SourceOptions(scenario.rng).text("file")),
+        warnings(scenario.warnings) {
+    if (request.seed && words_file)
+      throw InputError("the words come from a file, so a seed cannot give others; leave it out, or use a generator");
+    warn(validate_run(scenario.experiment, *source, replicates.value_or(scenario.replicates)), listener);
+  }
+
+  void warn(const std::vector<std::string>& more, const Listener& listener) {
+    listener.warn(more);
+    warnings.insert(warnings.end(), more.begin(), more.end());
+  }
+
+  Scenario scenario;
+  std::shared_ptr<const DrawSource> source;
+  std::optional<std::string> words_file;
+  std::vector<std::string> warnings;
+};
+
+RunLayout layout_of_trajectories(const LikelihoodRequest& request, const Evaluation& evaluation) {
+  const Scenario& scenario = evaluation.scenario;
+  RunLayout layout = layout_of(scenario, request.scenario.text ? "" : request.scenario.path);
+  layout.replicates = request.particles;
+  layout.command = request.scenario.command("likelihood", scenario) +
+                   fmt::format(" --particles {} --rng {}", request.particles, shell_word(scenario.rng));
+  if (request.seed) layout.command += fmt::format(" --particle-seed {}", *request.seed);
+  if (evaluation.words_file && evaluation.source->access() != Access::single_pass)
+    layout.inputs.push_back(checksummed(full_path(*evaluation.words_file)));
+  return layout;
+}
+
+}  // namespace
+
+LiveReplicate perform(const StartRequest& request, const Listener& listener) {
+  StartRequest steered = request;
+  steered.scenario.steered = true;
+  if (request.replicate == UINT32_MAX) throw InputError(fmt::format("replicate must be below {}", UINT32_MAX));
+  Evaluation evaluation(steered, listener, request.replicate + 1);
+  if (evaluation.source->access() == Access::single_pass && request.replicate > 0)
+    throw InputError("words from a pipe begin with those of replicate 0; start that one, or save them to a file");
+  const Scenario& scenario = evaluation.scenario;
+  const ReplicateOptions options{
+      .threads = worth_threads(scenario.experiment) ? thread_count(request.scenario.threads) : 1,
+      .replicates = std::max(scenario.replicates, request.replicate + 1),
+      .seed = request.seed};
+  auto setup = std::make_shared<LiveSetup>(scenario.experiment, evaluation.source, options);
+  setup->warnings = std::move(evaluation.warnings);
+  setup->words_follow_seed = !evaluation.words_file;
+  return {std::move(setup), request.replicate};
+}
+
+SimulatedData perform(const SimulationRequest& request, const Listener& listener) {
+  const Evaluation evaluation(request, listener, std::nullopt);
+  return simulate_data(evaluation.scenario, *evaluation.source,
+                       {.seed = request.seed,
+                        .threads = static_cast<unsigned>(request.scenario.threads),
+                        .progress = listener.progress});
+}
+
+Likelihood perform(const LikelihoodRequest& request, const Listener& listener) {
+  if (request.particles == 0 || request.particles > UINT32_MAX)
+    throw InputError(fmt::format("particles is {}, but must be from 1 to {}", request.particles, UINT32_MAX));
+  require_outputs_writable(request.output, std::nullopt, {request.scenario.path});
+  Evaluation evaluation(request, listener, request.particles);
+  FilterOptions options{.particles = static_cast<std::uint32_t>(request.particles),
+                        .seed = request.seed,
+                        .threads = static_cast<unsigned>(request.scenario.threads),
+                        .progress = listener.progress};
+  std::optional<ResultsWriter> writer;
+  RunLayout layout;
+  if (request.output) {
+    layout = layout_of_trajectories(request, evaluation);
+    require_writable(*request.output, layout.files());
+    listener.warn(
+        validate_disk(*request.output, {disk_use(evaluation.scenario.experiment, options.particles).results}));
+    options.trajectories = [&](const Likelihood& found) {
+      layout.warnings = evaluation.warnings;
+      layout.warnings.insert(layout.warnings.end(), found.warnings.begin(), found.warnings.end());
+      layout.warnings.push_back(fmt::format(
+          "these trajectories were filtered by the observed data, and are not independent: they descend from {} of the "
+          "first {} particles, so they show too little of the spread at early times",
+          found.ancestors, found.particles));
+      writer.emplace(*request.output, layout);
+      writer->root().set_number("log_likelihood", found.log_likelihood);
+      return writer->observers();
+    };
+  }
+  Likelihood found = filter(evaluation.scenario, *evaluation.source, options);
+  evaluation.warn(found.warnings, listener);
+  found.warnings = std::move(evaluation.warnings);
+  if (writer) writer->commit();
+  return found;
+}
+
+}  // namespace stochata

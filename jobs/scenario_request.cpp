@@ -1,0 +1,43 @@
+#include <fmt/format.h>
+
+#include <stochata/base/escaping.hpp>
+#include <stochata/io/scenario/kept_inputs.hpp>
+#include <stochata/io/sources/registry.hpp>
+#include <stochata/jobs/requests.hpp>
+
+namespace stochata {
+
+void ScenarioRequest::keep_inputs() {
+  kept = std::make_shared<KeptInputs>();
+  if (!spare_seed) spare_seed = fresh_seed();
+}
+
+Scenario ScenarioRequest::read(const std::vector<std::string>& more) const {
+  std::vector<std::string> overrides = sets;
+  if (seed) overrides.push_back(seed_override(*seed));
+  if (replicates) overrides.push_back(fmt::format("run.replicates={}", *replicates));
+  overrides.insert(overrides.end(), more.begin(), more.end());
+  const ReadingOptions options{spare_seed, steered, kept.get()};
+  return text ? parse_scenario(*text, path, overrides, options) : load_scenario(path, overrides, options);
+}
+
+Scenario ScenarioRequest::load(const Listener& listener, const std::vector<std::string>& more) const {
+  Scenario scenario = read(more);
+  listener.warn(scenario.warnings);
+  if (scenario.fresh_seed) listener.note(fmt::format("No seed was given; using --seed {}", scenario.experiment.seed));
+  return scenario;
+}
+
+std::string ScenarioRequest::command(std::string_view name, const Scenario& scenario) const {
+  std::string words = fmt::format("stochata {} {}", name, shell_word(path));
+  for (const std::string& set : sets) words += " --set " + shell_word(set);
+  return words + fmt::format(" --seed {}", scenario.experiment.seed);
+}
+
+std::vector<std::string> source_override(const std::optional<std::string>& rng) {
+  if (!rng) return {};
+  make_source(*rng);
+  return {fmt::format("run.rng={:?}", *rng)};
+}
+
+}  // namespace stochata

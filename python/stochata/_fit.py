@@ -1,0 +1,1 @@
+FitWarning=fit=plot_fit=None

@@ -1,0 +1,94 @@
+"""Replicates as plain arrays, which are far quicker to make than a dataset."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._results import Run
+
+Numbers = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Observed:
+    """One of a scenario's series of data."""
+
+    label: str
+    of: str  # the states or the transitions that it counts
+    noise: str
+    times: Numbers
+    values: Numbers
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> "Observed":
+        times, values = (np.array(fields[name], float) for name in ("times", "values"))
+        return cls(fields["label"], fields["of"], fields["noise"], times, values)
+
+
+class Trajectories:
+    """`counts` and `flows` are by replicate, `time`, and one of `states` or `transitions`."""
+
+    def __init__(
+        self,
+        arrays: Mapping[str, Any],
+        states: tuple[str, ...],
+        transitions: tuple[str, ...],
+        observed: tuple[Observed, ...],
+        seed: int,
+    ) -> None:
+        self.states, self.transitions = states, transitions
+        self.time: Numbers = arrays["time"]
+        rows = (arrays["replicates"], len(self.time))
+        self.counts: NDArray[np.int64] = arrays["counts"].reshape(*rows, len(states))
+        self.flows: NDArray[np.int64] = arrays["flows"].reshape(*rows, len(transitions))
+        self._arrays, self._observed, self._seed = arrays, observed, seed
+
+    @functools.cached_property
+    def expected(self) -> list[Numbers]:
+        """For each observed series, by replicate and observed time: the mean of what would be reported.
+
+        It is NaN at a time that is no step of the run.
+        """
+        return [truth * share for truth, share in zip(self._by_series("truth"), self._by_series("share"), strict=True)]
+
+    @functools.cached_property
+    def reported(self) -> list[Numbers]:
+        """The same with each series' noise, which NumPy draws from the seed: simulated data."""
+        random = np.random.default_rng(self._seed)
+        laws = zip(*(self._by_series(name) for name in ("truth", "share", "dispersion")), strict=True)
+        return [with_noise(series.noise, *law, random) for series, law in zip(self._observed, laws, strict=True)]
+
+    def to_run(self) -> Run:
+        """As a dataset, which can draw itself."""
+        return Run(
+            {
+                "counts": (("replicate", "time", "state"), self.counts),
+                "flows": (("replicate", "time", "transition"), self.flows),
+            },
+            {
+                "replicate": np.arange(len(self.counts)),
+                "time": self.time,
+                "state": list(self.states),
+                "transition": list(self.transitions),
+            },
+        )
+
+    def _by_series(self, name: str) -> list[Numbers]:
+        ends = np.cumsum([len(series.times) for series in self._observed], dtype=int)
+        return np.split(self._arrays[name].reshape(len(self.counts), -1), ends, axis=1)[:-1] if len(ends) else []
+
+
+def with_noise(noise: str, truth: Numbers, share: Numbers, dispersion: Numbers, random: np.random.Generator) -> Numbers:
+    known = ~np.isnan(truth)
+    truth, share, dispersion = truth[known], share[known], dispersion[known]
+    drawn = np.full(known.shape, np.nan)
+    if noise == "binomial":
+        drawn[known] = random.binomial(truth.astype(np.int64), share)
+    else:
+        mixing = 1 if noise == "poisson" else random.gamma(dispersion, 1 / dispersion)
+        drawn[known] = random.poisson(truth * share * mixing)
+    return drawn
