@@ -24,7 +24,7 @@ struct Evaluation {
         warnings(scenario.warnings) {
     if (request.seed && words_file)
       throw InputError("the words come from a file, so a seed cannot give others; leave it out, or use a generator");
-    warn(validate_run(scenario.experiment, *source, replicates.value_or(scenario.replicates)), listener);
+    warn(validate_beside_plan(scenario.experiment, *source, replicates.value_or(scenario.replicates)), listener);
   }
 
   void warn(const std::vector<std::string>& more, const Listener& listener) {

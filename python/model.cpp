@@ -2,6 +2,7 @@
 #include <nanobind/ndarray.h>
 
 #include <stochata/analysis/likelihood/wording.hpp>
+#include <stochata/base/parallel.hpp>
 
 #include "binding.hpp"
 
@@ -33,11 +34,19 @@ Json description_of(const Scenario& scenario) {
   };
   return Json::Object{{"title", scenario.title},
                       {"seed", experiment.seed},
+                      {"agents", experiment.population->agents},
                       {"start", experiment.start},
                       {"states", experiment.automaton.states},
                       {"transitions", transitions},
                       {"parameters", parameters},
                       {"observed", json_array(scenario.observations, describe)}};
+}
+
+Json fields_of(const Likelihood& likelihood) {
+  Json json = json_of(likelihood);
+  json["summary"] = text_of(likelihood);
+  json["doubts"] = doubts_about(likelihood);
+  return json;
 }
 
 /// Each call takes further `sets`, a `seed`, and what its own request has.
@@ -82,11 +91,37 @@ class Model {
     auto request = request_for<LikelihoodRequest>(given);
     take(given, "particles", request.particles);
     take(given, "output", request.output);
-    const auto [found, warnings] = attended(request);
-    Json json = json_of(found);
-    json["summary"] = text_of(found);
-    json["doubts"] = doubts_about(found);
-    return {json.text(), warnings};
+    return attend([&](Listener& listener) { return fields_of(perform(request, listener)).text(); });
+  }
+
+  /// Gives no warnings, and the message in place of a likelihood that is refused. Small filters run side by side, one
+  /// to a thread, since their own particles are too little work to share.
+  std::string likelihoods(const std::vector<nb::dict>& given, std::uint64_t particles, std::uint64_t agents) const {
+    constexpr double most_small_agents = 1e6;  // in all the particles of one
+    const bool are_small =
+        given.size() > 1 && static_cast<double>(particles) * static_cast<double>(agents) <= most_small_agents;
+    std::vector<LikelihoodRequest> requests;
+    for (const nb::dict& each : given) {
+      requests.push_back(request_for<LikelihoodRequest>(each));
+      requests.back().particles = particles;
+      if (are_small) requests.back().scenario.threads = 1;
+    }
+    const auto work = [&](Listener& listener) {
+      Json::Array found(requests.size());
+      const auto evaluate = [&](std::size_t i) {
+        try {
+          found[i] = fields_of(perform(requests[i], {.progress = listener.progress}));
+        } catch (const InputError& error) {
+          found[i] = error.what();
+        }
+      };
+      with_threads(base_.scenario.threads, [&] {
+        if (are_small) return parallel_for(requests.size(), evaluate);
+        for (std::size_t i = 0; i < requests.size(); ++i) evaluate(i);
+      });
+      return Json(std::move(found)).text();
+    };
+    return attend(work).first;
   }
 
  private:
@@ -122,7 +157,8 @@ void bind_model(nb::module_& module) {
       .def("describe", &Model::describe)
       .def("start", &Model::start)
       .def("simulate", &Model::simulate)
-      .def("likelihood", &Model::likelihood);
+      .def("likelihood", &Model::likelihood)
+      .def("likelihoods", &Model::likelihoods);
 }
 
 }  // namespace stochata

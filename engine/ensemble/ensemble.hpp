@@ -48,4 +48,8 @@ RunShape run_shape(const Experiment& experiment, std::uint32_t arm = 0);
 /// the run, or one replicate does not fit in memory.
 std::vector<std::string> validate_run(const Experiment& experiment, const DrawSource& source, std::uint32_t replicates);
 
+/// The same without what planning the run will refuse, for a caller that plans it at once.
+std::vector<std::string> validate_beside_plan(const Experiment& experiment, const DrawSource& source,
+                                              std::uint32_t replicates);
+
 }  // namespace stochata

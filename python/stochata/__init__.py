@@ -4,9 +4,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ._core import InputError, generators, sources
-from ._fit import FitWarning, fit, plot_fit
+from ._fit import FitWarning, fit
 from ._jobs import ScenarioWarning, compare, exact, predict, run, sweep
 from ._model import Likelihood, Model, likelihood, start
+from ._plots import plot_fit
 from ._random import BitGenerator
 from ._replicate import Replicate
 from ._results import Comparison, Exact, Prediction, Run, Sweep, load

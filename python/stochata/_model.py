@@ -6,7 +6,7 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, Unpack
 
@@ -62,7 +62,7 @@ class Model:
     """A scenario with its files read and its population built.
 
     Each method takes `values`, which replace [parameters] by their names, or any key by its dotted path. A method's
-    `seed` gives other random numbers on the same population. Each kind of warning is given once.
+    `seed` gives other random numbers on the same population. Each kind of warning is given once, unless `warn` is off.
     """
 
     def __init__(self, scenario: Scenario, **options: Unpack[ModelOptions]) -> None:
@@ -71,6 +71,7 @@ class Model:
         self._warned: set[str] = set()
         fields = json.loads(self._evaluate(self._native.describe, None))
         self.title: str = fields["title"]
+        self.agents: int = fields["agents"]
         self.seed: int = fields["seed"]
         self.start_date = None if fields["start"] is None else np.datetime64(round(fields["start"]), "s")
         self.states: tuple[str, ...] = tuple(fields["states"])
@@ -83,13 +84,13 @@ class Model:
         return Replicate(self._evaluate(self._native.start, values, replicate=replicate, seed=seed))
 
     def simulate(
-        self, values: Values | None = None, *, replicates: int | None = None, seed: int | None = None
+        self, values: Values | None = None, *, replicates: int | None = None, seed: int | None = None, warn: bool = True
     ) -> Trajectories:
         """The counts that `run` would give, as plain arrays, and data such as the observed."""
-        arrays = self._evaluate(self._native.simulate, values, replicates=replicates, seed=seed)
+        arrays = self._evaluate(self._native.simulate, values, warn, replicates=replicates, seed=seed)
         observed = self.observed
-        if any(key.partition(".")[0] in ("observed", "run") for key in values or ()):
-            fields = json.loads(self._evaluate(self._native.describe, values))
+        if any(key.partition(".")[0] in ("observed", "run") for key in self._overrides(values)):
+            fields = json.loads(self._evaluate(self._native.describe, values, warn))
             observed = tuple(Observed.from_fields(series) for series in fields["observed"])
         return Trajectories(arrays, self.states, self.transitions, observed, self.seed if seed is None else seed)
 
@@ -109,6 +110,19 @@ class Model:
             raise RuntimeError(f"{path} was not written, since {found.unexplained}")
         return found
 
+    def likelihoods(
+        self, values: Iterable[Values], *, particles: int = 1000, seeds: Iterable[int] | None = None
+    ) -> list[Likelihood | InputError]:
+        """Of many sets of values, which keeps all cores busy even with few particles. It gives no warnings.
+
+        Where the scenario refuses a set, the list has the error.
+        """
+        requests: list[dict[str, Any]] = [{"sets": self._overrides(each)} for each in values]
+        if seeds is not None:
+            requests = [each | {"seed": seed} for each, seed in zip(requests, seeds, strict=True)]
+        found = json.loads(self._native.likelihoods(requests, particles, self.agents))
+        return [InputError(each) if isinstance(each, str) else Likelihood.from_fields(each) for each in found]
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process reads the scenario again."""
         options = {**self._request.options, "seed": self.seed}
@@ -125,12 +139,15 @@ class Model:
             raise InputError(f"there is no parameter {name!r}; {known}. Any other key is given by its dotted path")
         return name
 
+    def _overrides(self, values: Values | None) -> list[str]:
+        given = {} if values is None else dict(values)
+        return [f"{self._key_of(name)}={_toml.literal(value)}" for name, value in given.items()]
+
     def _evaluate(
-        self, call: Callable[[dict[str, Any]], tuple[Found, list[str]]], values: Values | None, **own: Any
+        self, call: Callable[[dict[str, Any]], tuple[Found, list[str]]], values: Values | None, warn: bool = True, **own: Any
     ) -> Found:
-        sets = [f"{self._key_of(name)}={_toml.literal(value)}" for name, value in dict(values or {}).items()]
-        found, messages = call({"sets": sets, **own})
-        for message in messages:
+        found, messages = call({"sets": self._overrides(values), **own})
+        for message in messages if warn else ():
             kind = re.sub(r"[\d.e+-]+", "", message)
             if kind not in self._warned:
                 self._warned.add(kind)

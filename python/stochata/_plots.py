@@ -14,6 +14,7 @@ from ._core import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -158,3 +159,25 @@ def sweep(results: xr.Dataset, outcome: str | None, ax: Axes | None) -> Axes:
     if others:
         ax.legend()
     return ax
+
+
+def plot_fit(fitted: Any, series: str | Iterable[str] | None = None) -> Figure:
+    """Each observed series over the median and the central 50% and 90% of data simulated from a fit's posterior."""
+    import matplotlib.pyplot as plt
+
+    observed, predictive = fitted["observed_data"], fitted["posterior_predictive"]
+    names = chosen(series, xr.DataArray(list(observed.data_vars), name="series"))
+    figure, panels = plt.subplots(len(names), figsize=(7, 1 + 3.2 * len(names)), layout="constrained", squeeze=False)
+    figure.suptitle(plain(fitted["posterior"].attrs.get("title", "")))
+    for index, (name, ax) in enumerate(zip(names, panels[:, 0], strict=True)):
+        axes_over_time(observed, ax, name)
+        x = dated(observed, observed[name][observed[name].dims[0]])
+        simulated = predictive[name].values.reshape(-1, len(x))
+        low, inner_low, median, inner_high, high = np.quantile(simulated, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
+        ax.plot(x, observed[name], "o", color="black", ms=4, label="observed", zorder=3)
+        ax.plot(x, median, color=colour(index), label="posterior predictive median")
+        ax.fill_between(x, inner_low, inner_high, color=colour(index), alpha=0.35, lw=0, label="central 50%")
+        ax.fill_between(x, low, high, color=colour(index), alpha=0.15, lw=0, label="central 90%")
+        ax.set_ylim(bottom=0)
+        ax.legend()
+    return figure
