@@ -50,7 +50,8 @@ class MemoryCheckpoint final : public Checkpoint {
   bool loses_states = false;  ///< as when a process is killed between its log and its state
 };
 
-void check_resuming_at_every_step(const Experiment& experiment, const DrawSource& source) {
+void check_resuming_at_every_step(Experiment experiment, const DrawSource& source) {
+  experiment.recording.final_state = true;
   const Plan plan(experiment);
   const PreparedStepper stepper = choose_stepper(experiment).prepare(plan);
 

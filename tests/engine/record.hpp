@@ -14,6 +14,7 @@ struct Record {
   std::vector<Transmission> transmissions;
   std::vector<std::uint32_t> first_entry;
   std::vector<double> transmission_times, entry_times;  ///< the latter with -1 for never
+  FinalState final_state;
 
   bool operator==(const Record&) const = default;
 };
@@ -34,6 +35,7 @@ class Recorder final : public Observer {
   void record_entry_times(std::span<const double> times) override {
     for (const double time : times) into_.entry_times.push_back(std::isnan(time) ? -1 : time);
   }
+  void record_final_state(const FinalState& final_state) override { into_.final_state = final_state; }
   void finish(std::span<const std::uint32_t> entry) override { into_.first_entry.assign(entry.begin(), entry.end()); }
 
  private:

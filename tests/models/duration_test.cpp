@@ -82,4 +82,21 @@ TEST_CASE("A stay that a rate cuts short has the mean that its Laplace transform
   }
 }
 
+TEST_CASE("The share of stays that outlast a time is the slope of their excess, and can be inverted") {
+  using enum Duration::Distribution;
+  for (const Duration& stay : {Duration(exponential, 3, 3), Duration(gamma, 3, 2), Duration(lognormal, 3, 2),
+                               Duration(weibull, 3, 2), Duration(normal, 3, 2)}) {
+    for (const double time : {0.5, 4.0, 12.0}) {
+      constexpr double nudge = 1e-4;
+      const double slope = (stay.excess(time - nudge) - stay.excess(time + nudge)) / (2 * nudge);
+      CHECK(stay.survival(time) / slope == doctest::Approx(1));
+      CHECK(stay.survival(stay.length_outlasted_by(0.1, time)) / slope == doctest::Approx(0.1));
+    }
+  }
+  const Duration listed({1, 2, 5}, {0.5, 0.25, 0.25});
+  CHECK(listed.length_outlasted_by(0.7, 1.5) == doctest::Approx(2));
+  CHECK(listed.length_outlasted_by(0.3, 1.5) == doctest::Approx(5));
+  CHECK(listed.length_outlasted_by(0.3, 6) == 6);
+}
+
 }  // namespace stochata
