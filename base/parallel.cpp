@@ -10,8 +10,10 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <condition_variable>
 #include <exception>
 #include <list>
+#include <mutex>
 #include <thread>
 #include <utility>
 
@@ -71,8 +73,9 @@ class FirstException {
 /// The calling thread and as many more as will start, up to `size` in all.
 ///
 /// oneTBB ends the process when it cannot start a worker of its own. So every place in the arena is reserved for
-/// threads from outside, and we start those. Each waits for a task that is never run, and while it waits it does the
-/// arena's work.
+/// threads from outside, and we start those. During a piece of work each waits for a task that is never run, and while
+/// it waits it does the arena's work. Between pieces they are outside oneTBB, which could not be used in a forked
+/// process if it still counted on them.
 class WaitingThreads::Team {
  public:
   explicit Team(unsigned size) : arena_(static_cast<int>(size), size), size_(size) {
@@ -80,7 +83,7 @@ class WaitingThreads::Team {
     try {
       while (members_.size() + 1 < size) {
         Member& member = members_.emplace_back();
-        member.thread = std::thread([this, size, &member] { serve(member, size); });
+        member.thread = std::thread([this, &member] { serve(member); });
       }
     } catch (const std::exception&) {
       return;  // no result depends on the number of threads
@@ -90,35 +93,65 @@ class WaitingThreads::Team {
   Team& operator=(const Team&) = delete;
 
   ~Team() {
-    for (Member& member : members_) member.awaited = tbb::task_handle();
+    for (Member& member : members_) member.become(Duty::end);
     for (Member& member : members_) {
       if (member.thread.joinable()) member.thread.join();
     }
   }
 
   void execute(const std::function<void()>& work) {
+    for (Member& member : members_) member.awaited = member.group.defer([] {});
+    for (Member& member : members_) member.become(Duty::called);
     FirstException exception;
     arena_.execute([&] {
       const unsigned outer_size = std::exchange(team_size, size_);
       exception.guard(work);
       team_size = outer_size;
     });
+    for (Member& member : members_) member.awaited = tbb::task_handle();
+    for (Member& member : members_) member.dismiss();
     exception.rethrow();
   }
 
  private:
+  enum class Duty { none, called, working, end };
+
   struct Member {
+    void become(Duty next) {
+      const std::scoped_lock lock(mutex);
+      duty = next;
+      changed.notify_all();
+    }
+
+    /// Waits until it has left the arena. If it has not yet woken, it need not come.
+    void dismiss() {
+      std::unique_lock lock(mutex);
+      changed.wait(lock, [this] { return duty != Duty::working; });
+      duty = Duty::none;
+    }
+
+    /// Returns false if the team has ended.
+    bool await_call() {
+      std::unique_lock lock(mutex);
+      changed.wait(lock, [this] { return duty != Duty::none; });
+      if (duty == Duty::called) duty = Duty::working;
+      return duty == Duty::working;
+    }
+
     tbb::task_group group;
-    tbb::task_handle awaited = group.defer([] {});  ///< destroying it ends the wait
+    tbb::task_handle awaited;  ///< destroying it ends the wait in the arena
+    std::mutex mutex;
+    std::condition_variable changed;
+    Duty duty = Duty::none;
     std::thread thread;
   };
 
-  void serve(Member& member, unsigned size) {
-    team_size = size;
-    try {
-      arena_.execute([&] { member.group.wait(); });
-    } catch (const std::bad_alloc&) {
-      return;  // it could not join; an exception from the work goes to the caller of `parallel_for`
+  void serve(Member& member) {
+    team_size = size_;
+    while (member.await_call()) {
+      // It fails only if it cannot join; an exception from the work goes to the caller of `parallel_for`.
+      FirstException().guard([&] { arena_.execute([&] { member.group.wait(); }); });
+      member.become(Duty::none);
     }
   }
 

@@ -4,12 +4,13 @@ Run it through scripts/bench. Exits with status 1 if an answer is wrong or a tar
 """
 
 import argparse
+import itertools
 import json
 import subprocess
 import sys
 
 from peers import peers_table
-from timing import CONFERENCE, MEASURE, SUSCEPTIBLE, WORKLOADS, Run, heading, medians, row
+from timing import CONFERENCE, MEASURE, STEERING, SUSCEPTIBLE, WORKLOADS, Run, figures_from, heading, medians, row
 
 LANES = ("run.replicates=32",)
 
@@ -117,6 +118,25 @@ def changing_population_rows(repeats: int) -> None:
         judged_row(f"memory over ten times the steps ({workload})", growth, "×", most=1.1)
 
 
+def steering_rows(repeats: int) -> None:
+    for name, *change in [
+        ("boarding-school", "model.transitions.0.rate", "2.8"),
+        ("boarding-school-fit", "days_in_bed", "2.2"),
+    ]:
+        times = figures_from(*STEERING, "evaluation", f"{name}.toml", *change)
+        judged_row(
+            f"one evaluation, beyond its stepping ({name})", times["evaluation"] - times["stepping"], " ms", most=1
+        )
+    for workload, threads in itertools.product(("w1", "w3", "w4"), (1, 2)):
+        # These runs are short, and so need more repeats.
+        run, live = medians([Run(workload, each, threads) for each in ("philox4x32", "python")], 3 * repeats)
+        name = f"stepping from Python, over a run ({workload}, {'one thread' if threads == 1 else 'two threads'})"
+        judged_row(name, live["ms"] / run["ms"], "×", most=1.1)
+    for kind in ("discrete", "continuous"):
+        times = figures_from(*STEERING, "filter", kind)
+        judged_row(f"a filter in {kind} time, over its stepping", times["filter"] / times["stepping"], "×", most=1.5)
+
+
 def scaling_rows(repeats: int) -> None:
     for what, workload, small, large in [
         ("agents", "w3", "population.height=1000", "population.height=10000"),
@@ -150,6 +170,7 @@ def main() -> None:
     heading("measure", "value (target)")
     other_rows(arguments.repeats)
     changing_population_rows(arguments.repeats)
+    steering_rows(arguments.repeats)
     scaling_rows(arguments.repeats)
     if not arguments.no_large:
         large_rows()

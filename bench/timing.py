@@ -12,6 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("STOCHATA_BUILD", ROOT / "build"))
 MEASURE = BUILD / "bench" / "bench_measure"
+STEERING = (BUILD / "package" / "bin" / "python", ROOT / "bench" / "steering.py")
 WORKLOADS = BUILD / "bench" / "workloads"
 CONFERENCE = "SFHH_tij.dat.gz"  # the measured network of w9
 
@@ -54,7 +55,7 @@ def figures_from(*command: str | Path, **environment: str) -> Figures:
 
 @dataclass(frozen=True)
 class Run:
-    """One way to run a workload: by the engine with a draw source, or by the plain loop."""
+    """One way to run a workload: by the engine with a draw source, by the plain loop, or step by step from Python."""
 
     workload: str
     source: str = "philox4x32"
@@ -66,7 +67,9 @@ class Run:
     def measure(self) -> Figures:
         """Times are for one replicate."""
         options = [] if self.source == "plain" else [str(self.threads), *self.sets]
-        figures = figures_from(MEASURE, WORKLOADS / f"{self.workload}.toml", self.source, *options)
+        path = WORKLOADS / f"{self.workload}.toml"
+        command = (*STEERING, "live", path) if self.source == "python" else (MEASURE, path, self.source)
+        figures = figures_from(*command, *options)
         figures["ms"] = 1e3 * figures["stepping_seconds"]
         if "agent_steps" in figures:
             figures["ns"] = 1e9 * figures["stepping_seconds"] / figures["agent_steps"]

@@ -78,6 +78,12 @@ class Model {
     auto [data, warnings] = attended(request);
     nb::dict arrays;
     arrays["replicates"] = data.replicates;
+    arrays["states"] = data.states;
+    arrays["transitions"] = data.transitions;
+    nb::list series;
+    for (const Observations& each : data.observed)
+      series.append(nb::make_tuple(std::string(name_of(each.noise)), each.times.size()));
+    arrays["noise_and_length"] = series;
     arrays["time"] = array_of(std::move(data.times));
     arrays["counts"] = array_of(std::move(data.counts));
     arrays["flows"] = array_of(std::move(data.flows));

@@ -50,6 +50,13 @@ python_environment() {
   cp "$list" "$folder/installed"
 }
 
+# build_wheel FOLDER [PIP_ARGS...]: the Python package, on the system's libraries.
+build_wheel() {
+  python_environment tools
+  CXX=${CXX:-c++} "$builds/tools/bin/pip" wheel --quiet --no-deps --no-build-isolation "$root" \
+    --config-settings=build-dir="$root/build-wheel" --wheel-dir "$@" >&2
+}
+
 # configure [CMAKE_ARGS...]
 configure() {
   # conda's compiler has a C library of its own, with which the system's libraries and headers must not be mixed.

@@ -29,11 +29,14 @@ class RowCopier final : public Observer {
 
 SimulatedData with_room(const Experiment& experiment, std::uint64_t replicates, std::size_t observations) {
   const std::size_t rows = experiment.rows(), states = experiment.automaton.states.size();
-  const std::size_t flows = flows_of(experiment).size();
+  const std::vector<std::string> transitions = names_of(flows_of(experiment));
+  const std::size_t flows = transitions.size();
   require_memory(
       8.0 * static_cast<double>(replicates) * static_cast<double>(rows * (states + flows) + 3 * observations),
       fmt::format("a table of {} replicates of {} rows", replicates, rows));
   SimulatedData data{.replicates = replicates,
+                     .states = experiment.automaton.states,
+                     .transitions = transitions,
                      .counts = std::vector<std::int64_t>(replicates * rows * states),
                      .flows = std::vector<std::int64_t>(replicates * rows * flows)};
   data.truth = data.share = data.dispersion = std::vector<double>(replicates * observations, NAN);
@@ -54,6 +57,7 @@ SimulatedData simulate_data(const Scenario& scenario, const DrawSource& source, 
   }
   const std::uint64_t replicates = scenario.replicates;
   SimulatedData data = with_room(experiment, replicates, first_of_series.back());
+  data.observed = scenario.observations;
 
   with_threads(replicates == 1 && !worth_threads(experiment) ? 1 : options.threads, [&] {
     const std::uint32_t at_once = std::min<std::uint64_t>(replicates, Cohort::best_size(experiment, source));

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include <stochata/io/scenario/scenario.hpp>
@@ -14,8 +15,10 @@ namespace stochata {
 struct SimulatedData {
   std::uint64_t replicates = 0;
   std::vector<double> times;
+  std::vector<std::string> states, transitions;
   std::vector<std::int64_t> counts, flows;  ///< replicate × time × state, or transition
 
+  std::vector<Observations> observed;
   /// Replicate × observation, series after series: the members of `Reporting`. They are NaN for an observation that is
   /// at no step of the run.
   std::vector<double> truth, share, dispersion;

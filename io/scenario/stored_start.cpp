@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 
 #include <stochata/base/input_error.hpp>
 
@@ -12,6 +13,8 @@ namespace {
 bool names_a_file(const Node& from) {
   return from.is(Node::Type::string) || (from.is(Node::Type::table) && from.find("file") != nullptr);
 }
+
+bool has_override(const Node& node) { return node.overridden || std::ranges::any_of(node.children, has_override); }
 
 const Node& path_in(const Node& from) {
   return from.is(Node::Type::table) ? from.need("file", R"("burn-in.h5")") : from;
@@ -95,7 +98,7 @@ void drop_replaced_start(Node& document) {
   if (section == document.children.end() || !section->is(Node::Type::table)) return;
   const Node* from = section->find("from");
   if (from == nullptr || !from->overridden || !names_a_file(*from)) return;
-  std::erase_if(section->children, [](const Node& entry) { return !entry.overridden; });
+  std::erase_if(section->children, std::not_fn(has_override));
 }
 
 const Node* find_stored_start(const Node& section, const Automaton& automaton) {

@@ -6,6 +6,7 @@ import math
 import os
 import re
 import warnings
+import weakref
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, Unpack
@@ -66,7 +67,8 @@ class Model:
     """
 
     def __init__(self, scenario: Scenario, **options: Unpack[ModelOptions]) -> None:
-        self._request = Request(scenario, options, ModelOptions)  # its folder holds any tables that were in memory
+        self._request = Request(scenario, options, ModelOptions)
+        weakref.finalize(self, self._request.scratch.cleanup)  # the folder holds any tables that were in memory
         self._native = _core.Model({**options, **self._request.scenario_fields()})
         self._warned: set[str] = set()
         fields = json.loads(self._evaluate(self._native.describe, None))
@@ -76,7 +78,9 @@ class Model:
         self.start_date = None if fields["start"] is None else np.datetime64(round(fields["start"]), "s")
         self.states: tuple[str, ...] = tuple(fields["states"])
         self.transitions: tuple[str, ...] = tuple(fields["transitions"])
-        self.parameters = {name: np.nan if value is None else float(value) for name, value in fields["parameters"].items()}
+        self.parameters = {
+            name: np.nan if value is None else float(value) for name, value in fields["parameters"].items()
+        }
         self.observed = tuple(Observed.from_fields(series) for series in fields["observed"])
 
     def start(self, values: Values | None = None, *, replicate: int = 0, seed: int | None = None) -> Replicate:
@@ -88,11 +92,7 @@ class Model:
     ) -> Trajectories:
         """The counts that `run` would give, as plain arrays, and data such as the observed."""
         arrays = self._evaluate(self._native.simulate, values, warn, replicates=replicates, seed=seed)
-        observed = self.observed
-        if any(key.partition(".")[0] in ("observed", "run") for key in self._overrides(values)):
-            fields = json.loads(self._evaluate(self._native.describe, values, warn))
-            observed = tuple(Observed.from_fields(series) for series in fields["observed"])
-        return Trajectories(arrays, self.states, self.transitions, observed, self.seed if seed is None else seed)
+        return Trajectories(arrays, self.seed if seed is None else seed)
 
     def likelihood(
         self,
@@ -144,7 +144,11 @@ class Model:
         return [f"{self._key_of(name)}={_toml.literal(value)}" for name, value in given.items()]
 
     def _evaluate(
-        self, call: Callable[[dict[str, Any]], tuple[Found, list[str]]], values: Values | None, warn: bool = True, **own: Any
+        self,
+        call: Callable[[dict[str, Any]], tuple[Found, list[str]]],
+        values: Values | None,
+        warn: bool = True,
+        **own: Any,
     ) -> Found:
         found, messages = call({"sets": self._overrides(values), **own})
         for message in messages if warn else ():

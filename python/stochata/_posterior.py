@@ -64,7 +64,9 @@ class Posterior:
         """For each row of scores. Values that the scenario refuses, such as a probability above 1, get -inf."""
         seeds = [self.fresh_seed() for _ in scores]
         estimates = np.full(len(scores), -np.inf)
-        for row, found in enumerate(self.model.likelihoods(self.values_at(scores), particles=self.particles, seeds=seeds)):
+        for row, found in enumerate(
+            self.model.likelihoods(self.values_at(scores), particles=self.particles, seeds=seeds)
+        ):
             if isinstance(found, InputError):
                 self.refusals.append(str(found))
             else:

@@ -32,20 +32,14 @@ class Observed:
 class Trajectories:
     """`counts` and `flows` are by replicate, `time`, and one of `states` or `transitions`."""
 
-    def __init__(
-        self,
-        arrays: Mapping[str, Any],
-        states: tuple[str, ...],
-        transitions: tuple[str, ...],
-        observed: tuple[Observed, ...],
-        seed: int,
-    ) -> None:
-        self.states, self.transitions = states, transitions
+    def __init__(self, arrays: Mapping[str, Any], seed: int) -> None:
+        self.states: tuple[str, ...] = tuple(arrays["states"])
+        self.transitions: tuple[str, ...] = tuple(arrays["transitions"])
         self.time: Numbers = arrays["time"]
         rows = (arrays["replicates"], len(self.time))
-        self.counts: NDArray[np.int64] = arrays["counts"].reshape(*rows, len(states))
-        self.flows: NDArray[np.int64] = arrays["flows"].reshape(*rows, len(transitions))
-        self._arrays, self._observed, self._seed = arrays, observed, seed
+        self.counts: NDArray[np.int64] = arrays["counts"].reshape(*rows, len(self.states))
+        self.flows: NDArray[np.int64] = arrays["flows"].reshape(*rows, len(self.transitions))
+        self._arrays, self._series, self._seed = arrays, arrays["noise_and_length"], seed
 
     @functools.cached_property
     def expected(self) -> list[Numbers]:
@@ -60,7 +54,7 @@ class Trajectories:
         """The same with each series' noise, which NumPy draws from the seed: simulated data."""
         random = np.random.default_rng(self._seed)
         laws = zip(*(self._by_series(name) for name in ("truth", "share", "dispersion")), strict=True)
-        return [with_noise(series.noise, *law, random) for series, law in zip(self._observed, laws, strict=True)]
+        return [with_noise(noise, *law, random) for (noise, _), law in zip(self._series, laws, strict=True)]
 
     def to_run(self) -> Run:
         """As a dataset, which can draw itself."""
@@ -78,7 +72,7 @@ class Trajectories:
         )
 
     def _by_series(self, name: str) -> list[Numbers]:
-        ends = np.cumsum([len(series.times) for series in self._observed], dtype=int)
+        ends = np.cumsum([length for _, length in self._series], dtype=int)
         return np.split(self._arrays[name].reshape(len(self.counts), -1), ends, axis=1)[:-1] if len(ends) else []
 
 

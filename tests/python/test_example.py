@@ -15,3 +15,23 @@ def test_calibration_finds_a_curve_near_the_data(root, tmp_path):
     printed = subprocess.check_output(command, cwd=tmp_path, text=True)
     assert float(printed.split("error: ")[1].split()[0]) < 50
     assert (tmp_path / "boarding-school.png").exists()
+
+
+def printed_figures(root, folder, example, *flags):
+    """The first number of each line."""
+    printed = subprocess.check_output([sys.executable, root / "examples" / example, *flags], cwd=folder, text=True)
+    assert len(list(folder.glob("*.png"))) == 1
+    return [float(line.split(": ")[1].split()[0]) for line in printed.splitlines()]
+
+
+def test_the_posterior_of_the_boarding_school_keeps_a_boy_in_bed_for_as_long_as_the_data_allow(root, tmp_path):
+    """The data count 1,559 days in bed, and nearly all 763 boys fall ill in this model."""
+    beta, days_infectious, days_in_bed, r0 = printed_figures(
+        root, tmp_path, "boarding_school_posterior.py", "--draws=80"
+    )
+    assert 1.8 < days_in_bed < 2.8 and r0 > 2
+
+
+def test_doses_around_the_sick_do_the_most(root, tmp_path):
+    none, at_random, around_the_sick = printed_figures(root, tmp_path, "adaptive_vaccination.py", "--forks=3")
+    assert none > at_random > 2 * around_the_sick
