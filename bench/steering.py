@@ -13,7 +13,7 @@ import stochata
 
 
 def in_turns(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """The medians, in milliseconds. The jobs take turns, so that a busy moment of the machine slows all of them alike."""
+    """The medians, in milliseconds. The jobs take turns, so that a busy moment slows all of them alike."""
     times: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(rounds):
         for name, job in jobs.items():

@@ -99,7 +99,7 @@ Likelihood perform(const LikelihoodRequest& request, const Listener& listener) {
       layout.warnings.insert(layout.warnings.end(), found.warnings.begin(), found.warnings.end());
       layout.warnings.push_back(fmt::format(
           "these trajectories were filtered by the observed data, and are not independent: they descend from {} of the "
-          "first {} particles, so they show too little of the spread at early times",
+          "first {} particles, and the fewer those are, the less they show of the early spread",
           found.ancestors, found.particles));
       writer.emplace(*request.output, layout);
       writer->root().set_number("log_likelihood", found.log_likelihood);

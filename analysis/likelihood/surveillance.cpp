@@ -19,6 +19,27 @@ std::uint64_t moves_so_far(const Observations& series, const Replicate& replicat
   return moves;
 }
 
+/// For a series of moves that starts late, or lacks a row here and there. Where long intervals are common, as when
+/// Mondays cover the weekend, they are taken to be meant.
+std::optional<std::string> warning_of_long_interval(const Observations& data) {
+  std::vector<double> intervals;
+  for (std::size_t i = 1; i < data.since.size(); ++i) intervals.push_back(data.times[i] - data.since[i]);
+  if (intervals.empty()) return std::nullopt;
+  std::ranges::sort(intervals);
+  const double usual = intervals[(intervals.size() - 1) / 2];
+  constexpr double long_factor = 1.5, rare_share = 1. / 6;  // months differ by a tenth
+  const auto long_ones = std::ranges::count_if(intervals, [&](double each) { return each > long_factor * usual; });
+  const bool are_rare = static_cast<double>(long_ones) <= rare_share * static_cast<double>(intervals.size());
+  for (std::size_t i = 0; i < data.times.size(); ++i) {
+    if (data.times[i] - data.since[i] <= long_factor * (are_rare ? usual : intervals.back())) continue;
+    return fmt::format(
+        "{}: a value is taken for all moves from time {:g} to {:g}, though most cover {:g}; if it covers "
+        "less, put a missing value where its interval starts",
+        data.subject, data.since[i], data.times[i], usual);
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Surveillance::Surveillance(const std::vector<Observations>& observations, const Experiment& experiment,
@@ -45,7 +66,6 @@ void Surveillance::place(std::uint32_t series) {
     return false;
   };
   std::size_t early = 0, late = 0;
-  double longest = 0;
   for (std::uint32_t i = 0; i < data.times.size(); ++i) {
     const double time = data.times[i], since = data.counts_moves() ? data.since[i] : time;
     const double step = time / experiment_.dt, first_step = since / experiment_.dt;
@@ -59,7 +79,6 @@ void Surveillance::place(std::uint32_t series) {
       pause_at(std::llround(step)).points.push_back({series, i});
       if (data.counts_moves()) pause_at(std::llround(first_step)).counted_anew.push_back(series);
     }
-    if (i > 0) longest = std::max(longest, time - since);
   }
   if (early > 0) {
     warnings_.push_back(fmt::format(
@@ -70,13 +89,7 @@ void Surveillance::place(std::uint32_t series) {
     warnings_.push_back(fmt::format("{}: values left out for lying after the run's end, at time {:g}: {}", data.subject,
                                     experiment_.horizon(), late));
   }
-  // Months differ by a tenth, and anything much longer is hardly meant.
-  if (longest > 0 && data.since[0] == 0 && data.times[0] > 1.5 * longest) {
-    warnings_.push_back(fmt::format(
-        "{}: the first value is taken for all moves from time 0 to {:g}, but no other covers more than {:g}; to count "
-        "from later, put a missing value before it",
-        data.subject, data.times[0], longest));
-  }
+  if (const auto warning = warning_of_long_interval(data)) warnings_.push_back(*warning);
 }
 
 Reporting Surveillance::reporting(const Cohort& cohort, std::size_t member, std::uint32_t series) const {

@@ -96,6 +96,6 @@ def centre_of(scores: Numbers) -> Numbers:
 
 
 def particles_for(posterior: Posterior, scores: Numbers) -> int:
-    """The variance of the log-likelihood falls about as 1 / particles. A round may at most treble them, or halve them."""
+    """The variance of the log-likelihood falls about as 1 / particles. A round may treble or halve them, at most."""
     factor = min(3, max(0.5, (posterior.noise_at(scores, NOISE_REPEATS) / AIMED_NOISE) ** 2))
     return min(MOST_PARTICLES, max(LEAST_PARTICLES, math.ceil(posterior.particles * factor)))

@@ -103,6 +103,7 @@ def test_a_files_empty_cell_ends_an_interval_of_incidence(stochata):
         (["observed.0.times=[0, 3]"], 1, "left out for counting moves before time 0: 1"),
         (["observed.0.times=[3, 9]"], 1, "after the run's end, at time 8: 1"),
         (["observed.0.times=[7, 8]"], 2, "all moves from time 0 to 7"),
+        (["observed.0.times=[1, 2, 3, 4, 6, 7, 8]", "observed.0.values=[0, 4, 0, 0, 0, 0, 0]"], 7, "from time 4 to 6"),
     ],
 )
 def test_values_that_the_run_does_not_cover_get_a_warning(stochata, sets, used, message):
