@@ -8,21 +8,22 @@ import stochata
 
 SCENARIO = stochata.SCENARIOS / "boarding-school.toml"
 
+# Every trial has the same seed, so trials differ by their rates and not by their luck.
+MODEL = stochata.Model(SCENARIO, replicates=50)
+
 # The scenario's transitions in order, with the range of each rate, a day.
 RANGES = {"infection": (1.0, 5.0), "to bed": (0.1, 2.0), "recovery": (0.1, 1.0)}
 
 
-def simulate(rates: dict[str, float]) -> stochata.Run:
-    """Every trial has the same seed, so trials differ by their rates and not by their luck."""
-    changes = {f"model.transitions.{place}.rate": rates[name] for place, name in enumerate(RANGES)}
-    return stochata.run(SCENARIO, set=changes, replicates=50, seed=1)
+def changes(rates: dict[str, float]) -> dict[str, float]:
+    return {f"model.transitions.{place}.rate": rates[name] for place, name in enumerate(RANGES)}
 
 
 def error(trial: optuna.Trial) -> float:
     """The root mean square of the gaps between the data and the median curve, in boys."""
-    results = simulate({name: trial.suggest_float(name, *bounds, log=True) for name, bounds in RANGES.items()})
-    in_bed = results.counts.sel(state="Bed", time=results.observations_time).median("replicate")
-    return float(np.sqrt(((in_bed - results.observations_value) ** 2).mean()))
+    rates = {name: trial.suggest_float(name, *bounds, log=True) for name, bounds in RANGES.items()}
+    (in_bed,) = MODEL.simulate(changes(rates)).expected
+    return float(np.sqrt(np.mean((np.median(in_bed, axis=0) - MODEL.observed[0].values) ** 2)))
 
 
 def main() -> None:
@@ -37,7 +38,8 @@ def main() -> None:
     for name, rate in study.best_params.items():
         print(f"{name}: {rate:.3g} a day")
     print(f"error: {study.best_value:.1f} boys")
-    simulate(study.best_params).plot("Bed").figure.savefig(arguments.figure)  # type: ignore[union-attr]
+    best = stochata.run(SCENARIO, set=changes(study.best_params))
+    best.plot("Bed").figure.savefig(arguments.figure)  # type: ignore[union-attr]
 
 
 if __name__ == "__main__":

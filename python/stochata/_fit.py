@@ -12,8 +12,7 @@ from ._core import InputError
 from ._jobs import Scenario
 from ._model import Model, ModelOptions
 
-# Vehtari and others (2021) ask for 1.01 and 400 before trusting the tails. These suffice for a median and a 90%
-# interval, and allow for the many short chains of an ensemble.
+# Enough for a median and a rough 90% interval, allowing for the many short chains of an ensemble. The tails need more.
 MOST_R_HAT, LEAST_EFFECTIVE_DRAWS = 1.05, 200
 
 

@@ -11,8 +11,8 @@ from ._posterior import Numbers, Posterior
 
 FIRST_PARTICLES, LEAST_PARTICLES, MOST_PARTICLES = 100, 20, 5000
 
-# The standard deviation of the log-likelihood at which a pseudo-marginal chain gives the most for its time is between
-# 1 and 1.7 (Doucet, Pitt, Deligiannidis and Kohn, 2015).
+# Standard deviations of the log-likelihood. The aim is the usual one (bssm's manual credits Doucet and others, 2015).
+# At the limit, a perfect proposal is accepted about half as often.
 AIMED_NOISE, MOST_NOISE = 1.0, 1.7
 NOISE_REPEATS = 30
 

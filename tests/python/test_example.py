@@ -1,12 +1,29 @@
+import functools
 import re
 import subprocess
 import sys
 
+import pytest
+import stochata as st
+
+
+def run_code_in(page):
+    names = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)), names)
+    return names
+
 
 def test_the_manuals_code_runs(root):
-    names = {}
-    exec("".join(re.findall(r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.DOTALL)), names)
-    assert 0.5 < names["attack_rate"] < 1
+    assert 0.5 < run_code_in(root / "docs/python.md")["attack_rate"] < 1
+
+
+@pytest.mark.filterwarnings("ignore::stochata.FitWarning")
+def test_the_code_for_steering_and_fitting_runs(root, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(st, "fit", functools.partial(st.fit, draws=10, warmup=4, particles=20))
+    steered, fitted = run_code_in(root / "docs/steering.md"), run_code_in(root / "docs/fitting.md")
+    assert steered["replicate"].flows["infection"] < steered["unchanged"].flows["infection"]
+    assert fitted["cases"].shape == (1, 14) and (tmp_path / "fit.png").exists()
 
 
 def test_calibration_finds_a_curve_near_the_data(root, tmp_path):
