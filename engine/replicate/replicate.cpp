@@ -38,6 +38,7 @@ Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFa
       source_(source),
       shape_(shape_of(experiment_, plan.automaton, options)),
       setup_seed_(own_seed(experiment_.setup_seed, experiment_, options)),
+      first_stored_(options.seed ? derived_seed(*options.seed, Purpose::initial_states, 0) >> 1 : 0),
       agent_states_(plan),
       stepper_(make_stepper({.plan = plan,
                              .agent_states = agent_states_,
@@ -67,7 +68,7 @@ void Replicate::start(std::uint32_t number) {
 
   agent_states_.reset();
   if (const auto& stored = experiment_.initial.stored) {
-    agent_states_.start_from((*stored)[number_ % stored->size()]);
+    agent_states_.start_from((*stored)[(first_stored_ + number_) % stored->size()]);
   } else {
     draw_first_states();
   }

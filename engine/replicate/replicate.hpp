@@ -18,7 +18,8 @@ struct ReplicateOptions {
   std::uint32_t arm = 0;
   unsigned threads = 1;
   std::uint64_t replicates = 1;  ///< of the whole run
-  /// In place of both of the experiment's seeds, except for fixed initial agents. The population stays as it is.
+  /// In place of both of the experiment's seeds, except for fixed initial agents. It also picks the first of any stored
+  /// states. The population stays as it is.
   std::optional<std::uint64_t> seed{};
 };
 
@@ -95,6 +96,7 @@ class Replicate {
   const DrawSource& source_;
   const RunShape shape_;
   std::uint64_t setup_seed_;
+  std::uint64_t first_stored_;  ///< modulo their number: the stored state that replicate 0 starts from
   bool may_skip_steps_ = false;
   AgentStates agent_states_;
   std::unique_ptr<Stepper> stepper_;

@@ -71,6 +71,11 @@ Timetable::Timetable(const Experiment& experiment)
       statuses_(experiment.interventions.size()),
       parameters_(scheduled_values(experiment, 0)) {}
 
+void Timetable::restart() {
+  std::ranges::fill(statuses_, Status());
+  if (!empty_) parameters_ = scheduled_values(experiment_, 0);
+}
+
 void Timetable::begin_step(std::uint32_t step, std::span<const std::uint64_t> counts) {
   if (!empty_) work_out(step, counts, statuses_, parameters_);
 }

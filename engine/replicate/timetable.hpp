@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -24,7 +23,7 @@ class Timetable {
   explicit Timetable(const Experiment& experiment);
 
   /// Another replicate begins.
-  void restart() { std::ranges::fill(statuses_, Status()); }
+  void restart();
 
   /// `counts` are by the user's states, and all triggers and expressions read them before any move of this step.
   /// Throws InputError if a value leaves its range.

@@ -46,8 +46,8 @@ def fit(
     if isinstance(scenario, Model) and options.keys() - {"seed"}:
         raise TypeError("a Model has its options already; give them to Model, and to fit only a seed")
     model = scenario if isinstance(scenario, Model) else Model(scenario, **options)
-    seed = options.get("seed")
-    posterior = Posterior(model, priors, np.random.default_rng(model.seed if seed is None else seed))
+    seed = model.seed if options.get("seed") is None else options["seed"]
+    posterior = Posterior(model, priors, np.random.default_rng(seed))
     walkers = max(16, 6 * len(priors)) if walkers is None else walkers
     require_at_least(draws=(draws, 4), warmup=(warmup, 0), walkers=(walkers, 2 * len(priors) + 4))
     posterior.particles = _sampling.FIRST_PARTICLES if particles == "auto" else particles
@@ -69,7 +69,7 @@ def fit(
 
     groups = _inference_data.groups_of(posterior, chains)
     doubts = doubts_about(groups["posterior"], posterior, noise, _sampling.MOST_NOISE)
-    groups["posterior"].attrs |= {"log_likelihood_sd": noise, "warnings": "\n".join(doubts)}
+    groups["posterior"].attrs |= {"seed": str(seed), "log_likelihood_sd": noise, "warnings": "\n".join(doubts)}
     for doubt in doubts:
         warnings.warn(doubt, FitWarning, stacklevel=2)
     return _inference_data.assembled(groups)

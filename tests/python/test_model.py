@@ -88,6 +88,19 @@ def test_simulated_data_have_their_noise(noise, variance):
     assert abs(reported[:, 0].mean() - 40) < 4 * np.sqrt(variance / 5000)
 
 
+def test_every_replicate_has_the_first_share_at_time_zero():
+    observed = {"state": "I", "reported": "seen", "times": [0], "values": [0]}
+    model = st.Model(TOWN | {"observed": observed}, set={"parameters.seen": "0.1 + t / 20"}, threads=1)
+    assert (model.simulate().expected[0] == 1).all()
+
+
+def test_seeds_reach_all_the_stored_states(tmp_path):
+    ends = st.run(TOWN, set={"output.final_state": True}, replicates=3, output=tmp_path / "burn-in.h5")
+    model = st.Model(TOWN, set={"initial.from": tmp_path / "burn-in.h5"})
+    starts = {model.start(seed=seed).states.tobytes() for seed in range(30)}
+    assert starts == {each.tobytes() for each in ends.final_state.values}
+
+
 def test_the_likelihood_is_the_programs_alone_or_in_a_batch_or_after_pickling(stochata):
     printed = stochata.json(
         "likelihood", SCHOOL, "--particles", 200, "--set", "parameters.beta=2", "--particle-seed", 5
