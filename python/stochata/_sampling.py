@@ -58,7 +58,9 @@ def best_of_prior(posterior: Posterior, walkers: int) -> Numbers:
         )
     best = np.argsort(-densities)[: min(walkers, np.isfinite(densities).sum())]
     # Walkers that share a place could never leave the line through the others.
-    return jittered(scores[np.resize(best, walkers)], 0.05 * (np.arange(walkers) >= len(best)), posterior.random)
+    return jittered(
+        scores[np.resize(best, walkers)], np.where(np.arange(walkers) < len(best), 0, 0.05), posterior.random
+    )
 
 
 def jittered(places: Numbers, scale_by_walker: Numbers, random: np.random.Generator) -> Numbers:

@@ -53,8 +53,10 @@ class Trajectories:
     def reported(self) -> list[Numbers]:
         """The same with each series' noise, which NumPy draws from the seed: simulated data."""
         random = np.random.default_rng(self._seed)
-        laws = zip(*(self._by_series(name) for name in ("truth", "share", "dispersion")), strict=True)
-        return [with_noise(noise, *law, random) for (noise, _), law in zip(self._series, laws, strict=True)]
+        truths, shares, dispersions = (self._by_series(name) for name in ("truth", "share", "dispersion"))
+        return [
+            with_noise(noise, truths[i], shares[i], dispersions[i], random) for i, (noise, _) in enumerate(self._series)
+        ]
 
     def to_run(self) -> Run:
         """As a dataset, which can draw itself."""
