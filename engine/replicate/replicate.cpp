@@ -47,7 +47,8 @@ Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFa
       timetable_(experiment_),
       tracer_(plan, agent_states_),
       demography_(plan, agent_states_),
-      undisturbed_(timetable_.empty() && demography_.empty() && !experiment_.steered),
+      undisturbed_(timetable_.empty() && demography_.empty() && !experiment_.steered &&
+                   (agent_states_.partners().empty() || !experiment_.recording.final_state)),
       result_{.moves = std::vector<std::uint64_t>(plan.automaton.exits.size()),
               .life_events =
                   std::vector<std::uint64_t>(experiment_.automaton.births.size() + experiment_.movements.size())},

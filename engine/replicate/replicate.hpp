@@ -104,7 +104,8 @@ class Replicate {
   Timetable timetable_;
   Tracer tracer_;
   Demography demography_;
-  const bool undisturbed_;  ///< nothing but the transitions ever changes an agent or a parameter
+  /// Nothing but the transitions ever changes an agent, a parameter, or a partnership that is recorded.
+  const bool undisturbed_;
 
   std::uint32_t number_ = 0, step_ = 0;
   std::unique_ptr<Draws> draws_;

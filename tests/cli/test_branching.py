@@ -147,6 +147,19 @@ def test_newborns_groups_and_partnerships_go_on_and_pass_through_shards(stochata
         np.testing.assert_equal(branch[name], ends[name])
 
 
+@pytest.mark.parametrize("time", BOTH_TIMES)
+def test_partnerships_turn_over_in_a_burn_in_without_any_infection(stochata, time):
+    """After two mean durations, exp(-2) of them are left, and a few have formed again by chance."""
+    sets = [time, "initial={}", 'population={ kind = "partnerships", size = 3000, mean_degree = 2, duration = 5 }']
+    first, later = (burn_in(stochata, SIS, *sets, f"run.steps={steps}") for steps in (1, 11))
+    first, later = (
+        list(map(frozenset, zip(ends["final_partnerships/0/one"], ends["final_partnerships/0/other"], strict=True)))
+        for ends in (first, later)
+    )
+    lasted = set(later)
+    assert_mean([pair in lasted for pair in first], np.exp(-2), 0.999)
+
+
 def test_states_may_be_listed_in_another_order(stochata):
     ends = burn_in(stochata, STAYS, "run.until=8")
     branch = run(stochata, STAYS, FROM, 'model.states=["C", "A", "B"]')
