@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cmath>
 #include <condition_variable>
 #include <exception>
@@ -123,17 +124,24 @@ class WaitingThreads::Team {
       changed.notify_all();
     }
 
+    /// Waking a thread can take a tenth of a short step, so this looks for a while before it sleeps.
+    std::unique_lock<std::mutex> await_other_than(Duty present) {
+      const auto patience_ends = std::chrono::steady_clock::now() + std::chrono::microseconds(100);
+      while (duty == present && std::chrono::steady_clock::now() < patience_ends) std::this_thread::yield();
+      std::unique_lock lock(mutex);
+      changed.wait(lock, [&] { return duty != present; });
+      return lock;
+    }
+
     /// Waits until it has left the arena. If it has not yet woken, it need not come.
     void dismiss() {
-      std::unique_lock lock(mutex);
-      changed.wait(lock, [this] { return duty != Duty::working; });
+      const std::unique_lock lock = await_other_than(Duty::working);
       duty = Duty::none;
     }
 
     /// Returns false if the team has ended.
     bool await_call() {
-      std::unique_lock lock(mutex);
-      changed.wait(lock, [this] { return duty != Duty::none; });
+      const std::unique_lock lock = await_other_than(Duty::none);
       if (duty == Duty::called) duty = Duty::working;
       return duty == Duty::working;
     }
@@ -142,7 +150,7 @@ class WaitingThreads::Team {
     tbb::task_handle awaited;  ///< destroying it ends the wait in the arena
     std::mutex mutex;
     std::condition_variable changed;
-    Duty duty = Duty::none;
+    std::atomic<Duty> duty = Duty::none;  ///< changed only under the mutex
     std::thread thread;
   };
 

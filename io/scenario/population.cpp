@@ -272,7 +272,7 @@ std::shared_ptr<const Population> PopulationPlan::build(std::uint64_t setup_seed
   plans_.clear();
   for (LayerSource& source : sources_) source.contacts.reset();
   population->agents = roster_.agents();
-  population->ids = kept ? roster_.ids() : roster_.take_ids();
+  population->ids = kept ? std::vector(roster_.ids()) : roster_.take_ids();
   return built_ = population;
 }
 
