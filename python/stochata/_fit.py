@@ -52,10 +52,8 @@ def fit(
     require_at_least(draws=(draws, 4), warmup=(warmup, 0), walkers=(walkers, 2 * len(priors) + 4))
     posterior.particles = _sampling.FIRST_PARTICLES if particles == "auto" else particles
     require_at_least(particles=(posterior.particles, 1))
-    # Later a refusal only rules some values out, so a fault of the scenario itself must show now.
-    (at_medians,) = model.likelihoods(posterior.values_at(np.zeros((1, len(priors)))), particles=1, seeds=[0])
-    if isinstance(at_medians, InputError):
-        raise at_medians
+    # Later a refusal only rules some values out, so a fault of the scenario or of its data must show now.
+    model.likelihood(posterior.values_at(np.zeros((1, len(priors))))[0], particles=1, seed=0)
 
     total = _sampling.planned_evaluations(walkers, warmup, draws)
     with tqdm(total=total, desc="fitting", unit=" filters", disable=not progress) as bar:
@@ -64,7 +62,7 @@ def fit(
         centre = _sampling.centre_of(chains.scores.reshape(-1, len(priors)))
         noise = posterior.noise_at(centre, _sampling.NOISE_REPEATS)
         bar.total = bar.n
-    # For the warnings of the scenario and of its data, at values that matter.
+    # For any warning that the fitted values bring, such as that of a coarse step.
     model.likelihood(posterior.values_at(centre[np.newaxis])[0], particles=1, seed=0)
 
     groups = _inference_data.groups_of(posterior, chains)
