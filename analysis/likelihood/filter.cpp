@@ -26,7 +26,7 @@ class ParticleFilter {
       : observations_(scenario.observations),
         options_(options),
         experiment_(steered(scenario.experiment, options.trajectories != nullptr)),
-        cohort_(experiment_, source, {.size = options.particles, .seed = options.seed, .stepper = options.stepper}),
+        lockstep_(experiment_, source, {.size = options.particles, .seed = options.seed, .stepper = options.stepper}),
         surveillance_(observations_, experiment_, options.particles),
         ancestors_(options.particles),
         found_{.particles = options.particles,
@@ -40,21 +40,21 @@ class ParticleFilter {
   }
 
   Likelihood run() {
-    Cohort::Watch record;
+    Lockstep::Watch record;
     if (lineages_) record = [this](std::size_t member, Replicate& each) { each.report(lineages_->recorder(member)); };
     const std::uint32_t end = lineages_ ? experiment_.steps : surveillance_.pauses().back().step;
     const auto tell = [&](std::uint32_t step) {
       if (options_.progress) options_.progress(static_cast<double>(step) / end);
     };
-    cohort_.start(0, options_.particles, record);
+    lockstep_.start(0, options_.particles, record);
     for (const Surveillance::Pause& pause : surveillance_.pauses()) {
-      cohort_.advance(pause.step, record, tell);
+      lockstep_.advance(pause.step, record, tell);
       if (!pause.points.empty() && !weigh_and_resample(pause)) return found_;
-      surveillance_.leave(pause, cohort_);
+      surveillance_.leave(pause, lockstep_);
     }
     found_.ancestors = std::set(ancestors_.begin(), ancestors_.end()).size();
     if (!lineages_) return found_;
-    cohort_.advance(end, record, tell);
+    lockstep_.advance(end, record, tell);
     const ObserverFactory observe = options_.trajectories(found_);
     for (std::uint32_t each = 0; each < options_.particles; ++each) lineages_->show(each, experiment_, *observe(each));
     return found_;
@@ -91,12 +91,12 @@ class ParticleFilter {
   double log_weight(std::size_t particle, Surveillance::Point point) const {
     const Observations& data = observations_[point.series];
     return log_probability(data.values[point.index], data.noise,
-                           surveillance_.reporting(cohort_, particle, point.series));
+                           surveillance_.reporting(lockstep_, particle, point.series));
   }
 
   /// Returns whether any particle explains the data.
   bool weigh_and_resample(const Surveillance::Pause& pause) {
-    std::vector<double> weights(cohort_.size());
+    std::vector<double> weights(lockstep_.size());
     for (std::size_t particle = 0; particle < weights.size(); ++particle) {
       for (const Surveillance::Point point : pause.points) weights[particle] += log_weight(particle, point);
     }
@@ -121,7 +121,7 @@ class ParticleFilter {
     for (std::size_t particle = 0; particle < parents.size(); ++particle) {
       ancestors_[particle] = ancestors_[parents[particle]];
     }
-    cohort_.replace(parents);
+    lockstep_.replace(parents);
     surveillance_.replace(parents);
     if (lineages_) lineages_->replace(parents);
     return true;
@@ -130,8 +130,8 @@ class ParticleFilter {
   std::string why_unexplained(const Surveillance::Pause& pause, double time) const {
     for (const Surveillance::Point point : pause.points) {
       double least = HUGE_VAL, most = 0, best = -HUGE_VAL;
-      for (std::size_t particle = 0; particle < cohort_.size(); ++particle) {
-        const double truth = surveillance_.reporting(cohort_, particle, point.series).truth;
+      for (std::size_t particle = 0; particle < lockstep_.size(); ++particle) {
+        const double truth = surveillance_.reporting(lockstep_, particle, point.series).truth;
         least = std::min(least, truth), most = std::max(most, truth);
         best = std::max(best, log_weight(particle, point));
       }
@@ -149,7 +149,7 @@ class ParticleFilter {
   const std::vector<Observations>& observations_;
   const FilterOptions& options_;
   const Experiment experiment_;
-  Cohort cohort_;
+  Lockstep lockstep_;
   Surveillance surveillance_;
   std::optional<Lineages> lineages_;
   std::vector<std::uint32_t> ancestors_;  ///< by particle: which of the first ones it descends from

@@ -20,7 +20,7 @@ class Lineages {
   /// Takes the rows of that particle. Each serves one thread at a time.
   Observer& recorder(std::size_t particle) { return lines_[particle].log; }
 
-  /// Follows Cohort::replace.
+  /// Follows Lockstep::replace.
   void replace(std::span<const std::uint32_t> parents);
 
   /// Shows the whole of a particle's trajectory, once it has ended.

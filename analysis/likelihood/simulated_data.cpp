@@ -60,8 +60,8 @@ SimulatedData simulate_data(const Scenario& scenario, const DrawSource& source, 
   data.observed = scenario.observations;
 
   with_threads(replicates == 1 && !worth_threads(experiment) ? 1 : options.threads, [&] {
-    const std::uint32_t at_once = std::min<std::uint64_t>(replicates, Cohort::best_size(experiment, source));
-    Cohort cohort(experiment, source, {.size = at_once, .replicates = replicates, .seed = options.seed});
+    const std::uint32_t at_once = std::min<std::uint64_t>(replicates, Lockstep::best_size(experiment, source));
+    Lockstep lockstep(experiment, source, {.size = at_once, .replicates = replicates, .seed = options.seed});
     Surveillance surveillance(scenario.observations, experiment, at_once);
     for (std::uint64_t first = 0; first < replicates; first += at_once) {
       const auto record = [&](std::size_t member, Replicate& replicate) {
@@ -69,22 +69,22 @@ SimulatedData simulate_data(const Scenario& scenario, const DrawSource& source, 
         replicate.report(copier);
       };
       const auto tell = [&](std::uint32_t step) {
-        const double done = static_cast<double>(first) + static_cast<double>(cohort.size()) * step / experiment.steps;
+        const double done = static_cast<double>(first) + static_cast<double>(lockstep.size()) * step / experiment.steps;
         if (options.progress) options.progress(done / static_cast<double>(replicates));
       };
-      cohort.start(first, std::min<std::uint64_t>(at_once, replicates - first), record);
+      lockstep.start(first, std::min<std::uint64_t>(at_once, replicates - first), record);
       for (const Surveillance::Pause& pause : surveillance.pauses()) {
-        cohort.advance(pause.step, record, tell);
-        for (std::size_t member = 0; member < cohort.size(); ++member) {
+        lockstep.advance(pause.step, record, tell);
+        for (std::size_t member = 0; member < lockstep.size(); ++member) {
           for (const auto [series, index] : pause.points) {
             const std::size_t at = (first + member) * first_of_series.back() + first_of_series[series] + index;
-            const Reporting seen = surveillance.reporting(cohort, member, series);
+            const Reporting seen = surveillance.reporting(lockstep, member, series);
             data.truth[at] = seen.truth, data.share[at] = seen.share, data.dispersion[at] = seen.dispersion;
           }
         }
-        surveillance.leave(pause, cohort);
+        surveillance.leave(pause, lockstep);
       }
-      cohort.advance(experiment.steps, record, tell);
+      lockstep.advance(experiment.steps, record, tell);
     }
   });
   return data;

@@ -92,9 +92,9 @@ void Surveillance::place(std::uint32_t series) {
   if (const auto warning = warning_of_long_interval(data)) warnings_.push_back(*warning);
 }
 
-Reporting Surveillance::reporting(const Cohort& cohort, std::size_t member, std::uint32_t series) const {
+Reporting Surveillance::reporting(const Lockstep& lockstep, std::size_t member, std::uint32_t series) const {
   const Observations& data = observations_[series];
-  const Replicate& replicate = cohort[member];
+  const Replicate& replicate = lockstep[member];
   std::uint64_t truth = data.counts_moves() ? moves_so_far(data, replicate) - moves_before_[series][member] : 0;
   for (const State state : data.states) truth += replicate.counts()[state];
   const std::span<const double> parameters = replicate.timetable().parameters();
@@ -104,10 +104,10 @@ Reporting Surveillance::reporting(const Cohort& cohort, std::size_t member, std:
   return found;
 }
 
-void Surveillance::leave(const Pause& pause, const Cohort& cohort) {
+void Surveillance::leave(const Pause& pause, const Lockstep& lockstep) {
   for (const std::uint32_t series : pause.counted_anew) {
-    for (std::size_t member = 0; member < cohort.size(); ++member) {
-      moves_before_[series][member] = moves_so_far(observations_[series], cohort[member]);
+    for (std::size_t member = 0; member < lockstep.size(); ++member) {
+      moves_before_[series][member] = moves_so_far(observations_[series], lockstep[member]);
     }
   }
 }

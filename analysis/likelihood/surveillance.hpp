@@ -1,4 +1,4 @@
-// Where the observed data fall among a run's steps, and what each replicate of a cohort shows there.
+// Where the observed data fall among a run's steps, and what each of some replicates in lockstep shows there.
 #pragma once
 
 #include <cstdint>
@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <stochata/analysis/likelihood/noise.hpp>
-#include <stochata/engine/ensemble/cohort.hpp>
+#include <stochata/engine/ensemble/lockstep.hpp>
 
 namespace stochata {
 
@@ -19,7 +19,7 @@ class Surveillance {
     std::uint32_t index = 0;  ///< within the series
   };
 
-  /// A step at which a cohort must pause.
+  /// A step at which the replicates must pause.
   struct Pause {
     std::uint32_t step = 0;
     std::vector<Point> points;
@@ -38,11 +38,11 @@ class Surveillance {
   const std::optional<std::string>& fault() const { return fault_; }
 
   /// At a pause. Throws InputError if a dispersion has become 0.
-  Reporting reporting(const Cohort& cohort, std::size_t member, std::uint32_t series) const;
+  Reporting reporting(const Lockstep& lockstep, std::size_t member, std::uint32_t series) const;
 
   /// Call when leaving a pause, after any replacement of members.
-  void leave(const Pause& pause, const Cohort& cohort);
-  /// Follows Cohort::replace.
+  void leave(const Pause& pause, const Lockstep& lockstep);
+  /// Follows Lockstep::replace.
   void replace(std::span<const std::uint32_t> parents);
 
  private:

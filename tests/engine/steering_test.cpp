@@ -1,11 +1,11 @@
-// Live replicates, cohorts and stored states, on random experiments.
+// Live replicates, those in lockstep, and stored states, on random experiments.
 #include <doctest/doctest.h>
 
 #include <algorithm>
 #include <numeric>
 
 #include <stochata/base/parallel.hpp>
-#include <stochata/engine/ensemble/cohort.hpp>
+#include <stochata/engine/ensemble/lockstep.hpp>
 #include <stochata/engine/live/live_replicate.hpp>
 #include <stochata/engine/live/live_setup.hpp>
 #include <stochata/io/sources/registry.hpp>
@@ -52,9 +52,9 @@ std::vector<Agent> some_agents(std::span<const State> states, SetupRandom& rando
   return agents;
 }
 
-/// What a cohort's members show, if after each step some take another's state and some have agents moved.
-std::vector<Record> record_shuffled_cohort(const Experiment& experiment, const DrawSource& source,
-                                           const std::string& stepper, unsigned threads) {
+/// What replicates in lockstep show, if after each step some take another's state and some have agents moved.
+std::vector<Record> record_shuffled_lockstep(const Experiment& experiment, const DrawSource& source,
+                                             const std::string& stepper, unsigned threads) {
   constexpr std::uint32_t size = 4;
   std::vector<Record> records(size);
   with_threads(threads, [&] {
@@ -65,19 +65,19 @@ std::vector<Record> record_shuffled_cohort(const Experiment& experiment, const D
       Recorder recorder(records[member]);
       replicate.report(recorder);
     };
-    Cohort cohort(experiment, source, {.size = size, .stepper = stepper});
-    cohort.start(0, size, watch);
+    Lockstep lockstep(experiment, source, {.size = size, .stepper = stepper});
+    lockstep.start(0, size, watch);
     SetupRandom random(2, Purpose::particles);
     for (std::uint32_t step = 1; step <= experiment.steps; ++step) {
       std::vector<std::uint32_t> parents(size);
       std::iota(parents.begin(), parents.end(), 0U);
       const std::uint32_t parent = random.below(size);
       for (std::uint32_t& each : parents) each = random.below(3) == 0 ? parent : each;
-      cohort.replace(parents);
+      lockstep.replace(parents);
       for (std::uint32_t member = 0; member < size; ++member) {
-        REQUIRE(std::ranges::equal(cohort[member].counts(), cohort[parents[member]].counts()));
+        REQUIRE(std::ranges::equal(lockstep[member].counts(), lockstep[parents[member]].counts()));
       }
-      cohort.advance(step, watch);
+      lockstep.advance(step, watch);
     }
   });
   return records;
@@ -136,16 +136,16 @@ TEST_CASE("A fork that is taken after moves, or of a fork with a seed, goes on a
   }
 }
 
-TEST_CASE("Members of a cohort that are moved and replaced follow the reference stepper, on any number of threads") {
+TEST_CASE("Replicates in lockstep that are moved and replaced follow the reference stepper, on any number of threads") {
   for (std::uint32_t number = 0; number < 200; ++number) {
     const Experiment experiment = steered(experiment_to_steer(number));
     const auto source = source_to_steer(experiment, number);
     INFO("experiment ", number);
-    const auto expected = record_shuffled_cohort(experiment, *source, experiment.continuous ? "" : "reference", 1);
+    const auto expected = record_shuffled_lockstep(experiment, *source, experiment.continuous ? "" : "reference", 1);
     for (const StepperKind& kind : stepper_kinds()) {
       if (kind.name == "reference" || first_unhandled(experiment, kind.handles)) continue;
       INFO(kind.name);
-      REQUIRE(record_shuffled_cohort(experiment, *source, std::string(kind.name), 1 + number % 5 / 3) == expected);
+      REQUIRE(record_shuffled_lockstep(experiment, *source, std::string(kind.name), 1 + number % 5 / 3) == expected);
     }
   }
 }

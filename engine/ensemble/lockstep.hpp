@@ -13,7 +13,7 @@
 
 namespace stochata {
 
-struct CohortOptions {
+struct LockstepOptions {
   std::uint32_t size = 1;
   std::uint64_t replicates = 0;         ///< that it will start in all, if those are more than its size
   std::optional<std::uint64_t> seed{};  ///< see ReplicateOptions
@@ -24,19 +24,19 @@ struct CohortOptions {
 /// among the threads and go side by side in the lanes, and what they do depends on neither.
 ///
 /// Use it within one `with_threads`.
-class Cohort {
+class Lockstep {
  public:
   /// Told of a member after it starts and after each of its steps, from any thread.
   using Watch = std::function<void(std::size_t member, Replicate& replicate)>;
 
-  /// The experiment is steered, and outlives the cohort. Throws InputError if the source serves one replicate at a
+  /// The experiment is steered, and outlives it. Throws InputError if the source serves one replicate at a
   /// time, or the members do not fit in memory.
-  Cohort(const Experiment& experiment, const DrawSource& source, const CohortOptions& options);
+  Lockstep(const Experiment& experiment, const DrawSource& source, const LockstepOptions& options);
 
   /// For replicates that need not all be under way at once: as many as fill the lanes of all threads, if those fit.
   static std::uint32_t best_size(const Experiment& experiment, const DrawSource& source);
 
-  /// Begins `count` replicates with rising numbers, at most the cohort's size.
+  /// Begins `count` replicates with rising numbers, at most its size.
   void start(std::uint32_t first, std::uint32_t count, const Watch& watch = {});
 
   std::size_t size() const { return count_; }

@@ -1,4 +1,4 @@
-#include <stochata/engine/ensemble/cohort.hpp>
+#include <stochata/engine/ensemble/lockstep.hpp>
 
 #include <fmt/format.h>
 
@@ -29,7 +29,7 @@ constexpr double saving_after_replacement = 0.25;
 
 }  // namespace
 
-Cohort::Cohort(const Experiment& experiment, const DrawSource& source, const CohortOptions& options)
+Lockstep::Lockstep(const Experiment& experiment, const DrawSource& source, const LockstepOptions& options)
     : source_(source),
       plan_(experiment),
       stepper_(choose_stepper(experiment, options.stepper).prepare(plan_)),
@@ -48,7 +48,7 @@ Cohort::Cohort(const Experiment& experiment, const DrawSource& source, const Coh
   while (stepper_.has_lanes(plan_) && lanes_.size() < threads_) lanes_.emplace_back(plan_, *stepper_.screening);
 }
 
-std::uint32_t Cohort::best_size(const Experiment& experiment, const DrawSource& source) {
+std::uint32_t Lockstep::best_size(const Experiment& experiment, const DrawSource& source) {
   const Staffing staffing = staff(experiment.population->slots(), UINT32_MAX, memory_use(experiment, source),
                                   {.threads = thread_count(0),
                                    .memory = static_cast<double>(memory_limit()),
@@ -57,7 +57,7 @@ std::uint32_t Cohort::best_size(const Experiment& experiment, const DrawSource& 
   return staffing.crews * std::max(staffing.lanes, staffing.threads_per_crew);
 }
 
-void Cohort::share_out(const std::function<void(std::size_t, std::size_t, std::size_t)>& work) {
+void Lockstep::share_out(const std::function<void(std::size_t, std::size_t, std::size_t)>& work) {
   const std::size_t each = lanes_.empty() ? runs_per_worker : ceiling(count_, lane_count * threads_);
   const std::size_t runs = std::min(count_, threads_ == 1 && lanes_.empty() ? 1 : each * threads_);
   std::atomic<std::size_t> taken = 0;
@@ -68,7 +68,7 @@ void Cohort::share_out(const std::function<void(std::size_t, std::size_t, std::s
   });
 }
 
-void Cohort::start(std::uint32_t first, std::uint32_t count, const Watch& watch) {
+void Lockstep::start(std::uint32_t first, std::uint32_t count, const Watch& watch) {
   count_ = count;
   share_out([&](std::size_t /*worker*/, std::size_t begin, std::size_t end) {
     for (std::size_t member = begin; member < end; ++member) {
@@ -79,7 +79,7 @@ void Cohort::start(std::uint32_t first, std::uint32_t count, const Watch& watch)
   });
 }
 
-void Cohort::advance(std::uint32_t step, const Watch& watch, const std::function<void(std::uint32_t)>& between) {
+void Lockstep::advance(std::uint32_t step, const Watch& watch, const std::function<void(std::uint32_t)>& between) {
   const double in_a_step = (plan_.agents + 1000.0) * static_cast<double>(count_) / threads_;
   const auto stride = static_cast<std::uint32_t>(std::max(1.0, work_between_calls / in_a_step));
   for (std::uint32_t done = members_[0]->steps_done(); done < step;) {
@@ -106,7 +106,7 @@ void Cohort::advance(std::uint32_t step, const Watch& watch, const std::function
 }
 
 /// Finds the members' contacts for their next step in one pass, if that costs less than they would spend alone.
-void Cohort::find_contacts(Lanes& lanes, std::size_t first, std::size_t end) {
+void Lockstep::find_contacts(Lanes& lanes, std::size_t first, std::size_t end) {
   Lane filled[lane_count];
   std::size_t count = 0;
   double saving = 0;
@@ -122,7 +122,7 @@ void Cohort::find_contacts(Lanes& lanes, std::size_t first, std::size_t end) {
   lanes.find_contacts({filled, count}, 1);
 }
 
-void Cohort::replace(std::span<const std::uint32_t> parents) {
+void Lockstep::replace(std::span<const std::uint32_t> parents) {
   share_out([&](std::size_t /*worker*/, std::size_t first, std::size_t end) {
     for (std::size_t member = first; member < end; ++member) {
       if (parents[member] == member) continue;
