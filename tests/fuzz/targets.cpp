@@ -54,7 +54,7 @@ void arguments(std::string_view bytes) {
   may_refuse([&] {
     parse_scenario(
         "model.preset = 'si'\nmodel.infection.rate = 1\npopulation = { kind = 'well-mixed', size = 9 }\nrun.steps = 1",
-        "file", {std::string(bytes.substr(0, bytes.find_first_of("/\\")))}, 1);
+        "file", {std::string(bytes.substr(0, bytes.find_first_of("/\\")))}, {.spare_seed = 1});
   });
 }
 
