@@ -67,6 +67,9 @@ TEST_CASE("The property tests draw every feature that a stepper claims") {
       for (const FeatureUse& use : features_of(RandomAdditions(number).added_to(experiment))) drawn.insert(use.feature);
     }
   }
+  // steering_test.cpp starts each of its random experiments again in this way.
+  for (const FeatureUse& use : features_of(starting_from(RandomExperiment(0).make(1, 10), {})))
+    drawn.insert(use.feature);
   for (const StepperKind& kind : stepper_kinds()) {
     for (const Feature feature : kind.handles) CHECK_MESSAGE(drawn.contains(feature), kind.name);
   }

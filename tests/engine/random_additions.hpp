@@ -237,4 +237,10 @@ class RandomAdditions {
   std::shared_ptr<const Partition> groups_;
 };
 
+/// For the final states of a run of the same experiment.
+inline Experiment starting_from(Experiment experiment, std::vector<FinalState> stored) {
+  experiment.initial = {.stored = std::make_shared<const std::vector<FinalState>>(std::move(stored)), .generation = 1};
+  return experiment;
+}
+
 }  // namespace stochata

@@ -83,11 +83,6 @@ std::vector<Record> record_shuffled_lockstep(const Experiment& experiment, const
   return records;
 }
 
-Experiment starting_from(Experiment experiment, std::vector<FinalState> stored) {
-  experiment.initial = {.stored = std::make_shared<const std::vector<FinalState>>(std::move(stored)), .generation = 1};
-  return experiment;
-}
-
 }  // namespace
 
 TEST_CASE("A live replicate gives the bits of a run, in a view that is kept, and so does a chain of its forks") {
