@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <stochata/analysis/likelihood/wording.hpp>
-#include <stochata/base/escaping.hpp>
+#include <stochata/base/utf8.hpp>
 
 #include "cli/command.hpp"
 #include "cli/progress_bar.hpp"
