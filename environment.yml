@@ -24,6 +24,7 @@ dependencies:
   - libiconv
   - muparser
   - nlohmann_json
+  - opencl-headers
   - openssl
   - pugixml
   - tbb-devel

@@ -37,7 +37,9 @@ void JobFlags::declare_job(Command& command, JobRequest& request, bool with_verd
   display.declare(command, with_verdicts);
   command.options.insert(
       command.options.end(),
-      {{"--resume", &request.resume, "Go on from the output's checkpoint, or start if there is none"},
+      {{"--backend", &request.backend,
+        "Where to take the steps: cpu, opencl, or opencl:N for the device of that number"},
+       {"--resume", &request.resume, "Go on from the output's checkpoint, or start if there is none"},
        {"--checkpoint-every", &request.checkpoint_seconds, "Seconds between checkpoints"},
        {"--no-checkpoint", &request.no_checkpoint, "Keep no checkpoint, to save disk"},
        {"--shard", &shard, "Do only part I/N of the job, I from 0, for merge to join"},

@@ -38,6 +38,11 @@ add_library(libdeflate INTERFACE IMPORTED)
 target_include_directories(libdeflate INTERFACE ${DEFLATE_INCLUDE})
 target_link_libraries(libdeflate INTERFACE ${DEFLATE_LIBRARY})
 
+# Only the headers of OpenCL (1.2 or later). Its library is loaded at run time, if a device is asked for.
+find_path(OPENCL_INCLUDE CL/cl.h REQUIRED)
+add_library(opencl_headers INTERFACE IMPORTED)
+target_include_directories(opencl_headers INTERFACE ${OPENCL_INCLUDE})
+
 # The compiled forms of these two pass strings and streams, so they serve only the standard library that built them.
 if(STOCHATA_HEADER_ONLY)
   set(fmt_target fmt::fmt-header-only)

@@ -47,7 +47,7 @@ PilotAdvice pilot_of(const CompareRequest& request, const CompareOrSweepJob& job
     sources = sources_of(request, job.base);
     validate_comparison(job.base, sources, job.options);
   } else {
-    validate_pairs(alternatives, job.options.criteria);
+    validate_pairs(alternatives, job.options);
   }
   const std::size_t candidates = sources.size() - (alternatives.empty() ? 0 : 1);
   return run_pilot(job.base, sources, candidates, job.most_replicates(), job.options);

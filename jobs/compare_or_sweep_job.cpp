@@ -47,6 +47,7 @@ CompareOrSweepJob::CompareOrSweepJob(const CompareOrSweepRequest& request, const
   options = {.reference = request.reference.value_or(std::string(default_reference)),
              .criteria = request.criteria,
              .threads = static_cast<unsigned>(request.scenario.threads),
+             .backend = backend(),
              .progress = listener.progress,
              .warn = listener.warn};
 }

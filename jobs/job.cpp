@@ -49,6 +49,8 @@ Job::Job(const JobRequest& request, const Listener& listener)
   }
   // Now, and not only after building a large population.
   require_outputs_writable(request.output, request.report, {request.scenario.path});
+  backend_ = open_backend(request.backend);
+  if (backend_.device) listener.note("Using " + device_description(backend_));
 }
 
 Scenario Job::load(const std::vector<std::string>& more) {

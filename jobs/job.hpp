@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include <stochata/engine/backend.hpp>
 #include <stochata/jobs/checkpoint_folder.hpp>
 #include <stochata/jobs/requests.hpp>
 
@@ -22,7 +23,7 @@ class Job {
     std::string_view units;
   };
 
-  /// Throws InputError if the request contradicts itself, or its outputs cannot be written.
+  /// Throws InputError if the request contradicts itself, its outputs cannot be written, or its backend cannot be used.
   Job(const JobRequest& request, const Listener& listener);
 
   /// When resuming a scenario that names no seed, it takes the checkpoint's.
@@ -35,6 +36,7 @@ class Job {
   /// any of it to do. Throws InputError if an output is one of those files, or the job cannot be cut as asked.
   bool define(const Definition& definition, Provenance& provenance);
 
+  const Backend& backend() const { return backend_; }
   Shard shard() const { return mark_.shard; }
   bool keeps_checkpoint() const { return request_.output && !request_.no_checkpoint; }
 
@@ -55,6 +57,7 @@ class Job {
   const JobRequest& request_;
   const Listener& listener_;
   ScenarioRequest pinned_;
+  Backend backend_;
   ShardMark mark_;
   std::string checkpoint_job_;              ///< the job's text, with the shard's number
   std::optional<std::string> shared_pipe_;  ///< from which several ensembles take words in turn

@@ -70,6 +70,7 @@ std::vector<std::string> source_override(const std::optional<std::string>& rng);
 struct JobRequest {
   ScenarioRequest scenario;
   std::optional<std::string> output, report;
+  std::string backend = "cpu";  ///< see `open_backend`
 
   bool resume = false, no_checkpoint = false;
   double checkpoint_seconds = 60;

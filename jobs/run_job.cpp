@@ -14,6 +14,7 @@ void perform(const RunRequest& request, const Listener& listener) {
   const auto source = make_source(scenario.rng);
   const std::vector<std::string> warnings = validate_run(scenario.experiment, *source, scenario.replicates);
   listener.warn(warnings);
+  listener.warn(validate_backend(job.backend(), scenario.experiment, *source, scenario.rng));
 
   RunLayout layout = layout_of(scenario, request.scenario.text ? "" : request.scenario.path);
   const Job::Definition definition{.task = "run",
@@ -22,7 +23,7 @@ void perform(const RunRequest& request, const Listener& listener) {
                                    .total = scenario.replicates,
                                    .units = "replicates"};
   if (!job.define(definition, layout)) return;
-  // It leaves out the output and the threads, which do not change the results.
+  // It leaves out the output, the threads and the backend, which do not change the results.
   layout.command = request.scenario.command("run", scenario) +
                    fmt::format(" --replicates {} --rng {}", scenario.replicates, shell_word(scenario.rng));
   layout.warnings = scenario.warnings;
@@ -40,6 +41,7 @@ void perform(const RunRequest& request, const Listener& listener) {
                 .first_replicate = static_cast<std::uint32_t>(layout.first_replicate),
                 .all_replicates = scenario.replicates,
                 .threads = static_cast<unsigned>(request.scenario.threads),
+                .backend = job.backend(),
                 .progress = listener.progress,
                 .checkpoint = job.open_checkpoint()},
                writer.observers());

@@ -24,6 +24,7 @@ void read_request(const nb::dict& given, JobRequest& request) {
   read_request(given, request.scenario);
   take(given, "output", request.output);
   take(given, "report", request.report);
+  take(given, "backend", request.backend);
   take(given, "resume", request.resume);
   take(given, "no_checkpoint", request.no_checkpoint);
 }

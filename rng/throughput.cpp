@@ -9,18 +9,18 @@
 namespace stochata {
 namespace {
 
-double thread_seconds() {
+double seconds_by(Timing timing) {
   timespec now{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  clock_gettime(timing == Timing::this_thread ? CLOCK_THREAD_CPUTIME_ID : CLOCK_MONOTONIC, &now);
   return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
-double rate_of(const Work& work, double seconds) {
-  const double start = thread_seconds();
+double rate_of(const Work& work, double seconds, Timing timing) {
+  const double start = seconds_by(timing);
   double units = 0, elapsed = 0;
   do {
     units += work();
-    elapsed = thread_seconds() - start;
+    elapsed = seconds_by(timing) - start;
   } while (elapsed < seconds);
   return units / elapsed;
 }
@@ -41,11 +41,11 @@ Work sampling(Sampler sampler, std::uint32_t bound) {
 
 }  // namespace
 
-std::vector<double> measure_rates(std::span<const Work> works, double seconds) {
+std::vector<double> measure_rates(std::span<const Work> works, double seconds, Timing timing) {
   constexpr int turns = 5;
   std::vector<std::vector<double>> rates(works.size());
   for (int turn = 0; turn < turns; ++turn) {
-    for (std::size_t i = 0; i < works.size(); ++i) rates[i].push_back(rate_of(works[i], seconds / turns));
+    for (std::size_t i = 0; i < works.size(); ++i) rates[i].push_back(rate_of(works[i], seconds / turns, timing));
   }
   std::vector<double> medians;
   for (std::vector<double>& of_one : rates) {

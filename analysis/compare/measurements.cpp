@@ -227,9 +227,13 @@ void write_times_in_decimal(Measurements& table) {
   }
 }
 
+Experiment recording_counts_only(Experiment experiment) {
+  experiment.recording = {.every = experiment.recording.every};
+  return experiment;
+}
+
 Measurements measure(const Experiment& experiment, const DrawSource& source, EnsembleOptions options, Shard shard) {
-  Experiment counts_only = experiment;
-  counts_only.recording = {.every = experiment.recording.every};
+  const Experiment counts_only = recording_counts_only(experiment);
   Gauge gauge(counts_only, options.replicates, shard);
   options.all_replicates =
       std::max(options.all_replicates, std::uint64_t{options.first_replicate} + options.replicates);

@@ -51,6 +51,9 @@ std::vector<std::uint64_t> curve_rows(const Experiment& experiment, std::size_t 
 /// Simulates an ensemble, or a shard's share of its replicates. Its memory does not grow with the steps.
 Measurements measure(const Experiment& experiment, const DrawSource& source, EnsembleOptions options, Shard shard = {});
 
+/// The experiment as `measure` runs it.
+Experiment recording_counts_only(Experiment experiment);
+
 /// A number of steps times dt, as it is written in decimal. Arms of unlike dt then agree on a time such as 3 × 0.1.
 double decimal_time(double time);
 

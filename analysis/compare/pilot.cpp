@@ -53,6 +53,7 @@ PilotAdvice run_pilot(const Scenario& scenario, const std::vector<std::string>& 
                      {.replicates = replicates,
                       .threads = options.threads,
                       .arm = first_pilot_arm + number,
+                      .backend = options.backend,
                       .progress = part_of(options.progress, (done - 1) / arms, done / arms)});
     };
     const Measurements candidate = arm(0);

@@ -168,6 +168,7 @@ MeasuredArm measure_reference(const Scenario& scenario, const std::vector<std::s
                    .first_replicate = first_reference_replicate(scenario, sources, name),
                    .threads = options.threads,
                    .arm = reference_arm,
+                   .backend = options.backend,
                    .progress = options.progress,
                    .checkpoint = options.checkpoint},
                   options.shard)};
@@ -222,7 +223,17 @@ bool share_words(const Experiment& experiment, std::uint32_t replicates, const D
                              [&](const auto& words) { return openings.contains(words); });
 }
 
-std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria) {
+std::vector<std::string> validate_ensemble(const Experiment& experiment, const std::string& source,
+                                           std::uint32_t replicates, const ComparisonOptions& options) {
+  const auto made = make_source(source);
+  std::vector<std::string> warnings = validate_run(experiment, *made, replicates);
+  if (options.backend.device)
+    add_new(warnings, validate_backend(options.backend, recording_counts_only(experiment), *made, source));
+  return warnings;
+}
+
+std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternatives,
+                                        const ComparisonOptions& options) {
   const Scenario& baseline = alternatives[0].scenario;
   validate_replicates(baseline, alternatives.size());
   std::vector<std::string> warnings;
@@ -241,8 +252,8 @@ std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternat
       throw InputError(fmt::format("{} and {} have no outcome in common; give their states the same names", label,
                                    alternatives[0].label));
     }
-    criteria.check(shared);
-    add_new(warnings, validate_run(experiment, *make_source(scenario.rng), scenario.replicates));
+    options.criteria.check(shared);
+    add_new(warnings, validate_ensemble(experiment, scenario.rng, scenario.replicates, options));
     if (scenario.rng != baseline.rng) {
       warnings.push_back(
           fmt::format("{} draws from {} and the baseline from {}, so pairing gains little; --rng sets both", label,
@@ -262,15 +273,15 @@ std::vector<std::string> validate_comparison(const Scenario& scenario, const std
   options.criteria.check(with_curves(exact ? exact_outcome_names(experiment) : outcome_names(experiment), experiment));
   std::vector<std::string> warnings;
   for (const std::string& source : sources) {
-    add_new(warnings, validate_run(experiment, *make_source(source), scenario.replicates));
+    add_new(warnings, validate_ensemble(experiment, source, scenario.replicates, options));
   }
   if (is_exact(options.reference)) {
     validate_exact(experiment, options.reference);
     return warnings;
   }
   const std::uint32_t first = first_reference_replicate(scenario, sources, options.reference);
-  add_new(warnings, validate_run(reference_experiment(experiment, options.reference),
-                                 *make_source(source_of_reference(options.reference)), first + scenario.replicates));
+  add_new(warnings, validate_ensemble(reference_experiment(experiment, options.reference),
+                                      source_of_reference(options.reference), first + scenario.replicates, options));
   if (first > 0) {
     warnings.push_back(
         fmt::format("the reference {} ignores the seed, so it runs the replicates from {} on, to share "
@@ -288,6 +299,7 @@ Measurements measure_candidate(const Scenario& scenario, const std::string& sour
                   .all_replicates = source == options.reference ? std::uint64_t{2} * scenario.replicates : 0,
                   .threads = options.threads,
                   .arm = arm_of(place),
+                  .backend = options.backend,
                   .progress = options.progress,
                   .checkpoint = options.checkpoint},
                  options.shard);
@@ -363,9 +375,8 @@ MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternative
   std::vector<const Experiment*> experiments;
   experiments.reserve(alternatives.size());
   for (const Alternative& alternative : alternatives) experiments.push_back(&alternative.scenario.experiment);
-  MeasuredComparison measured{
-      record_of(alternatives[0].scenario, options, validate_pairs(alternatives, options.criteria)),
-      without_fixed_outcomes(options.criteria, experiments), true};
+  MeasuredComparison measured{record_of(alternatives[0].scenario, options, validate_pairs(alternatives, options)),
+                              without_fixed_outcomes(options.criteria, experiments), true};
   for (const auto& [label, scenario] : alternatives) {
     const ComparisonOptions next = stage(options, measured.arms.size(), alternatives.size());
     measured.arms.push_back({label, scenario.rng, measure_candidate(scenario, scenario.rng, 0, next)});

@@ -25,6 +25,7 @@ struct ComparisonOptions {
   std::string reference{default_reference};
   Criteria criteria;
   unsigned threads = 0;
+  Backend backend;
   std::string command;  ///< for the record
   Progress progress;
   std::function<void(const std::vector<std::string>&)> warn;  ///< called before the long work
@@ -83,7 +84,11 @@ std::vector<std::string> validate_comparison(const Scenario& scenario, const std
                                              const ComparisonOptions& options);
 
 /// Does for `measure_scenarios` what `validate_comparison` does for sources.
-std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternatives, const Criteria& criteria);
+std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternatives, const ComparisonOptions& options);
+
+/// Does the same for one ensemble that is to be measured.
+std::vector<std::string> validate_ensemble(const Experiment& experiment, const std::string& source,
+                                           std::uint32_t replicates, const ComparisonOptions& options);
 
 /// Throws InputError if the outcomes of so many ensembles, and the curves of `at_once`, do not fit in memory.
 void validate_memory(const Scenario& scenario, std::size_t ensembles, std::size_t at_once = 2);

@@ -49,7 +49,8 @@ std::vector<std::string> validate_batch(const Batch& batch, std::size_t points, 
   const auto add = [&](std::vector<std::string> more) { std::ranges::move(more, std::back_inserter(warnings)); };
   if (compares(options)) add(validate_comparison(scenario, batch.sources, options.comparison));
   for (const std::string& source : batch.sources) {
-    if (!compares(options)) add(validate_run(scenario.experiment, *make_source(source), scenario.replicates));
+    if (!compares(options))
+      add(validate_ensemble(scenario.experiment, source, scenario.replicates, options.comparison));
     try {
       if (!options.device.empty()) cost_of(scenario, source, options.device);
     } catch (const InputError& error) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <stochata/engine/backend.hpp>
 #include <stochata/engine/observer.hpp>
 #include <stochata/models/experiment.hpp>
 #include <stochata/rng/draw_source.hpp>
@@ -24,9 +25,11 @@ struct EnsembleOptions {
   /// unless those are fixed. Arm 0 is the scenario as written.
   std::uint32_t arm = 0;
 
-  std::string stepper;  ///< the name of the one to use; if empty, the engine chooses
+  Backend backend;
+  std::string stepper;  ///< the name of the one to use on the processor; if empty, the engine chooses
 
-  /// The most replicates that a thread has under way at once. With 1, it ends each before it starts the next.
+  /// The most replicates that a thread or a device has under way at once. With 1, it ends each before it starts the
+  /// next.
   unsigned most_lanes = UINT_MAX;
 
   /// Told the fraction done, several times a second and from one thread at a time. It may throw to end the run.

@@ -14,7 +14,7 @@ namespace stochata {
 struct RunSetup {
   const Plan& plan;
   const DrawSource& source;
-  const PreparedStepper& stepper;
+  PreparedStepper stepper;
   const ObserverFactory& observe;
   ReplicateOptions options;
   Checkpoint* checkpoint = nullptr;
@@ -44,6 +44,8 @@ class Runner {
   bool done() const { return replayed_ || replicate_->done(); }
   std::uint32_t number() const { return key_.replicate; }
   std::uint32_t steps_done() const { return replayed_ ? setup_.plan.experiment.steps : replicate_->steps_done(); }
+  /// Only while it is not done.
+  Replicate& replicate() { return *replicate_; }
   DenseStepper* dense() { return replicate_->stepper().dense(); }
 
  private:

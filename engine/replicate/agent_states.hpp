@@ -62,6 +62,11 @@ class AgentStates {
   /// Makes the next states current. `time` is the number of steps then done.
   void advance(const StepResult& result, std::uint32_t time);
 
+  /// For a stepper that keeps the states elsewhere. It tells the totals that so many agents moved who have the kind and
+  /// the groups of `alike`, and hands over the states themselves only when they are wanted.
+  void count_moves_elsewhere(Agent alike, State from, State to, std::uint64_t count);
+  void catch_up(std::span<const State> states);
+
   /// Moves the current states to the other of the two arrays, unless `now` is already that address.
   void return_to(const State* address);
 

@@ -50,9 +50,9 @@ void PartTotals::reset() {
   }
 }
 
-void PartTotals::move(Agent agent, State from, State to) {
+void PartTotals::move(Agent agent, State from, State to, std::uint64_t count) {
   std::uint64_t* const part = &totals_[partition_->part_of(agent) * states_];
-  const std::uint64_t weight = weight_of(agent);
+  const std::uint64_t weight = count * weight_of(agent);
   part[from] -= weight;
   part[to] += weight;
 }

@@ -24,7 +24,8 @@ class PartTotals {
   /// The other is of the same partition, in another replicate.
   void copy_from(const PartTotals& other) { totals_ = other.totals_; }
 
-  void move(Agent agent, State from, State to);
+  /// Moves the agent, or so many of its part and weight.
+  void move(Agent agent, State from, State to, std::uint64_t count = 1);
   /// Takes an agent out before its part or its kind changes, and puts it back afterwards.
   void take_out(Agent agent, State state) { totals_[partition_->part_of(agent) * states_ + state] -= weight_of(agent); }
   void put_in(Agent agent, State state) { totals_[partition_->part_of(agent) * states_ + state] += weight_of(agent); }

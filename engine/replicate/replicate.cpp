@@ -100,7 +100,7 @@ std::uint64_t Replicate::step() {
   std::uint64_t cost = 0;
   if (!at_rest_) {
     intervene();
-    const bool steps = !may_skip_steps_ || can_move();
+    const bool steps = calls_stepper();
     if (steps) {
       take_step();
       cost = result_.listed ? cost_of_listed_move * (result_.movers.size() + result_.events) : plan_.agents;
@@ -213,6 +213,7 @@ std::vector<ByteSpan> Replicate::save(ByteWriter& head) {
   head.array<std::byte>(draws_->save());
   if (experiment_.continuous) head.array<double>(result_.transmission_times);
   stepper_->save(head);
+  stepper_->fetch_states();
   tracer_.save(head);
   std::vector<ByteSpan> parts = agent_states_.save(head);
   parts.insert(parts.begin(), head.bytes());
@@ -253,6 +254,7 @@ void Replicate::intervene() {
     if (const auto portion = timetable_.portion_due(index, step_)) {
       MoveDraws draws{.rounding = SetupRandom(setup_seed_, Purpose::move_rounding, number_, step_, index),
                       .choice = SetupRandom(setup_seed_, Purpose::moves, number_, step_, index)};
+      stepper_->fetch_states();
       flows_[column] += move_agents(plan_, *move, *portion, draws, step_, agent_states_);
       stepper_->states_changed();
     }
@@ -280,6 +282,7 @@ void Replicate::count_reported_states() {
 }
 
 std::span<const State> Replicate::states() {
+  stepper_->fetch_states();
   const std::vector<State>& reported = plan_.automaton.reported;
   if (reported.size() == counts_.size()) return {agent_states_.now(), plan_.agents};
   ByteTable table{};
@@ -315,7 +318,10 @@ void Replicate::report(Observer& observer) {
   result_.transmissions.clear();
   result_.transmission_times.clear();
   if (!done()) return;
-  if (recording.final_state) observer.record_final_state(agent_states_.final_state(step_));
+  if (recording.final_state) {
+    stepper_->fetch_states();
+    observer.record_final_state(agent_states_.final_state(step_));
+  }
   if (!agent_states_.entry_times().empty()) observer.record_entry_times(agent_states_.entry_times());
   observer.finish(agent_states_.first_entry());
 }

@@ -52,6 +52,9 @@ class Replicate {
   /// Applies the interventions of the coming step, which `step` does unless this did. A `step` must follow.
   void intervene();
 
+  /// After `intervene`: whether the coming step needs the stepper, which it may not if no agent can move.
+  bool calls_stepper() const { return !at_rest_ && (!may_skip_steps_ || can_move()); }
+
   /// Returns roughly the cost of the step, in agents of a dense step.
   std::uint64_t step();
 

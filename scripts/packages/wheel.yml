@@ -22,6 +22,7 @@ dependencies:
   - libxml2-16 2.15.4 hbdfff7e* # the build without ICU
   - muparser
   - nlohmann_json
+  - opencl-headers
   - openssl
   - pugixml
   - tbb-devel 2021.7.* # later builds need a newer libstdc++

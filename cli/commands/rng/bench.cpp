@@ -4,7 +4,10 @@
 
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/simd.hpp>
+#include <stochata/engine/backend.hpp>
+#include <stochata/engine/opencl/generators.hpp>
 #include <stochata/io/json.hpp>
+#include <stochata/io/sources/registry.hpp>
 #include <stochata/io/sources/word_streams.hpp>
 #include <stochata/rng/throughput.hpp>
 
@@ -16,6 +19,7 @@ namespace {
 struct BenchSettings {
   std::vector<std::string> names;
   double seconds = 0.25;
+  std::string backend = "cpu";
   bool json = false;
 };
 
@@ -26,9 +30,38 @@ struct Rates {
   std::vector<std::string> names;
   std::vector<double> bytes_per_second;
   std::vector<SamplerRate> samplers;
+  std::string device;  ///< empty for the processor
 };
 
+/// Writes 16 MB at a time. The first of them must be the processor's words, or the speed would mean nothing.
+Work filling_on(opencl::Device& device, const std::string& name) {
+  constexpr std::size_t blocks = 1 << 20;
+  const auto writer =
+      std::make_shared<opencl::BlockWriter>(device, opencl::cipher_of(*make_source(name), name), blocks);
+  writer->write({1, 0, 0, 0}, {});
+  const std::vector<std::uint32_t> words = writer->read();
+  std::vector<std::uint32_t> expected(words.size());
+  open_stream(name, {.seed = 1}).fill(expected);
+  if (words != expected) throw std::runtime_error(fmt::format("{} gives wrong words for {}", device.description, name));
+  return [writer, turn = 0U]() mutable {
+    writer->write({1, 0, 0, 0}, {0, ++turn, 0, 0});
+    return static_cast<double>(blocks * opencl::block_bytes);
+  };
+}
+
+Rates measure_on(opencl::Device& device, const BenchSettings& settings) {
+  Rates rates{.names = settings.names, .device = device.description};
+  if (rates.names.empty()) rates.names.assign(opencl::source_names.begin(), opencl::source_names.end());
+  std::vector<Work> works;
+  works.reserve(rates.names.size());
+  for (const std::string& name : rates.names) works.push_back(filling_on(device, name));
+  rates.bytes_per_second = measure_rates(works, settings.seconds, Timing::elapsed);
+  return rates;
+}
+
 Rates measure(const BenchSettings& settings) {
+  if (const auto device = open_backend(settings.backend).device)
+    return measure_on(opencl::Device::open(*device), settings);
   Rates rates{.names = settings.names};
   if (rates.names.empty()) {
     for (const GeneratorEntry& generator : stream_generators()) rates.names.push_back(generator.name);
@@ -50,14 +83,17 @@ void print_rates_json(const Rates& rates) {
     samplers.emplace_back(Json::Object{{"name", sampler.name}, {"bounds", bounds}, {"per_second", sampler.per_second}});
   }
   const Json report =
-      Json::Object{{"simd", simd_targets().front().name}, {"generators", generators}, {"samplers", samplers}};
+      rates.device.empty()
+          ? Json::Object{{"simd", simd_targets().front().name}, {"generators", generators}, {"samplers", samplers}}
+          : Json::Object{{"device", rates.device}, {"generators", generators}};
   fmt::print("{}\n", report.text());
 }
 
 void print_rates(const Rates& rates) {
   const std::size_t width = std::max<std::size_t>(21, std::ranges::max(rates.names, {}, &std::string::size).size());
-  fmt::print("One thread, {}\n\n{:<{}}  {:>10}  {:>10}\n", simd_targets().front().name, "generator", width, "GB/s",
-             "ns/32 bits");
+  const std::string where =
+      rates.device.empty() ? fmt::format("One thread, {}", simd_targets().front().name) : rates.device;
+  fmt::print("{}\n\n{:<{}}  {:>10}  {:>10}\n", where, "generator", width, "GB/s", "ns/32 bits");
   for (std::size_t i = 0; i < rates.names.size(); ++i) {
     const double rate = rates.bytes_per_second[i] / 1e9;
     fmt::print("{:<{}}  {:>10.2f}  {:>10.2f}\n", rates.names[i], width, rate, 4 / rate);
@@ -83,11 +119,13 @@ int bench(const BenchSettings& settings) {
 }  // namespace
 
 void declare_rng_bench(Command& rng) {
-  Command& command = rng.subcommand("bench", "Measure the speed of the generators and the samplers on one thread");
+  Command& command =
+      rng.subcommand("bench", "Measure the speed of the generators and the samplers, on one thread or a device");
   BenchSettings& settings = command.runs(bench);
   command.options = {
       {"names", &settings.names, "Draw sources, with their options (default: all generators and samplers)"},
-      {"--seconds", &settings.seconds, "Processor time for each"},
+      {"--seconds", &settings.seconds, "Processor time for each, or elapsed time on a device"},
+      {"--backend", &settings.backend, "What to measure: cpu, opencl, or opencl:N for the device of that number"},
       {"--json", &settings.json, "Print one JSON object"}};
 }
 

@@ -1,0 +1,51 @@
+// An experiment as the kernels read it, worked out once for all its replicates.
+//
+// The device only looks thresholds up. Agents of one kind and one mixing group share a *table*, which has a row of
+// thresholds for each state. On a lattice or a network, a state that contacts drive has a row for each *level*: the
+// agent's numbers of contacts in each grade, read as the digits of one number. A *hub* has more contacts than a digit
+// holds, and gets a row of its own at each step. Moves are counted by *part*: the agents of one table and one recorded
+// group.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include <stochata/engine/opencl/records.hpp>
+#include <stochata/engine/plan/plan.hpp>
+
+namespace stochata::opencl {
+
+struct Layout {
+  /// The experiment must be one that the stepper handles.
+  explicit Layout(const Plan& plan);
+
+  Dimensions sizes{};  ///< but for the cipher and the seed
+  std::vector<StageRecord> stages;
+  std::vector<State> targets;  ///< by exit
+
+  LargeVector<uint> part_of;                     ///< by agent; empty if there is one part
+  std::vector<uint> table_of;                    ///< by part
+  std::vector<Agent> one_of_part, one_of_table;  ///< an agent that stands for the others
+
+  std::vector<State> one_of_grade;  ///< a grade is the states that have the same weights in all channels, not all 0
+  uint radix = 1, levels = 1;
+
+  /// The lists of each slice of agents, interleaved: all their first contacts, then all their second, and so on, padded
+  /// to the longest. `slices` has where each slice starts, and where the last ends.
+  LargeVector<std::uint64_t> slices;
+  LargeVector<uint> contacts;
+
+  /// Each hub, followed by its contacts. `hub_starts` is to these what `slices` is to the others.
+  LargeVector<uint> hub_lists;
+  std::vector<std::uint64_t> hub_starts = {0};
+
+ private:
+  void divide_agents(const Plan& plan);
+  void find_grades(const StagedAutomaton& automaton);
+  void choose_radix(Agent agents, std::uint64_t most_contacts);
+  void lay_out_ties(const Plan& plan, const Lattice& lattice);
+  void lay_out_ties(const Plan& plan, const Network& network);
+  void lay_out_table(const StagedAutomaton& automaton);
+};
+
+}  // namespace stochata::opencl
