@@ -9,6 +9,7 @@ import json
 import subprocess
 import sys
 
+from device import device_table
 from peers import peers_table
 from timing import CONFERENCE, MEASURE, STEERING, SUSCEPTIBLE, WORKLOADS, Run, figures_from, heading, medians, row
 
@@ -164,7 +165,11 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="runs to take each median over")
     parser.add_argument("--no-large", action="store_true", help="leave out the runs that need gigabytes")
     parser.add_argument("--no-peers", action="store_true", help="leave out other simulators, and their installation")
+    parser.add_argument("--backend", help="time only this device, opencl or opencl:N, beside the processor")
     arguments = parser.parse_args()
+    if arguments.backend:
+        device_table(arguments.backend, arguments.repeats)
+        return
     speed_table(arguments.repeats)
     sources_table(arguments.repeats)
     heading("measure", "value (target)")

@@ -2,7 +2,7 @@
 //
 //   bench_measure floor
 //   bench_measure SCENARIO plain
-//   bench_measure SCENARIO SOURCE THREADS [KEY=VALUE ...]
+//   bench_measure SCENARIO SOURCE THREADS BACKEND [KEY=VALUE ...]
 #include <fmt/format.h>
 #include <sys/resource.h>
 
@@ -14,6 +14,7 @@
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/simd.hpp>
 #include <stochata/engine/ensemble/ensemble.hpp>
+#include <stochata/engine/opencl/device.hpp>
 #include <stochata/io/json.hpp>
 #include <stochata/io/scenario/scenario.hpp>
 #include <stochata/io/sources/registry.hpp>
@@ -32,7 +33,7 @@ double seconds_since(Clock::time_point start) { return std::chrono::duration<dou
 /// file is written and summarised.
 Json measure_engine(const std::vector<std::string>& arguments) {
   const auto start = Clock::now();
-  const Scenario scenario = load_scenario(arguments[0], {arguments.begin() + 3, arguments.end()});
+  const Scenario scenario = load_scenario(arguments[0], {arguments.begin() + 4, arguments.end()});
   const Experiment& experiment = scenario.experiment;
   const std::string output = std::filesystem::path(arguments[0]).replace_extension("h5");
   ResultsWriter writer(output, layout_of(scenario));
@@ -41,6 +42,7 @@ Json measure_engine(const std::vector<std::string>& arguments) {
   Clock::time_point ready;
   const EnsembleOptions options{.replicates = scenario.replicates,
                                 .threads = static_cast<unsigned>(std::stoi(arguments[2])),
+                                .backend = open_backend(arguments[3]),
                                 .checkpoint = &checkpoint};
   run_ensemble(experiment, *make_source(arguments[1]), options,
                [&, observe = writer.observers()](std::uint32_t replicate) {
@@ -54,10 +56,19 @@ Json measure_engine(const std::vector<std::string>& arguments) {
   std::filesystem::remove(output);
 
   const double agents = experiment.population->agents;
-  return Json::Object{{"setup_seconds", std::chrono::duration<double>(ready - start).count()},
-                      {"stepping_seconds", stepping / scenario.replicates},
-                      {"susceptible_share", summary.outcomes.final[0].statistics().mean / agents},
-                      {"agent_steps", agents * experiment.steps}};
+  Json figures = Json::Object{{"setup_seconds", std::chrono::duration<double>(ready - start).count()},
+                              {"stepping_seconds", stepping / scenario.replicates},
+                              {"susceptible_share", summary.outcomes.final[0].statistics().mean / agents},
+                              {"agent_steps", agents * experiment.steps},
+                              {"steps", experiment.steps},
+                              {"replicates", scenario.replicates}};
+  if (options.backend.device) {
+    const opencl::Device& device = opencl::Device::open(*options.backend.device);
+    figures["launches"] = device.launches.load();
+    figures["bytes_sent"] = device.bytes_sent.load();
+    figures["bytes_received"] = device.bytes_received.load();
+  }
+  return figures;
 }
 
 /// The loops that need data get the scenario's, so that both sides have the same.
@@ -115,8 +126,8 @@ Json measure(const std::vector<std::string>& arguments) {
   apply_simd_environment();
   if (arguments.size() == 1 && arguments[0] == "floor") return measure_floor();
   const bool plain = arguments.size() == 2 && arguments[1] == "plain";
-  if (!plain && arguments.size() < 3)
-    throw InputError("give floor, SCENARIO plain, or SCENARIO SOURCE THREADS [KEY=VALUE ...]");
+  if (!plain && arguments.size() < 4)
+    throw InputError("give floor, SCENARIO plain, or SCENARIO SOURCE THREADS BACKEND [KEY=VALUE ...]");
   Json figures = plain ? measure_plain_loop(arguments[0]) : measure_engine(arguments);
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);

@@ -63,10 +63,13 @@ class Run:
     sets: tuple[str, ...] = ()
     same_answer: bool = True  # as the workload's, whatever the sets change
     own_answer: tuple[float, float] | None = None  # and its tolerance, in place of the workload's
+    backend: str = "cpu"
 
     def measure(self) -> Figures:
         """Times are for one replicate."""
         options = [] if self.source == "plain" else [str(self.threads), *self.sets]
+        if self.source not in ("plain", "python"):
+            options.insert(1, self.backend)
         path = WORKLOADS / f"{self.workload}.toml"
         command = (*STEERING, "live", path) if self.source == "python" else (MEASURE, path, self.source)
         figures = figures_from(*command, *options)

@@ -57,12 +57,13 @@ void Seat::enter(std::uint32_t replicate, std::uint32_t step, std::span<const do
 
 void Seat::step(const StepInput& /*input*/, StepResult& result) {
   const std::vector<Exit>& exits = batch_.plan_.automaton.exits;
-  const uint* moves = &batch_.moves_[place_ * batch_.moves_each_];
+  std::size_t bin = place_ * batch_.moves_each_;
   for (const Agent agent : batch_.layout_.one_of_part) {
-    for (std::size_t exit = 0; exit < exits.size(); ++exit, ++moves) {
-      if (*moves == 0) continue;
-      result.moves[exit] += *moves;
-      agent_states_.count_moves_elsewhere(agent, exits[exit].from, exits[exit].to, *moves);
+    for (std::size_t exit = 0; exit < exits.size(); ++exit, ++bin) {
+      const uint moves = batch_.moves_[bin] - batch_.earlier_moves_[bin];
+      if (moves == 0) continue;
+      result.moves[exit] += moves;
+      agent_states_.count_moves_elsewhere(agent, exits[exit].from, exits[exit].to, moves);
     }
   }
   result.listed = true;  // with nobody on the list, so the host's states are left alone
@@ -95,6 +96,7 @@ Batch::Batch(const Plan& plan, const Layout& layout, Device& device, const Dimen
       tables_(seats * thresholds_each_),
       hub_thresholds_(std::size_t{seats} * sizes.hubs * sizes.most_exits),
       moves_(seats * moves_each_),
+      earlier_moves_(moves_),
       hub_counts_(std::size_t{seats} * sizes.hubs * (sizes.grades + 1)),
       // Copies, where mere room would do, make a driver find the memory now and not at the first launch.
       on_device_{device.copy_of(layout.stages),     device.copy_of(layout.targets),   device.copy_of(layout.part_of),
@@ -120,11 +122,11 @@ void Batch::launch() {
   if (sizes_.hubs > 0) send_thresholds_of_hubs();
   auto& on = on_device_;
   device_.write(on.records, 0, bytes_of(records_));
-  device_.fill_with_zeros(on.moves, moves_.size());
   step_agents_.launch({ceiling(sizes_.agents, work_group_ * block_bytes), seats_.size()}, work_group_, sizes_,
                       on.records, on.stages, on.targets, on.part_of, on.table_of, on.slices, on.contacts, on.tables,
                       on.hub_thresholds, on.now, on.next, on.moves, LocalMemory{work_group_ * block_bytes},
                       LocalMemory{sizeof(uint) * std::max(1U, sizes_.local_bins)});
+  earlier_moves_.swap(moves_);
   device_.read(on.moves, bytes_of(moves_));
   std::swap(on.now, on.next);
   std::ranges::fill(records_, SeatRecord{});

@@ -15,7 +15,7 @@
 
 namespace stochata::opencl {
 
-/// The bytes that a batch takes on its device. The host keeps a copy of no more.
+/// The bytes that a batch takes on its device. The host keeps about as many.
 struct BatchMemory {
   explicit BatchMemory(const Layout& layout);
 
@@ -90,7 +90,8 @@ class Batch {
   std::vector<SeatRecord> records_;
   LargeVector<State> states_;
   LargeVector<Threshold> tables_, hub_thresholds_;
-  LargeVector<uint> moves_, hub_counts_;
+  LargeVector<uint> moves_, earlier_moves_;  ///< sums modulo 2^32, after the last launch and before it
+  LargeVector<uint> hub_counts_;
 
   struct {
     Buffer stages, targets, part_of, table_of, slices, contacts, hub_starts, hub_lists;

@@ -66,8 +66,8 @@ bool has_type(cl_device_id device, cl_device_type type) {
 }
 
 std::string name_of(cl_device_id device) {
-  const char* const type = has_type(device, CL_DEVICE_TYPE_GPU)   ? "a GPU"
-                           : has_type(device, CL_DEVICE_TYPE_CPU) ? "a processor, not a GPU"
+  const char* const type = has_type(device, CL_DEVICE_TYPE_CPU)   ? "a processor, not a GPU"
+                           : has_type(device, CL_DEVICE_TYPE_GPU) ? "a GPU"
                                                                   : "an accelerator";
   return fmt::format("{} ({})", fact_of<std::array<char, 1024>>(device, CL_DEVICE_NAME).data(), type);
 }
@@ -159,13 +159,6 @@ void Device::write(const Buffer& buffer, std::size_t offset, ByteSpan bytes) {
   require_success(STOCHATA_CL(clEnqueueWriteBuffer)(queue_, buffer.get(), CL_FALSE, offset, bytes.size(), bytes.data(),
                                                     0, nullptr, nullptr),
                   "send data");
-}
-
-void Device::fill_with_zeros(const Buffer& buffer, std::size_t words) {
-  constexpr cl_uint zero = 0;
-  require_success(STOCHATA_CL(clEnqueueFillBuffer)(queue_, buffer.get(), &zero, sizeof zero, 0, words * sizeof zero, 0,
-                                                   nullptr, nullptr),
-                  "clear memory");
 }
 
 void Device::read(const Buffer& buffer, std::span<std::byte> bytes) {

@@ -47,7 +47,6 @@ class Device {
 
   /// The bytes must stay as they are until the next `read` or `finish`.
   void write(const Buffer& buffer, std::size_t offset, ByteSpan bytes);
-  void fill_with_zeros(const Buffer& buffer, std::size_t words);
   void read(const Buffer& buffer, std::span<std::byte> bytes);
   void finish();
   void finish_quietly() noexcept;

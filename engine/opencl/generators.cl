@@ -14,11 +14,8 @@ uint4 philox4x32(uint2 key, uint4 x) {
 
 /// Two rounds, whose four rotations are `turns`.
 uint4 threefry_rounds(uint4 x, uint4 turns) {
-  x.s02 += x.s13;
-  x.s13 = rotate(x.s13, turns.s01) ^ x.s02;
-  x.s02 += x.s31;
-  x.s31 = rotate(x.s31, turns.s23) ^ x.s02;
-  return x;
+  const uint a = x.s0 + x.s1, b = rotate(x.s1, turns.s0) ^ a, c = x.s2 + x.s3, d = rotate(x.s3, turns.s1) ^ c;
+  return (uint4)(a + d, rotate(b, turns.s3) ^ (c + b), c + b, rotate(d, turns.s2) ^ (a + d));
 }
 
 uint4 threefry4x32(uint4 key, uint4 x) {
@@ -30,7 +27,7 @@ uint4 threefry4x32(uint4 key, uint4 x) {
     x = threefry_rounds(x, odd ? (uint4)(10, 26, 11, 21) : (uint4)(6, 20, 17, 11));
     x = threefry_rounds(x, odd ? (uint4)(13, 27, 23, 5) : (uint4)(25, 10, 18, 20));
     const uint leaving = key.s0;
-    key = (uint4)(key.s123, spare);
+    key = (uint4)(key.s1, key.s2, key.s3, spare);
     spare = leaving;
     x += key + (uint4)(0, 0, 0, injection);
   }

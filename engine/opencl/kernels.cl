@@ -16,23 +16,25 @@ uint4 draw(uint cipher, const struct Dimensions* sizes, const struct SeatRecord*
                       (uint4)(index, seat->step, seat->replicate, purpose));
 }
 
-/// The number of exits before the one that fires, as `exits_passed` in transitions/decision.hpp has it.
+/// The number of exits before the one that fires, as `exits_passed` in transitions/decision.hpp has it. More bits are
+/// drawn only to break a tie, and outside the loops, from which a compiler would hoist them to draw for every agent.
 uint exits_passed(global const struct Threshold* thresholds, uint exits, uint leading_byte, uint agent,
                   const struct Dimensions* sizes, const struct SeatRecord* seat) {
-  uint word = leading_byte << 24;
-  for (uint passed = 0; passed < exits; ++passed) {
-    const uint whole = thresholds[passed].whole;
-    if (whole >> 24 == leading_byte) {
-      word |= draw(sizes->cipher, sizes, seat, PURPOSE_TRAILING_BITS, agent).s0 & 0xFFFFFF;
-      if (word == whole) {
-        const uint4 dither = draw(philox_code, sizes, seat, PURPOSE_DITHER, agent);
-        const ulong fraction = upsample(thresholds[passed].fraction_high, thresholds[passed].fraction_low);
-        if (upsample(dither.s0, dither.s1) >> 11 < fraction) return passed;
-      }
-    }
-    if (word < whole) return passed;
+  uint passed = 0;
+  while (passed < exits && thresholds[passed].whole >> 24 < leading_byte) ++passed;
+  if (passed == exits || thresholds[passed].whole >> 24 > leading_byte) return passed;
+
+  const uint word = leading_byte << 24 | (draw(sizes->cipher, sizes, seat, PURPOSE_TRAILING_BITS, agent).s0 & 0xFFFFFF);
+  while (passed < exits && thresholds[passed].whole < word) ++passed;
+  if (passed == exits || thresholds[passed].whole > word) return passed;
+
+  const uint4 block = draw(philox_code, sizes, seat, PURPOSE_DITHER, agent);
+  const ulong dither = upsample(block.s0, block.s1) >> 11;
+  while (passed < exits && thresholds[passed].whole == word &&
+         upsample(thresholds[passed].fraction_high, thresholds[passed].fraction_low) <= dither) {
+    ++passed;
   }
-  return exits;
+  return passed;
 }
 
 /// What one row of a lattice adds to the level of an agent in that row or the next.

@@ -31,7 +31,8 @@ inline std::size_t exits_passed(std::span<const double> cumulative, std::uint32_
   std::size_t passed = 0;
   for (const double probability : cumulative) {
     const double room = probability * 0x1p32 - word;
-    const double fraction = std::abs(room - 0.5) < 0.5 ? dither(step, agent) : 0;
+    // Whether it lies from 0 to 1, in one test. The ends count, since a tiny room is lost in the subtraction.
+    const double fraction = std::abs(room - 0.5) <= 0.5 ? dither(step, agent) : 0;
     passed += room <= fraction;
   }
   return passed;

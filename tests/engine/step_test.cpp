@@ -89,6 +89,13 @@ TEST_CASE("A probability below one word's worth still fires") {
   CHECK(final_total(simulate(experiment, ConstantSource(1), {}), 1) == 0);
 }
 
+TEST_CASE("A probability far below that does not get a whole word's worth") {
+  for (const double probability : {1e-20, 1e-27, 1e-300}) {
+    CHECK(final_total(simulate(experiment_of(2, {by_probability(0, 1, probability)}, 100), ConstantSource(0), {}), 1) ==
+          0);
+  }
+}
+
 TEST_CASE("In a contact matrix a row is the person who makes the contacts") {
   const Mixing mixing{.groups = {.parts = 2, .ends = {1000, 1100}}, .matrix = {0, 1, 10, 0}};
   Experiment experiment = experiment_of(2, {by_rate(0, 1, 0.1, {1})}, 1100, {{.contacts = mixing}});

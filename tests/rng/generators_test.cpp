@@ -23,18 +23,6 @@ namespace {
 
 using Outputs = std::vector<std::uint64_t>;
 
-std::vector<Uint128> hex_words(std::string_view text) {
-  std::vector<Uint128> words(text.empty() ? 0 : 1);
-  for (const char digit : text) {
-    if (digit == ' ') {
-      words.push_back(0);
-    } else {
-      words.back() = words.back() << 4 | (digit <= '9' ? digit - '0' : digit - 'a' + 10);
-    }
-  }
-  return words;
-}
-
 Outputs native_outputs(const WordStream& stream, std::size_t count) {
   const bool wide = stream.output_bits == 64;
   std::vector<std::uint32_t> words(wide ? 2 * count : count);

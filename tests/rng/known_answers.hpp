@@ -4,8 +4,23 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
+#include <vector>
+
+#include <stochata/rng/word.hpp>
 
 namespace stochata {
+
+inline std::vector<Uint128> hex_words(std::string_view text) {
+  std::vector<Uint128> words(text.empty() ? 0 : 1);
+  for (const char digit : text) {
+    if (digit == ' ') {
+      words.push_back(0);
+    } else {
+      words.back() = words.back() << 4 | (digit <= '9' ? digit - '0' : digit - 'a' + 10);
+    }
+  }
+  return words;
+}
 
 struct KnownAnswer {
   std::string_view generator;
