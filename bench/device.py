@@ -18,7 +18,9 @@ WORKLOADS = {
 def device_table(backend: str, repeats: int) -> None:
     for where in (backend, "cpu"):
         print(flush=True)
-        subprocess.run([BUILD / "stochata", "rng", "bench", "philox4x32", "threefry4x32", "--backend", where], check=True)
+        subprocess.run(
+            [BUILD / "stochata", "rng", "bench", "philox4x32", "threefry4x32", "--backend", where], check=True
+        )
     heading("workload", "processor, ms", "device, ms", "ratio", "launches a step", "bytes sent", "bytes received")
     for name, run in WORKLOADS.items():
         on_device = replace(run, backend=backend)
@@ -27,6 +29,8 @@ def device_table(backend: str, repeats: int) -> None:
         processor, device = medians([run, on_device], repeats)
         if processor["susceptible_share"] != device["susceptible_share"]:
             sys.exit(f"wrong answer: the device and the processor differ on {name}")
-        each_step = [(device[key] - start[key]) / (device["steps"] - 1) for key in ("launches", "bytes_sent", "bytes_received")]
+        each_step = [
+            (device[key] - start[key]) / (device["steps"] - 1) for key in ("launches", "bytes_sent", "bytes_received")
+        ]
         times = [f"{figures['ms'] * figures['replicates']:,.0f}" for figures in (processor, device)]
         row(name, *times, f"{processor['ms'] / device['ms']:.2g}", *(f"{value:,.0f}" for value in each_step))

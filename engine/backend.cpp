@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 
 #include <stochata/base/input_error.hpp>
+#include <stochata/base/memory.hpp>
 #include <stochata/base/number_text.hpp>
+#include <stochata/engine/ensemble/memory_use.hpp>
+#include <stochata/engine/opencl/batch.hpp>
 #include <stochata/engine/opencl/generators.hpp>
 #include <stochata/engine/opencl/limits.hpp>
 
@@ -37,6 +40,10 @@ std::vector<std::string> validate_backend(const Backend& backend, const Experime
   const Plan plan(experiment);
   const opencl::Layout layout(plan);
   opencl::seats_that_fit(layout, opencl::Device::open(*backend.device));
+  const MemoryUse own = memory_use(experiment, source);
+  const opencl::BatchMemory copies(layout);
+  require_memory(own.shared + own.each_replicate + copies.shared + copies.each_seat,
+                 fmt::format("a replicate of {} agents, with its copy for the device,", plan.agents));
   return opencl::warnings_of(layout);
 }
 

@@ -89,8 +89,8 @@ Batch::Batch(const Plan& plan, const Layout& layout, Device& device, const Dimen
       moves_each_(std::size_t{sizes.parts} * sizes.exits),
       step_agents_(device, "step_agents"),
       count_for_hubs_(device, "count_for_hubs"),
-      work_group_(std::min({work_group > 0 ? work_group : usual_work_group(sizes.agents),
-                            step_agents_.largest_work_group(), count_for_hubs_.largest_work_group()})),
+      work_group_(
+          std::min(work_group > 0 ? work_group : usual_work_group(sizes.agents), step_agents_.largest_work_group())),
       records_(seats),
       states_(std::size_t{seats} * sizes.agents),
       tables_(seats * thresholds_each_),
@@ -173,8 +173,11 @@ void Batch::send_tables() {
 
 void Batch::send_thresholds_of_hubs() {
   auto& on = on_device_;
-  count_for_hubs_.launch({sizes_.hubs, seats_.size()}, work_group_, sizes_, on.stages, on.hub_starts, on.hub_lists,
-                         on.now, on.hub_counts, LocalMemory{sizeof(uint) * sizes_.grades});
+  // Most hubs have too few contacts to keep a larger work-group busy.
+  const std::size_t items =
+      std::min({work_group_, std::size_t{2} * slice_agents, count_for_hubs_.largest_work_group()});
+  count_for_hubs_.launch({sizes_.hubs, seats_.size()}, items, sizes_, on.stages, on.hub_starts, on.hub_lists, on.now,
+                         on.hub_counts, LocalMemory{sizeof(uint) * sizes_.grades});
   device_.read(on.hub_counts, bytes_of(hub_counts_));
   parallel_for(seats_.size(), [&](std::size_t place) {
     if (records_[place].steps == 0) return;

@@ -1,5 +1,5 @@
 // Estimates pi from the share of random points that fall within a quarter circle, with the generator that Stochata's
-// own kernels use. It is the opening example of "Simulations and Randomness", lecture 16 of CS 179, GPU Computing.
+// own kernels use. It is the opening example of "Simulations and Randomness", lecture 16 of Caltech's CS 179.
 //
 //   c++ pi.cpp -lOpenCL -o pi && ./pi PATH/TO/generators.cl pi.cl
 #define CL_HPP_ENABLE_EXCEPTIONS

@@ -12,7 +12,7 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").g
 
 # These need an outside tool, or run for minutes. Their quick forms are tested elsewhere.
 LEFT_OUT = re.compile(
-    "scripts/|cmake|ctest|pytest|VASIM|RNG_test|dieharder|crush|--full|my_device|stochata study|synthesise"
+    "scripts/|cmake|ctest|pytest|VASIM|RNG_test|dieharder|crush|--full|my_device|stochata study|synthesise|opencl"
 )
 
 # Every job is cut down to a few replicates.

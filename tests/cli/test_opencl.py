@@ -114,9 +114,15 @@ def test_a_job_is_stopped_and_resumed(stochata, stop, next_backend):
         (["run", "--set", "output.transmissions=true"], "output.transmissions"),
         (["run", "--set", "output.first_entry=true"], "output.first_entry"),
         (["run", "--set", "model.transitions.3={from='R', to='S', duration=3}"], "has a duration"),
-        (["run", "--set", "population={size=50, layers=[{kind='well-mixed'}, {kind='erdos-renyi', mean_degree=2}]}"], "several layers"),
+        (
+            ["run", "--set", "population={size=50, layers=[{kind='well-mixed'}, {kind='erdos-renyi', mean_degree=2}]}"],
+            "several layers",
+        ),
         (["run", "--set", "population={kind='network', file='edges.txt', weighted=true}"], "has weights"),
-        (["run", "--set", "population={kind='network', file='edges.txt'}", "--set", "agents.infectiousness=2"], "differ"),
+        (
+            ["run", "--set", "population={kind='network', file='edges.txt'}", "--set", "agents.infectiousness=2"],
+            "differ",
+        ),
         (["compare", "--rng", "ap"], "does not have the source ap"),
         (["compare", "--rng", "threefry4x32", "--reference", "ars5"], "does not have the source ars5"),
         (["compare", "--reference", "continuous"], "continuous time"),

@@ -1,11 +1,13 @@
 """The installed Python package. `stochata` is the program, which the package must agree with."""
 
 import datetime
+import multiprocessing
 import os
 import signal
 import threading
 import time
 import tomllib
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -142,6 +144,17 @@ def test_other_threads_go_on_and_ctrl_c_ends_a_run(stochata, kept):
     with pytest.raises(KeyboardInterrupt):
         st.run(SIS, set=endless, output=stochata.folder / "out.h5" if kept else None)
     assert os.listdir(stochata.folder) == (["out.h5.checkpoint"] if kept else [])
+
+
+@pytest.mark.skipif(not any(Path("/etc/OpenCL/vendors").glob("*.icd")), reason="there is no OpenCL driver")
+def test_a_device_gives_the_bits_of_the_processor():
+    xr.testing.assert_identical(st.run(SIS, backend="opencl"), st.run(SIS))
+    vary = {"population.size": [30, 60]}
+    xr.testing.assert_identical(st.sweep(SIS, vary, backend="opencl:0"), st.sweep(SIS, vary, backend="cpu"))
+    with pytest.raises(st.InputError, match="opencl backend does not have the source ap"):
+        st.compare(SIS, "ap", backend="opencl")
+    with multiprocessing.get_context("fork").Pool(1) as pool, pytest.raises(ValueError, match="forked"):
+        pool.apply_async(st.run, [SIS], {"backend": "opencl"}).get(timeout=60)
 
 
 def test_each_result_draws_its_own_figures(tmp_path):
