@@ -1,6 +1,7 @@
 #include <stochata/engine/opencl/waves.hpp>
 
 #include <algorithm>
+#include <chrono>
 #include <deque>
 
 #include <stochata/base/ceiling.hpp>
@@ -22,6 +23,10 @@ constexpr double most_seats = 1024, share_of_host_memory = 0.25;
 
 /// The host's part of a small replicate's step takes less than handing it to a thread does.
 constexpr std::size_t runners_for_a_thread = 64;
+
+/// A checkpoint is a file for each replicate, and a wave's may take longer to write than the interval between two. So
+/// the wave then works for at least so many times as long.
+constexpr int work_for_each_checkpoint = 4;
 
 uint seats_for(const RunSetup& setup, const Layout& layout, const Device& device, const EnsembleOptions& options) {
   const MemoryUse use = memory_use(setup.plan.experiment, setup.source);
@@ -59,7 +64,8 @@ void run_wave(std::deque<Runner>& runners, Batch& batch, Agenda& agenda) {
     running[i] = &runners[i];
   });
   std::erase(running, nullptr);
-  while (true) {
+  using Clock = std::chrono::steady_clock;
+  for (Clock::time_point works_until;;) {
     std::erase_if(running, [&](Runner* runner) {
       if (!runner->done()) return false;
       runner->end();
@@ -67,7 +73,10 @@ void run_wave(std::deque<Runner>& runners, Batch& batch, Agenda& agenda) {
       return true;
     });
     const bool halted = agenda.halted();
-    for (Runner* runner : running) runner->keep(halted);
+    if (const Clock::time_point before = Clock::now(); halted || before >= works_until) {
+      for (Runner* runner : running) runner->keep(halted);
+      works_until = before + (1 + work_for_each_checkpoint) * (Clock::now() - before);
+    }
     if (halted || running.empty()) return;
     for_each_runner(running, enter_next_step);
     batch.launch();

@@ -55,7 +55,7 @@ POPULATIONS = {
     "many-groups": f'kind = "groups"\nsizes = {[3] * 210}\nmatrix = {np.eye(210).tolist()}',
 }
 DEVICE = ["--backend", "opencl"]
-# Invalid accesses are always reported. --uninitialized is left out: it forgets a buffer of which the host writes a part.
+# Invalid accesses are always reported. --uninitialized is left out: it forgets a buffer that is written in part.
 OCLGRIND = ["oclgrind", "--data-races", "--check-api", "--log", "findings.txt"]
 RUN = ["run", "hubs.toml", "-o", "out.h5"]
 
