@@ -152,7 +152,8 @@ class Model:
     ) -> Found:
         found, messages = call({"sets": self._overrides(values), **own})
         for message in messages if warn else ():
-            kind = re.sub(r"[\d.e+-]+", "", message)
+            # Its numbers do not count, but for those within a name, such as observed.1.
+            kind = re.sub(r"(?<![\w.])-?\d[\d.,]*(e[+-]?\d+)?", "", message)
             if kind not in self._warned:
                 self._warned.add(kind)
                 warnings.warn(message, ScenarioWarning, stacklevel=3)

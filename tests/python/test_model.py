@@ -119,6 +119,13 @@ def test_a_likelihood_of_zero_says_why():
     assert found.log_likelihood == found.conditional_log_likelihood[-1] == -np.inf and "Bed is 0" in found.unexplained
 
 
+def test_each_series_gets_its_own_warning():
+    observed = [{"state": state, "times": [1, 10**6], "values": [1, 1]} for state in ("S", "Bed")]
+    with pytest.warns(st.ScenarioWarning) as caught:
+        st.likelihood(SCHOOL, set={"observed": observed}, particles=5)
+    assert sum("values left out" in str(warning.message) for warning in caught) == 2
+
+
 def test_a_kind_of_warning_comes_once_and_an_unknown_name_is_refused():
     model = st.Model(TOWN)
     with warnings.catch_warnings(record=True) as caught:
