@@ -214,8 +214,8 @@ def test_rng_bench(stochata):
 @pytest.mark.skipif(not Path("/usr/include/CL/opencl.hpp").exists(), reason="OpenCL's C++ header is not installed")
 def test_the_estimate_of_pi_counts_the_points_that_the_processor_would(stochata, root):
     example, program = root / "examples" / "opencl-pi", stochata.folder / "pi"
-    compiler = ["/usr/bin/c++", "-Wall", "-Wextra", "-Werror"]
-    subprocess.run([*compiler, example / "pi.cpp", "-lOpenCL", "-o", program], check=True)
+    command = ["c++", "-Wall", "-Wextra", "-Werror", example / "pi.cpp", "-lOpenCL", "-o", program]
+    subprocess.run(command, check=True, env={"PATH": "/usr/bin"})  # the system's compiler, for the system's OpenCL
     said = subprocess.check_output([program, root / "engine/opencl/generators.cl", example / "pi.cl"], text=True)
     inside, points, estimate, error = map(float, re.findall(r"\d[\d.]*", said))
     words = stochata("rng", "stream", "philox4x32", "--seed", 1, "--count", 2 * int(points), text=False).stdout

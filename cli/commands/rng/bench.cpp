@@ -33,7 +33,8 @@ struct Rates {
   std::string device;  ///< empty for the processor
 };
 
-/// Writes 16 MB at a time. The first of them must be the processor's words, or the speed would mean nothing.
+/// Writes 16 MB at a time. A speed means nothing for wrong words, so the first 16 MB are checked against the
+/// processor's.
 Work filling_on(opencl::Device& device, const std::string& name) {
   constexpr std::size_t blocks = 1 << 20;
   const auto writer =
