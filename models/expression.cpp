@@ -211,7 +211,8 @@ Evaluator::Evaluator(const Expression& expression)
   // Parsers share a locale and their messages, which are set up as they are made and first used.
   static std::mutex shared;
   const std::scoped_lock lock(shared);
-  constexpr int of_doubles = 0, precedence_of_powers = 7;
+  // Far above those of muParser's own operators, which its versions number differently.
+  constexpr int of_doubles = 0, precedence_of_powers = 100;
   parser_.reset(mupCreate(of_doubles));
   void* const parser = parser_.get();
   mupClearFun(parser);
