@@ -52,7 +52,6 @@ void Seat::enter(std::uint32_t replicate, std::uint32_t step, std::span<const do
   batch_.records_[place_] = {.steps = 1, .replicate = replicate, .step = step, .tables = place_};
   parameters_ = parameters;
   writer_.begin_step(step, parameters);
-  if (writer_.follows_counts()) writer_.write_tables(&batch_.tables_[place_ * batch_.thresholds_each_]);
 }
 
 void Seat::step(const StepInput& /*input*/, StepResult& result) {
@@ -91,6 +90,8 @@ Batch::Batch(const Plan& plan, const Layout& layout, Device& device, const Dimen
       count_for_hubs_(device, "count_for_hubs"),
       work_group_(
           std::min(work_group > 0 ? work_group : usual_work_group(sizes.agents), step_agents_.largest_work_group())),
+      // Most hubs have too few contacts to keep a larger one busy.
+      work_group_of_hubs_(std::min({work_group_, std::size_t{2} * slice_agents, count_for_hubs_.largest_work_group()})),
       records_(seats),
       states_(std::size_t{seats} * sizes.agents),
       tables_(seats * thresholds_each_),
@@ -161,11 +162,9 @@ void Batch::send_tables() {
     outdated.push_back(seat);
   }
   if (outdated.empty()) return;
-  if (!outdated[0]->writer_.follows_counts()) {
-    parallel_for(outdated.size(), [&](std::size_t i) {
-      outdated[i]->writer_.write_tables(&tables_[outdated[i]->place_ * thresholds_each_]);
-    });
-  }
+  parallel_for(outdated.size(), [&](std::size_t i) {
+    outdated[i]->writer_.write_tables(&tables_[outdated[i]->place_ * thresholds_each_]);
+  });
   const std::size_t each = sizeof(Threshold) * thresholds_each_, first = outdated.front()->place_ * each;
   device_.write(on_device_.tables, first,
                 bytes_of(tables_).subspan(first, (outdated.back()->place_ + 1) * each - first));
@@ -173,11 +172,8 @@ void Batch::send_tables() {
 
 void Batch::send_thresholds_of_hubs() {
   auto& on = on_device_;
-  // Most hubs have too few contacts to keep a larger work-group busy.
-  const std::size_t items =
-      std::min({work_group_, std::size_t{2} * slice_agents, count_for_hubs_.largest_work_group()});
-  count_for_hubs_.launch({sizes_.hubs, seats_.size()}, items, sizes_, on.stages, on.hub_starts, on.hub_lists, on.now,
-                         on.hub_counts, LocalMemory{sizeof(uint) * sizes_.grades});
+  count_for_hubs_.launch({sizes_.hubs, seats_.size()}, work_group_of_hubs_, sizes_, on.stages, on.hub_starts,
+                         on.hub_lists, on.now, on.hub_counts, LocalMemory{sizeof(uint) * sizes_.grades});
   device_.read(on.hub_counts, bytes_of(hub_counts_));
   parallel_for(seats_.size(), [&](std::size_t place) {
     if (records_[place].steps == 0) return;

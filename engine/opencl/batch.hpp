@@ -80,7 +80,7 @@ class Batch {
   const Dimensions sizes_;
   const std::size_t thresholds_each_, moves_each_;  ///< for each seat
   Kernel step_agents_, count_for_hubs_;
-  std::size_t work_group_;
+  const std::size_t work_group_, work_group_of_hubs_;
 
   std::mutex mutex_;  ///< guards `seats_` while they are given out, and the fetching of `states_`
   std::vector<Seat*> seats_;
