@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import time
 from pathlib import Path
 
 import h5py
@@ -49,6 +50,15 @@ class Stochata:
     def refuses(self, *args):
         """Expects the exit status of bad input, and returns the message."""
         return self(*args, status=2).stderr
+
+    def stop_once_a_state_is_kept(self, *args, stop, env=None):
+        """Runs a job into out.h5, and sends it the signal as soon as its checkpoint holds a replicate's state."""
+        command = [self.binary, *map(str, args), "-o", "out.h5", "--checkpoint-every", "0.01"]
+        process = subprocess.Popen(command, cwd=self.folder, env=os.environ | (env or {}), stderr=subprocess.DEVNULL)
+        while process.poll() is None and not any(self.folder.glob("out.h5.checkpoint/state-*")):
+            time.sleep(0.001)
+        process.send_signal(stop)
+        assert process.wait() != 0
 
     def assert_same_files(self, one, other):
         np.testing.assert_equal(contents(self.folder / one), contents(self.folder / other))

@@ -6,7 +6,6 @@ import re
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import numpy as np
@@ -96,12 +95,7 @@ def test_shards_from_a_device_and_the_processor_merge(stochata):
 def test_a_job_is_stopped_and_resumed(stochata, stop, next_backend):
     run = ["run", "groups.toml", "--set", "run.steps=6000", "--set", "output.every=100", "--replicates", "4"]
     stochata(*run, "-o", "expected.h5")
-    command = [stochata.binary, *run, "-o", "out.h5", "--checkpoint-every", "0.01", *DEVICE]
-    process = subprocess.Popen(command, cwd=stochata.folder, stderr=subprocess.DEVNULL)
-    while process.poll() is None and not any(stochata.folder.glob("out.h5.checkpoint/state-*")):
-        time.sleep(0.001)
-    process.send_signal(stop)
-    assert process.wait() != 0
+    stochata.stop_once_a_state_is_kept(*run, *DEVICE, stop=stop)
     assert "Going on from" in stochata(*run, "-o", "out.h5", "--resume", "--backend", next_backend).stderr
     stochata.assert_same_files("out.h5", "expected.h5")
 

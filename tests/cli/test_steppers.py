@@ -3,8 +3,6 @@
 import os
 import resource
 import signal
-import subprocess
-import time
 
 import pytest
 
@@ -72,13 +70,7 @@ def test_shards_from_different_steppers_merge(stochata, expected):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
 @pytest.mark.parametrize("stepper", STEPPERS)
 def test_a_job_that_one_stepper_began_is_resumed_by_another(stochata, expected, stepper, stop):
-    command = [stochata.binary, *RUN, "-o", "out.h5", "--checkpoint-every", "0.01", "--threads", "1"]
-    environment = os.environ | {"STOCHATA_STEPPER": stepper}
-    process = subprocess.Popen(command, cwd=stochata.folder, env=environment, stderr=subprocess.DEVNULL)
-    while process.poll() is None and not any(stochata.folder.glob("out.h5.checkpoint/state-*")):
-        time.sleep(0.001)
-    process.send_signal(stop)
-    assert process.wait() != 0
+    stochata.stop_once_a_state_is_kept(*RUN, "--threads", 1, stop=stop, env={"STOCHATA_STEPPER": stepper})
     other = STEPPERS[STEPPERS.index(stepper) - 1]
     resumed = stochata(*RUN, "-o", "out.h5", "--resume", "--threads", 3, env={"STOCHATA_STEPPER": other})
     assert "Going on from" in resumed.stderr
