@@ -30,6 +30,7 @@ class MemoryCheckpoint final : public Checkpoint {
   void sync() override {}
   void keep_state(const Key& key, const std::vector<ByteSpan>& parts) override {
     if (loses_states) return;
+    if (on_keeping && !parts.empty()) on_keeping();
     std::vector<std::byte>& state = kept[key].state;
     state.clear();
     for (const ByteSpan part : parts) state.insert(state.end(), part.begin(), part.end());
@@ -39,7 +40,8 @@ class MemoryCheckpoint final : public Checkpoint {
 
   std::map<Key, Kept> kept;
   int polls_until_stop = 0;
-  bool loses_states = false;  ///< as when a process is killed between its log and its state
+  bool loses_states = false;         ///< as when a process is killed between its log and its state
+  std::function<void()> on_keeping;  ///< called for each state
 };
 
 }  // namespace stochata

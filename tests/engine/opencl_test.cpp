@@ -1,7 +1,9 @@
 #include <doctest/doctest.h>
 
+#include <chrono>
 #include <filesystem>
 #include <set>
+#include <thread>
 
 #include <stochata/engine/opencl/generators.hpp>
 #include <stochata/engine/opencl/limits.hpp>
@@ -132,6 +134,26 @@ TEST_SUITE("OpenCL" * doctest::skip(lacks_driver())) {
       CHECK_THROWS_AS(attempt(20, first_device, 9), Interrupted);  // with replicates at different steps in a launch
       CHECK(attempt(1000, i % 2 == 0 ? first_device : Backend(), 9) == expected);
     }
+  }
+
+  TEST_CASE("A wave spends at most a fifth of its time on checkpoints, apart from the last") {
+    constexpr std::chrono::milliseconds each{50};
+    int kept = 0;
+    MemoryCheckpoint checkpoint;
+    checkpoint.polls_until_stop = 1000;
+    checkpoint.on_keeping = [&] {
+      std::this_thread::sleep_for(each);
+      ++kept;
+    };
+    Experiment experiment = sis_on({}, 100);
+    experiment.steps = 200;
+    const auto source = make_source("philox4x32");
+    simulate(experiment, *source, {.backend = first_device});  // builds the kernels
+    const auto start = std::chrono::steady_clock::now();
+    simulate(experiment, *source, {.backend = first_device, .checkpoint = &checkpoint});
+    // A slow machine only makes the run longer, so it cannot fail this.
+    CHECK((5 * (kept - 1) * each <= std::chrono::steady_clock::now() - start));
+    CHECK(kept > 0);
   }
 
   TEST_CASE("On a device, the dither decides a word that is the whole part of its threshold") {
