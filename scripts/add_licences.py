@@ -33,7 +33,7 @@ class Package:
 def library_name(path: str) -> str:
     """`libhdf5` for `lib/libhdf5.so.310`, and for the copy `libhdf5-1a2b3c4d.so.310` that auditwheel makes."""
     name = re.sub(r"(-[0-9a-f]{8})?\.so.*", "", Path(path).name)
-    return name.removesuffix("_hwy")  # scripts/wheel gives Highway's libgcc that name
+    return re.sub(r"_(hwy|muparser)$", "", name)  # scripts/portability/mend-libraries names its libraries so
 
 
 def conda_package(record_file: Path) -> Package:
@@ -69,7 +69,7 @@ def packages_in(unpacked: Path, environment: Path) -> list[Package]:
         names |= owners
     # GCC's packages hold only their exception to the GPL, so its text is taken from the linker's.
     gpl = tuple(text for text in installed["binutils_impl_linux-64"].texts if text.name == "COPYING3")
-    for name in ("libgcc", "libstdcxx"):
+    for name in ("libgcc", "libgomp", "libstdcxx"):
         installed[name] = replace(installed[name], texts=installed[name].texts + gpl)
     return [*(installed[name] for name in sorted(names)), *nanobind_packages()]
 
@@ -78,6 +78,7 @@ def write_licences(packages: list[Package], folder: Path) -> None:
     lines = [
         "This wheel includes the following. Each folder here holds the licence of one, and its site has its source.",
         "In libhwy and libgcc, the names of libgcc's file and of one symbol version are changed.",
+        "libmuparser is changed to take one function of libstdc++ from libstdc++_muparser.",
         "",
     ]
     for package in packages:

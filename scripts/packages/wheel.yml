@@ -17,10 +17,10 @@ dependencies:
   - libboost-headers
   - libcurl <8.19 # which HDF5 links; later builds bring ICU
   - libdeflate
-  - libhwy 1.4.* # scripts/wheel mends its need for a newer libgcc
+  - libhwy 1.4.* # scripts/portability/mend-libraries ends its need for a newer libgcc
   - libiconv
   - libxml2-16 2.15.4 hbdfff7e* # the build without ICU
-  - muparser
+  - muparser 2.3.4 h27087fc_0 # mend-libraries ends its need for a newer libstdc++; 2.3.5 needs more of it
   - nlohmann_json
   - opencl-headers
   - openssl
