@@ -1,14 +1,16 @@
 stochata_folder(engine USES rng models)
 target_link_libraries(stochata_engine PUBLIC opencl_headers PRIVATE ${CMAKE_DL_LIBS})
 
-# The OpenCL kernels are compiled when a device is opened, so the library holds their text.
-set(kernel_source "")
-foreach(file records.cl generators.cl kernels.cl)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS opencl/${file})
-  file(READ opencl/${file} text)
-  string(APPEND kernel_source "${text}")
+# The OpenCL kernels are compiled for a device when a job needs them, so the library holds their text.
+file(GLOB_RECURSE kernel_files CONFIGURE_DEPENDS *.cl ../rng/*.cl ../models/*.cl)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${kernel_files})
+set(kernel_sources "")
+foreach(file IN LISTS kernel_files)
+  cmake_path(GET file STEM name)
+  file(READ ${file} text)
+  string(APPEND kernel_sources "constexpr const char* ${name}_cl = R\"cl(${text})cl\";\n")
 endforeach()
-file(CONFIGURE OUTPUT opencl_source.inc CONTENT "R\"cl(@kernel_source@)cl\"\n" @ONLY)
+file(CONFIGURE OUTPUT opencl_sources.inc CONTENT "@kernel_sources@" @ONLY)
 target_include_directories(stochata_engine PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 stochata_compile_by_directory(stochata_engine)

@@ -6,16 +6,17 @@
 #include <stochata/base/memory.hpp>
 #include <stochata/base/number_text.hpp>
 #include <stochata/engine/ensemble/memory_use.hpp>
-#include <stochata/engine/opencl/batch.hpp>
-#include <stochata/engine/opencl/generators.hpp>
 #include <stochata/engine/opencl/limits.hpp>
+#include <stochata/engine/opencl/programs.hpp>
 
 namespace stochata {
 
 Backend open_backend(std::string_view text) {
   if (text == "cpu") return {};
   unsigned device = 0;
-  if (text != "opencl") {
+  if (text == "opencl") {
+    opencl::Device::require_gpu();
+  } else {
     constexpr std::string_view prefix = "opencl:";
     const std::string_view number = text.starts_with(prefix) ? text.substr(prefix.size()) : "";
     const auto [end, error] = read_number(number, device);
@@ -32,19 +33,27 @@ std::string device_description(const Backend& backend) {
   return opencl::Device::open(backend.device.value()).description;
 }
 
-std::vector<std::string> validate_backend(const Backend& backend, const Experiment& experiment,
-                                          const DrawSource& source, std::string_view source_name) {
-  if (!backend.device) return {};
-  opencl::require_steppable(experiment);
-  opencl::cipher_of(source, source_name);
+void validate_backend(const Backend& backend, const Experiment& experiment, const DrawSource& source,
+                      std::string_view source_name) {
+  if (!backend.device) return;
+  opencl::require_steppable(experiment, source, source_name);
+  opencl::Device& device = opencl::Device::open(*backend.device);
+  if (!device.has_doubles) {
+    throw InputError(
+        fmt::format("{} has no double precision (cl_khr_fp64), which thresholds need; choose another device, "
+                    "or leave out --backend",
+                    device.description));
+  }
   const Plan plan(experiment);
-  const opencl::Layout layout(plan);
-  opencl::seats_that_fit(layout, opencl::Device::open(*backend.device));
+  const opencl::Layout layout(plan, source, {});
+  opencl::size_that_fits(layout, device, 1);
+  // A checkpoint or a final state passes through a copy of one tile's planes.
   const MemoryUse own = memory_use(experiment, source);
-  const opencl::BatchMemory copies(layout);
-  require_memory(own.shared + own.each_replicate + copies.shared + copies.each_seat,
+  require_memory(own.shared + own.each_replicate +
+                     static_cast<double>(sizeof(std::uint32_t) * opencl::ColumnLengths(layout, {}).planes),
                  fmt::format("a replicate of {} agents, with its copy for the device,", plan.agents));
-  return opencl::warnings_of(layout);
+  opencl::step_program(device, layout.specialisation);
+  opencl::bookkeeping_program(device, layout.specialisation);
 }
 
 }  // namespace stochata

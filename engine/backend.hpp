@@ -3,7 +3,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include <stochata/models/experiment.hpp>
 #include <stochata/rng/draw_source.hpp>
@@ -16,15 +15,16 @@ struct Backend {
   unsigned work_group = 0;         ///< the work-items in a work-group on that device; 0 has the stepper choose
 };
 
-/// Reads cpu, opencl or opencl:N. Throws InputError for any other text, or if the device cannot be used.
+/// Reads cpu, opencl (the first GPU) or opencl:N. Throws InputError for any other text, or if the device cannot be
+/// used.
 Backend open_backend(std::string_view text);
 
 /// "OpenCL device 0, NAME (a GPU)", for a backend that has a device.
 std::string device_description(const Backend& backend);
 
-/// Call before a run, beside `validate_run`. Returns warnings, and throws InputError if the backend cannot serve the
-/// experiment or the source.
-std::vector<std::string> validate_backend(const Backend& backend, const Experiment& experiment,
-                                          const DrawSource& source, std::string_view source_name);
+/// Call before a run, beside `validate_run`. Throws InputError if the backend cannot serve the experiment or the
+/// source.
+void validate_backend(const Backend& backend, const Experiment& experiment, const DrawSource& source,
+                      std::string_view source_name);
 
 }  // namespace stochata

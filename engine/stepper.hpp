@@ -41,9 +41,6 @@ class Stepper {
   /// The current states were changed by something other than this stepper.
   virtual void states_changed() {}
 
-  /// The agents' states are about to be read or changed. A stepper that keeps them elsewhere brings them up to date.
-  virtual void fetch_states() {}
-
   /// Another replicate begins.
   virtual void restarted() { states_changed(); }
 

@@ -65,6 +65,16 @@ Provenance read_provenance(const hdf5::Group& root) {
   return provenance;
 }
 
+StreamVersions read_stream_versions(const hdf5::Group& root) {
+  const auto versions = root.integers(root.has_attribute("stream_versions") ? "stream_versions" : "stream_version");
+  return {versions.begin(), versions.end()};
+}
+
+void write_stream_versions(const hdf5::Group& root, const StreamVersions& versions) {
+  root.set_integer("stream_version", *versions.rbegin());
+  root.set_integers("stream_versions", {versions.begin(), versions.end()});
+}
+
 std::vector<std::string> files_behind(const std::string& path) {
   const hdf5::Group root = hdf5::open(path);
   std::vector<std::string> paths = root.texts("input_files");

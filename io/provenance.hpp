@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -26,6 +28,12 @@ Provenance provenance_of(const Scenario& scenario, const std::string& scenario_f
 
 void write_provenance(const hdf5::Group& root, const Provenance& provenance);
 Provenance read_provenance(const hdf5::Group& root);
+
+/// The versions of the streams that made a file's replicates. There are several if a job was begun by one release and
+/// finished by another.
+using StreamVersions = std::set<std::int64_t>;
+StreamVersions read_stream_versions(const hdf5::Group& root);
+void write_stream_versions(const hdf5::Group& root, const StreamVersions& versions);
 
 /// One of our files and the inputs that it records: what an output made from it must not replace.
 std::vector<std::string> files_behind(const std::string& path);

@@ -59,17 +59,14 @@ ShardMark read_mark(const std::string& path) {
 }
 
 std::vector<std::string> ordered_shards(const std::vector<std::string>& paths) {
-  const auto job_in = [](const std::string& path, const ShardMark& mark) {
-    return fmt::format("stream version {}\n{} shards\n{}", hdf5::open(path).integer("stream_version"), mark.shard.count,
-                       mark.job);
-  };
+  const auto job_in = [](const ShardMark& mark) { return fmt::format("{} shards\n{}", mark.shard.count, mark.job); };
   const ShardMark first = read_mark(paths.at(0));
   // The shards are held to the one that says most of the job, since older ones leave some inputs out.
-  std::string fullest_job = job_in(paths[0], first), fullest_path = paths[0];
+  std::string fullest_job = job_in(first), fullest_path = paths[0];
   std::map<std::uint32_t, std::string> found;
   for (const std::string& path : paths) {
     const ShardMark mark = read_mark(path);
-    const std::string job = job_in(path, mark);
+    const std::string job = job_in(mark);
     if (const auto lines = job_difference(job, fullest_job)) {
       throw InputError(fmt::format("{} belongs to another job than {}: it has \"{}\" where that has \"{}\"", path,
                                    fullest_path, lines->first, lines->second));

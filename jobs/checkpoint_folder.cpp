@@ -10,6 +10,8 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cinttypes>
+#include <cstdio>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
@@ -18,7 +20,6 @@
 #include <stochata/base/utf8.hpp>
 #include <stochata/io/job_text.hpp>
 #include <stochata/io/output_file.hpp>
-#include <stochata/rng/draw_source.hpp>
 
 namespace stochata {
 namespace {
@@ -39,9 +40,14 @@ std::uint32_t checksum_of(const BatchHeader& header, ByteSpan batch) {
   return libdeflate_crc32(libdeflate_crc32(0, rest.data(), rest.size()), batch.data(), batch.size());
 }
 
-std::string heading() {
-  return fmt::format("stochata-checkpoint {} stream {}\n", checkpoint_format_version, stream_version);
+/// The first line of the file `job`.
+std::string heading(const KeptJob& job) {
+  const std::string line = fmt::format("stochata-checkpoint {} stream {}", checkpoint_format_version, job.stream);
+  if (job.began_under == job.stream) return line + '\n';
+  return fmt::format("{} after {} bytes of stream {}\n", line, job.earlier_bytes, job.began_under);
 }
+
+bool remove_file(const std::string& path) { return unlink(path.c_str()) == 0 || errno == ENOENT; }
 
 template <class Bytes>
 std::optional<Bytes> contents_of(const std::string& path) {
@@ -54,12 +60,12 @@ std::optional<Bytes> contents_of(const std::string& path) {
 
 }  // namespace
 
-CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options)) {
+CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options)), job_{.text = options_.job} {
   require_usable();
   if (!options_.resume) return;
   const auto job = job_in(options_.path);
   if (!job) return;
-  if (const auto lines = job_difference(*job, options_.job)) {
+  if (const auto lines = job_difference(job->text, options_.job)) {
     throw InputError(
         fmt::format("{} is the checkpoint of another job: it has \"{}\" where this run has \"{}\". Run without "
                     "--resume to start afresh",
@@ -67,6 +73,7 @@ CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options
   }
   if (!lock()) throw InputError(fmt::format("{} is in use by a run that is still going", options_.path));
   index_log();
+  if (job->began_under != stream_version) migrate(*job);
   resumed_ = true;
 }
 
@@ -74,18 +81,25 @@ CheckpointFolder::~CheckpointFolder() {
   if (log_ >= 0) close(log_);
 }
 
-std::optional<std::string> CheckpointFolder::job_in(const std::string& path) {
+std::optional<KeptJob> CheckpointFolder::job_in(const std::string& path) {
   const auto text = contents_of<std::string>(path + "/job");
   if (!text && access((path + "/job").c_str(), F_OK) != 0) return std::nullopt;
   if (!text) throw InputError(fmt::format("cannot read {}/job; make it readable, or run without --resume", path));
-  if (!text->starts_with(heading())) {
-    throw InputError(
-        fmt::format("{} begins \"{}\", but this version resumes only \"{}\"; use the version that wrote it, or run "
-                    "without --resume",
-                    path + "/job", printable(text->substr(0, std::min<std::size_t>(text->find('\n'), 60))),
-                    heading().substr(0, heading().size() - 1)));
+  KeptJob job{.stream = 0};
+  const int numbers =
+      std::sscanf(text->c_str(), "stochata-checkpoint %*d stream %d after %" SCNu64 " bytes of stream %d", &job.stream,
+                  &job.earlier_bytes, &job.began_under);
+  if (numbers < 3) job = {.stream = job.stream, .began_under = job.stream};
+  if (!text->starts_with(heading(job)) || job.began_under < 1 ||
+      std::max(job.began_under, job.stream) > stream_version) {
+    throw InputError(fmt::format(
+        "{} begins \"{}\", but this version resumes only format {} with streams up to {}; use the version that wrote "
+        "it, or run without --resume",
+        path + "/job", printable(text->substr(0, std::min<std::size_t>(text->find('\n'), 60))),
+        checkpoint_format_version, stream_version));
   }
-  return text->substr(heading().size());
+  job.text = text->substr(heading(job).size());
+  return job;
 }
 
 /// The folder is first written well into the work, which is too late to learn that it cannot be.
@@ -124,30 +138,45 @@ bool CheckpointFolder::claim() {
   }
   if (!remove_contents() || ftruncate(log_, 0) != 0) fail(errno);
   if (const int error = flush_to_disk(log_)) fail(error);
-  OutputFile job(file("job"));
-  job.write(heading() + options_.job);
-  job.commit();
+  write_job();
   return true;
+}
+
+/// The states go before the heading changes, so a kill in between leaves a checkpoint that is migrated again.
+void CheckpointFolder::migrate(const KeptJob& kept) {
+  const bool is_migrated = kept.stream == stream_version;
+  if (!is_migrated && !remove_states()) fail(errno);
+  job_ = {.text = kept.text,
+          .began_under = kept.began_under,
+          .earlier_bytes = is_migrated ? std::min(kept.earlier_bytes, log_size_) : log_size_};
+  write_job();
+}
+
+void CheckpointFolder::write_job() const {
+  OutputFile job(file("job"));
+  job.write(heading(job_) + job_.text);
+  job.commit();
 }
 
 /// All but the log, which carries the lock. The job goes first: without it the rest is never read. Returns whether it
 /// succeeded, since a state that stayed would be taken for the next job's.
-bool CheckpointFolder::remove_contents() const {
-  const auto remove = [&](const std::string& name) { return unlink(file(name).c_str()) == 0 || errno == ENOENT; };
-  if (!remove("job")) return false;
+bool CheckpointFolder::remove_contents() const { return remove_file(file("job")) && remove_states(); }
+
+/// With any that were half written.
+bool CheckpointFolder::remove_states() const {
   const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(options_.path.c_str()), closedir);
   if (!folder) return false;
   while (const dirent* entry = readdir(folder.get())) {
     const std::string name = entry->d_name;
     const bool ours = name.starts_with("state-") || name.starts_with(".state-") || name.starts_with(".job");
-    if (ours && !remove(name)) return false;
+    if (ours && !remove_file(file(name))) return false;
   }
   return true;
 }
 
 void CheckpointFolder::discard() {
   const std::lock_guard guard(mutex_);
-  if (log_ < 0 && (contents_of<std::string>(file("job")) != heading() + options_.job || !lock())) return;
+  if (log_ < 0 && (contents_of<std::string>(file("job")) != heading(job_) + job_.text || !lock())) return;
   remove_contents();
   unlink(file("log").c_str());
   close(log_);
@@ -175,6 +204,20 @@ void CheckpointFolder::index_log() {
     log_size_ = offset + header.size;
   }
   if (ftruncate(log_, log_size_) != 0) fail(errno);
+}
+
+std::uint32_t CheckpointFolder::begin_ensemble(std::uint64_t entries) {
+  const auto is_earlier = [this](const Place& place) { return place.offset < job_.earlier_bytes; };
+  for (auto kept = kept_.lower_bound({ensembles_, 0}); kept != kept_.end() && kept->first.ensemble == ensembles_;) {
+    std::vector<Place>& places = kept->second;
+    if (is_earlier(places.back()) && places.back().end == entries) {
+      kept_earlier_replicates_ = true;
+    } else {
+      std::erase_if(places, is_earlier);
+    }
+    kept = places.empty() ? kept_.erase(kept) : std::next(kept);
+  }
+  return ensembles_++;
 }
 
 std::uint64_t CheckpointFolder::entries_kept(const Key& key) {

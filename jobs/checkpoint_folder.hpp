@@ -10,14 +10,26 @@
 #include <vector>
 
 #include <stochata/engine/ensemble/checkpoint.hpp>
+#include <stochata/rng/draw_source.hpp>
 
 namespace stochata {
 
 constexpr int checkpoint_format_version = 1;
 
+/// What a checkpoint's file `job` says.
+struct KeptJob {
+  std::string text;                  ///< see job_text.hpp
+  int stream = stream_version;       ///< the version under which the checkpoint was last written
+  int began_under = stream_version;  ///< and that under which it was first written
+  std::uint64_t earlier_bytes = 0;   ///< if those differ: how much of the log was written under `began_under`
+};
+
 /// A checkpoint as a folder, which is made only when there is first something to keep. It holds `job` (what is being
 /// computed), `log` (batches of entries, each with a checksum, so that a torn end is dropped) and a file for the state
 /// of each replicate under way. A kill at any moment leaves it usable.
+///
+/// One of an earlier stream version is migrated as it is opened. Its finished replicates stay. The others cannot go on
+/// with other words, so their states are removed and their entries are passed over.
 class CheckpointFolder final : public Checkpoint {
  public:
   struct Options {
@@ -37,14 +49,17 @@ class CheckpointFolder final : public Checkpoint {
   ~CheckpointFolder() override;
 
   /// The job that the checkpoint at `path` belongs to, if there is one.
-  static std::optional<std::string> job_in(const std::string& path);
+  static std::optional<KeptJob> job_in(const std::string& path);
 
   bool resumed() const { return resumed_; }
+  int began_under() const { return job_.began_under; }
+  /// Whether the ensembles so far had any finished replicate from that version, if it is not today's.
+  bool kept_earlier_replicates() const { return kept_earlier_replicates_; }
 
   /// Call once the job's output is safe. Removes the folder, unless it is another job's or another run's.
   void discard();
 
-  std::uint32_t begin_ensemble() override { return ensembles_++; }
+  std::uint32_t begin_ensemble(std::uint64_t entries) override;
   std::uint64_t entries_kept(const Key& key) override;
   void replay(const Key& key, const std::function<void(ByteSpan)>& show) override;
   std::vector<std::byte> state_kept(const Key& key) override;
@@ -62,7 +77,10 @@ class CheckpointFolder final : public Checkpoint {
   void require_usable() const;
   bool lock();
   bool claim();
+  void migrate(const KeptJob& kept);
+  void write_job() const;
   bool remove_contents() const;
+  bool remove_states() const;
   bool read_log(std::uint64_t offset, std::span<std::byte> into) const;
   void index_log();
   void write_pending();
@@ -72,9 +90,10 @@ class CheckpointFolder final : public Checkpoint {
   [[noreturn]] void fail(int error) const;
 
   Options options_;
+  KeptJob job_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::map<Key, std::vector<Place>> kept_;
-  bool resumed_ = false;
+  bool resumed_ = false, kept_earlier_replicates_ = false;
   std::uint32_t ensembles_ = 0;
 
   std::mutex mutex_;

@@ -53,7 +53,7 @@ PilotAdvice pilot_of(const CompareRequest& request, const CompareOrSweepJob& job
 
 void perform(const CompareRequest& request, const Listener& listener) {
   CompareOrSweepJob job(request, listener, true);
-  if (request.auto_replicates) job.follow(pilot_of(request, job));
+  if (request.auto_replicates) job.size_by([&] { return pilot_of(request, job); });
   const std::vector<Alternative> alternatives = alternatives_of(request, job);
   const bool paired = !alternatives.empty();
   const std::vector<std::string> sources = paired ? request.sources : sources_of(request, job.base);
@@ -90,7 +90,7 @@ void perform(const CompareRequest& request, const Listener& listener) {
     job.write_own_shard(*outputs.results, std::move(measured));
   } else {
     const Comparison comparison = conclude(std::move(measured), job.base.experiment, options);
-    outputs.save_and_show(job.provenance, comparison, listener.comparison);
+    outputs.save_and_show(job.provenance, job.stream_versions(), comparison, listener.comparison);
   }
   job.finish();
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cstdlib>
+
 #include <stochata/base/escaping.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/jobs/disk.hpp>
@@ -10,6 +12,7 @@ namespace stochata {
 namespace {
 
 constexpr std::uint32_t replicates_to_compare = 1000;
+constexpr std::string_view replicates_flag = " --replicates ";
 
 }  // namespace
 
@@ -58,7 +61,14 @@ void CompareOrSweepJob::set_replicates(std::uint32_t replicates) {
   provenance = provenance_of(base, request_.scenario.file());
 }
 
-void CompareOrSweepJob::follow(const PilotAdvice& advice) {
+void CompareOrSweepJob::size_by(const std::function<PilotAdvice()>& pilot) {
+  // Under today's streams the pilot would not ask again for what it did when an earlier release began the job.
+  if (const auto kept = kept_job(); kept && kept->began_under != stream_version) {
+    if (const std::size_t flag = kept->text.rfind(replicates_flag); flag != std::string::npos) {
+      return set_replicates(std::strtoul(kept->text.c_str() + flag + replicates_flag.size(), nullptr, 10));
+    }
+  }
+  const PilotAdvice advice = pilot();
   const std::string asked =
       fmt::format("pilot of {} replicates, now set aside, asks for {}", advice.replicates, advice.needed);
   if (advice.needed <= most_replicates()) {
@@ -88,7 +98,7 @@ std::string CompareOrSweepJob::command(const std::string& name, const std::vecto
   for (const std::string& word : criteria_words(request_.criteria)) all.push_back(word);
   std::string line = "stochata";
   for (const std::string& word : all) line += " " + shell_word(word);
-  return line + fmt::format(" --replicates {} --seed {}", base.replicates, base.experiment.seed);
+  return line + fmt::format("{}{} --seed {}", replicates_flag, base.replicates, base.experiment.seed);
 }
 
 CompareOrSweepOutputs CompareOrSweepJob::open_outputs(const std::string& format, int version,

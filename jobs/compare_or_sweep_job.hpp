@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,7 +22,7 @@ class CompareOrSweepJob : public Job {
   CompareOrSweepJob(const CompareOrSweepRequest& request, const Listener& listener, bool comparing);
 
   /// Gives the base the replicates that a pilot asks for, or as many as the budget allows, and tells the user.
-  void follow(const PilotAdvice& advice);
+  void size_by(const std::function<PilotAdvice()>& pilot);
   std::uint64_t most_replicates() const { return request_.most_replicates.value_or(default_most_replicates); }
 
   /// The request, with the seed and the replicates of the base.

@@ -25,11 +25,14 @@ class CompareOrSweepOutputs {
   /// Replaces both files or neither, and then calls `show`. It calls it even if they cannot be written, so that a full
   /// disk does not cost the user a verdict.
   template <class Result>
-  void save_and_show(const Provenance& provenance, const Result& result,
+  void save_and_show(const Provenance& provenance, const StreamVersions& streams, const Result& result,
                      const std::function<void(const Result&)>& show) {
     try {
       std::vector<OutputFile*> pages;
-      if (results) write_findings(results->root(), provenance, result);
+      if (results) {
+        write_findings(results->root(), provenance, result);
+        write_stream_versions(results->root(), streams);
+      }
       if (report_) pages.emplace_back(&*report_)->write(make_report(result).html);
       results ? results->commit(pages) : OutputFile::commit_together(pages);
     } catch (const std::exception&) {

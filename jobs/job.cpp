@@ -53,10 +53,14 @@ Job::Job(const JobRequest& request, const Listener& listener)
   if (backend_.device) listener.note("Using " + device_description(backend_));
 }
 
+std::optional<KeptJob> Job::kept_job() const {
+  return request_.resume ? CheckpointFolder::job_in(checkpoint_path()) : std::nullopt;
+}
+
 Scenario Job::load(const std::vector<std::string>& more) {
-  const auto kept = request_.resume && !pinned_.spare_seed ? CheckpointFolder::job_in(checkpoint_path()) : std::nullopt;
-  if (kept && kept->starts_with(seed_prefix)) {
-    pinned_.spare_seed = std::strtoull(kept->c_str() + seed_prefix.size(), nullptr, 10);
+  const auto kept = pinned_.spare_seed ? std::nullopt : kept_job();
+  if (kept && kept->text.starts_with(seed_prefix)) {
+    pinned_.spare_seed = std::strtoull(kept->text.c_str() + seed_prefix.size(), nullptr, 10);
   }
   Scenario scenario = pinned_.load(listener_, more);
   if (scenario.fresh_seed && request_.shard && !request_.rank) {
@@ -145,10 +149,22 @@ Checkpoint* Job::open_checkpoint() {
                     *shared_pipe_));
   }
   if (checkpoint_->resumed()) listener_.note("Going on from " + checkpoint_path());
+  if (checkpoint_->began_under() != stream_version) {
+    listener_.note(fmt::format(
+        "It was begun under stream version {}. Replicates that were finished then are kept, and the others are run "
+        "under version {}",
+        checkpoint_->began_under(), stream_version));
+  }
   return checkpoint_.get();
 }
 
+StreamVersions Job::stream_versions() const {
+  if (checkpoint_ && checkpoint_->kept_earlier_replicates()) return {checkpoint_->began_under(), stream_version};
+  return {stream_version};
+}
+
 void Job::mark(const hdf5::Group& root) const {
+  write_stream_versions(root, stream_versions());
   if (request_.shard) write_mark(root, mark_);
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <stochata/engine/backend.hpp>
+#include <stochata/io/provenance.hpp>
 #include <stochata/jobs/checkpoint_folder.hpp>
 #include <stochata/jobs/requests.hpp>
 
@@ -43,11 +44,18 @@ class Job {
   /// Null if the job keeps none.
   Checkpoint* open_checkpoint();
 
-  /// Marks the output, if it is a shard's.
+  /// Of the replicates, once they are all done.
+  StreamVersions stream_versions() const;
+
+  /// Then records those in the output, and marks it if it is a shard's.
   void mark(const hdf5::Group& root) const;
 
   /// Call once the output is safe.
   void finish();
+
+ protected:
+  /// That of the checkpoint, if there is one and the job is to resume.
+  std::optional<KeptJob> kept_job() const;
 
  private:
   std::string checkpoint_path() const { return companion_path(*request_.output, ".checkpoint"); }

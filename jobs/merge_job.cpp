@@ -6,6 +6,12 @@
 namespace stochata {
 namespace {
 
+StreamVersions stream_versions_of(const std::vector<std::string>& paths) {
+  StreamVersions versions;
+  for (const std::string& path : paths) versions.merge(read_stream_versions(hdf5::open(path)));
+  return versions;
+}
+
 void merge_runs(const MergeRequest& request, const std::vector<std::string>& paths,
                 const std::vector<std::string>& keep, const Listener& listener) {
   if (!request.output) throw InputError("the shards of a run are joined into a file; name it with -o");
@@ -17,6 +23,7 @@ void merge_runs(const MergeRequest& request, const std::vector<std::string>& pat
   if (layout.first_replicate != 0 || layout.replicates > UINT32_MAX)
     last.root.damaged("its replicates are misnumbered");
   ResultsWriter writer(*request.output, layout);
+  write_stream_versions(writer.root(), stream_versions_of(paths));
   for (std::size_t i = 0; i < paths.size(); ++i) {
     writer.append(read_results(paths[i]));
     if (listener.progress) listener.progress((i + 1.0) / paths.size());
@@ -52,12 +59,13 @@ void perform(const MergeRequest& request, const Listener& listener) {
   keep.insert(keep.end(), paths.begin(), paths.end());
   if (const std::string format = first.text("format"); format == comparison_shard_format) {
     CompareOrSweepOutputs outputs(request.output, request.report, comparison_format, comparison_format_version, keep);
-    outputs.save_and_show(provenance, merged_comparison(request, paths, listener), listener.comparison);
+    outputs.save_and_show(provenance, stream_versions_of(paths), merged_comparison(request, paths, listener),
+                          listener.comparison);
   } else if (format == sweep_shard_format) {
     CompareOrSweepOutputs outputs(request.output, request.report, sweep_format, sweep_format_version, keep);
     const Sweep sweep = join_sweep_shards(paths);
     if (request.output) require_storable(sweep.axes);
-    outputs.save_and_show(provenance, sweep, listener.sweep);
+    outputs.save_and_show(provenance, stream_versions_of(paths), sweep, listener.sweep);
   } else {
     merge_runs(request, paths, keep, listener);
   }

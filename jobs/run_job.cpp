@@ -14,7 +14,7 @@ void perform(const RunRequest& request, const Listener& listener) {
   const auto source = make_source(scenario.rng);
   const std::vector<std::string> warnings = validate_run(scenario.experiment, *source, scenario.replicates);
   listener.warn(warnings);
-  listener.warn(validate_backend(job.backend(), scenario.experiment, *source, scenario.rng));
+  validate_backend(job.backend(), scenario.experiment, *source, scenario.rng);
 
   RunLayout layout = layout_of(scenario, request.scenario.file());
   const Job::Definition definition{.task = "run",
@@ -35,7 +35,6 @@ void perform(const RunRequest& request, const Listener& listener) {
   listener.warn(validate_disk(output, use));
 
   ResultsWriter writer(output, layout);
-  job.mark(writer.root());
   run_ensemble(scenario.experiment, *source,
                {.replicates = static_cast<std::uint32_t>(layout.replicates),
                 .first_replicate = static_cast<std::uint32_t>(layout.first_replicate),
@@ -45,6 +44,7 @@ void perform(const RunRequest& request, const Listener& listener) {
                 .progress = listener.progress,
                 .checkpoint = job.open_checkpoint()},
                writer.observers());
+  job.mark(writer.root());
   const Results results = writer.commit();
   job.finish();
   listener.run(results);

@@ -33,7 +33,9 @@ void perform(const SweepRequest& request, const Listener& listener) {
                        .compare = comparing,
                        .device = request.device.value_or(""),
                        .rng = request.sources.size() == 1 ? request.sources[0] : ""};
-  if (request.auto_replicates) job.follow(pilot_of_sweep(job.base, load, grid, options, job.most_replicates()));
+  if (request.auto_replicates) {
+    job.size_by([&] { return pilot_of_sweep(job.base, load, grid, options, job.most_replicates()); });
+  }
   options.comparison.command = job.command("sweep", own_words(request));
   const ValidatedSweep validated = validate_sweep(job.base, load, grid, options);
   const Job::Definition definition{.task = options.comparison.command,
@@ -51,7 +53,7 @@ void perform(const SweepRequest& request, const Listener& listener) {
   if (request.shard) {
     job.write_own_shard(*outputs.results, std::move(sweep), grid);
   } else {
-    outputs.save_and_show(job.provenance, sweep, listener.sweep);
+    outputs.save_and_show(job.provenance, job.stream_versions(), sweep, listener.sweep);
   }
   job.finish();
 }

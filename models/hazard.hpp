@@ -1,5 +1,5 @@
-// What a transition's value means within one step. Only the reference stepper and the exact solver work this out for
-// themselves, so that they can check it.
+// From a transition's value to its force, which is where the law of a step (law.cl) begins. Only the reference stepper
+// and the exact solver work this out for themselves, so that they can check it.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 
 #include <stochata/base/portable_math.hpp>
 #include <stochata/models/automaton.hpp>
+#include <stochata/models/law.hpp>
 
 namespace stochata {
 
@@ -16,20 +17,21 @@ inline bool is_literal(const Transition& transition) {
   return transition.by.empty() && transition.measure == Measure::probability;
 }
 
-/// Stands for an infinite hazard: it leaves nothing to a finite one, and equal shares to its like. Its branches have
-/// their shares of it.
-constexpr double certain_hazard = 1e200;
+/// The force of a transition with all its branches, in each of its stages, when it has this value: its probability if
+/// that is literal, 1 if it ends a duration, or else its hazard in a step (for each unit of exposure, if contacts drive
+/// it). Its measure is not `probability_as_rate`.
+inline double force_of_all_branches(const Transition& transition, double value, double dt) {
+  value *= transition.stages;
+  if (is_literal(transition) || transition.measure == Measure::duration) return value;
+  if (transition.measure == Measure::rate) return std::min(certain_hazard, value * dt);
+  return value < 1 ? -portable_log_of_complement(value) : certain_hazard;
+}
 
-/// The transition's force in each of its stages when it has this value: its probability if that is literal, its share
-/// if it ends a duration, or else its hazard in a step (for each unit of exposure, if contacts drive it).
+/// The branch's share of that, for one kind of agent.
 inline double force_of(const Transition& transition, std::uint32_t kind, double value, double dt) {
   const double share = transition.share_for(kind);
-  if (transition.measure == Measure::probability_as_rate) {
-    return share * transition.stages * -portable_log_of_complement(value);
-  }
-  value *= transition.stages;
-  if (is_literal(transition) || transition.measure == Measure::duration) return share * value;
-  return share * std::min(certain_hazard, transition.measure == Measure::rate ? value * dt : -std::log1p(-value));
+  if (transition.measure != Measure::probability_as_rate) return share * force_of_all_branches(transition, value, dt);
+  return share * transition.stages * -portable_log_of_complement(value);
 }
 
 /// In continuous time, the force for a unit of time. One written as a rate does not depend on `dt` even in its last
@@ -44,15 +46,5 @@ inline double rate_of(const Birth& birth, double value, double dt) {
   if (birth.measure == Measure::rate) return value;
   return value < 1 ? -portable_log_of_complement(value) / dt : HUGE_VAL;
 }
-
-/// The hazard of a force that contacts drive. One that is certain is so at any exposure above 0.
-inline double hazard_at(double force, double exposure) {
-  constexpr double least_certain = 1e-50 * certain_hazard;
-  if (force == 0 || exposure == 0) return 0;
-  return force >= least_certain ? force : force * exposure;
-}
-
-/// The probability that a hazard strikes.
-inline double probability_of(double hazard) { return -std::expm1(-hazard); }
 
 }  // namespace stochata

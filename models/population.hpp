@@ -8,6 +8,7 @@
 
 #include <stochata/base/one_of.hpp>
 #include <stochata/models/lattice.hpp>
+#include <stochata/models/law.hpp>
 #include <stochata/models/network.hpp>
 #include <stochata/models/parameter.hpp>
 #include <stochata/models/partition.hpp>
@@ -24,8 +25,7 @@ struct Mixing {
 
   /// What one member of the group `source`, which has that size, weighs as a contact of one of `target`.
   double pair_weight(std::size_t target, std::size_t source, double source_size) const {
-    const double others = source_size - (target == source ? 1 : 0);
-    return others > 0 ? matrix[target * groups.parts + source] / others : 0;
+    return weight_of_each(matrix[target * groups.parts + source], source_size - (target == source ? 1 : 0));
   }
 };
 

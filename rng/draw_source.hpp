@@ -12,7 +12,7 @@
 namespace stochata {
 
 /// Raised whenever the mapping from a generator's words to trajectories changes.
-constexpr int stream_version = 1;
+constexpr int stream_version = 2;
 
 /// Agents are drawn for in blocks of this many; only a replicate's last block is shorter. Streams depend on it.
 constexpr std::size_t block_agents = 4096;

@@ -8,7 +8,7 @@
 
 namespace stochata {
 
-/// A Philox stream for everything that is not a step's decision: networks, initial states, resampling.
+/// A Philox stream for everything that is not a step's decision: networks, drawn values, resampling.
 class SetupRandom {
  public:
   /// Streams that differ in any argument are disjoint. Each holds 2^34 words; `detail` has 24 bits.

@@ -8,6 +8,7 @@
 
 #include <stochata/analysis/compare/design_effect.hpp>
 #include <stochata/analysis/predict/run.hpp>
+#include <stochata/hardware/ap/sources/draws.hpp>
 #include <stochata/hardware/ap/sources/options.hpp>
 #include <stochata/hardware/devices.hpp>
 #include <stochata/io/input/text_file.hpp>
@@ -77,17 +78,6 @@ double design_effect_in(const Measurements& ensemble, std::size_t set_size) {
   return set_size == 1 || infections.empty() ? undefined : design_effect(infections, set_size);
 }
 
-/// Has the source draw one set of tables: the first step of the set's first replicate.
-void draw_tables(const DrawSource& source, const RunShape& shape, std::uint32_t replicate) {
-  const auto draws = source.start(shape, replicate);
-  const auto buffer = std::make_unique<DrawBuffer>();
-  std::vector<std::uint8_t> states(block_agents), bytes(block_agents);
-  for (std::uint32_t block = 0; block < shape.blocks(); ++block) {
-    const std::size_t size = std::min(block_agents, shape.agents - block * block_agents);
-    draws->leading_bytes({.index = block, .states = std::span(states).first(size)}, *buffer, bytes.data());
-  }
-}
-
 }  // namespace
 
 void validate_case(const Case& of, Workshop& workshop) {
@@ -155,16 +145,18 @@ double CaseRunner::seconds(const std::string& source) {
   Ledger<Timing>& ledger = workshop_.ledgers.timings;
   if (const Timing* known = ledger.find(case_, source)) return known->seconds;
   const Experiment& experiment = scenario().experiment;
-  const auto made = make_source(source);
   Timing timing{subject(source), unbounded};
+  LargeVector<std::uint8_t> tables;
   constexpr std::uint32_t rounds = 5;  // of which the quickest counts
   for (std::uint32_t round = 0; round < rounds; ++round) {
     const double since = cpu_seconds();
     double done = 1;
     if (source == default_reference) {
-      done = static_cast<double>(measure(experiment, *made, {.replicates = case_.replicates, .threads = 1}).replicates);
+      done = static_cast<double>(
+          measure(experiment, *make_source(source), {.replicates = case_.replicates, .threads = 1}).replicates);
     } else {
-      draw_tables(*made, run_shape(experiment), round * replicates_in_a_set(source));
+      SourceOptions options(source);
+      write_ap_tables(ApOptions::from(options).broadcast(), run_shape(experiment), round, tables);
     }
     timing.seconds = std::min(timing.seconds, (cpu_seconds() - since) / done);
   }

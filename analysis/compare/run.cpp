@@ -227,8 +227,7 @@ std::vector<std::string> validate_ensemble(const Experiment& experiment, const s
                                            std::uint32_t replicates, const ComparisonOptions& options) {
   const auto made = make_source(source);
   std::vector<std::string> warnings = validate_run(experiment, *made, replicates);
-  if (options.backend.device)
-    add_new(warnings, validate_backend(options.backend, recording_counts_only(experiment), *made, source));
+  if (options.backend.device) validate_backend(options.backend, recording_counts_only(experiment), *made, source);
   return warnings;
 }
 

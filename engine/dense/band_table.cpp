@@ -75,8 +75,8 @@ void BandTable::rebuild(State state, const ForceBounds& force) {
     }
     double* const low = &cumulative_[entry.first_threshold + level * entry.exits];
     double* const high = exact ? low : strong + entry.exits;
-    cumulate(exits, weak, strong, low);
-    if (!exact) cumulate(exits, strong, weak, high);
+    cumulate(exits.data(), exits.size(), weak, strong, low);
+    if (!exact) cumulate(exits.data(), exits.size(), strong, weak, high);
     exact_[entry.first_row + level] = exact && plan_.timed[state] == 0;
     const auto word_at = [](double p) { return static_cast<std::uint32_t>(std::min(p * 0x1p32, 0x1p32 - 1)); };
     word_thresholds_[entry.first_row + level] = {

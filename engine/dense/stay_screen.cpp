@@ -38,7 +38,7 @@ void StayScreen::update(TimedState& timed, bool alike) const {
     if (alike && !exit.timed) forces.push_back(law_.forces().of_all(exit.transition).high);
   }
   untimed.resize(forces.size());
-  cumulate(exits.first(forces.size()), forces.data(), forces.data(), untimed.data());
+  cumulate(exits.data(), forces.size(), forces.data(), forces.data(), untimed.data());
 
   const StayHazards::Tables& hazards = plan_.stay_hazards.in(screen.state);
   const double others = untimed.empty() ? 0 : untimed.back();

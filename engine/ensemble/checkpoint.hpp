@@ -29,8 +29,8 @@ class Checkpoint {
 
   virtual ~Checkpoint() = default;
 
-  /// Numbers the job's ensembles in the order in which they start.
-  virtual std::uint32_t begin_ensemble() = 0;
+  /// Numbers the job's ensembles in the order in which they start. A finished replicate of this one has `entries`.
+  virtual std::uint32_t begin_ensemble(std::uint64_t entries) = 0;
 
   /// What an earlier process left.
   virtual std::uint64_t entries_kept(const Key& key) = 0;

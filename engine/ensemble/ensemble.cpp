@@ -4,9 +4,10 @@
 
 #include <stochata/base/memory.hpp>
 #include <stochata/base/parallel.hpp>
+#include <stochata/engine/ensemble/batches.hpp>
 #include <stochata/engine/ensemble/crew.hpp>
 #include <stochata/engine/ensemble/staffing.hpp>
-#include <stochata/engine/opencl/waves.hpp>
+#include <stochata/engine/opencl/batch.hpp>
 
 namespace stochata {
 namespace {
@@ -27,6 +28,12 @@ void run_in_crews(RunSetup setup, Agenda& agenda, const EnsembleOptions& options
   });
 }
 
+void run_on_device(const RunSetup& setup, Agenda& agenda, const EnsembleOptions& options) {
+  const std::unique_ptr<Batch> batch = opencl::make_batch(setup.plan, setup.source, setup.options, options.backend,
+                                                          options.replicates, options.most_lanes);
+  with_threads(options.threads, [&] { run_in_batches(setup, agenda, *batch); });
+}
+
 }  // namespace
 
 RunShape run_shape(const Experiment& experiment, std::uint32_t arm) {
@@ -37,16 +44,17 @@ void run_ensemble(const Experiment& experiment, const DrawSource& source, const 
                   const ObserverFactory& observe) {
   if (options.replicates == 0) return;
   const Plan plan(experiment);
-  const RunSetup setup{.plan = plan,
-                       .source = source,
-                       .observe = observe,
-                       .options = {.arm = options.arm,
-                                   .replicates = std::max(options.all_replicates,
-                                                          std::uint64_t{options.first_replicate} + options.replicates)},
-                       .checkpoint = options.checkpoint,
-                       .ensemble = options.checkpoint != nullptr ? options.checkpoint->begin_ensemble() : 0};
+  const RunSetup setup{
+      .plan = plan,
+      .source = source,
+      .observe = observe,
+      .options = {.arm = options.arm,
+                  .replicates =
+                      std::max(options.all_replicates, std::uint64_t{options.first_replicate} + options.replicates)},
+      .checkpoint = options.checkpoint,
+      .ensemble = options.checkpoint != nullptr ? options.checkpoint->begin_ensemble(experiment.rows() + 1) : 0};
   Agenda agenda(experiment, options);
-  (options.backend.device ? opencl::run_in_waves : run_in_crews)(setup, agenda, options);
+  options.backend.device ? run_on_device(setup, agenda, options) : run_in_crews(setup, agenda, options);
   if (agenda.complete()) return;
   options.checkpoint->sync();
   throw Interrupted("interrupted; run the same command with --resume to go on");

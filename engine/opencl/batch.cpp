@@ -1,192 +1,289 @@
+// Agents, totals, thresholds and rows stay on the device, and the host queues steps without waiting for them. It keeps
+// only the timetable, and sends the values that follow from the parameters when those change. If a trigger or an
+// expression reads the counts, each replicate has a timetable of its own, and each step fetches the counts of all.
 #include <stochata/engine/opencl/batch.hpp>
 
 #include <algorithm>
-#include <bit>
-#include <map>
-#include <numeric>
-#include <utility>
+#include <deque>
 
 #include <stochata/base/ceiling.hpp>
+#include <stochata/base/memory.hpp>
 #include <stochata/base/parallel.hpp>
+#include <stochata/engine/ensemble/memory_use.hpp>
+#include <stochata/engine/opencl/transfer.hpp>
+#include <stochata/engine/reference/stepper.hpp>
+#include <stochata/models/hazard.hpp>
 
 namespace stochata::opencl {
 namespace {
 
-template <class Values>
-std::span<std::byte> bytes_of(Values& values) {
-  return std::as_writable_bytes(std::span(values));
-}
+/// With so many agents in all, a step takes the largest GPUs far longer than its launches do.
+constexpr double agents_to_fill_a_device = 1 << 28;
 
-/// Enough to cover a small replicate, in whole slices, and otherwise a size that suits the common GPUs.
-std::size_t usual_work_group(Agent agents) {
-  return std::clamp<std::size_t>(std::bit_ceil(ceiling(agents, block_bytes)), slice_agents, 256);
-}
+/// Writers hold the rows of every replicate that is under way.
+constexpr double most_slots = 1 << 14, share_of_host_memory = 0.25;
+
+class DeviceBatch final : public Batch {
+ public:
+  DeviceBatch(const Plan& plan, const DrawSource& source, const ReplicateOptions& options, const Backend& backend,
+              std::uint32_t replicates, std::uint32_t most)
+      : experiment_(plan.experiment),
+        source_(source),
+        options_(options),
+        layout_(plan, source, options),
+        size_(choose_size(Device::open(*backend.device), replicates, most)),
+        workspace_(layout_, Device::open(*backend.device), size_, backend.work_group),
+        sizes_(workspace_.sizes),
+        transfer_(layout_, workspace_) {
+    while (timetables_.size() < (sizes_.values_by_slot != 0 ? size_.slots : 1)) timetables_.emplace_back(experiment_);
+  }
+
+  std::size_t capacity() const override { return size_.slots; }
+  std::uint32_t steps_done() const override { return sizes_.step; }
+
+  const BatchRows& start(std::span<const std::uint32_t> numbers) override {
+    begin(numbers, 0);
+    if (experiment_.initial.stored) {
+      transfer_.send([&](std::uint32_t slot) { return on_host(slot).image(); });
+    } else {
+      place_agents();
+    }
+    sizes_.rows = 1;
+    workspace_.take_census(0);
+    return fetch_rows(0);
+  }
+
+  const BatchRows& advance(std::uint32_t steps_done) override {
+    const std::uint64_t first_row = rows_after(sizes_.step);
+    const std::uint32_t end = std::min(steps_done, experiment_.step_of_row(first_row + size_.rows - 1));
+    sizes_.rows = rows_after(end) - first_row;
+    while (sizes_.step < end) {
+      prepare_step();
+      const std::uint64_t rows = rows_after(sizes_.step + 1);
+      workspace_.step_agents(rows > rows_after(sizes_.step) ? rows - 1 - first_row : none);
+    }
+    return fetch_rows(first_row);
+  }
+
+  void reorder(std::span<const std::uint32_t> parents) override {
+    std::vector<ReplicateImage> images;
+    for (std::uint32_t slot = 0; slot < sizes_.slots; ++slot) images.push_back(image_of(slot));
+    take_images([&](std::uint32_t slot) {
+      ReplicateImage image = images[parents[slot]];
+      image.draws = images[slot].draws;
+      return image;
+    });
+  }
+
+  std::vector<std::byte> save(std::size_t replicate) override {
+    ByteWriter head;
+    std::vector<std::byte> saved;
+    for (const ByteSpan part : copy_on_host(replicate).save(head)) saved.insert(saved.end(), part.begin(), part.end());
+    return saved;
+  }
+
+  void load(std::span<const std::uint32_t> numbers, std::span<const std::vector<std::byte>> states) override {
+    begin(numbers, Replicate::steps_in(states[0]));
+    take_images([&](std::uint32_t slot) {
+      Replicate& replicate = on_host(slot);
+      replicate.restore(states[slot]);
+      return replicate.image();
+    });
+  }
+
+  FinalState final_state(std::size_t replicate) override { return copy_on_host(replicate).final_state(); }
+
+ private:
+  /// Batches of an ensemble are of about one size, in whole tiles.
+  BatchSize choose_size(const Device& device, std::uint32_t replicates, std::uint32_t most) const {
+    const MemoryUse use = memory_use(experiment_, source_);
+    const double on_host =
+        share_of_host_memory * static_cast<double>(memory_limit()) / (use.each_replicate + use.each_record);
+    const double to_fill = std::max<double>(tile_slots, agents_to_fill_a_device / layout_.sizes.agents);
+    auto slots = static_cast<std::uint32_t>(std::max(1.0, std::min<double>({to_fill, most_slots, on_host})));
+    if (slots > tile_slots) slots -= slots % tile_slots;
+    slots = std::min(slots, most);
+    const std::uint64_t even = ceiling(replicates, ceiling(replicates, slots));
+    return size_that_fits(layout_, device,
+                          std::min<std::uint64_t>({slots, replicates, ceiling(even, tile_slots) * tile_slots}));
+  }
+
+  /// The rows that have been recorded once so many steps are done.
+  std::uint64_t rows_after(std::uint64_t steps) const {
+    return steps == experiment_.steps ? experiment_.rows() : steps / experiment_.recording.every + 1;
+  }
+
+  std::size_t timetables_in_use() const { return std::min<std::size_t>(timetables_.size(), sizes_.slots); }
+  Timetable& timetable_of(std::uint32_t slot) { return timetables_[sizes_.values_by_slot != 0 ? slot : 0]; }
+
+  void begin(std::span<const std::uint32_t> numbers, std::uint32_t step) {
+    numbers_.assign(numbers.begin(), numbers.end());
+    sizes_.slots = numbers.size();
+    sizes_.step = step;
+    sizes_.chains_step = none;
+    workspace_.send(workspace_.columns.numbers, numbers_);
+    for (Timetable& timetable : timetables_) timetable.restart();
+    values_.clear();
+  }
+
+  void place_agents() {
+    const std::uint64_t agents = sizes_.agents;
+    const Columns& columns = workspace_.columns;
+    const ColumnLengths lengths(layout_, size_);
+    workspace_.fill(columns.planes, 0, lengths.planes);
+    for (std::uint64_t plane = 0; plane < lengths.planes / agents; ++plane) {
+      if ((layout_.unplaced >> plane % sizes_.planes & 1) != 0)
+        workspace_.fill(columns.planes, ~0U, agents, plane * agents);
+    }
+    workspace_.fill(columns.stay_starts, 0, lengths.stay_starts);
+    workspace_.fill(columns.flows, 0, 2 * lengths.flows);
+    for (std::uint32_t choice = 0; choice < layout_.placements; ++choice) workspace_.choose_agents(choice);
+    if (layout_.specialisation.source != linear_code) return;
+    const RunShape shape = shape_of(experiment_, layout_.plan.automaton, options_);
+    std::vector<std::vector<std::byte>> streams(sizes_.slots);
+    parallel_for(streams.size(),
+                 [&](std::size_t slot) { streams[slot] = source_.start(shape, numbers_[slot])->save(); });
+    for (std::uint32_t slot = 0; slot < sizes_.slots; ++slot) transfer_.send_streams(slot, streams[slot]);
+  }
+
+  /// Applies the interventions of the coming step, and brings its thresholds up to date.
+  void prepare_step() {
+    const bool is_first = values_.empty(), has_timetable = !timetables_[0].empty();
+    if (has_timetable) follow_timetables();
+    const bool has_new_values = (is_first || has_timetable) && send_values();
+    for (const auto& [intervention, choice] : layout_.choice_of_move) move_agents(intervention, choice);
+    send_frames();
+    workspace_.mix_groups();
+    if (has_new_values || layout_.table_follows_counts) workspace_.fill_table();
+  }
+
+  void follow_timetables() {
+    // A timetable that all share asks only whether anyone is left.
+    constexpr std::uint64_t someone[] = {1};
+    if (sizes_.values_by_slot == 0) return timetables_[0].begin_step(sizes_.step, someone);
+    std::vector<std::uint64_t> totals;
+    workspace_.fetch(workspace_.columns.totals, totals, std::uint64_t{sizes_.stages} * sizes_.padded_slots);
+    parallel_for(ceiling(sizes_.slots, tile_slots), [&](std::size_t tile) {
+      std::vector<std::uint64_t> counts;
+      for (std::size_t slot = tile * tile_slots; slot < std::min<std::size_t>(sizes_.slots, (tile + 1) * tile_slots);
+           ++slot) {
+        counts.assign(sizes_.states, 0);
+        for (std::size_t stage = 0; stage < sizes_.stages; ++stage) {
+          if (stage != sizes_.vacant)
+            counts[layout_.plan.automaton.reported[stage]] += totals[stage * sizes_.padded_slots + slot];
+        }
+        timetables_[slot].begin_step(sizes_.step, counts);
+      }
+    });
+  }
+
+  /// Returns whether they differ from those that the device had.
+  bool send_values() {
+    const std::size_t width = sizes_.values_by_slot != 0 ? sizes_.padded_slots : std::size_t{tile_slots};
+    std::vector<double> values(layout_.values.size() * width);
+    std::vector<float> estimates(values.size());
+    for (std::size_t place = 0; place < values.size(); ++place) {
+      const auto& [quantity, transition] = layout_.values[place / width];
+      const double value = quantity.value(timetables_[std::min(place % width, timetables_in_use() - 1)].parameters());
+      values[place] = transition != nullptr ? force_of_all_branches(*transition, value, experiment_.dt) : value;
+      estimates[place] = transition != nullptr ? estimate_of_force(values[place]) : estimate_of(value);
+    }
+    if (values == values_) return false;
+    values_ = values;
+    workspace_.send(workspace_.columns.values, std::move(values));
+    workspace_.send(workspace_.columns.value_estimates, std::move(estimates));
+    return true;
+  }
+
+  void move_agents(std::size_t intervention, std::uint32_t choice) {
+    std::vector<PortionRecord> portions(timetables_in_use());
+    bool is_due = false;
+    for (std::size_t i = 0; i < portions.size(); ++i) {
+      const std::optional<Portion> portion = timetables_[i].portion_due(intervention, sizes_.step);
+      if (!portion) continue;
+      portions[i] = {portion->count.value_or(0), portion->beyond_count, portion->fraction, portion->rounds_at_random};
+      is_due = true;
+    }
+    if (!is_due) return;
+    workspace_.send(workspace_.columns.portions, std::move(portions));
+    workspace_.choose_agents(choice);
+    workspace_.take_census(none);
+  }
+
+  void send_frames() {
+    for (std::size_t layer = 0; layer < layout_.temporal.size(); ++layer) {
+      const TemporalNetwork* const temporal = layout_.temporal[layer];
+      if (temporal == nullptr) continue;
+      std::vector<std::uint64_t> range(2);
+      if (const auto frame = temporal->frame_at(sizes_.step))
+        range = {temporal->offsets[*frame], temporal->offsets[*frame + 1]};
+      workspace_.send(workspace_.columns.frames, std::move(range), 2 * layer);
+    }
+  }
+
+  const BatchRows& fetch_rows(std::uint64_t first) {
+    transfer_.forget();
+    rows_.first = first;
+    rows_.rows = sizes_.rows;
+    workspace_.fetch(workspace_.columns.rows, rows_.numbers, rows_.rows * sizes_.slots * row_width(sizes_));
+    const std::size_t agents = sizes_.agents,
+                      with_agents = experiment_.recording.agents ? rows_.rows * sizes_.slots : 0;
+    rows_.agents.resize(with_agents * agents);
+    for (std::uint32_t slot = 0; slot < with_agents; ++slot)
+      transfer_.fetch_stages(slot, {&rows_.agents[slot * agents], agents});
+    for (State& state : rows_.agents) state = layout_.plan.automaton.reported[state];
+    return rows_;
+  }
+
+  /// A replicate on the processor, at the start of the one in that slot. It reads and writes the stored forms.
+  Replicate& on_host(std::uint32_t slot) {
+    if (!on_host_) on_host_.emplace(layout_.plan, source_, reference_stepper().prepare(layout_.plan).make, options_);
+    on_host_->start(numbers_[slot]);
+    return *on_host_;
+  }
+
+  ReplicateImage image_of(std::uint32_t slot) {
+    ReplicateImage image = transfer_.fetch(slot);
+    image.statuses = timetable_of(slot).statuses();
+    return image;
+  }
+
+  Replicate& copy_on_host(std::uint32_t slot) {
+    Replicate& replicate = on_host(slot);
+    replicate.assume(image_of(slot));
+    return replicate;
+  }
+
+  void take_images(const std::function<ReplicateImage(std::uint32_t)>& image_for) {
+    transfer_.send([&](std::uint32_t slot) {
+      ReplicateImage image = image_for(slot);
+      timetable_of(slot).statuses() = image.statuses;
+      return image;
+    });
+    workspace_.take_census(none);
+  }
+
+  const Experiment& experiment_;
+  const DrawSource& source_;
+  const ReplicateOptions options_;
+  const Layout layout_;
+  const BatchSize size_;
+  Workspace workspace_;
+  Dimensions& sizes_;
+  Transfer transfer_;
+  std::deque<Timetable> timetables_;  ///< by slot, or one for all
+  std::vector<std::uint32_t> numbers_;
+  std::vector<double> values_;  ///< as the device has them; empty before a batch's first step
+  BatchRows rows_;
+  std::optional<Replicate> on_host_;
+};
 
 }  // namespace
 
-BatchMemory::BatchMemory(const Layout& layout) {
-  const Dimensions& sizes = layout.sizes;
-  const auto size = [](const auto& values) { return static_cast<double>(std::span(values).size_bytes()); };
-  const double agents = sizes.agents, hubs = sizes.hubs;
-  const auto of_all = {size(layout.part_of),  size(layout.table_of),   size(layout.slices),
-                       size(layout.contacts), size(layout.hub_starts), size(layout.hub_lists)};
-  const auto of_each = {agents,
-                        agents,
-                        static_cast<double>(sizeof(Threshold)) * sizes.tables * sizes.table_size,
-                        static_cast<double>(sizeof(uint)) * sizes.parts * sizes.exits,
-                        hubs * sizeof(Threshold) * sizes.most_exits,
-                        hubs * sizeof(uint) * (sizes.grades + 1)};
-  shared = std::reduce(of_all.begin(), of_all.end());
-  each_seat = std::reduce(of_each.begin(), of_each.end());
-  largest_shared = std::max(of_all);
-  largest_of_a_seat = std::max(of_each);
-}
-
-Seat::Seat(Batch& batch, uint place, const StepperSetup& setup)
-    : batch_(batch),
-      place_(place),
-      agent_states_(setup.agent_states),
-      writer_(setup.plan, batch.layout_, agent_states_) {}
-
-void Seat::enter(std::uint32_t replicate, std::uint32_t step, std::span<const double> parameters) {
-  batch_.records_[place_] = {.steps = 1, .replicate = replicate, .step = step, .tables = place_};
-  parameters_ = parameters;
-  writer_.begin_step(step, parameters);
-}
-
-void Seat::step(const StepInput& /*input*/, StepResult& result) {
-  const std::vector<Exit>& exits = batch_.plan_.automaton.exits;
-  std::size_t bin = place_ * batch_.moves_each_;
-  for (const Agent agent : batch_.layout_.one_of_part) {
-    for (std::size_t exit = 0; exit < exits.size(); ++exit, ++bin) {
-      const uint moves = batch_.moves_[bin] - batch_.earlier_moves_[bin];
-      if (moves == 0) continue;
-      result.moves[exit] += moves;
-      agent_states_.count_moves_elsewhere(agent, exits[exit].from, exits[exit].to, moves);
-    }
-  }
-  result.listed = true;  // with nobody on the list, so the host's states are left alone
-}
-
-void Seat::states_changed() {
-  changed_by_host_ = true;
-  current_at_ = batch_.launches_;
-}
-
-void Seat::fetch_states() {
-  if (std::exchange(current_at_, batch_.launches_) != batch_.launches_)
-    agent_states_.catch_up(batch_.states_in(place_));
-}
-
-Batch::Batch(const Plan& plan, const Layout& layout, Device& device, const Dimensions& sizes, uint seats,
-             uint work_group)
-    : plan_(plan),
-      layout_(layout),
-      device_(device),
-      sizes_(sizes),
-      thresholds_each_(std::size_t{sizes.tables} * sizes.table_size),
-      moves_each_(std::size_t{sizes.parts} * sizes.exits),
-      step_agents_(device, "step_agents"),
-      count_for_hubs_(device, "count_for_hubs"),
-      work_group_(
-          std::min(work_group > 0 ? work_group : usual_work_group(sizes.agents), step_agents_.largest_work_group())),
-      // Most hubs have too few contacts to keep a larger one busy.
-      work_group_of_hubs_(std::min({work_group_, std::size_t{2} * slice_agents, count_for_hubs_.largest_work_group()})),
-      records_(seats),
-      states_(std::size_t{seats} * sizes.agents),
-      tables_(seats * thresholds_each_),
-      hub_thresholds_(std::size_t{seats} * sizes.hubs * sizes.most_exits),
-      moves_(seats * moves_each_),
-      earlier_moves_(moves_),
-      hub_counts_(std::size_t{seats} * sizes.hubs * (sizes.grades + 1)),
-      // Copies, where mere room would do, make a driver find the memory now and not at the first launch.
-      on_device_{device.copy_of(layout.stages),     device.copy_of(layout.targets),   device.copy_of(layout.part_of),
-                 device.copy_of(layout.table_of),   device.copy_of(layout.slices),    device.copy_of(layout.contacts),
-                 device.copy_of(layout.hub_starts), device.copy_of(layout.hub_lists), device.copy_of(records_),
-                 device.copy_of(states_),           device.copy_of(states_),          device.copy_of(tables_),
-                 device.copy_of(hub_thresholds_),   device.copy_of(moves_),           device.copy_of(hub_counts_)} {}
-
-/// After an error, the device may still be reading the host's copies.
-Batch::~Batch() { device_.finish_quietly(); }
-
-std::unique_ptr<Stepper> Batch::new_seat(const StepperSetup& setup) {
-  const std::scoped_lock lock(mutex_);
-  auto seat = std::make_unique<Seat>(*this, seats_.size(), setup);
-  seats_.push_back(seat.get());
-  return seat;
-}
-
-void Batch::launch() {
-  if (std::ranges::count(records_, 1, &SeatRecord::steps) == 0) return;
-  send_states();
-  send_tables();
-  if (sizes_.hubs > 0) send_thresholds_of_hubs();
-  auto& on = on_device_;
-  device_.write(on.records, 0, bytes_of(records_));
-  step_agents_.launch({ceiling(sizes_.agents, work_group_ * block_bytes), seats_.size()}, work_group_, sizes_,
-                      on.records, on.stages, on.targets, on.part_of, on.table_of, on.slices, on.contacts, on.tables,
-                      on.hub_thresholds, on.now, on.next, on.moves, LocalMemory{work_group_ * block_bytes},
-                      LocalMemory{sizeof(uint) * std::max(1U, sizes_.local_bins)});
-  earlier_moves_.swap(moves_);
-  device_.read(on.moves, bytes_of(moves_));
-  std::swap(on.now, on.next);
-  std::ranges::fill(records_, SeatRecord{});
-  ++launches_;
-}
-
-/// All go in one transfer. That harms no other seat: the host changes a replicate's states only after fetching them,
-/// which fetches those of all, or else to start it, when none is under way.
-void Batch::send_states() {
-  if (std::ranges::none_of(seats_, &Seat::changed_by_host_)) return;
-  for (Seat* seat : seats_) {
-    if (!std::exchange(seat->changed_by_host_, false)) continue;
-    std::copy_n(seat->agent_states_.now(), sizes_.agents, &states_[std::size_t{seat->place_} * sizes_.agents]);
-  }
-  device_.write(on_device_.now, 0, bytes_of(states_));
-}
-
-/// Unless the tables follow the counts, seats with the same parameters all read those of the first of them.
-void Batch::send_tables() {
-  const auto is_less = [](auto one, auto other) { return std::ranges::lexicographical_compare(one, other); };
-  std::map<std::span<const double>, uint, decltype(is_less)> first_with;
-  std::vector<Seat*> outdated;
-  for (Seat* seat : seats_) {
-    SeatRecord& record = records_[seat->place_];
-    if (record.steps == 0) continue;
-    if (!seat->writer_.follows_counts()) {
-      record.tables = first_with.try_emplace(seat->parameters_, seat->place_).first->second;
-      auto& known = seat->parameters_of_tables_;
-      if (record.tables != seat->place_ || (known && std::ranges::equal(*known, seat->parameters_))) continue;
-      known.emplace(seat->parameters_.begin(), seat->parameters_.end());
-    }
-    outdated.push_back(seat);
-  }
-  if (outdated.empty()) return;
-  parallel_for(outdated.size(), [&](std::size_t i) {
-    outdated[i]->writer_.write_tables(&tables_[outdated[i]->place_ * thresholds_each_]);
-  });
-  const std::size_t each = sizeof(Threshold) * thresholds_each_, first = outdated.front()->place_ * each;
-  device_.write(on_device_.tables, first,
-                bytes_of(tables_).subspan(first, (outdated.back()->place_ + 1) * each - first));
-}
-
-void Batch::send_thresholds_of_hubs() {
-  auto& on = on_device_;
-  count_for_hubs_.launch({sizes_.hubs, seats_.size()}, work_group_of_hubs_, sizes_, on.stages, on.hub_starts,
-                         on.hub_lists, on.now, on.hub_counts, LocalMemory{sizeof(uint) * sizes_.grades});
-  device_.read(on.hub_counts, bytes_of(hub_counts_));
-  parallel_for(seats_.size(), [&](std::size_t place) {
-    if (records_[place].steps == 0) return;
-    seats_[place]->writer_.write_for_hubs(&hub_counts_[place * sizes_.hubs * (sizes_.grades + 1)],
-                                          &hub_thresholds_[place * sizes_.hubs * sizes_.most_exits]);
-  });
-  device_.write(on.hub_thresholds, 0, bytes_of(hub_thresholds_));
-}
-
-std::span<const State> Batch::states_in(uint place) {
-  const std::scoped_lock lock(mutex_);
-  if (std::exchange(states_current_at_, launches_) != launches_) device_.read(on_device_.now, bytes_of(states_));
-  return std::span(states_).subspan(std::size_t{place} * sizes_.agents, sizes_.agents);
+std::unique_ptr<Batch> make_batch(const Plan& plan, const DrawSource& source, const ReplicateOptions& options,
+                                  const Backend& backend, std::uint32_t replicates, std::uint32_t most) {
+  require_steppable(plan.experiment, source, "that it was given");
+  return std::make_unique<DeviceBatch>(plan, source, options, backend, replicates, most);
 }
 
 }  // namespace stochata::opencl

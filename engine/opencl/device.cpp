@@ -5,21 +5,14 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <map>
-#include <mutex>
 
 #include <stochata/base/input_error.hpp>
-#include <stochata/rng/purpose.hpp>
 
 /// OpenCL's function of that name, with the type that its header gives it.
 #define STOCHATA_CL(name) loaded<decltype(name), __LINE__>(#name)
 
 namespace stochata::opencl {
 namespace {
-
-constexpr const char* kernel_source =
-#include "opencl_source.inc"
-    ;
 
 constexpr const char* how_to_get_a_driver =
     "install your GPU's OpenCL driver, or PoCL for the processor (on Debian, pocl-opencl-icd), or leave out --backend";
@@ -88,13 +81,38 @@ std::vector<cl_device_id> all_devices() {
   return devices;
 }
 
+/// A container is often given NVIDIA's library, but not the file that tells OpenCL's loader of it.
+std::string advice_on_nvidia() {
+  void* const library = dlopen("libnvidia-opencl.so.1", RTLD_LAZY | RTLD_LOCAL);
+  if (library == nullptr) return "";
+  return "\nNVIDIA's OpenCL library is here, but shows no GPU. Containers often lack the file that names it. To mend "
+         "that, "
+         "run as root:\n  mkdir -p /etc/OpenCL/vendors && echo libnvidia-opencl.so.1 > /etc/OpenCL/vendors/nvidia.icd";
+}
+
+/// Throws InputError if there is none.
+std::vector<cl_device_id> some_devices() {
+  std::vector<cl_device_id> devices = all_devices();
+  if (!devices.empty()) return devices;
+  throw InputError(fmt::format("OpenCL finds no device; {}{}", how_to_get_a_driver, advice_on_nvidia()));
+}
+
+std::string list_of(const std::vector<cl_device_id>& devices) {
+  std::string offered;
+  for (std::size_t i = 0; i < devices.size(); ++i) offered += fmt::format("\n  opencl:{}  {}", i, name_of(devices[i]));
+  return offered;
+}
+
+void require_opener() {
+  static const pid_t opener = getpid();
+  if (getpid() == opener) return;
+  throw InputError("OpenCL cannot go on in a process that was forked after its use; start processes by \"spawn\"");
+}
+
 }  // namespace
 
 Device& Device::open(unsigned number) {
-  static const pid_t opener = getpid();
-  if (getpid() != opener) {
-    throw InputError("OpenCL cannot go on in a process that was forked after its use; start processes by \"spawn\"");
-  }
+  require_opener();
   static std::mutex mutex;
   // Never destroyed, since a driver may be gone before the destructors of static objects run.
   static auto& devices = *new std::map<unsigned, std::unique_ptr<Device>>;
@@ -103,42 +121,48 @@ Device& Device::open(unsigned number) {
   return *devices[number];
 }
 
+void Device::require_gpu() {
+  require_opener();
+  const std::vector<cl_device_id> devices = some_devices();
+  if (has_type(devices[0], CL_DEVICE_TYPE_GPU) && !has_type(devices[0], CL_DEVICE_TYPE_CPU)) return;
+  throw InputError(fmt::format(
+      "--backend opencl takes a GPU, and OpenCL finds none. On a processor OpenCL is far slower than leaving out "
+      "--backend. To use one of these all the same, name it, as in --backend opencl:0{}{}",
+      list_of(devices), advice_on_nvidia()));
+}
+
 Device::Device(unsigned number) {
-  const std::vector<cl_device_id> devices = all_devices();
-  if (devices.empty()) throw InputError(fmt::format("OpenCL finds no device; {}", how_to_get_a_driver));
+  const std::vector<cl_device_id> devices = some_devices();
   if (number >= devices.size()) {
-    std::string offered;
-    for (std::size_t i = 0; i < devices.size(); ++i)
-      offered += fmt::format("\n  opencl:{}  {}", i, name_of(devices[i]));
-    throw InputError(fmt::format("there is no OpenCL device {}; choose from{}", number, offered));
+    throw InputError(fmt::format("there is no OpenCL device {}; choose from{}", number, list_of(devices)));
   }
   id_ = devices[number];
   description = fmt::format("OpenCL device {}, {}", number, name_of(id_));
   memory = fact_of<cl_ulong>(id_, CL_DEVICE_GLOBAL_MEM_SIZE);
   largest_buffer = fact_of<cl_ulong>(id_, CL_DEVICE_MAX_MEM_ALLOC_SIZE);
+  has_doubles = fact_of<cl_device_fp_config>(id_, CL_DEVICE_DOUBLE_FP_CONFIG) != 0;
   cl_int status = CL_SUCCESS;
   context_ = STOCHATA_CL(clCreateContext)(nullptr, 1, &id_, nullptr, nullptr, &status);
   require_success(status, "open the device");
   queue_ = STOCHATA_CL(clCreateCommandQueue)(context_, id_, 0, &status);
   require_success(status, "make a queue");
-  build_kernels();
 }
 
-void Device::build_kernels() {
+Program Device::program(const std::string& text) {
+  const std::scoped_lock lock(mutex_);
+  if (const auto known = programs_.find(text); known != programs_.end()) return known->second;
   cl_int status = CL_SUCCESS;
-  const char* source = kernel_source;
-  program_ = STOCHATA_CL(clCreateProgramWithSource)(context_, 1, &source, nullptr, &status);
+  const char* source = text.c_str();
+  cl_program made = STOCHATA_CL(clCreateProgramWithSource)(context_, 1, &source, nullptr, &status);
   require_success(status, "take the kernels");
-  const std::string options =
-      fmt::format("-cl-std=CL1.2 -DPURPOSE_LEADING_BYTES={} -DPURPOSE_TRAILING_BITS={} -DPURPOSE_DITHER={}",
-                  static_cast<int>(Purpose::leading_bytes), static_cast<int>(Purpose::trailing_bits),
-                  static_cast<int>(Purpose::dither));
-  status = STOCHATA_CL(clBuildProgram)(program_, 1, &id_, options.c_str(), nullptr, nullptr);
-  if (status == CL_SUCCESS) return;
+  // Some drivers print their compiler's warnings among ours.
+  status = STOCHATA_CL(clBuildProgram)(made, 1, &id_, "-cl-std=CL1.2 -w", nullptr, nullptr);
+  if (status == CL_SUCCESS) return programs_[text] = made;
   std::size_t size = 0;
-  STOCHATA_CL(clGetProgramBuildInfo)(program_, id_, CL_PROGRAM_BUILD_LOG, 0, nullptr, &size);
+  STOCHATA_CL(clGetProgramBuildInfo)(made, id_, CL_PROGRAM_BUILD_LOG, 0, nullptr, &size);
   std::vector<char> log(size + 1);
-  STOCHATA_CL(clGetProgramBuildInfo)(program_, id_, CL_PROGRAM_BUILD_LOG, size, log.data(), nullptr);
+  STOCHATA_CL(clGetProgramBuildInfo)(made, id_, CL_PROGRAM_BUILD_LOG, size, log.data(), nullptr);
+  STOCHATA_CL(clReleaseProgram)(made);
   throw InputError(fmt::format(
       "the kernels do not build for {} (error {}); choose another device, or leave out --backend. The driver says:\n{}",
       description, status, log.data()));
@@ -161,9 +185,17 @@ void Device::write(const Buffer& buffer, std::size_t offset, ByteSpan bytes) {
                   "send data");
 }
 
-void Device::read(const Buffer& buffer, std::span<std::byte> bytes) {
+void Device::fill(const Buffer& buffer, std::size_t offset, std::size_t bytes, std::uint32_t word) {
+  if (bytes == 0) return;
+  require_success(
+      STOCHATA_CL(clEnqueueFillBuffer)(queue_, buffer.get(), &word, sizeof word, offset, bytes, 0, nullptr, nullptr),
+      "fill memory");
+}
+
+void Device::read(const Buffer& buffer, std::size_t offset, std::span<std::byte> bytes) {
+  if (bytes.empty()) return finish();
   bytes_received += bytes.size();
-  require_success(STOCHATA_CL(clEnqueueReadBuffer)(queue_, buffer.get(), CL_TRUE, 0, bytes.size(), bytes.data(), 0,
+  require_success(STOCHATA_CL(clEnqueueReadBuffer)(queue_, buffer.get(), CL_TRUE, offset, bytes.size(), bytes.data(), 0,
                                                    nullptr, nullptr),
                   "return results");
 }
@@ -172,11 +204,12 @@ void Device::finish() { require_success(STOCHATA_CL(clFinish)(queue_), "finish i
 
 void Device::finish_quietly() noexcept { STOCHATA_CL(clFinish)(queue_); }
 
-Kernel::Kernel(Device& device, const char* name) : device_(device) {
+Kernel::Kernel(Device& device, Program program, const char* name, std::span<const Buffer> buffers) : device_(device) {
   cl_int status = CL_SUCCESS;
-  cl_kernel made = STOCHATA_CL(clCreateKernel)(device.program_, name, &status);
+  cl_kernel made = STOCHATA_CL(clCreateKernel)(program, name, &status);
   require_success(status, "make a kernel");
   handle_.reset(made, STOCHATA_CL(clReleaseKernel));
+  for (const Buffer& buffer : buffers) set(fixed_arguments_++, buffer);
 }
 
 std::size_t Kernel::largest_work_group() const {

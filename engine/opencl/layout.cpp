@@ -1,155 +1,180 @@
+// The population's part of a layout, and what the other parts share.
 #include <stochata/engine/opencl/layout.hpp>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
-#include <map>
+#include <bit>
+#include <stdexcept>
 
-#include <stochata/base/ceiling.hpp>
-#include <stochata/base/input_error.hpp>
-#include <stochata/base/memory.hpp>
+#include <stochata/engine/opencl/source_layout.hpp>
 
 namespace stochata::opencl {
 namespace {
 
-/// A work-group counts its own moves in at most 4 kB, which leaves a GPU room to run many groups at once.
-constexpr std::uint64_t most_local_bins = 1024;
+/// A work-group sums this many cells in 12 kB of its own memory. OpenCL promises 32 kB, and the words take 17.
+constexpr std::uint64_t most_local_cells = 48;
 
-/// The tables are written afresh whenever a parameter changes, so their levels number no more than the agents, kept
-/// within these bounds.
-constexpr std::uint64_t levels_for_few_agents = 1 << 12, levels_for_many_agents = 1 << 18;
-
-/// One long list would pad its slice, and keep the slice's work-items waiting. So an agent is a hub if it has more
-/// contacts than this, and also more than so many times the mean.
-constexpr std::uint64_t longest_usual_list = 256, most_times_the_mean = 8;
+/// Whether each replicate can have parameters and moves of its own. Once a population has died out, its parameters are
+/// no longer worked out or checked.
+bool timetable_reads_counts(const Plan& plan) {
+  using Kind = Expression::Operand::Kind;
+  const auto is_count = [](const Expression::Operand& each) {
+    return each.kind == Kind::count || each.kind == Kind::living;
+  };
+  const auto reads_them = [&](const Parameter& parameter) {
+    if (plan.sizes_change && (parameter.expression || parameter.period)) return true;
+    return parameter.expression && std::ranges::any_of(parameter.expression->operands, is_count);
+  };
+  return has_feature(plan.experiment, Feature::triggers) || std::ranges::any_of(plan.experiment.parameters, reads_them);
+}
 
 }  // namespace
 
-Layout::Layout(const Plan& plan) : stages(plan.automaton.states()) {
-  sizes.agents = plan.agents;
-  sizes.exits = plan.automaton.exits.size();
-  for (const Exit& exit : plan.automaton.exits) targets.push_back(exit.to);
-  divide_agents(plan);
-  find_grades(plan.automaton);
-  if (sizes.grades > 0) {
-    plan.layers[0].match([&](const PlannedLattice& planned) { lay_out_ties(plan, *planned.lattice); },
-                         [&](const PlannedNetwork& planned) { lay_out_ties(plan, *planned.network); },
-                         nothing_for<PlannedMixing, PlannedTemporal, PlannedPartnerships>);
-  }
-  lay_out_table(plan.automaton);
-  const std::uint64_t bins = std::uint64_t{sizes.parts} * sizes.exits;
-  sizes.local_bins = bins <= most_local_bins ? bins : 0;
-}
-
-void Layout::divide_agents(const Plan& plan) {
+Layout::Layout(const Plan& planned, const DrawSource& source, const ReplicateOptions& options) : plan(planned) {
   const Experiment& experiment = plan.experiment;
-  const Mixing* const mixing = sole_layer<Mixing>(*experiment.population);
-  const Partition everyone, &kinds = experiment.traits.kinds, &groups = mixing != nullptr ? mixing->groups : everyone,
-                            &recorded = experiment.recording.groups ? *experiment.recording.groups : everyone;
-  const bool divided = kinds.parts > 1 || groups.parts > 1 || recorded.parts > 1;
-  std::map<std::array<uint, 2>, uint> tables;
-  std::map<std::array<uint, 3>, uint> parts;
-  part_of.resize(divided ? plan.agents : 1);
-  for (Agent agent = 0; agent < part_of.size(); ++agent) {
-    const uint kind = kinds.part_of(agent), group = groups.part_of(agent);
-    const auto [part, is_new_part] = parts.try_emplace({kind, group, recorded.part_of(agent)}, parts.size());
-    part_of[agent] = part->second;
-    if (!is_new_part) continue;
-    const auto [table, is_new_table] = tables.try_emplace({kind, group}, tables.size());
-    one_of_part.push_back(agent);
-    table_of.push_back(table->second);
-    if (is_new_table) one_of_table.push_back(agent);
+  const RunShape shape = shape_of(experiment, plan.automaton, options);
+  sizes.seed = shape.seed;
+  sizes.setup_seed = setup_seed_of(experiment, options);
+  sizes.agents = plan.agents;
+  sizes.flows = flows_of(experiment).size();
+  sizes.sizes_change = plan.sizes_change ? 1 : 0;
+  sizes.values_by_slot = timetable_reads_counts(plan) ? 1 : 0;
+  specialisation.source = lay_out_source(source, shape, sizes, tables.source_table);
+
+  ledger_of({}, false);
+  lay_out_traits();
+  std::vector<LayerRecord> layers;
+  for (std::size_t index = 0; !plan.automaton.channels.empty() && index < plan.layers.size(); ++index) {
+    temporal.push_back(nullptr);
+    layers.push_back(lay_out_layer(plan.layers[index]));
+    layers.back().value = value_of(experiment.population->layers[index].weight);
+    lists_contacts_ |= layers.back().code != mixing_layer;
+    has_weighted_edges_ |= layers.back().weighted != 0;
   }
-  sizes.parts = parts.size();
-  sizes.tables = tables.size();
-  if (sizes.parts == 1) part_of = {};
+  sizes.layers = layers.size();
+  tables.layers.add(std::move(layers));
+  if (const std::optional<Partition>& recorded = experiment.recording.groups) {
+    const std::uint32_t ledger = ledger_of(*recorded, false);
+    sizes.recorded_part = ledgers_[ledger].first_part;
+    sizes.recorded_groups = recorded->parts;
+  }
+
+  lay_out_choices();
+  lay_out_exits();
+  lay_out_stages();
+  sizes.values = values.size();
+  sizes.ledgers = ledgers_.size();
+  tables.ledgers.add(ledgers_);
+  sizes.cells_of_part = std::max(sizes.exits, sizes.stages);
+  sizes.local_cells = std::min(most_local_cells, std::uint64_t{sizes.parts} * sizes.cells_of_part);
 }
 
-void Layout::find_grades(const StagedAutomaton& automaton) {
-  const auto weigh_alike = [&](State one, State other) {
-    return std::ranges::all_of(automaton.channels, [&](const auto& by) { return by[one] == by[other]; });
-  };
-  const auto grade_of = [&](State state) -> uint {
-    return std::ranges::find_if(one_of_grade, [&](State other) { return weigh_alike(state, other); }) -
-           one_of_grade.begin();
-  };
-  for (std::size_t state = 0; state < stages.size(); ++state) {
-    if (automaton.infectious(state) && grade_of(state) == one_of_grade.size()) one_of_grade.push_back(state);
+/// Partitions that divide the agents alike share one list.
+std::uint32_t Layout::partition_of(const Partition& partition) {
+  if (partition.parts == 1) return none;
+  const auto known = std::ranges::find_if(partitions_, [&](const Partition* other) {
+    return other->parts == partition.parts && other->ends == partition.ends && other->member == partition.member;
+  });
+  if (known != partitions_.end()) return known - partitions_.begin();
+  if (partition.member.empty()) {
+    std::vector<std::uint32_t> member;
+    for (std::uint32_t part = 0; part < partition.ends.size(); ++part) member.resize(partition.ends[part], part);
+    member.resize(plan.agents);
+    tables.parts.add(std::move(member));
+  } else {
+    tables.parts.borrow(partition.member);
   }
-  for (std::size_t state = 0; state < stages.size(); ++state) stages[state].grade = grade_of(state);
-  sizes.grades = one_of_grade.size();
+  partitions_.push_back(&partition);
+  return partitions_.size() - 1;
 }
 
-/// Takes the least radix whose digits hold so many contacts, or else the greatest for which the tables have room.
-void Layout::choose_radix(Agent agents, std::uint64_t most_contacts) {
-  const std::uint64_t room = std::clamp<std::uint64_t>(agents, levels_for_few_agents, levels_for_many_agents);
-  const auto levels_with = [&](uint digits) { return std::pow(digits, sizes.grades); };
-  for (radix = 1; radix <= most_contacts && levels_with(radix + 1) * sizes.tables <= static_cast<double>(room);)
-    ++radix;
-  levels = 1;
-  std::vector<uint> strides;
-  for (uint grade = 0; grade < sizes.grades; ++grade, levels *= radix) strides.push_back(levels);
-  for (StageRecord& stage : stages) stage.stride = stage.grade < sizes.grades ? strides[stage.grade] : 0;
+std::uint32_t Layout::ledger_of(const Partition& partition, bool weighed) {
+  const LedgerRecord wanted{.partition = partition_of(partition), .first_part = sizes.parts, .weighed = weighed};
+  const auto known = std::ranges::find_if(ledgers_, [&](const LedgerRecord& other) {
+    return other.partition == wanted.partition && other.weighed == wanted.weighed;
+  });
+  if (known != ledgers_.end()) return known - ledgers_.begin();
+  sizes.parts += partition.parts;
+  ledgers_.push_back(wanted);
+  return ledgers_.size() - 1;
 }
 
-void Layout::lay_out_ties(const Plan& plan, const Lattice& lattice) {
-  sizes.neighbours = lattice.neighbours;
-  choose_radix(plan.agents, sizes.neighbours);
-  if (radix <= sizes.neighbours) return lay_out_ties(plan, to_network(lattice));  // as only lists can have hubs
-  sizes.ties = stencil_ties;
-  sizes.width = lattice.width;
-  sizes.height = lattice.height;
-  sizes.periodic = lattice.periodic ? 1 : 0;
+std::uint32_t Layout::value_of(const Quantity& quantity, const Transition* transition) {
+  const auto known = std::ranges::find_if(
+      values, [&](const StepValue& other) { return other.quantity == quantity && other.transition == transition; });
+  if (known != values.end()) return known - values.begin();
+  values.push_back({quantity, transition});
+  return values.size() - 1;
 }
 
-void Layout::lay_out_ties(const Plan& plan, const Network& network) {
-  const std::uint64_t longest =
-      std::max(longest_usual_list, most_times_the_mean * network.contacts.size() / plan.agents);
-  std::uint64_t most_contacts = 0;
-  for (Agent agent = 0; agent < plan.agents; ++agent) {
-    if (network.row(agent).size() <= longest)
-      most_contacts = std::max<std::uint64_t>(most_contacts, network.row(agent).size());
-  }
-  choose_radix(plan.agents, most_contacts);
-  sizes.ties = listed_ties;
-
-  const auto is_hub = [&](Agent agent) { return network.row(agent).size() >= radix; };
-  slices.resize(ceiling(plan.agents, slice_agents) + 1);
-  for (Agent agent = 0; agent < plan.agents; ++agent) {
-    const std::uint64_t entries = is_hub(agent) ? 2 : network.row(agent).size(), slice = agent / slice_agents;
-    slices[slice + 1] = std::max(slices[slice + 1], slices[slice] + entries * slice_agents);
-  }
-  require_memory(static_cast<double>(sizeof(uint) * (slices.back() + network.contacts.size())),
-                 "laying the network out for a device");
-  contacts.assign(slices.back(), STOCHATA_NOBODY);
-  for (Agent agent = 0; agent < plan.agents; ++agent) {
-    std::span<const Agent> list = network.row(agent);
-    const uint as_hub[] = {STOCHATA_HUB, sizes.hubs};
-    if (is_hub(agent)) {
-      hub_lists.push_back(agent);
-      hub_lists.insert(hub_lists.end(), list.begin(), list.end());
-      hub_starts.push_back(hub_lists.size());
-      ++sizes.hubs;
-      list = as_hub;
-    }
-    const std::uint64_t start = slices[agent / slice_agents] + agent % slice_agents;
-    for (std::size_t i = 0; i < list.size(); ++i) contacts[start + i * slice_agents] = list[i];
-  }
+void Layout::lay_out_traits() {
+  const Traits& traits = plan.experiment.traits;
+  sizes.kinds = partition_of(traits.kinds);
+  sizes.has_susceptibility = traits.susceptibility.empty() ? 0 : 1;
+  sizes.has_infectiousness = traits.infectiousness.empty() ? 0 : 1;
+  sizes.drawn_susceptibility = traits.drawn_susceptibility ? 1 : 0;
+  sizes.drawn_infectiousness = traits.drawn_infectiousness ? 1 : 0;
+  tables.susceptibility.borrow(traits.susceptibility);
+  tables.infectiousness.borrow(traits.infectiousness);
+  FixedWeights fixed = fixed_infectiousness(plan);
+  sizes.unit = fixed.unit;
+  tables.fixed_weights.add(std::move(fixed.weights));
 }
 
-void Layout::lay_out_table(const StagedAutomaton& automaton) {
-  std::uint64_t size = 0;
-  for (std::size_t state = 0; state < stages.size(); ++state) {
-    StageRecord& stage = stages[state];
-    stage.first_exit = automaton.first_exit[state];
-    stage.exits = automaton.exits_of(state).size();
-    stage.first_threshold = size;
-    stage.counts_contacts = sizes.ties != no_ties && automaton.driven_by_contacts(state) ? 1 : 0;
-    size += std::uint64_t{stage.exits} * (stage.counts_contacts != 0 ? levels : 1);
-    sizes.most_exits = std::max(sizes.most_exits, stage.exits);
-  }
-  if (size > UINT32_MAX) throw InputError("the model has too many transitions for a device; leave out --backend");
-  sizes.table_size = size;
+LayerRecord Layout::lay_out_layer(const PlannedLayer& layer) {
+  return layer.match([&](const PlannedMixing& mixing) { return lay_out_mixing(mixing); },
+                     [&](const PlannedNetwork& planned) -> LayerRecord {
+                       const Network& network = *planned.network;
+                       return {.first_row = tables.offsets.borrow(network.offsets),
+                               .first_contact = tables.contacts.borrow(network.contacts),
+                               .first_weight = tables.weights.borrow(network.weights),
+                               .code = fixed_layer,
+                               .weighted = !network.weights.empty()};
+                     },
+                     // A stored list costs little when 32 replicates share it. It must be in the stencil's order.
+                     [&](const PlannedLattice& lattice) -> LayerRecord {
+                       std::vector<std::uint64_t> offsets = {0};
+                       std::vector<Agent> contacts;
+                       for (Agent agent = 0; agent < plan.agents; ++agent) {
+                         lattice.for_each_contact(agent, 0,
+                                                  [&](Agent other, double /*weight*/) { contacts.push_back(other); });
+                         offsets.push_back(contacts.size());
+                       }
+                       return {.first_row = tables.offsets.add(std::move(offsets)),
+                               .first_contact = tables.contacts.add(std::move(contacts)),
+                               .code = fixed_layer};
+                     },
+                     [&](const PlannedTemporal& planned) -> LayerRecord {
+                       temporal.back() = planned.temporal;
+                       std::vector<Agent> targets, sources;
+                       std::vector<double> weights;
+                       for (const auto& [target, source, weight] : planned.temporal->contacts) {
+                         targets.push_back(target), sources.push_back(source), weights.push_back(weight);
+                       }
+                       return {.first_row = tables.contacts.add(std::move(targets)),
+                               .first_contact = tables.contacts.add(std::move(sources)),
+                               .first_weight = tables.weights.add(std::move(weights)),
+                               .code = temporal_layer,
+                               .weighted = 1};
+                     },
+                     [](const PlannedPartnerships& /*refused*/) -> LayerRecord {
+                       throw std::logic_error("a device got partnerships");
+                     });
+}
+
+LayerRecord Layout::lay_out_mixing(const PlannedMixing& mixing) {
+  const Partition& groups = mixing.groups();
+  const LayerRecord record{.first_weight = tables.weights.borrow(mixing.by_source),
+                           .code = mixing_layer,
+                           .groups = groups.parts,
+                           .first_group = sizes.groups,
+                           .heads = ledger_of(groups, false),
+                           .members = ledger_of(groups, sizes.has_infectiousness != 0)};
+  std::vector<double> diagonal(groups.parts);
+  for (std::size_t group = 0; group < groups.parts; ++group)
+    diagonal[group] = mixing.mixing->matrix[group * (groups.parts + 1)];
+  tables.weights.add(std::move(diagonal));
+  sizes.groups += groups.parts;
+  return record;
 }
 
 }  // namespace stochata::opencl

@@ -1,53 +1,84 @@
-// An experiment as the kernels read it, worked out once for all its replicates.
-//
-// The device only looks thresholds up. Agents of one kind and one mixing group share a *table*, which has a row of
-// thresholds for each state. Moves are counted by *part*: the agents of one table and one recorded group.
-//
-// On a lattice or a network, a state that contacts drive has a row for each *level*. As in the dense stepper, a level
-// counts an agent's infectious contacts and fixes its exposure, but here it does so in all channels at once. So a
-// *grade* is the states that weigh alike in every channel, and a level has one digit for each grade: the number of
-// contacts in it. A *hub* has more contacts than a digit holds, and gets a row of its own at each step.
+// An experiment and its source as the kernels read them, worked out once for all replicates. records.cl has the forms.
 #pragma once
 
 #include <cstdint>
+#include <deque>
+#include <map>
 #include <vector>
 
 #include <stochata/engine/opencl/records.hpp>
-#include <stochata/engine/plan/plan.hpp>
+#include <stochata/engine/opencl/table.hpp>
+#include <stochata/engine/replicate/replicate.hpp>
 
 namespace stochata::opencl {
 
-struct Layout {
-  /// The experiment must be one that the stepper handles.
-  explicit Layout(const Plan& plan);
+struct Tables {
+#define STOCHATA_MEMBER(type, name) Table<type> name;
+  STOCHATA_TABLES(STOCHATA_MEMBER)
+#undef STOCHATA_MEMBER
 
-  Dimensions sizes{};  ///< but for the cipher and the seed
-  std::vector<StageRecord> stages;
-  std::vector<State> targets;  ///< by exit
+  /// In the order of the kernels' arguments.
+  void for_each(const auto& visit) const {
+#define STOCHATA_VISIT(type, name) visit(name);
+    STOCHATA_TABLES(STOCHATA_VISIT)
+#undef STOCHATA_VISIT
+  }
+};
 
-  LargeVector<uint> part_of;                     ///< by agent; empty if there is one part
-  std::vector<uint> table_of;                    ///< by part
-  std::vector<Agent> one_of_part, one_of_table;  ///< an agent that stands for the others
+/// What the kernels are built for. Scenarios that agree in these share one build.
+struct Specialisation {
+  SourceCode source = philox_code;
+  std::uint32_t most_planes = 2, most_exits = 32;
+  bool estimates = false, weighs_contacts = false;
+};
 
-  std::vector<State> one_of_grade;  ///< states that weigh 0 in every channel have no grade
-  uint radix = 1, levels = 1;
+/// A number that the host works out for each step from the parameters: a layer's weight, or a transition's force.
+struct StepValue {
+  Quantity quantity;
+  const Transition* transition = nullptr;
+};
 
-  /// The lists of each slice of agents, interleaved: all their first contacts, then all their second, and so on, padded
-  /// to the longest. `slices` has where each slice starts, and where the last ends.
-  LargeVector<std::uint64_t> slices;
-  LargeVector<uint> contacts;
+class Layout {
+ public:
+  /// The experiment and the source must be ones that a device handles. The plan must outlive this.
+  Layout(const Plan& planned, const DrawSource& source, const ReplicateOptions& options);
 
-  /// Each hub, followed by its contacts. `hub_starts` is to these what `slices` is to the others.
-  LargeVector<uint> hub_lists;
-  std::vector<std::uint64_t> hub_starts = {0};
+  const Plan& plan;
+  Tables tables;
+  Dimensions sizes{};  ///< but for those of a batch and of a launch
+  Specialisation specialisation;
+
+  std::vector<StepValue> values = {{.quantity = {.constant = 1}}};
+  std::vector<const TemporalNetwork*> temporal;  ///< by layer; null for the other kinds
+  bool table_follows_counts = false;             ///< if not, it changes only with the values
+
+  /// The first choices are the placements, which take agents out of this stage.
+  std::uint32_t placements = 0, unplaced = 0;
+  std::map<std::size_t, std::uint32_t> choice_of_move;  ///< by intervention
 
  private:
-  void divide_agents(const Plan& plan);
-  void find_grades(const StagedAutomaton& automaton);
-  void choose_radix(Agent agents, std::uint64_t most_contacts);
-  void lay_out_ties(const Plan& plan, const Lattice& lattice);
-  void lay_out_ties(const Plan& plan, const Network& network);
-  void lay_out_table(const StagedAutomaton& automaton);
+  // layout.cpp
+  std::uint32_t partition_of(const Partition& partition);
+  std::uint32_t ledger_of(const Partition& partition, bool weighed);
+  std::uint32_t value_of(const Quantity& quantity, const Transition* transition = nullptr);
+  void lay_out_traits();
+  LayerRecord lay_out_layer(const PlannedLayer& layer);
+  LayerRecord lay_out_mixing(const PlannedMixing& mixing);
+
+  // automaton_layout.cpp
+  void lay_out_exits();
+  std::vector<Agent> find_classes();
+  void lay_out_stages();
+  void lay_out_channels(const std::vector<StageRecord>& stages);
+
+  // choice_layout.cpp
+  void lay_out_choices();
+  const Partition& marks_of(const Subset& subset);
+
+  bool lists_contacts_ = false, has_weighted_edges_ = false;
+  std::vector<const Partition*> partitions_;
+  std::deque<Partition> own_partitions_;
+  std::vector<LedgerRecord> ledgers_;
 };
 
 }  // namespace stochata::opencl

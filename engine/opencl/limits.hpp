@@ -1,8 +1,7 @@
-// What the stepper handles, and how much of it fits on a device.
+// What a device handles, and how much of it fits.
 #pragma once
 
-#include <string>
-#include <vector>
+#include <string_view>
 
 #include <stochata/engine/opencl/device.hpp>
 #include <stochata/engine/opencl/layout.hpp>
@@ -12,13 +11,30 @@ namespace stochata::opencl {
 
 const Handler& handler();
 
-/// Throws InputError, which names it, for the first thing in the experiment that the stepper does not handle.
-void require_steppable(const Experiment& experiment);
+/// Throws InputError, which names it, for the first thing that a device does not handle.
+void require_steppable(const Experiment& experiment, const DrawSource& source, std::string_view source_name);
 
-/// The replicates that the device's memory holds at once. Throws InputError if it cannot hold one.
-double seats_that_fit(const Layout& layout, const Device& device);
+/// How many replicates a batch has room for, and how many rows of each.
+struct BatchSize {
+  std::uint32_t slots = 1, rows = 1;
+};
 
-/// Tells the user if much of a step is left to the processor.
-std::vector<std::string> warnings_of(const Layout& layout);
+/// The elements of each of the arrays that hold a batch.
+struct ColumnLengths {
+  ColumnLengths(const Layout& layout, BatchSize size);
+
+#define STOCHATA_MEMBER(type, name) std::uint64_t name = 0;
+  STOCHATA_COLUMNS(STOCHATA_MEMBER)
+#undef STOCHATA_MEMBER
+
+  /// In the order of the kernels' arguments.
+  std::vector<std::uint64_t> bytes() const;
+};
+
+/// The numbers in one row of one replicate.
+std::uint64_t row_width(const Dimensions& sizes);
+
+/// The largest batch of at most `wanted` replicates that fits. Throws InputError if not even one replicate does.
+BatchSize size_that_fits(const Layout& layout, const Device& device, std::uint32_t wanted);
 
 }  // namespace stochata::opencl

@@ -1,11 +1,15 @@
+// The C++ side of records.cl.
 #pragma once
 
-#include <cstdint>
+#include <stochata/models/law.hpp>
+#include <stochata/rng/broadcast.hpp>
 
 namespace stochata::opencl {
 
-using uint = std::uint32_t;
-
 #include <stochata/engine/opencl/records.cl>
+
+constexpr uint32_t none = STOCHATA_NONE;
+
+inline float estimate_of_force(double force) { return force >= least_certain_hazard ? INFINITY : estimate_of(force); }
 
 }  // namespace stochata::opencl

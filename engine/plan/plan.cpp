@@ -4,6 +4,7 @@
 #include <numeric>
 #include <set>
 
+#include <stochata/engine/plan/placements.hpp>
 #include <stochata/models/features.hpp>
 
 namespace stochata {
@@ -33,14 +34,6 @@ LargeVector<std::uint8_t> parts_as_bytes(const Partition& partition) {
   return bytes;
 }
 
-std::uint64_t size_of(const Subset& subset, Agent agents) {
-  if (!subset.partition) return agents;
-  const std::vector<std::uint64_t> sizes = subset.partition->sizes(agents);
-  std::uint64_t size = 0;
-  for (std::size_t part = 0; part < sizes.size(); ++part) size += subset.parts[part] ? sizes[part] : 0;
-  return size;
-}
-
 }  // namespace
 
 Plan::Plan(const Experiment& planned)
@@ -57,9 +50,7 @@ Plan::Plan(const Experiment& planned)
     infectious[state] = automaton.infectious(state);
     timed[state] = automaton.is_timed(state);
   }
-  for (const Placement& placement : experiment.initial.placements) {
-    placement_pools.push_back(size_of(placement.among, planned.population->agents));
-  }
+  placements = placements_in_order(experiment);
   if (has_births && experiment.recording.final_state) {
     founders = {.parts = planned.population->agents, .member = std::vector<std::uint32_t>(planned.population->agents)};
     std::iota(founders->member.begin(), founders->member.end(), 0U);
@@ -142,10 +133,10 @@ PlannedLayer Plan::plan_layer(const Layer& layer, bool is_traced) {
 }
 
 void Plan::plan_degrees() {
-  degrees.resize(agents);
+  std::vector<double> degrees(agents);
   for (const PlannedLayer& layer : layers) {
     layer.match(
-        [this](const PlannedMixing& planned) {
+        [&](const PlannedMixing& planned) {
           const Partition& groups = planned.groups();
           std::vector<double> row_sums(groups.parts);
           for (std::uint32_t group = 0; group < groups.parts; ++group) {
@@ -160,22 +151,28 @@ void Plan::plan_degrees() {
           }
           for (Agent agent = 0; agent < agents; ++agent) degrees[agent] += row_sums[groups.part_of(agent)];
         },
-        [this](const PlannedLattice& planned) {
+        [&](const PlannedLattice& planned) {
           for (Agent agent = 0; agent < agents; ++agent) {
             planned.for_each_contact(agent, 0, [&](Agent /*other*/, double /*weight*/) { ++degrees[agent]; });
           }
         },
-        [this](const PlannedNetwork& planned) {
+        [&](const PlannedNetwork& planned) {
           for (Agent agent = 0; agent < agents; ++agent) {
             degrees[agent] += static_cast<double>(planned.reversed->row(agent).size());
           }
         },
-        [this](const PlannedTemporal& planned) {
+        [&](const PlannedTemporal& planned) {
           for (const auto& contact : planned.temporal->contacts) {
             degrees[contact.source] += 1 / static_cast<double>(planned.temporal->period);
           }
         },
         nothing_for<PlannedPartnerships>);  // with which no scenario chooses by degree
+  }
+  by_degree.resize(agents);
+  std::iota(by_degree.begin(), by_degree.end(), 0U);
+  std::ranges::stable_sort(by_degree, {}, [&](Agent agent) { return degrees[agent]; });
+  for (Agent place = 1; place <= agents; ++place) {
+    if (place == agents || degrees[by_degree[place]] != degrees[by_degree[place - 1]]) degree_tiers.push_back(place);
   }
 }
 

@@ -43,14 +43,17 @@ class Plan {
   /// Those of the layers that are networks.
   std::vector<PlannedNetwork> networks;
 
-  /// Each agent's contacts in a step, over all layers. Only if an intervention chooses by degree.
-  std::vector<double> degrees;
+  /// Only if an intervention chooses by degree: the agents, in rising order of their contacts in a step over all
+  /// layers.
+  std::vector<Agent> by_degree;
+  /// Where each tier of agents with one degree starts in that list, and where the last ends.
+  std::vector<Agent> degree_tiers = {0};
 
   /// A mixing layer whose totals serve `output.groups` as well, if there is one.
   std::optional<std::size_t> layer_of_recorded_groups;
 
-  /// For each initial placement, the number of agents in its subset.
-  std::vector<std::uint64_t> placement_pools;
+  /// See `placements_in_order`.
+  std::vector<Placement> placements;
 
   /// If final states need it: a part for each agent of the start, which its descendants inherit.
   std::optional<Partition> founders;

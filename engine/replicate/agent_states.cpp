@@ -168,15 +168,6 @@ void AgentStates::advance(const StepResult& result, std::uint32_t steps_done) {
   now_.swap(next_);
 }
 
-void AgentStates::count_moves_elsewhere(Agent alike, State from, State to, std::uint64_t count) {
-  knows_touched_ = false;
-  counts_[from] -= count;
-  counts_[to] += count;
-  for (PartTotals& totals : totals_) totals.move(alike, from, to, count);
-}
-
-void AgentStates::catch_up(std::span<const State> states) { std::ranges::copy(states, now_.begin() + chunk_agents); }
-
 void AgentStates::place(Agent agent, State to, std::uint32_t step) {
   move_at(agent, to, step,
           entry_times_.empty() && stay_start_times_.empty() ? 0 : StepClock(plan_.experiment.dt)(step));

@@ -62,11 +62,6 @@ class AgentStates {
   /// Makes the next states current. `steps_done` includes the step that made them.
   void advance(const StepResult& result, std::uint32_t steps_done);
 
-  /// For a stepper that keeps the states elsewhere. It tells the totals that so many agents moved who have the kind and
-  /// the groups of `alike`, and hands over the states themselves only when they are wanted.
-  void count_moves_elsewhere(Agent alike, State from, State to, std::uint64_t count);
-  void catch_up(std::span<const State> states);
-
   /// Moves the current states to the other of the two arrays, unless `now` is already that address.
   void return_to(const State* address);
 
@@ -130,6 +125,10 @@ class AgentStates {
   /// Adds to `head`, and returns the arrays that a checkpoint keeps after it. `restore` takes all in the same order.
   std::vector<ByteSpan> save(ByteWriter& head) const;
   void restore(ByteReader& reader);
+
+  /// Gives the agents these stages and, if the model has durations, these first steps of their stays. Nothing else
+  /// about them may have changed since the start.
+  void assume(std::span<const State> stages, std::span<const std::uint32_t> stay_starts);
 
   /// Includes every agent that is not in state 0, some perhaps twice. It is known only while they are few and every
   /// step has listed its moves.

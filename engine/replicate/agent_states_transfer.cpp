@@ -1,5 +1,5 @@
-// The ways in which a replicate's agents pass to another replicate: by a copy, through a checkpoint, or as a final
-// state.
+// The ways in which a replicate's agents pass to another replicate: by a copy, through a checkpoint, from a
+// device, or as a final state.
 #include <algorithm>
 #include <cmath>
 
@@ -59,6 +59,13 @@ void AgentStates::restore(ByteReader& reader) {
         std::as_writable_bytes(std::span(stay_starts_)), std::as_writable_bytes(std::span(stay_start_times_))}) {
     std::ranges::copy(reader.take(array.size()), array.begin());
   }
+}
+
+void AgentStates::assume(std::span<const State> stages, std::span<const std::uint32_t> stay_starts) {
+  for (Agent agent = 0; agent < plan_.agents; ++agent) {
+    if (stages[agent] != now()[agent]) move(agent, stages[agent], 0);
+  }
+  std::ranges::copy(stay_starts, stay_starts_.begin());
 }
 
 FinalState AgentStates::final_state(std::uint32_t steps_done) const {

@@ -6,6 +6,18 @@
 
 namespace stochata {
 
+FixedWeights fixed_infectiousness(const Plan& plan) {
+  if (plan.experiment.traits.infectiousness.empty()) return {};
+  // The finest power of two at which the whole population's weight fits in 63 bits.
+  int exponent = 0;
+  std::frexp(plan.infectiousness.high * plan.agents, &exponent);
+  FixedWeights fixed{.unit = std::ldexp(1.0, std::max(exponent - 63, -1000))};
+  for (const double weight : plan.experiment.traits.infectiousness) {
+    fixed.weights.push_back(static_cast<std::uint64_t>(std::ceil(weight / fixed.unit)));
+  }
+  return fixed;
+}
+
 PartTotals::PartTotals(const Plan& plan, const Memberships& memberships, const Partition& partition, bool weighed,
                        std::span<const std::uint8_t> part_bytes)
     : partition_(&memberships.of(partition)),
@@ -19,13 +31,9 @@ PartTotals::PartTotals(const Plan& plan, const Memberships& memberships, const P
     for (std::size_t part = 0; part < sizes.size(); ++part) totals_[part * states_] = sizes[part];
     return;
   }
-  // The finest power of two at which the whole population's weight fits in 63 bits.
-  int exponent = 0;
-  std::frexp(plan.infectiousness.high * plan.agents, &exponent);
-  unit_ = std::ldexp(1.0, std::max(exponent - 63, -1000));
-  for (const double weight : plan.experiment.traits.infectiousness) {
-    weights_.push_back(static_cast<std::uint64_t>(std::ceil(weight / unit_)));
-  }
+  FixedWeights fixed = fixed_infectiousness(plan);
+  unit_ = fixed.unit;
+  weights_ = std::move(fixed.weights);
   greatest_weight_ = std::ranges::max(weights_);
   for (Agent agent = 0; agent < agents; ++agent) put_in(agent, 0);
 }
@@ -50,9 +58,9 @@ void PartTotals::reset() {
   }
 }
 
-void PartTotals::move(Agent agent, State from, State to, std::uint64_t count) {
+void PartTotals::move(Agent agent, State from, State to) {
   std::uint64_t* const part = &totals_[partition_->part_of(agent) * states_];
-  const std::uint64_t weight = count * weight_of(agent);
+  const std::uint64_t weight = weight_of(agent);
   part[from] -= weight;
   part[to] += weight;
 }

@@ -8,6 +8,13 @@
 
 namespace stochata {
 
+/// The experiment's `traits.infectiousness` in fixed point. Each is rounded up, so that none above 0 becomes 0.
+struct FixedWeights {
+  double unit = 1;
+  std::vector<std::uint64_t> weights;
+};
+FixedWeights fixed_infectiousness(const Plan& plan);
+
 /// The agents in each state within each part of a partition, counted or weighed by their infectiousness. Weights are
 /// fixed-point integers, so that a total does not depend on the order of its changes.
 class PartTotals {
@@ -24,8 +31,7 @@ class PartTotals {
   /// The other is of the same partition, in another replicate.
   void copy_from(const PartTotals& other) { totals_ = other.totals_; }
 
-  /// Moves the agent, or so many of its part and weight.
-  void move(Agent agent, State from, State to, std::uint64_t count = 1);
+  void move(Agent agent, State from, State to);
   /// Takes an agent out before its part or its kind changes, and puts it back afterwards.
   void take_out(Agent agent, State state) { totals_[partition_->part_of(agent) * states_ + state] -= weight_of(agent); }
   void put_in(Agent agent, State state) { totals_[partition_->part_of(agent) * states_ + state] += weight_of(agent); }

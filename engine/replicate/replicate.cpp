@@ -31,13 +31,17 @@ RunShape shape_of(const Experiment& experiment, const StagedAutomaton& automaton
   return shape;
 }
 
+std::uint64_t setup_seed_of(const Experiment& experiment, const ReplicateOptions& options) {
+  return own_seed(experiment.setup_seed, experiment, options);
+}
+
 Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFactory& make_stepper,
                      const ReplicateOptions& options)
     : plan_(plan),
       experiment_(plan.experiment),
       source_(source),
       shape_(shape_of(experiment_, plan.automaton, options)),
-      setup_seed_(own_seed(experiment_.setup_seed, experiment_, options)),
+      setup_seed_(setup_seed_of(experiment_, options)),
       first_stored_(options.seed ? derived_seed(*options.seed, Purpose::initial_states, 0) >> 1 : 0),
       agent_states_(plan),
       stepper_(make_stepper({.plan = plan,
@@ -86,10 +90,7 @@ void Replicate::start(std::uint32_t number) {
 }
 
 void Replicate::draw_first_states() {
-  const bool fixed = experiment_.initial.fixed;
-  place_initial_agents(
-      plan_, SetupRandom(fixed ? experiment_.setup_seed : setup_seed_, Purpose::initial_states, fixed ? 0 : number_),
-      agent_states_);
+  place_initial_agents(plan_, setup_seed_, number_, agent_states_);
   for (auto& [layer, partners] : agent_states_.partners()) {
     partners.start(experiment_.population->agents, SetupRandom(shape_.seed, Purpose::partnerships, number_, 0, layer));
   }
@@ -100,7 +101,7 @@ std::uint64_t Replicate::step() {
   std::uint64_t cost = 0;
   if (!at_rest_) {
     intervene();
-    const bool steps = calls_stepper();
+    const bool steps = !may_skip_steps_ || can_move();
     if (steps) {
       take_step();
       cost = result_.listed ? cost_of_listed_move * (result_.movers.size() + result_.events) : plan_.agents;
@@ -213,7 +214,6 @@ std::vector<ByteSpan> Replicate::save(ByteWriter& head) {
   head.array<std::byte>(draws_->save());
   if (experiment_.continuous) head.array<double>(result_.transmission_times);
   stepper_->save(head);
-  stepper_->fetch_states();
   tracer_.save(head);
   std::vector<ByteSpan> parts = agent_states_.save(head);
   parts.insert(parts.begin(), head.bytes());
@@ -239,6 +239,26 @@ void Replicate::restore(ByteSpan saved) {
   stepper_->states_changed();
 }
 
+ReplicateImage Replicate::image() {
+  const std::span<const std::uint32_t> starts = agent_states_.stay_starts();
+  return {.step = step_,
+          .stages = {agent_states_.now(), agent_states_.now() + plan_.agents},
+          .stay_starts = {starts.begin(), starts.begin() + (starts.empty() ? 0 : plan_.agents)},
+          .flows = flows_,
+          .statuses = timetable_.statuses(),
+          .draws = draws_->save()};
+}
+
+void Replicate::assume(const ReplicateImage& image) {
+  step_ = image.step;
+  flows_ = image.flows;
+  timetable_.statuses() = image.statuses;
+  draws_->restore(image.draws);
+  agent_states_.assume(image.stages, image.stay_starts);
+  count_reported_states();
+  stepper_->states_changed();
+}
+
 void Replicate::intervene() {
   if (timetable_.empty() || std::exchange(intervened_, true)) return;
   timetable_.begin_step(step_, counts_);
@@ -252,10 +272,8 @@ void Replicate::intervene() {
     const auto& move = experiment_.interventions[index].move;
     if (!move) continue;
     if (const auto portion = timetable_.portion_due(index, step_)) {
-      MoveDraws draws{.rounding = SetupRandom(setup_seed_, Purpose::move_rounding, number_, step_, index),
-                      .choice = SetupRandom(setup_seed_, Purpose::moves, number_, step_, index)};
-      stepper_->fetch_states();
-      flows_[column] += move_agents(plan_, *move, *portion, draws, step_, agent_states_);
+      flows_[column] +=
+          move_agents(plan_, *move, *portion, {setup_seed_, Purpose::moves, number_, step_, index}, agent_states_);
       stepper_->states_changed();
     }
     ++column;
@@ -282,7 +300,6 @@ void Replicate::count_reported_states() {
 }
 
 std::span<const State> Replicate::states() {
-  stepper_->fetch_states();
   const std::vector<State>& reported = plan_.automaton.reported;
   if (reported.size() == counts_.size()) return {agent_states_.now(), plan_.agents};
   ByteTable table{};
@@ -318,10 +335,7 @@ void Replicate::report(Observer& observer) {
   result_.transmissions.clear();
   result_.transmission_times.clear();
   if (!done()) return;
-  if (recording.final_state) {
-    stepper_->fetch_states();
-    observer.record_final_state(agent_states_.final_state(step_));
-  }
+  if (recording.final_state) observer.record_final_state(final_state());
   if (!agent_states_.entry_times().empty()) observer.record_entry_times(agent_states_.entry_times());
   observer.finish(agent_states_.first_entry());
 }

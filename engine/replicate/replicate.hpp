@@ -25,6 +25,19 @@ struct ReplicateOptions {
 
 RunShape shape_of(const Experiment& experiment, const StagedAutomaton& automaton, const ReplicateOptions& options);
 
+/// The seed of their initial agents, moves and infectors.
+std::uint64_t setup_seed_of(const Experiment& experiment, const ReplicateOptions& options);
+
+/// All that a replicate holds between two steps, if it has only the features that a device handles.
+struct ReplicateImage {
+  std::uint32_t step = 0;
+  std::vector<State> stages;
+  std::vector<std::uint32_t> stay_starts;  ///< see `AgentStates`
+  std::vector<std::uint64_t> flows;        ///< since the last row
+  std::vector<Timetable::Status> statuses;
+  std::vector<std::byte> draws;  ///< what `Draws::save` gives
+};
+
 /// One trajectory, a step at a time. Its arrays and tables then serve the next, which makes that cheap to start.
 class Replicate {
  public:
@@ -52,9 +65,6 @@ class Replicate {
   /// Applies the interventions of the coming step, which `step` does unless this did. A `step` must follow.
   void intervene();
 
-  /// After `intervene`: whether the coming step needs the stepper, which it may not if no agent can move.
-  bool calls_stepper() const { return !at_rest_ && (!may_skip_steps_ || can_move()); }
-
   /// Returns roughly the cost of the step, in agents of a dense step.
   std::uint64_t step();
 
@@ -75,6 +85,12 @@ class Replicate {
   /// All that is needed to go on, after a `report`. The parts point into `head` and into the replicate.
   std::vector<ByteSpan> save(ByteWriter& head);
   void restore(ByteSpan saved);
+
+  ReplicateImage image();
+  /// After a `start` of the same replicate.
+  void assume(const ReplicateImage& image);
+
+  FinalState final_state() const { return agent_states_.final_state(step_); }
 
   /// The steps that a saved replicate had done.
   static std::uint64_t steps_in(ByteSpan saved) { return ByteReader(saved).number(); }

@@ -4,20 +4,15 @@
 #include <cstdint>
 
 #include <stochata/engine/replicate/agent_states.hpp>
-#include <stochata/rng/setup_random.hpp>
+#include <stochata/engine/replicate/choice.hpp>
 
 namespace stochata {
 
 /// Expects everyone in state 0.
-void place_initial_agents(const Plan& plan, SetupRandom random, AgentStates& agent_states);
+void place_initial_agents(const Plan& plan, std::uint64_t seed, std::uint32_t replicate, AgentStates& agent_states);
 
-struct MoveDraws {
-  SetupRandom rounding;  ///< for how many agents are moved
-  SetupRandom choice;    ///< for which
-};
-
-/// Moves them before the step of that number, and returns how many they are.
-std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& portion, MoveDraws& draws,
-                          std::uint32_t step, AgentStates& agent_states);
+/// Moves them before the choice's step, and returns how many they are.
+std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& portion, const ChoiceAddress& choice,
+                          AgentStates& agent_states);
 
 }  // namespace stochata

@@ -46,7 +46,7 @@ std::span<const double> StepLaw::thresholds(Agent agent, State state, std::vecto
   if (room.size() < 2 * exits.size()) room.resize(2 * exits.size());
   double* const forces = room.data() + exits.size();
   for (std::size_t i = 0; i < exits.size(); ++i) forces[i] = force_on(agent, exits[i]);
-  cumulate(exits, forces, forces, room.data());
+  cumulate(exits.data(), exits.size(), forces, forces, room.data());
   return {room.data(), exits.size()};
 }
 

@@ -2,7 +2,6 @@
 // and bring the rest here.
 #pragma once
 
-#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -13,15 +12,14 @@
 
 namespace stochata {
 
-/// An agent fires the first exit whose cumulative probability, times 2^32, exceeds its word plus this fraction. The
-/// fraction matters once in 2^32 decisions, and keeps a smaller probability than that from becoming 0.
+/// The random fraction that is added to an agent's word; see `needs_fraction`.
 struct Dither {
   std::uint64_t seed = 0;
   std::uint32_t replicate = 0;
 
   double operator()(std::uint32_t step, Agent agent) const {
     const auto block = philox_block(philox_key(seed), address(Purpose::dither, replicate, step, agent));
-    return static_cast<double>((std::uint64_t{block[0]} << 32 | block[1]) >> 11) * 0x1p-53;
+    return fraction_from(block[0], block[1]);
   }
 };
 
@@ -30,10 +28,8 @@ inline std::size_t exits_passed(std::span<const double> cumulative, std::uint32_
                                 std::uint32_t step, Agent agent) {
   std::size_t passed = 0;
   for (const double probability : cumulative) {
-    const double room = probability * 0x1p32 - word;
-    // Whether it lies from 0 to 1, in one test. The ends count, since a tiny room is lost in the subtraction.
-    const double fraction = std::abs(room - 0.5) <= 0.5 ? dither(step, agent) : 0;
-    passed += room <= fraction;
+    const double room = room_above(word, probability);
+    passed += room <= (needs_fraction(room) ? dither(step, agent) : 0);
   }
   return passed;
 }

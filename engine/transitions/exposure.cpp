@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <stochata/models/law.hpp>
+
 namespace stochata {
 
 namespace {
@@ -97,8 +99,8 @@ void Exposure::sum_groups(std::size_t layer, std::uint32_t channel) {
 double Exposure::in_group(std::size_t layer, std::uint32_t channel, std::uint32_t group, double own_weight) const {
   const MixingSums& sums = mixing_sums_[layer][channel];
   const PartTotals* const totals = agent_states_.mixing_totals(layer);
-  const double within = mixings_[layer].within[group] * std::max(0.0, sums.members[group] - own_weight);
-  return (sums.others[group] + within) * (totals ? totals->unit() : 1);
+  return exposure_in_group(sums.others[group], mixings_[layer].within[group], sums.members[group], own_weight) *
+         (totals ? totals->unit() : 1);
 }
 
 double Exposure::of_agent(Agent agent, State state, std::uint32_t channel) const {
@@ -118,11 +120,12 @@ double Exposure::of_agent(Agent agent, State state, std::uint32_t channel) const
         },
         [&](const ListsContacts auto& lists) {
           if (plan_.experiment.traits.infectiousness.empty()) {
-            lists.for_each_contact(agent, step_,
-                                   [&](Agent other, double weight) { sum += weight * by[states[other]]; });
+            lists.for_each_contact(
+                agent, step_, [&](Agent other, double weight) { sum += contact_term(weight, by[states[other]], 1); });
           } else {
             lists.for_each_contact(agent, step_, [&](Agent other, double weight) {
-              if (by[states[other]] > 0) sum += weight * by[states[other]] * memberships.infectiousness_of(other);
+              const double of_state = by[states[other]];
+              if (of_state > 0) sum += contact_term(weight, of_state, memberships.infectiousness_of(other));
             });
           }
         });

@@ -3,8 +3,8 @@
 //   its susceptibility × Σ over layers (the layer's weight × Σ over its contacts there (the contact's term)),
 //
 // where a contact's term is the weight of the tie × the channel's weight for the contact's state × the contact's own
-// infectiousness. This is the exact number. dense/estimator.hpp and the frontier stepper screen agents by estimates
-// of it, so a new factor must enter those too; the property test of the steppers fails until it does.
+// infectiousness. This is the exact number. dense/estimator.hpp, the frontier stepper and a device screen agents by
+// estimates of it, so a new factor must enter those too; the property tests of the steppers fail until it does.
 #pragma once
 
 #include <cstdint>

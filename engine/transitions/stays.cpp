@@ -66,7 +66,7 @@ Stay stay_of_kind(const Ways& ways, std::uint32_t kind, std::span<const double> 
     if (literal) stay.literal_share += forces.back();
   }
   std::vector<double> chances(ways.size());
-  cumulate(exits, forces.data(), forces.data(), chances.data());
+  cumulate(exits.data(), exits.size(), forces.data(), forces.data(), chances.data());
   for (std::size_t i = chances.size(); i-- > 1;) chances[i] -= chances[i - 1];
   stay.mean = dt * mean_steps(ways, chances);
   stay.continuous_mean = dt * mean_steps(ways, forces);

@@ -129,6 +129,7 @@ Writer::Writer(const std::string& path, const std::string& format, int format_ve
   root_.set_text("format", format);
   root_.set_integer("format_version", format_version);
   root_.set_integer("stream_version", stream_version);
+  root_.set_integers("stream_versions", {stream_version});
   root_.set_text("version", STOCHATA_VERSION);
 }
 

@@ -134,6 +134,10 @@ void Group::set_integer(const std::string& attribute, std::int64_t value) const 
   write_attribute(handle_, attribute, H5T_NATIVE_INT64, {}, &value);
 }
 
+void Group::set_integers(const std::string& attribute, const std::vector<std::int64_t>& values) const {
+  write_attribute(handle_, attribute, H5T_NATIVE_INT64, {values.size()}, values.data());
+}
+
 void Group::set_number(const std::string& attribute, double value) const {
   write_attribute(handle_, attribute, H5T_NATIVE_DOUBLE, {}, &value);
 }
@@ -151,8 +155,10 @@ Names Group::texts(const std::string& attribute) const {
   return take_texts(read_attribute<char*>(handle_, attribute, text_type(handle_).id()));
 }
 
-std::int64_t Group::integer(const std::string& attribute) const {
-  return read_attribute<std::int64_t>(handle_, attribute, H5T_NATIVE_INT64)[0];
+std::int64_t Group::integer(const std::string& attribute) const { return integers(attribute)[0]; }
+
+std::vector<std::int64_t> Group::integers(const std::string& attribute) const {
+  return read_attribute<std::int64_t>(handle_, attribute, H5T_NATIVE_INT64);
 }
 
 double Group::number(const std::string& attribute) const {

@@ -141,11 +141,13 @@ class Group {
   void set_text(const std::string& attribute, const std::string& value) const;
   void set_texts(const std::string& attribute, const Names& values) const;
   void set_integer(const std::string& attribute, std::int64_t value) const;
+  void set_integers(const std::string& attribute, const std::vector<std::int64_t>& values) const;
   void set_number(const std::string& attribute, double value) const;
   bool has_attribute(const std::string& attribute) const;
   std::string text(const std::string& attribute) const;
   Names texts(const std::string& attribute) const;  ///< empty if absent, which is how an empty list is stored
   std::int64_t integer(const std::string& attribute) const;
+  std::vector<std::int64_t> integers(const std::string& attribute) const;
   double number(const std::string& attribute) const;
 
   /// An axis is a list of labels or numbers (a dimension scale), and is read like any other array.
@@ -190,7 +192,7 @@ class Group {
 };
 
 /// A new file, which replaces `path` on `commit` as an OutputFile does. Its root starts with the attributes `format`
-/// (which begins with "stochata"), `format_version`, `stream_version` and `version`.
+/// (which begins with "stochata"), `format_version`, `stream_version`, `stream_versions` and `version`.
 class Writer {
  public:
   Writer(const std::string& path, const std::string& format, int format_version,

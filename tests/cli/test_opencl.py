@@ -51,11 +51,24 @@ POPULATIONS = {
     "lattice": 'kind = "lattice"\nwidth = 27\nheight = 21\nneighbours = 8',
     "bounded": 'kind = "lattice"\nwidth = 27\nheight = 21\nperiodic = false',
     "hubs": 'kind = "barabasi-albert"\nsize = 1001\nmean_degree = 12',
+    "town": """sizes = [100, 203]
+layers = [
+  { kind = "households", size_shares = [3, 3, 2], weight = 2 },
+  { kind = "groups", matrix = [[2, 1], [1, 3]] },
+  { kind = "network", file = "edges.txt", weighted = true, directed = true },
+  { kind = "temporal", file = "meetings.txt", columns = ["time", "source", "target"], window = 1, loop = true },
+]
+[agents]
+infectiousness = { distribution = "gamma", mean = 1, sd = 0.5 }
+[[interventions]]
+at = 1
+move = { from = "S", to = "R", count = 9, choose = "highest-degree" }""",
     "many-groups": f'kind = "groups"\nsizes = {[3] * 210}\nmatrix = {np.eye(210).tolist()}',
 }
-DEVICE = ["--backend", "opencl"]
+DEVICE = ["--backend", "opencl:0"]
 # Invalid accesses are always reported. --uninitialized is left out: it forgets a buffer that is written in part.
 OCLGRIND = ["oclgrind", "--data-races", "--check-api", "--log", "findings.txt"]
+DURATION = ["--set", "model.transitions.1={from='E', to='I', duration=1.6}"]
 RUN = ["run", "hubs.toml", "-o", "out.h5"]
 
 
@@ -63,6 +76,8 @@ RUN = ["run", "hubs.toml", "-o", "out.h5"]
 def scenarios(stochata):
     for name, population in POPULATIONS.items():
         stochata.write(f"{name}.toml", MODEL + population)
+    stochata.write("edges.txt", "".join(f"{agent} {(agent * 7 + 1) % 303} 0.{agent + 1}\n" for agent in range(303)))
+    stochata.write("meetings.txt", "".join(f"{agent % 3} {agent} {(agent * 5 + 2) % 303}\n" for agent in range(303)))
 
 
 @pytest.mark.parametrize(
@@ -70,27 +85,31 @@ def scenarios(stochata):
     [
         ["run", "groups.toml", "--set", "output.agents=true"],
         ["run", "hubs.toml", "--rng", "threefry4x32", "--set", "output.final_state=true"],
+        ["compare", "town.toml", "--rng", "ap", "--rng", "xorshift32", *DURATION],
         ["compare", "lattice.toml", "--rng", "threefry4x32", "--set", "output.transmissions=true"],
         ["compare", "groups.toml", "--versus", "parameters.beta=0.2", "--replicates", "auto", "--max-replicates", 30],
         ["sweep", "bounded.toml", "--vary", "parameters.beta=0.1,0.3"],
     ],
 )
 def test_a_job_gives_the_same_file_and_says_where_it_ran(stochata, job):
-    assert "OpenCL" not in stochata(*job, "-o", "cpu.h5", "--backend", "cpu").stderr
-    assert "Using OpenCL device 0, " in stochata(*job, "-o", "device.h5", "--backend", "opencl:0").stderr
+    processor = stochata(*job, "-o", "cpu.h5", "--backend", "cpu")
+    device = stochata(*job, "-o", "device.h5", *DEVICE)
+    assert "OpenCL" not in processor.stderr and "Using OpenCL device 0, " in device.stderr
+    assert device.stdout.replace("device.h5", "cpu.h5") == processor.stdout
     stochata.assert_same_files("cpu.h5", "device.h5")
 
 
-def test_shards_from_a_device_and_the_processor_merge(stochata):
-    stochata("run", "hubs.toml", "-o", "expected.h5", env={"STOCHATA_STEPPER": "reference"})
-    for index, backend in enumerate(["opencl", "cpu", "opencl"]):
-        stochata("run", "hubs.toml", "--shard", f"{index}/3", "-o", f"{index}.h5", "--backend", backend)
+@pytest.mark.parametrize("rng", ["philox4x32", "threefry4x32", "ap:reuse=3", "xorshift32", "lfsr32"])
+def test_shards_from_a_device_and_the_processor_merge(stochata, rng):
+    stochata("run", "hubs.toml", "--rng", rng, "-o", "expected.h5", env={"STOCHATA_STEPPER": "reference"})
+    for index, backend in enumerate(["opencl:0", "cpu", "opencl:0"]):
+        stochata("run", "hubs.toml", "--rng", rng, "--shard", f"{index}/3", "-o", f"{index}.h5", "--backend", backend)
     stochata("merge", "0.h5", "1.h5", "2.h5", "-o", "merged.h5")
     stochata.assert_same_files("merged.h5", "expected.h5")
 
 
 @pytest.mark.parametrize(
-    ("stop", "next_backend"), [(signal.SIGKILL, "opencl"), (signal.SIGINT, "cpu"), (signal.SIGTERM, "opencl")]
+    ("stop", "next_backend"), [(signal.SIGKILL, "opencl:0"), (signal.SIGINT, "cpu"), (signal.SIGTERM, "opencl:0")]
 )
 def test_a_job_is_stopped_and_resumed(stochata, stop, next_backend):
     run = ["run", "groups.toml", "--set", "run.steps=6000", "--set", "output.every=100", "--replicates", "4"]
@@ -107,17 +126,9 @@ def test_a_job_is_stopped_and_resumed(stochata, stop, next_backend):
         (["run", "--set", "run.time=continuous"], "continuous time"),
         (["run", "--set", "output.transmissions=true"], "output.transmissions"),
         (["run", "--set", "output.first_entry=true"], "output.first_entry"),
-        (["run", "--set", "model.transitions.3={from='R', to='S', duration=3}"], "has a duration"),
-        (
-            ["run", "--set", "population={size=50, layers=[{kind='well-mixed'}, {kind='erdos-renyi', mean_degree=2}]}"],
-            "several layers",
-        ),
-        (["run", "--set", "population={kind='network', file='edges.txt', weighted=true}"], "has weights"),
-        (
-            ["run", "--set", "population={kind='network', file='edges.txt'}", "--set", "agents.infectiousness=2"],
-            "differ",
-        ),
-        (["compare", "--rng", "ap"], "does not have the source ap"),
+        (["run", "--set", "population={kind='partnerships', size=50, mean_degree=1, duration=3}"], "partnerships"),
+        (["run", "--set", "model.transitions.0.at_least=2"], "is a response"),
+        (["compare", "--rng", "ap-prng"], "does not have the source ap-prng"),
         (["compare", "--rng", "threefry4x32", "--reference", "ars5"], "does not have the source ars5"),
         (["compare", "--reference", "continuous"], "continuous time"),
         (["compare", "--versus", "run.rng=lehmer"], "does not have the source lehmer"),
@@ -125,15 +136,31 @@ def test_a_job_is_stopped_and_resumed(stochata, stop, next_backend):
     ],
 )
 def test_what_it_does_not_handle_is_refused_by_name(stochata, job, named):
-    stochata.write("edges.txt", "".join(f"{agent} {agent + 1} 0.5\n" for agent in range(60)))
     message = stochata.refuses(job[0], "lattice.toml", *job[1:], *DEVICE, "-o", "out.h5")
     assert named in message and "the opencl backend" in message and "leave out --backend" in message
     assert not list(stochata.folder.glob("out.h5*"))
 
 
-def test_it_warns_where_the_processor_would_do_much_of_the_work(stochata):
-    assert "210 groups and kinds" in stochata("run", "many-groups.toml", *DEVICE, "-o", "out.h5").stderr
-    assert "will gain little" not in stochata(*RUN, *DEVICE).stderr
+@pytest.mark.parametrize(("name", "named"), [("measles-towns", "births"), ("test-and-trace", "traces contacts")])
+def test_gallery_models_that_it_does_not_handle(stochata, root, name, named):
+    scenario = root / f"scenarios/gallery/{name}.toml"
+    message = stochata.refuses("run", scenario, "--set", "run.time=discrete", *DEVICE, "-o", "out.h5")
+    assert named in message and "the opencl backend" in message
+
+
+def test_without_a_number_it_takes_only_a_gpu(stochata):
+    if "(a GPU)" in stochata.refuses(*RUN, "--backend", "opencl:99"):
+        assert "(a GPU)" in stochata(*RUN, "--backend", "opencl").stderr
+    else:
+        message = stochata.refuses(*RUN, "--backend", "opencl")
+        assert "takes a GPU" in message and "\n  opencl:0  " in message
+
+
+def test_nvidias_library_without_its_file_gets_the_remedy(stochata, faults):
+    library = faults.environment()["LD_PRELOAD"]  # any library will do
+    (stochata.folder / "libnvidia-opencl.so.1").symlink_to(library)
+    without = {"OCL_ICD_VENDORS": str(stochata.folder), "LD_LIBRARY_PATH": str(stochata.folder)}
+    assert "/etc/OpenCL/vendors/nvidia.icd" in stochata(*RUN, "--backend", "opencl", env=without, status=2).stderr
 
 
 @pytest.mark.parametrize("backend", ["gpu", "opencl:", "opencl:-1", "opencl:0x", "opencl0", ""])
@@ -166,9 +193,8 @@ def test_a_device_that_cannot_serve_is_refused_before_the_run(stochata, options,
     assert not list(stochata.folder.glob("out.h5*"))
 
 
-def findings_of_oclgrind(stochata, name, *options):
-    run = ["run", f"{name}.toml", "--set", "run.steps=4", "--replicates", 2]
-    run += ["--rng", "threefry4x32" if name == "hubs" else "philox4x32"]
+def findings_of_oclgrind(stochata, name, *options, more=()):
+    run = ["run", f"{name}.toml", "--set", "run.steps=4", "--set", "run.replicates=2", *more]
     done = stochata(*run, *DEVICE, "-o", "device.h5", launcher=[*OCLGRIND, *options])
     assert "Oclgrind" in done.stderr
     if not (findings := (stochata.folder / "findings.txt").read_text()):
@@ -178,9 +204,28 @@ def findings_of_oclgrind(stochata, name, *options):
 
 
 @needs_oclgrind
-@pytest.mark.parametrize("name", POPULATIONS)
-def test_oclgrind_finds_no_race_or_invalid_access(stochata, name):
-    assert findings_of_oclgrind(stochata, name) == ""
+@pytest.mark.parametrize(
+    ("name", "more"),
+    [
+        ("groups", ["--replicates", 35, "--set", "population.sizes=[50, 93]"]),
+        ("lattice", ["--rng", "xorshift32"]),
+        ("bounded", ["--rng", "ap:hidden=3,symbols=2,share=7,reconfigure=3", "--set", "output.final_state=true"]),
+        ("hubs", ["--rng", "threefry4x32", "--set", "initial.S.count=5"]),
+        ("town", ["--rng", "ap", *DURATION]),
+        ("many-groups", ["--rng", "lfsr32"]),
+    ],
+)
+def test_oclgrind_finds_no_race_or_invalid_access(stochata, name, more):
+    assert findings_of_oclgrind(stochata, name, more=more) == ""
+
+
+@needs_oclgrind
+def test_a_device_with_little_memory_takes_smaller_batches(stochata):
+    """The first steps of the stays take 4 bytes for each agent of each replicate, which is more than it has for all."""
+    memory, agents, replicates = 120_000, 533, 60
+    assert 4 * agents * replicates > memory
+    more = [*DURATION, "--replicates", replicates, "--set", "run.steps=2"]
+    assert findings_of_oclgrind(stochata, "groups", "--global-mem-size", str(memory), more=more) == ""
 
 
 @needs_oclgrind
@@ -202,7 +247,7 @@ def test_rng_bench(stochata):
         ("philox4x32", True),
         ("threefry4x32", True),
     ]
-    assert "does not have the source ars5" in stochata.refuses("rng", "bench", "ars5", *DEVICE)
+    assert "writes no raw stream of ars5" in stochata.refuses("rng", "bench", "ars5", *DEVICE)
 
 
 @pytest.mark.skipif(not Path("/usr/include/CL/opencl.hpp").exists(), reason="OpenCL's C++ header is not installed")

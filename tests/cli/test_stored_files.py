@@ -22,9 +22,6 @@ def assert_same_arrays(stochata, new, old, names):
             np.testing.assert_equal(ours[name][()], theirs[name][()])
 
 
-RUN_ARRAYS = ["counts", "flows", "group_counts", "agent_state", "first_entry", "transmissions/source"]
-
-
 def test_a_run_reads_as_it_did(stochata):
     with h5py.File(stochata.folder / "run.h5") as file:
         counts, events = file["counts"][()], len(file["transmissions/event"])
@@ -34,11 +31,11 @@ def test_a_run_reads_as_it_did(stochata):
     assert [int(row.split(",")[3]) for row in stochata("export", "run.h5").stdout.split()[1:]] == list(counts.flat)
 
 
-def test_its_scenario_gives_the_same_trajectories(stochata):
+def test_its_scenario_runs_again(stochata):
     with h5py.File(stochata.folder / "run.h5") as file:
         stochata.write("recorded.toml", file.attrs["scenario"])
     stochata("run", "recorded.toml", "-o", "again.h5")
-    assert_same_arrays(stochata, "again.h5", "run.h5", RUN_ARRAYS)
+    assert_same_arrays(stochata, "again.h5", "run.h5", ["time", "state", "transition", "group", "group_size", "agent"])
 
 
 @pytest.mark.parametrize("name", ["run", "comparison", "sweep"])

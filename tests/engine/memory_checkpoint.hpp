@@ -16,7 +16,7 @@ class MemoryCheckpoint final : public Checkpoint {
     std::vector<std::byte> state;
   };
 
-  std::uint32_t begin_ensemble() override { return 0; }
+  std::uint32_t begin_ensemble(std::uint64_t /*entries*/) override { return 0; }
   std::uint64_t entries_kept(const Key& key) override {
     return kept[key].batches.empty() ? 0 : kept[key].batches.back().first;
   }

@@ -3,7 +3,8 @@
 #include <set>
 
 #include <stochata/base/input_error.hpp>
-#include <stochata/hardware/ap/sources/ranks.hpp>
+#include <stochata/hardware/ap/sources/draws.hpp>
+#include <stochata/hardware/ap/sources/options.hpp>
 
 #include "support/simd_targets.hpp"
 #include "support/small_experiments.hpp"
@@ -102,27 +103,26 @@ TEST_CASE("Fresh tables at each step, or a stream for each agent, make the agent
   }
 }
 
-TEST_CASE("Tables are uniform permutations, whose first rows do not depend on their length") {
-  constexpr std::size_t owners = 4001;
-  std::vector<std::uint8_t> expected;
-  on_every_simd_target([&] {
-    std::vector<std::uint8_t> whole(256 * owners), start(21 * owners);
-    draw_ranks({1, 2}, {}, owners, 256, whole.data());
-    draw_ranks({1, 2}, {}, owners, 21, start.data());
-    if (expected.empty()) expected = whole;
-    CHECK(whole == expected);
-    CHECK(std::equal(start.begin(), start.end(), whole.begin()));
-  });
+TEST_CASE("Tables are permutations, and each symbol's rank is uniform") {
+  constexpr std::uint32_t agents = 4001;
+  LargeVector<std::uint8_t> ranks;  // symbol × agent
+  write_ap_tables(ApOptions().broadcast(), {.seed = 1, .agents = agents, .leavable = {true}}, 0, ranks);
   std::vector<double> cells(256 * 256);
-  std::set<std::size_t> owned;
-  for (std::size_t i = 0; i < expected.size(); ++i) {
-    ++cells[i / owners * 256 + expected[i]];
-    if (i % owners < 70 || i % owners == owners - 1) owned.insert(i % owners * 256 + expected[i]);
+  std::vector<bool> owned(256 * agents);
+  for (std::size_t i = 0; i < owned.size(); ++i) {
+    ++cells[i / agents * 256 + ranks[i]];
+    owned[i % agents * 256 + ranks[i]] = true;
   }
-  CHECK(owned.size() == 71 * 256);
+  CHECK(std::ranges::count(owned, false) == 0);
   double chi_square = 0;
-  for (const double seen : cells) chi_square += std::pow(seen - owners / 256.0, 2) / (owners / 256.0);
+  for (const double seen : cells) chi_square += std::pow(seen - agents / 256.0, 2) / (agents / 256.0);
   CHECK(std::abs(chi_square - 255 * 256) < 4 * 256 * std::sqrt(2.0));
+}
+
+TEST_CASE("ap's memory is a few bytes an agent, whatever its hidden states and the steps") {
+  const RunShape shape{.agents = 1 << 20, .steps = 10'000, .leavable = {true, true, true}};
+  CHECK(make_source("ap")->bytes(shape) == 5 << 20);
+  CHECK(make_source("ap:hidden=64,symbols=2,reuse=10")->bytes(shape) == 7 << 20);
 }
 
 TEST_CASE("ap's options shape its words") {

@@ -72,9 +72,35 @@ TEST_CASE_FIXTURE(Kept, "A checkpoint of another job or format is refused, and k
   CHECK_THROWS_WITH_AS(CheckpointFolder{resuming}, doctest::Contains(R"("seed = 1" where this run has "seed = 2")"),
                        InputError);
   CheckpointFolder({.path = fresh.path, .job = resuming.job}).discard();
-  CHECK(CheckpointFolder::job_in(fresh.path) == fresh.job);
+  CHECK(CheckpointFolder::job_in(fresh.path)->text == fresh.job);
   std::ofstream(fresh.path + "/job") << "stochata-checkpoint 99 stream 1\n";
   CHECK_THROWS_WITH_AS(CheckpointFolder{resuming}, doctest::Contains("stochata-checkpoint 99"), InputError);
+}
+
+TEST_CASE_FIXTURE(Kept,
+                  "A checkpoint of stream version 1 keeps only its finished replicates, however often it resumes") {
+  constexpr Checkpoint::Key finished{.replicate = 0}, unfinished{.replicate = 1};
+  {
+    CheckpointFolder earlier(fresh);
+    earlier.add_entries(unfinished, 3, bytes_of("old "));
+    earlier.add_entries(finished, 5, bytes_of("whole"));
+    earlier.keep_state(unfinished, {bytes_of("old state")});
+  }
+  std::ofstream(fresh.path + "/job") << "stochata-checkpoint 1 stream 1\n" << fresh.job;
+  for (const std::uint64_t entries : {0, 2}) {
+    CheckpointFolder checkpoint(resuming);
+    checkpoint.begin_ensemble(5);
+    CHECK(checkpoint.began_under() == 1);
+    CHECK(checkpoint.kept_earlier_replicates());
+    CHECK(checkpoint.entries_kept(finished) == 5);
+    CHECK(checkpoint.entries_kept(unfinished) == entries);
+    CHECK(text_of(checkpoint.state_kept(unfinished)) == (entries == 0 ? "" : "new state"));
+    if (entries > 0) checkpoint.replay(unfinished, [](ByteSpan batch) { CHECK(text_of(batch) == "new"); });
+    if (entries == 0) checkpoint.add_entries(unfinished, 2, bytes_of("new"));
+    checkpoint.keep_state(unfinished, {bytes_of("new state")});
+  }
+  std::ofstream(fresh.path + "/job") << "stochata-checkpoint 1 stream 99\n" << fresh.job;
+  CHECK_THROWS_WITH_AS(CheckpointFolder{resuming}, doctest::Contains("use the version that wrote it"), InputError);
 }
 
 TEST_CASE_FIXTURE(Kept, "A second run leaves the first one's checkpoint alone") {

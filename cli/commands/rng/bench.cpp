@@ -5,7 +5,7 @@
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/simd.hpp>
 #include <stochata/engine/backend.hpp>
-#include <stochata/engine/opencl/generators.hpp>
+#include <stochata/engine/opencl/block_writer.hpp>
 #include <stochata/io/json.hpp>
 #include <stochata/io/sources/registry.hpp>
 #include <stochata/io/sources/word_streams.hpp>
@@ -37,8 +37,7 @@ struct Rates {
 /// processor's.
 Work filling_on(opencl::Device& device, const std::string& name) {
   constexpr std::size_t blocks = 1 << 20;
-  const auto writer =
-      std::make_shared<opencl::BlockWriter>(device, opencl::cipher_of(*make_source(name), name), blocks);
+  const auto writer = std::make_shared<opencl::BlockWriter>(device, name, blocks);
   writer->write({1, 0, 0, 0}, {});
   const std::vector<std::uint32_t> words = writer->read();
   std::vector<std::uint32_t> expected(words.size());
@@ -52,7 +51,7 @@ Work filling_on(opencl::Device& device, const std::string& name) {
 
 Rates measure_on(opencl::Device& device, const BenchSettings& settings) {
   Rates rates{.names = settings.names, .device = device.description};
-  if (rates.names.empty()) rates.names.assign(opencl::source_names.begin(), opencl::source_names.end());
+  if (rates.names.empty()) rates.names.assign(opencl::block_generators.begin(), opencl::block_generators.end());
   std::vector<Work> works;
   works.reserve(rates.names.size());
   for (const std::string& name : rates.names) works.push_back(filling_on(device, name));

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace stochata {
 
 ApOptions ApOptions::from(SourceOptions& options) {
@@ -18,6 +20,17 @@ ApOptions ApOptions::from(SourceOptions& options) {
   ap.hidden = options.integer("hidden", 1, 1, most_hidden);
   ap.reuse = options.integer("reuse", 1, 1, UINT32_MAX);
   return ap;
+}
+
+Broadcast ApOptions::broadcast() const {
+  return {.reconfigure = static_cast<std::uint32_t>(std::min<std::uint64_t>(reconfigure, UINT32_MAX)),
+          .share = static_cast<std::uint32_t>(share),
+          .symbols = symbols,
+          .hidden = hidden,
+          .reuse = reuse,
+          .shared_tables = shared_tables,
+          .round_to_nearest = round_to_nearest,
+          .twins = twins};
 }
 
 std::uint32_t replicates_in_a_set(std::string_view specification) {

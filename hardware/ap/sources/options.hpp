@@ -3,13 +3,14 @@
 #include <cstdint>
 #include <string_view>
 
+#include <stochata/rng/broadcast.hpp>
 #include <stochata/rng/source_options.hpp>
 
 namespace stochata {
 
 /// The options of the source `ap`, in which every agent is a Markov chain on a shared stream of symbols.
 struct ApOptions {
-  /// An agent's tables grow with its hidden states, and its circuit with their square: more would not fit in a core.
+  /// An agent's circuit grows with the square of its hidden states: more would not fit in a core.
   static constexpr unsigned most_hidden = 64;
 
   std::uint64_t reconfigure = 1'000'000;  ///< steps between fresh tables
@@ -24,6 +25,9 @@ struct ApOptions {
   bool twins = false;
 
   static ApOptions from(SourceOptions& options);
+
+  /// The same options, in the form in which a device reads them.
+  Broadcast broadcast() const;
 };
 
 /// How many consecutive replicates of a source, given as users write it, depend on each other: `reuse` for `ap`, and

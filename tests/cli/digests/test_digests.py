@@ -1,10 +1,9 @@
-"""A released scenario keeps its bits: with the same seed and source it gives the trajectories of commit cd8a33f.
+"""With the same seed and source, a scenario gives the same trajectories for as long as `stream_version` stays.
 
-`scenarios/` beside this file holds that commit's scenarios, and `digests.json` what its program made of them. Neither
-changes. To add a case, build that commit and let its program write the file anew. The old digests must stay the same.
+`scenarios/` beside this file never changes. `digests.json` has what they give under stream version 2. After a change
+that is meant to alter the bits, and that the changelog lists, write it anew and see that no other digest has moved:
 
-    git worktree add ../released cd8a33f && ../released/scripts/run --version
-    STOCHATA_DATA=FOLDER python3 tests/cli/digests/test_digests.py ../released/build/stochata
+    STOCHATA_DATA=FOLDER python3 tests/cli/digests/test_digests.py build/stochata
 """
 
 import hashlib
@@ -34,7 +33,8 @@ ap ap-counting ap-prng dpu ipu fpga-lfsr stream:file=words.bin
 SCENARIO_FOR_OPTIONS = "sis.toml"
 SOURCES_WITH_OPTIONS = """
 pcg32:streams=tree pcg32:streams=leapfrog pcg32:streams=naive mt19937:streams=naive lfsr32:shifts=32
-ap:reconfigure=4 ap:share=1000 ap:tables=shared ap:rounding=nearest ap:symbols=2
+ap:reconfigure=4 ap:share=1000 ap:tables=shared ap:rounding=nearest ap:symbols=2 ap:hidden=4 ap:reuse=2
+ap-counting:tables=random
 ap-prng:chains=64,states=4,packing=chain,host=pcg32
 dpu:generator=swc dpu:generator=mt19937 dpu:generator=chacha20 dpu:generator=lehmer dpu:generator=pcg32
 dpu:dpus=3,tasklets=5 dpu:seeding=author ipu:tiles=7,workers=2 fpga-lfsr:seeding=leapfrog fpga-lfsr:seed=1
@@ -88,21 +88,21 @@ def digests_of(name, program, folder, data, cases):
     return found
 
 
-def released(name):
+def recorded(name):
     return json.loads((HERE / "digests.json").read_text())[name]
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_released_scenario_keeps_its_bits(stochata, request, name):
+def test_a_scenario_keeps_its_bits(stochata, request, name):
     data = request.getfixturevalue("data") if data_files_of(name) else None
-    assert digests_of(name, stochata.binary, stochata.folder, data, cases_of(name)) == released(name)
+    assert digests_of(name, stochata.binary, stochata.folder, data, cases_of(name)) == recorded(name)
 
 
 @pytest.mark.parametrize("name", ["sis.toml", "sir.toml"])
 def test_the_reference_stepper_gives_those_bits_too(stochata, monkeypatch, name):
     monkeypatch.setenv("STOCHATA_STEPPER", "reference")
     cases = {case: overrides for case, overrides in cases_of(name).items() if case in SOURCES}
-    expected = {case: released(name)[case] for case in cases}
+    expected = {case: recorded(name)[case] for case in cases}
     assert digests_of(name, stochata.binary, stochata.folder, None, cases) == expected
 
 
@@ -115,7 +115,7 @@ def test_an_unknown_stepper_is_refused(stochata, monkeypatch):
 def test_a_digest_tells_a_small_change(stochata):
     cases = {"whole": [*cases_of("sis.toml")["whole"], "parameters.gamma=0.06251"]}
     assert (
-        digests_of("sis.toml", stochata.binary, stochata.folder, None, cases)["whole"] != released("sis.toml")["whole"]
+        digests_of("sis.toml", stochata.binary, stochata.folder, None, cases)["whole"] != recorded("sis.toml")["whole"]
     )
 
 
