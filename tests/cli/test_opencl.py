@@ -51,10 +51,9 @@ POPULATIONS = {
     "lattice": 'kind = "lattice"\nwidth = 27\nheight = 21\nneighbours = 8',
     "bounded": 'kind = "lattice"\nwidth = 27\nheight = 21\nperiodic = false',
     "hubs": 'kind = "barabasi-albert"\nsize = 1001\nmean_degree = 12',
-    "town": """sizes = [100, 203]
-layers = [
+    "town": """layers = [
   { kind = "households", size_shares = [3, 3, 2], weight = 2 },
-  { kind = "groups", matrix = [[2, 1], [1, 3]] },
+  { kind = "well-mixed", contacts = 2 },
   { kind = "network", file = "edges.txt", weighted = true, directed = true },
   { kind = "temporal", file = "meetings.txt", columns = ["time", "source", "target"], window = 1, loop = true },
 ]
@@ -141,7 +140,7 @@ def test_what_it_does_not_handle_is_refused_by_name(stochata, job, named):
     assert not list(stochata.folder.glob("out.h5*"))
 
 
-@pytest.mark.parametrize(("name", "named"), [("measles-towns", "births"), ("test-and-trace", "traces contacts")])
+@pytest.mark.parametrize(("name", "named"), [("endemic-sir", "has births"), ("test-and-trace", "traces contacts")])
 def test_gallery_models_that_it_does_not_handle(stochata, root, name, named):
     scenario = root / f"scenarios/gallery/{name}.toml"
     message = stochata.refuses("run", scenario, "--set", "run.time=discrete", *DEVICE, "-o", "out.h5")

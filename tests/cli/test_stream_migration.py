@@ -41,7 +41,7 @@ def streams_of(stochata, name):
 def assert_half_of_each(stochata, mixed, name):
     """Its first two replicates are the stored ones, and the others are today's."""
     stochata("run", f"{name}.toml", "-o", "today.h5")
-    for array in ["counts", "flows", *(["final_state/state"] if name == "births" else [])]:
+    for array in ["counts", "flows", *(["final_state", "final_stay", "final_founder"] if name == "births" else [])]:
         old, new = read(stochata, name, array), read(stochata, "today", array)
         np.testing.assert_equal(read(stochata, mixed, array), np.concatenate([old[:2], new[2:]]))
     assert streams_of(stochata, mixed) == [1, 2]

@@ -140,13 +140,13 @@ def test_other_threads_go_on_and_ctrl_c_ends_a_run(stochata, kept):
 
 @pytest.mark.skipif(not any(Path("/etc/OpenCL/vendors").glob("*.icd")), reason="there is no OpenCL driver")
 def test_a_device_gives_the_bits_of_the_processor():
-    xr.testing.assert_identical(st.run(SIS, backend="opencl"), st.run(SIS))
+    xr.testing.assert_identical(st.run(SIS, backend="opencl:0"), st.run(SIS))
     vary = {"population.size": [30, 60]}
     xr.testing.assert_identical(st.sweep(SIS, vary, backend="opencl:0"), st.sweep(SIS, vary, backend="cpu"))
-    with pytest.raises(st.InputError, match="opencl backend does not have the source ap"):
-        st.compare(SIS, "ap", backend="opencl")
+    with pytest.raises(st.InputError, match="opencl backend does not have the source pcg32"):
+        st.compare(SIS, "pcg32", backend="opencl:0")
     with multiprocessing.get_context("fork").Pool(1) as pool, pytest.raises(ValueError, match="forked"):
-        pool.apply_async(st.run, [SIS], {"backend": "opencl"}).get(timeout=60)
+        pool.apply_async(st.run, [SIS], {"backend": "opencl:0"}).get(timeout=60)
 
 
 def test_each_result_draws_its_own_figures(tmp_path):

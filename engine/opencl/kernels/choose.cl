@@ -1,30 +1,29 @@
 // Placements and moves, by engine/replicate/choice.cl. A work-group takes one replicate. Other work-groups are changing
 // other bits of the same words meanwhile, so the planes are read and written atomically.
 
-/// An agent that a choice may take, or none.
 struct Candidate {
   uint agent, stage;
 };
 
-INLINE struct Candidate candidate_at(const struct Batch* batch, const struct ChoiceRecord* choice,
-                                     const struct TierRecord* tier, const struct RandomOrder* order, uint slot,
-                                     uint place) {
-  const struct Candidate nobody = {STOCHATA_NONE, 0};
+/// Returns whether the choice may take the agent at that place of the order.
+INLINE bool find_candidate(const struct Batch* batch, const struct ChoiceRecord* choice, const struct TierRecord* tier,
+                           const struct RandomOrder* order, uint slot, uint place, struct Candidate* found) {
   const uint number = number_at(order, place);
-  if (number >= tier->size) return nobody;
-  struct Candidate found = {tier->listed ? batch->listed_agents[tier->first + number] : (uint)tier->first + number, 0};
-  if (choice->partition != STOCHATA_NONE && part_of(batch, choice->partition, found.agent) == 0) return nobody;
+  if (number >= tier->size) return false;
+  found->agent = tier->listed ? batch->listed_agents[tier->first + number] : (uint)tier->first + number;
+  if (choice->partition != STOCHATA_NONE && part_of(batch, choice->partition, found->agent) == 0) return false;
+  found->stage = 0;
   for (uint p = 0; p < batch->sizes.planes; ++p) {
-    found.stage |= (atomic_or(plane_of(batch, slot / tile_slots, p, found.agent), 0) >> slot % tile_slots & 1) << p;
+    found->stage |= (atomic_or(plane_of(batch, slot / tile_slots, p, found->agent), 0) >> slot % tile_slots & 1) << p;
   }
-  return batch->stages[found.stage].reported == choice->from ? found : nobody;
+  return batch->stages[found->stage].reported == choice->from;
 }
 
-INLINE void put_in_stage(const struct Batch* batch, uint slot, struct Candidate candidate, uint to) {
-  for (uint differing = candidate.stage ^ to; differing != 0;) {
-    atomic_xor(plane_of(batch, slot / tile_slots, take_bit(&differing), candidate.agent), 1U << slot % tile_slots);
+INLINE void put_in_stage(const struct Batch* batch, uint slot, const struct Candidate* candidate, uint to) {
+  for (uint differing = candidate->stage ^ to; differing != 0;) {
+    atomic_xor(plane_of(batch, slot / tile_slots, take_bit(&differing), candidate->agent), 1U << slot % tile_slots);
   }
-  if (batch->stages[to].timed) *stay_start_of(batch, slot, candidate.agent) = batch->sizes.step;
+  if (batch->stages[to].timed) *stay_start_of(batch, slot, candidate->agent) = batch->sizes.step;
 }
 
 INLINE ulong size_of_move(const struct Batch* batch, const struct ChoiceRecord* move, uint slot) {
@@ -41,18 +40,16 @@ INLINE ulong size_of_move(const struct Batch* batch, const struct ChoiceRecord* 
 }
 
 /// As `random_order` on the processor.
-INLINE struct RandomOrder order_of(const struct Batch* batch, const struct ChoiceRecord* choice,
-                                   const struct TierRecord* tier, uint slot) {
+INLINE void draw_order(const struct Batch* batch, const struct ChoiceRecord* choice, const struct TierRecord* tier,
+                       uint slot, struct RandomOrder* order) {
   const uint purpose = choice->flow != STOCHATA_NONE ? PURPOSE_MOVES : PURPOSE_INITIAL_STATES;
-  struct RandomOrder order;
 #pragma unroll
   for (uint i = 0; i < 2; ++i) {
     vstore4(philox_at(batch->sizes.setup_seed, purpose, batch->numbers[slot], batch->sizes.step, 2 * tier->number + i,
                       choice->index),
-            i, order.keys);
+            i, order->keys);
   }
-  order.bits = bits_of_order(tier->size);
-  return order;
+  order->bits = bits_of_order(tier->size);
 }
 
 /// It goes through the order in rounds of growing length. In each, every work-item counts the candidates in its own
@@ -68,13 +65,15 @@ kernel void choose_agents(BATCH_ARGUMENTS, uint index, local uint* found) {
   ulong done = 0, stretch = wanted / items + 1;
   for (uint turn = choice.first_tier; wanted > 0 && turn < choice.end_tier;) {
     const struct TierRecord tier = tiers[turn];
-    const struct RandomOrder order = order_of(&batch, &choice, &tier, slot);
+    struct RandomOrder order;
+    draw_order(&batch, &choice, &tier, slot, &order);
     const ulong length = (ulong)1 << order.bits;
     stretch = min(stretch, (length - done + items - 1) / items);
     const ulong first = done + item * stretch, end = min(first + stretch, length);
+    struct Candidate candidate;
     uint own = 0;
     for (ulong place = first; place < end; ++place) {
-      own += candidate_at(&batch, &choice, &tier, &order, slot, place).agent != STOCHATA_NONE ? 1 : 0;
+      own += find_candidate(&batch, &choice, &tier, &order, slot, place, &candidate) ? 1 : 0;
     }
     found[item] = own;
     barrier(CLK_LOCAL_MEM_FENCE);
@@ -85,9 +84,8 @@ kernel void choose_agents(BATCH_ARGUMENTS, uint index, local uint* found) {
       before += other < item ? found[other] : 0;
     }
     for (ulong place = first; own > 0 && before < wanted; ++place) {
-      const struct Candidate candidate = candidate_at(&batch, &choice, &tier, &order, slot, place);
-      if (candidate.agent == STOCHATA_NONE) continue;
-      put_in_stage(&batch, slot, candidate, choice.to);
+      if (!find_candidate(&batch, &choice, &tier, &order, slot, place, &candidate)) continue;
+      put_in_stage(&batch, slot, &candidate, choice.to);
       ++before, --own;
     }
     barrier(CLK_LOCAL_MEM_FENCE);

@@ -78,11 +78,9 @@ INLINE global uint* plane_of(const struct Batch* batch, uint tile, uint plane, u
   return batch->planes + (ulong)(tile * batch->sizes.planes + plane) * batch->sizes.agents + agent;
 }
 
-INLINE struct Stages stages_of(const struct Batch* batch, uint tile, uint agent) {
-  struct Stages stages;
+INLINE void read_stages(const struct Batch* batch, uint tile, uint agent, struct Stages* stages) {
 #pragma unroll
-  for (uint p = 0; p < MOST_PLANES; ++p) stages.planes[p] = p < batch->sizes.planes ? *plane_of(batch, tile, p, agent) : 0;
-  return stages;
+  for (uint p = 0; p < MOST_PLANES; ++p) stages->planes[p] = p < batch->sizes.planes ? *plane_of(batch, tile, p, agent) : 0;
 }
 
 INLINE uint stage_in_slot(const struct Stages* stages, uint slot) {

@@ -93,32 +93,35 @@ INLINE void add_contacts(const struct Batch* batch, uint tile, global const stru
   }
 }
 
-INLINE struct Exposures estimate_exposures(const struct Batch* batch, uint tile, uint agent,
-                                           const struct Stages* stages) {
-  struct Exposures exposures = {{0, 0, 0, 0}, 0, batch->sizes.layers * (batch->sizes.channels + batch->sizes.grades)};
+INLINE void estimate_exposures(const struct Batch* batch, uint tile, uint agent, const struct Stages* stages,
+                               struct Exposures* exposures) {
+#pragma unroll
+  for (uint q = 0; q < 4; ++q) exposures->quarters[q] = 0;
+  exposures->exposed = 0;
+  exposures->terms = batch->sizes.layers * (batch->sizes.channels + batch->sizes.grades);
   for (uint channel = 0; channel < batch->sizes.channels; ++channel) {
     const struct ChannelRecord record = batch->channels[channel];
     const uint driven = mask_of_set(batch, stages, record.driven) & slots_in_use(batch, tile);
     for (uint index = 0; driven != 0 && index < batch->sizes.layers; ++index) {
       global const struct LayerRecord* const layer = batch->layers + index;
       if (layer->code != mixing_layer) {
-        const struct Contacts contacts = contacts_of(batch, index, agent);
+        struct Contacts contacts;
+        find_contacts(batch, index, agent, &contacts);
         for (uint grade = record.first_grade; grade < record.end_grade; ++grade) {
-          add_contacts(batch, tile, layer, &contacts, grade, driven, &exposures);
+          add_contacts(batch, tile, layer, &contacts, grade, driven, exposures);
         }
         continue;
       }
       const uint group = layer->first_group + part_of(batch, batch->ledgers[layer->members].partition, agent);
       global const float* const mixed =
           batch->mixing_estimates + by_slot(batch, (ulong)group * batch->sizes.channels + channel, tile * tile_slots);
-      exposures.exposed |= driven;
+      exposures->exposed |= driven;
 #pragma unroll
       for (uint q = 0; q < 4; ++q) {
-        exposures.quarters[q] += select((float8)(0), quarter_from(mixed, q), lanes_of(driven, q));
+        exposures->quarters[q] += select((float8)(0), quarter_from(mixed, q), lanes_of(driven, q));
       }
     }
   }
-  return exposures;
 }
 
 /// The sum of the forces on an agent in a quarter's slots, of which those in `mask` have it in the stage.
@@ -143,15 +146,10 @@ INLINE float8 estimate_forces(const struct Batch* batch, uint tile, uint quarter
   return sum;
 }
 
-/// Of the slots in which an agent is in an estimated stage. In the others of those it stays.
-struct Screened {
-  uint leaving;  ///< by its stage's only exit
-  uint open;
-};
-
-INLINE struct Screened screen_by_estimates(const struct Batch* batch, uint tile, uint agent,
-                                           const struct Stages* stages, const struct Exposures* exposures,
-                                           uint8 top_bytes) {
+/// Of the slots in which the agent is in an estimated stage, finds those in which it surely takes its stage's only
+/// exit, and returns those that are left open. In the others it stays.
+INLINE uint screen_by_estimates(const struct Batch* batch, uint tile, uint agent, const struct Stages* stages,
+                                const struct Exposures* exposures, uint8 top_bytes, uint* surely_leaving) {
   uint may_leave = 0, only_hazards = 0, settles = 0;
   for (uint number = 0; number < batch->sizes.stages; ++number) {
     global const struct StageRecord* const stage = batch->stages + number;
@@ -182,7 +180,6 @@ INLINE struct Screened screen_by_estimates(const struct Batch* batch, uint tile,
     leaving |= mask_of_lanes(above_byte >= 1 + margin, q);
     staying |= mask_of_lanes(above_byte <= -margin, q);
   }
-  leaving &= may_leave & settles;
-  const struct Screened screened = {leaving, may_leave & ~(leaving | staying)};
-  return screened;
+  *surely_leaving = leaving & may_leave & settles;
+  return may_leave & ~(*surely_leaving | staying);
 }

@@ -13,5 +13,6 @@ typedef ulong uint64_t;
 #define STOCHATA_SBOX local const uchar*
 #define STOCHATA_UNROLL _Pragma("unroll")
 
-/// Small arrays and the batch's many pointers stay in registers only if no call is left.
+/// Small arrays and the batch's many pointers stay in registers only if no call is left. No function returns a
+/// structure, since Oclgrind cannot run what LLVM makes of that.
 #define INLINE static inline __attribute__((always_inline))

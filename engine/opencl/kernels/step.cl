@@ -94,19 +94,21 @@ INLINE uint exits_passed(const struct Batch* batch, uint slot, uint agent, uint 
 /// The agent's top byte in slot s of the tile is `top_bytes[s * stride]`.
 INLINE void step_agent(const struct Batch* batch, STOCHATA_SBOX sbox, local uint* cells, local const uchar* top_bytes,
                        uint stride, uint tile, uint agent) {
-  const struct Stages stages = stages_of(batch, tile, agent);
+  struct Stages stages;
+  read_stages(batch, tile, agent, &stages);
   struct Mover mover = {stages, cells, tile, agent};
 #if ESTIMATES
-  const struct Exposures exposures = estimate_exposures(batch, tile, agent, &stages);
+  struct Exposures exposures;
+  estimate_exposures(batch, tile, agent, &stages, &exposures);
 #endif
   uint words[8] = {0, 0, 0, 0, 0, 0, 0, 0};
 #pragma unroll
   for (uint slot = 0; slot < tile_slots; ++slot) words[slot % 8] |= (uint)top_bytes[slot * stride] << slot / 8 * 8;
   const uint8 bytes = (uint8)(words[0], words[1], words[2], words[3], words[4], words[5], words[6], words[7]);
 
-  struct Screened screened = {0, 0};
+  uint open = 0, leaving = 0;
 #if ESTIMATES
-  screened = screen_by_estimates(batch, tile, agent, &stages, &exposures, bytes);
+  open = screen_by_estimates(batch, tile, agent, &stages, &exposures, bytes, &leaving);
 #endif
   const uint8 byte_planes = planes_of_bytes(bytes);
   for (uint number = 0; number < batch->sizes.stages; ++number) {
@@ -114,14 +116,14 @@ INLINE void step_agent(const struct Batch* batch, STOCHATA_SBOX sbox, local uint
     if (stage->method == never_left) continue;
     const uint mask = mask_of_stage(&stages, number) & slots_in_use(batch, tile);
     if (!ESTIMATES || stage->method == tabled) {
-      screened.open |= settle_by_table(batch, &mover, stage, mask, byte_planes);
+      open |= settle_by_table(batch, &mover, stage, mask, byte_planes);
     } else {
-      take_exit(batch, &mover, stage->first_exit, mask & screened.leaving);
+      take_exit(batch, &mover, stage->first_exit, mask & leaving);
     }
   }
 
-  while (screened.open != 0) {
-    const uint bit = take_bit(&screened.open), slot = tile * tile_slots + bit, stage = stage_in_slot(&stages, bit);
+  while (open != 0) {
+    const uint bit = take_bit(&open), slot = tile * tile_slots + bit, stage = stage_in_slot(&stages, bit);
     const uint word = whole_word(batch, sbox, slot, agent, stage, top_bytes[bit * stride]);
     const uint passed = exits_passed(batch, slot, agent, stage, word);
     if (passed < batch->stages[stage].exits) take_exit(batch, &mover, batch->stages[stage].first_exit + passed, 1U << bit);

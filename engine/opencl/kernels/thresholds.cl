@@ -21,7 +21,7 @@ INLINE ulong first_from(global const uint* rising, ulong first, ulong end, uint 
   return first;
 }
 
-INLINE struct Contacts contacts_of(const struct Batch* batch, uint index, uint agent) {
+INLINE void find_contacts(const struct Batch* batch, uint index, uint agent, struct Contacts* contacts) {
   global const struct LayerRecord* const layer = batch->layers + index;
   ulong first = 0, end = 0;
   if (layer->code == fixed_layer) {
@@ -32,9 +32,9 @@ INLINE struct Contacts contacts_of(const struct Batch* batch, uint index, uint a
     first = first_from(targets, batch->frames[2 * index], batch->frames[2 * index + 1], agent);
     end = first_from(targets, first, batch->frames[2 * index + 1], agent + 1);
   }
-  const struct Contacts contacts = {batch->contacts + layer->first_contact + first,
-                                    batch->weights + layer->first_weight + first, (uint)(end - first)};
-  return contacts;
+  contacts->agents = batch->contacts + layer->first_contact + first;
+  contacts->weights = batch->weights + layer->first_weight + first;
+  contacts->count = end - first;
 }
 
 /// Channel `channels` stands for the extra entry that each of these two arrays has.
@@ -56,7 +56,8 @@ INLINE double exposure_by_mixing(const struct Batch* batch, global const struct 
 }
 
 INLINE double exposure_by_contacts(const struct Batch* batch, uint layer, uint channel, uint slot, uint agent) {
-  const struct Contacts contacts = contacts_of(batch, layer, agent);
+  struct Contacts contacts;
+  find_contacts(batch, layer, agent, &contacts);
   const uint first_grade = batch->channels[channel].first_grade, end_grade = batch->channels[channel].end_grade;
   double sum = 0;
   for (uint i = 0; i < contacts.count; ++i) {

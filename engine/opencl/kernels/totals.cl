@@ -9,7 +9,8 @@ kernel void take_census(BATCH_ARGUMENTS, local uint* local_cells) {
   clear_local_cells(&batch, local_cells);
   barrier(CLK_LOCAL_MEM_FENCE);
   for (uint offset = get_local_id(0); offset < min(sizes.span, sizes.agents - first); offset += get_local_size(0)) {
-    const struct Stages own = stages_of(&batch, tile, first + offset);
+    struct Stages own;
+    read_stages(&batch, tile, first + offset, &own);
     for (uint stage = 0; stage < sizes.stages; ++stage) {
       const uint mask = mask_of_stage(&own, stage) & slots_in_use(&batch, tile);
       if (mask != 0) count_agent(&batch, local_cells, tile, first + offset, stage, mask);

@@ -130,7 +130,8 @@ INLINE uint4 top_bytes_of_run(const struct Batch* batch, STOCHATA_SBOX sbox, uin
   symbols.words = first_symbols_of_run(batch, slot, step, run);
 #pragma unroll
   for (uint i = 0; i < run_agents; ++i) {
-    const struct Stages stages = stages_of(batch, slot / tile_slots, min(run * run_agents + i, batch->sizes.agents - 1));
+    struct Stages stages;
+    read_stages(batch, slot / tile_slots, min(run * run_agents + i, batch->sizes.agents - 1), &stages);
     ranks.each[i] = rank_in_table(sbox, table_rounds, (const uchar*)keys + i, run_agents, symbols.each[i],
                                   stage_in_slot(&stages, slot), role_first_symbol + hidden.each[i]);
   }
