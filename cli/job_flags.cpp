@@ -38,7 +38,7 @@ void JobFlags::declare_job(Command& command, JobRequest& request, bool with_verd
   command.options.insert(
       command.options.end(),
       {{"--backend", &request.backend,
-        "Where to take the steps: cpu, opencl, or opencl:N for the device of that number"},
+        "Where to take the steps: cpu, opencl for a GPU, or opencl:N for the device of that number"},
        {"--resume", &request.resume, "Go on from the output's checkpoint, or start if there is none"},
        {"--checkpoint-every", &request.checkpoint_seconds, "Seconds between checkpoints"},
        {"--no-checkpoint", &request.no_checkpoint, "Keep no checkpoint, to save disk"},

@@ -31,6 +31,7 @@ enum { role_first_symbol = 0, role_second_symbol = 64, role_chain = 128 };
 static inline uint8_t rank_in_table(STOCHATA_SBOX sbox, int rounds, const uint8_t* keys, size_t stride, uint8_t symbol,
                                     uint8_t state, uint8_t role) {
   uint8_t x = symbol ^ keys[0];
+  STOCHATA_UNROLL
   for (int turn = 0; turn < rounds; ++turn) x = sbox[x ^ (turn % 2 == 0 ? role : state)] ^ keys[(turn + 1) * stride];
   return x;
 }

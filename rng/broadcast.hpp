@@ -9,7 +9,9 @@
 namespace stochata {
 
 #define STOCHATA_SBOX const uint8_t*
+#define STOCHATA_UNROLL
 #include <stochata/rng/broadcast.cl>
+#undef STOCHATA_UNROLL
 #undef STOCHATA_SBOX
 
 /// A source whose words follow from these settings, so that a device can work them out as well.

@@ -132,6 +132,7 @@ void Layout::lay_out_stages() {
     specialisation.most_exits = std::max<std::uint32_t>(specialisation.most_exits, std::bit_ceil(exits.size()));
   }
   specialisation.weighs_contacts = has_weighted_edges_ || (lists_contacts_ && sizes.has_infectiousness != 0);
+  specialisation.values_by_slot = specialisation.estimates && sizes.values_by_slot != 0;
   lay_out_channels(stages);
 
   sizes.stages = stages.size();
@@ -165,10 +166,12 @@ void Layout::lay_out_channels(const std::vector<StageRecord>& stages) {
     const auto first_grade = static_cast<std::uint32_t>(grades.size());
     for (const double weight : std::set(weights.begin(), weights.end())) {
       if (weight > 0 && lists_contacts_)
-        grades.push_back({weight, set_of([&](std::uint32_t stage) { return weights[stage] == weight; })});
+        grades.push_back(
+            {weight, set_of([&](std::uint32_t stage) { return weights[stage] == weight; }), estimate_of(weight)});
     }
     channels.push_back({set_of(is_driven), first_grade, static_cast<std::uint32_t>(grades.size())});
   }
+  sizes.estimated = set_of([&](std::uint32_t stage) { return stages[stage].method == estimated; });
   sizes.channels = channels.size();
   sizes.grades = grades.size();
   tables.channels.add(std::move(channels));

@@ -179,7 +179,7 @@ class DeviceBatch final : public Batch {
 
   /// Returns whether they differ from those that the device had.
   bool send_values() {
-    const std::size_t width = sizes_.values_by_slot != 0 ? sizes_.padded_slots : std::size_t{tile_slots};
+    const std::size_t width = sizes_.values_by_slot != 0 ? sizes_.padded_slots : 1;
     std::vector<double> values(layout_.values.size() * width);
     std::vector<float> estimates(values.size());
     for (std::size_t place = 0; place < values.size(); ++place) {

@@ -54,6 +54,10 @@ Value fact_of(cl_device_id device, cl_device_info fact) {
   return value;
 }
 
+std::string text_of(cl_device_id device, cl_device_info fact) {
+  return fact_of<std::array<char, 1 << 15>>(device, fact).data();
+}
+
 bool has_type(cl_device_id device, cl_device_type type) {
   return (fact_of<cl_device_type>(device, CL_DEVICE_TYPE) & type) != 0;
 }
@@ -62,7 +66,7 @@ std::string name_of(cl_device_id device) {
   const char* const type = has_type(device, CL_DEVICE_TYPE_CPU)   ? "a processor, not a GPU"
                            : has_type(device, CL_DEVICE_TYPE_GPU) ? "a GPU"
                                                                   : "an accelerator";
-  return fmt::format("{} ({})", fact_of<std::array<char, 1024>>(device, CL_DEVICE_NAME).data(), type);
+  return fmt::format("{} ({})", text_of(device, CL_DEVICE_NAME), type);
 }
 
 /// A platform that fails to answer has no devices.
@@ -141,6 +145,12 @@ Device::Device(unsigned number) {
   memory = fact_of<cl_ulong>(id_, CL_DEVICE_GLOBAL_MEM_SIZE);
   largest_buffer = fact_of<cl_ulong>(id_, CL_DEVICE_MAX_MEM_ALLOC_SIZE);
   has_doubles = fact_of<cl_device_fp_config>(id_, CL_DEVICE_DOUBLE_FP_CONFIG) != 0;
+  // Some drivers print their compiler's warnings among ours. NVIDIA's would give the step so many registers that too
+  // few work-items run at once to hide the wait for memory.
+  build_options_ = "-cl-std=CL1.2 -w";
+  if (text_of(id_, CL_DEVICE_EXTENSIONS).find("cl_nv_compiler_options") != std::string::npos) {
+    build_options_ += " -cl-nv-maxrregcount=128";
+  }
   cl_int status = CL_SUCCESS;
   context_ = STOCHATA_CL(clCreateContext)(nullptr, 1, &id_, nullptr, nullptr, &status);
   require_success(status, "open the device");
@@ -155,8 +165,7 @@ Program Device::program(const std::string& text) {
   const char* source = text.c_str();
   cl_program made = STOCHATA_CL(clCreateProgramWithSource)(context_, 1, &source, nullptr, &status);
   require_success(status, "take the kernels");
-  // Some drivers print their compiler's warnings among ours.
-  status = STOCHATA_CL(clBuildProgram)(made, 1, &id_, "-cl-std=CL1.2 -w", nullptr, nullptr);
+  status = STOCHATA_CL(clBuildProgram)(made, 1, &id_, build_options_.c_str(), nullptr, nullptr);
   if (status == CL_SUCCESS) return programs_[text] = made;
   std::size_t size = 0;
   STOCHATA_CL(clGetProgramBuildInfo)(made, id_, CL_PROGRAM_BUILD_LOG, 0, nullptr, &size);

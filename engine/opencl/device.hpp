@@ -64,6 +64,7 @@ class Device {
   cl_device_id id_ = nullptr;
   cl_context context_ = nullptr;
   cl_command_queue queue_ = nullptr;
+  std::string build_options_;
   std::mutex mutex_;  ///< guards the programs
   std::map<std::string, Program> programs_;
 };

@@ -168,7 +168,8 @@ LayerRecord Layout::lay_out_mixing(const PlannedMixing& mixing) {
                            .groups = groups.parts,
                            .first_group = sizes.groups,
                            .heads = ledger_of(groups, false),
-                           .members = ledger_of(groups, sizes.has_infectiousness != 0)};
+                           .members = ledger_of(groups, sizes.has_infectiousness != 0),
+                           .partition = partition_of(groups)};
   std::vector<double> diagonal(groups.parts);
   for (std::size_t group = 0; group < groups.parts; ++group)
     diagonal[group] = mixing.mixing->matrix[group * (groups.parts + 1)];

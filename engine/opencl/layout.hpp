@@ -29,7 +29,8 @@ struct Tables {
 struct Specialisation {
   SourceCode source = philox_code;
   std::uint32_t most_planes = 2, most_exits = 32;
-  bool estimates = false, weighs_contacts = false;
+  bool estimates = false;
+  bool weighs_contacts = false, values_by_slot = false;  ///< in its estimates
 };
 
 /// A number that the host works out for each step from the parameters: a layer's weight, or a transition's force.

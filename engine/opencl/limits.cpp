@@ -68,7 +68,7 @@ ColumnLengths::ColumnLengths(const Layout& layout, BatchSize size) {
   stay_starts = layout.tables.stay_hazards.size() > 0 ? slots * agents : 0;
   source_state = sizes.input.hidden > 1 ? slots * ceiling(agents, run_agents) * (run_agents / sizeof(std::uint32_t))
                                         : 2 * slots * sizes.blocks * sizes.stream_words;
-  values = value_estimates = sizes.values * (sizes.values_by_slot != 0 ? padded : std::uint64_t{tile_slots});
+  values = value_estimates = sizes.values * (sizes.values_by_slot != 0 ? padded : 1);
   frames = 2 * std::uint64_t{sizes.layers};
   portions = sizes.values_by_slot != 0 ? slots : 1;
   cells = padded * sizes.parts * sizes.cells_of_part * 2;

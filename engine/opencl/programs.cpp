@@ -42,7 +42,8 @@ Program step_program(Device& device, const Specialisation& kind) {
                                      {"SOURCE_LINEAR", linear_code},
                                      {"SOURCE", kind.source},
                                      {"ESTIMATES", kind.estimates},
-                                     {"WEIGHS_CONTACTS", kind.weighs_contacts}}) +
+                                     {"WEIGHS_CONTACTS", kind.weighs_contacts},
+                                     {"VALUES_BY_SLOT", kind.values_by_slot}}) +
                         shared_text(kind.most_planes, kind.most_exits) + estimates_cl + words_cl + step_cl);
 }
 

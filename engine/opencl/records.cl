@@ -9,6 +9,10 @@ enum { tile_slots = 32 };
 /// The agents to whom one block of a cipher gives the top bytes of their words.
 enum { run_agents = 16 };
 
+/// The most agents that a work-group steps. Their top bytes take a row of its memory for each slot, which is one run
+/// longer so that the rows start in different banks.
+enum { longest_span = 512, row_runs = longest_span / run_agents + 1 };
+
 /// In place of an index.
 #define STOCHATA_NONE 0xFFFFFFFFU
 
@@ -70,6 +74,8 @@ struct ChannelRecord {
 struct GradeRecord {
   double weight;
   struct StageSet stages;
+  float estimate;  ///< of the weight
+  uint32_t padding;
 };
 
 enum LayerCode { mixing_layer, fixed_layer, temporal_layer };
@@ -83,7 +89,7 @@ struct LayerRecord {
   uint32_t weighted;  ///< whether its edges are
   uint32_t groups, first_group;
   uint32_t heads, members;  ///< the ledgers that count its groups, and that weigh them by infectiousness
-  uint32_t padding;
+  uint32_t partition;       ///< of those ledgers
 };
 
 /// Totals by stage within each part of a partition. Ledger 0 counts the whole population.
@@ -134,6 +140,7 @@ struct Dimensions {
   uint32_t ledgers, parts, recorded_part, recorded_groups;
   uint32_t cells_of_part;  ///< one for each exit in a step, and for each stage in a census
   uint32_t local_cells;    ///< the first so many are summed within a work-group
+  struct StageSet estimated;
   uint32_t values, table_rows;
   uint32_t values_by_slot;  ///< if not, the values and the portions are the same for all replicates
 
@@ -149,48 +156,48 @@ struct Dimensions {
 };
 
 /// The arrays that describe an experiment.
-#define STOCHATA_TABLES(X)                                                                                    \
-  X(struct StageRecord, stages)                                                                               \
-  X(struct ExitRecord, exits)                                                                                 \
-  X(struct ForceRecord, forces)                                                                               \
-  X(struct ChannelRecord, channels)                                                                           \
-  X(struct GradeRecord, grades)                                                                               \
-  X(struct LayerRecord, layers)                                                                               \
-  X(struct LedgerRecord, ledgers)                                                                             \
-  X(struct TableRow, table_rows)                                                                              \
-  X(struct ChoiceRecord, choices)                                                                             \
-  X(struct TierRecord, tiers)                                                                                 \
-  X(uint32_t, listed_stages)                                                                                  \
-  X(uint32_t, listed_agents)                                                                                  \
-  X(uint32_t, parts)         /* partition x agent */                                                          \
-  X(double, stage_weights)   /* channel x stage */                                                            \
-  X(double, susceptibility)  /* by kind, or by agent if drawn */                                              \
-  X(double, infectiousness)  /* likewise */                                                                   \
-  X(uint64_t, fixed_weights) /* beside the infectiousness, in the ledgers' unit */                            \
-  X(double, stay_hazards)                                                                                     \
-  X(float, stay_estimates)                                                                                    \
-  X(uint64_t, offsets)                                                                                        \
-  X(uint32_t, contacts)                                                                                       \
-  X(double, weights)                                                                                          \
+#define STOCHATA_TABLES(X)                                                         \
+  X(struct StageRecord, stages)                                                    \
+  X(struct ExitRecord, exits)                                                      \
+  X(struct ForceRecord, forces)                                                    \
+  X(struct ChannelRecord, channels)                                                \
+  X(struct GradeRecord, grades)                                                    \
+  X(struct LayerRecord, layers)                                                    \
+  X(struct LedgerRecord, ledgers)                                                  \
+  X(struct TableRow, table_rows)                                                   \
+  X(struct ChoiceRecord, choices)                                                  \
+  X(struct TierRecord, tiers)                                                      \
+  X(uint32_t, listed_stages)                                                       \
+  X(uint32_t, listed_agents)                                                       \
+  X(uint32_t, parts)         /* partition x agent */                               \
+  X(double, stage_weights)   /* channel x stage */                                 \
+  X(double, susceptibility)  /* by kind, or by agent if drawn */                   \
+  X(double, infectiousness)  /* likewise */                                        \
+  X(uint64_t, fixed_weights) /* beside the infectiousness, in the ledgers' unit */ \
+  X(double, stay_hazards)                                                          \
+  X(float, stay_estimates)                                                         \
+  X(uint64_t, offsets)                                                             \
+  X(uint32_t, contacts)                                                            \
+  X(double, weights)                                                               \
   X(uint32_t, source_table) /* see source_layout.hpp */
 
 /// The arrays that hold a batch. Where two turns are kept, a step reads that of its own parity and writes the other.
-#define STOCHATA_COLUMNS(X)                                                                                   \
-  X(uint32_t, numbers)               /* by slot: the replicate's number */                                    \
-  X(uint32_t, planes)                /* tile x plane x agent */                                               \
-  X(uint32_t, masks)                 /* tile x turn x grade x agent */                                        \
-  X(uint32_t, stay_starts)           /* slot x agent */                                                       \
-  X(uint32_t, source_state)          /* hidden chains by slot and agent, or streams by turn and slot */       \
-  X(double, values)                  /* value x slot, or x the slots of one tile */                           \
-  X(float, value_estimates)          /* likewise */                                                           \
-  X(uint64_t, frames)                /* by layer: where its temporal contacts of the step start and end */    \
-  X(struct PortionRecord, portions)  /* by slot, or one for all */                                            \
-  X(uint32_t, cells)                 /* tile x cell x (low half, high half) x slot: what a launch counted */  \
-  X(uint64_t, totals)                /* part x stage x slot */                                                \
-  X(uint64_t, flows)                 /* flow x slot, since the last row */                                    \
-  X(double, part_sums)               /* part x (each channel's weight, then the living) x slot */             \
-  X(double, group_sums)              /* group x (each channel's weight of the others, then of a pair) x slot */ \
-  X(float, mixing_estimates)         /* group x channel x slot */                                             \
-  X(double, thresholds)              /* threshold x slot */                                                   \
-  X(uint32_t, threshold_planes)      /* tile x threshold x bit of its top byte */                             \
-  X(uint64_t, rows)                  /* slot x row x (counts, flows, counts by group) */
+#define STOCHATA_COLUMNS(X)                                                                                    \
+  X(uint32_t, numbers)              /* by slot: the replicate's number */                                      \
+  X(uint32_t, planes)               /* tile x plane x agent */                                                 \
+  X(uint32_t, masks)                /* tile x turn x grade x agent */                                          \
+  X(uint32_t, stay_starts)          /* slot x agent */                                                         \
+  X(uint32_t, source_state)         /* hidden chains by slot and agent, or streams by turn and slot */         \
+  X(double, values)                 /* value x slot, unless all share them      */                             \
+  X(float, value_estimates)         /* likewise */                                                             \
+  X(uint64_t, frames)               /* by layer: where its temporal contacts of the step start and end */      \
+  X(struct PortionRecord, portions) /* by slot, or one for all */                                              \
+  X(uint32_t, cells)                /* tile x cell x (low half, high half) x slot: what a launch counted */    \
+  X(uint64_t, totals)               /* part x stage x slot */                                                  \
+  X(uint64_t, flows)                /* flow x slot, since the last row */                                      \
+  X(double, part_sums)              /* part x (each channel's weight, then the living) x slot */               \
+  X(double, group_sums)             /* group x (each channel's weight of the others, then of a pair) x slot */ \
+  X(float, mixing_estimates)        /* group x channel x slot */                                               \
+  X(double, thresholds)             /* threshold x slot */                                                     \
+  X(uint32_t, threshold_planes)     /* tile x threshold x bit of its top byte */                               \
+  X(uint64_t, rows)                 /* slot x row x (counts, flows, counts by group) */

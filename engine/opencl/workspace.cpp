@@ -10,7 +10,7 @@ namespace {
 
 /// A work-group of the step takes up to four agents for each work-item, so that its sums are handed in less often. It
 /// takes fewer if there would otherwise be too few work-groups to fill a large GPU.
-constexpr std::uint64_t most_agents_each = 4, longest_span = 512, work_groups_to_fill_a_device = 2048;
+constexpr std::uint64_t most_agents_each = 4, work_groups_to_fill_a_device = 2048;
 
 }  // namespace
 
@@ -30,7 +30,7 @@ Workspace::Workspace(const Layout& layout, Device& device, BatchSize size, unsig
       tiles * sizes.agents / (step_.items * work_groups_to_fill_a_device), 1, most_agents_each);
   sizes.capacity = size.slots;
   sizes.padded_slots = tiles * tile_slots;
-  sizes.span = ceiling(std::min(longest_span, each * step_.items), run_agents) * run_agents;
+  sizes.span = ceiling(std::min<std::uint64_t>(longest_span, each * step_.items), run_agents) * run_agents;
 }
 
 /// After an error, the device may still be reading what was sent.
@@ -68,10 +68,10 @@ void Workspace::for_each_slot(Launcher& launcher, std::uint64_t things, const au
   launcher.kernel.launch({ceiling(things * sizes.slots, launcher.items), 1}, launcher.items, sizes, arguments...);
 }
 
-void Workspace::for_each_span(Launcher& launcher, const auto&... arguments) {
+void Workspace::for_each_span(Launcher& launcher) {
   const LocalMemory cells{sizeof(std::uint64_t) * tile_slots * sizes.local_cells};
   launcher.kernel.launch({ceiling(sizes.agents, sizes.span), ceiling(sizes.slots, tile_slots)}, launcher.items, sizes,
-                         cells, arguments...);
+                         cells);
 }
 
 void Workspace::choose_agents(std::uint32_t choice) {
@@ -90,7 +90,7 @@ void Workspace::mix_groups() { for_each_slot(mixing_, sizes.groups); }
 void Workspace::fill_table() { for_each_slot(table_, sizes.table_rows); }
 
 void Workspace::step_agents(std::uint32_t row) {
-  for_each_span(step_, LocalMemory{std::size_t{tile_slots} * (sizes.span + run_agents)});
+  for_each_span(step_);
   sizes.row = row;
   for_each_slot(totals_, sizes.parts, 0U);
   sizes.chains_step = sizes.step++;

@@ -65,7 +65,7 @@ class Workspace {
   std::vector<Buffer> allocate(const Layout& layout, BatchSize size);
   Launcher launcher(Program program, const char* name, std::size_t usual_items) const;
   void for_each_slot(Launcher& launcher, std::uint64_t things, const auto&... arguments);
-  void for_each_span(Launcher& launcher, const auto&... arguments);
+  void for_each_span(Launcher& launcher);
 
   Device& device_;
   const unsigned work_group_;

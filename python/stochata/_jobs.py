@@ -32,7 +32,7 @@ class ScenarioOptions(TypedDict, total=False):
 class JobOptions(ScenarioOptions, total=False):
     output: PathLike | None  # keeps the HDF5 file, and a checkpoint while the job runs
     resume: bool
-    backend: str  # "cpu", "opencl", or "opencl:N" for the device of that number
+    backend: str  # "cpu", "opencl" for a GPU, or "opencl:N" for the device of that number
 
 
 class Criteria(TypedDict, total=False):

@@ -37,6 +37,7 @@ def test_a_point_is_the_comparison_that_compare_makes(stochata, decay):
 
 def test_the_cheapest_equivalent_configuration_is_not_the_cheapest(stochata, decay):
     margins = ("--margin-mean", 1, "--margin-variance", 3, "--margin-distance", 0.4, "--outcome", "final")
+    margins += ("--confidence", 0.999, "--replicates", 400)  # at 95%, a sound source differs for one seed in 20
     grid = ("--vary", "rng.reconfigure=1,2,1000", "--set", "population.size=3000", "--device", "ap")
     result = stochata.json("sweep", decay, *grid, *margins, "--report", "out.html")
     costs = [point["cost"] for point in result["points"]]

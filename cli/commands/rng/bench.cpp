@@ -125,7 +125,8 @@ void declare_rng_bench(Command& rng) {
   command.options = {
       {"names", &settings.names, "Draw sources, with their options (default: all generators and samplers)"},
       {"--seconds", &settings.seconds, "Processor time for each, or elapsed time on a device"},
-      {"--backend", &settings.backend, "What to measure: cpu, opencl, or opencl:N for the device of that number"},
+      {"--backend", &settings.backend,
+       "What to measure: cpu, opencl for a GPU, or opencl:N for the device of that number"},
       {"--json", &settings.json, "Print one JSON object"}};
 }
 

@@ -33,8 +33,8 @@ INLINE ulong size_of_move(const struct Batch* batch, const struct ChoiceRecord* 
     if (batch->stages[stage].reported == move->from) available += *total_of(batch, part, stage, slot);
   }
   const struct PortionRecord portion = batch->portions[batch->sizes.values_by_slot ? slot : 0];
-  const uint4 rounding =
-      philox_at(batch->sizes.setup_seed, PURPOSE_MOVE_ROUNDING, batch->numbers[slot], batch->sizes.step, 0, move->index);
+  const uint4 rounding = philox_at(batch->sizes.setup_seed, PURPOSE_MOVE_ROUNDING, batch->numbers[slot],
+                                   batch->sizes.step, 0, move->index);
   return number_moved(portion.count, portion.beyond_count + portion.fraction * (double)available, portion.at_random,
                       fraction_from(rounding.s0, rounding.s1), available);
 }

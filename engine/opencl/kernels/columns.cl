@@ -1,7 +1,7 @@
 // Reading and writing the arrays of records.cl. Every kernel takes them all, and hands them on as a `Batch`.
 
 #define TABLE_ARGUMENT(type, name) global const type* restrict name,
-#define COLUMN_ARGUMENT(type, name) global type* name,
+#define COLUMN_ARGUMENT(type, name) global type *name,
 #define BATCH_ARGUMENTS STOCHATA_TABLES(TABLE_ARGUMENT) STOCHATA_COLUMNS(COLUMN_ARGUMENT) struct Dimensions sizes
 
 #define TABLE_MEMBER(type, name) global const type* name;
@@ -23,7 +23,7 @@ INLINE uint4 philox_at(ulong seed, uint purpose, uint replicate, uint step, uint
 INLINE ulong by_slot(const struct Batch* batch, ulong row, uint slot) { return row * batch->sizes.padded_slots + slot; }
 
 INLINE ulong place_of_value(const struct Batch* batch, uint value, uint slot) {
-  return batch->sizes.values_by_slot ? by_slot(batch, value, slot) : value * tile_slots + slot % tile_slots;
+  return batch->sizes.values_by_slot ? by_slot(batch, value, slot) : value;
 }
 
 /// The slots of a tile that hold a replicate.
@@ -80,7 +80,8 @@ INLINE global uint* plane_of(const struct Batch* batch, uint tile, uint plane, u
 
 INLINE void read_stages(const struct Batch* batch, uint tile, uint agent, struct Stages* stages) {
 #pragma unroll
-  for (uint p = 0; p < MOST_PLANES; ++p) stages->planes[p] = p < batch->sizes.planes ? *plane_of(batch, tile, p, agent) : 0;
+  for (uint p = 0; p < MOST_PLANES; ++p)
+    stages->planes[p] = p < batch->sizes.planes ? *plane_of(batch, tile, p, agent) : 0;
 }
 
 INLINE uint stage_in_slot(const struct Stages* stages, uint slot) {
@@ -97,9 +98,10 @@ INLINE uint mask_of_stage(const struct Stages* stages, uint stage) {
   return mask;
 }
 
-INLINE uint mask_of_set(const struct Batch* batch, const struct Stages* stages, struct StageSet set) {
+INLINE uint mask_of_set(const struct Batch* batch, const struct Stages* stages, global const struct StageSet* set) {
   uint mask = 0;
-  for (uint i = set.first; i < set.end; ++i) mask |= mask_of_stage(stages, batch->listed_stages[i]);
+#pragma unroll 1
+  for (uint i = set->first; i < set->end; ++i) mask |= mask_of_stage(stages, batch->listed_stages[i]);
   return mask;
 }
 
@@ -109,8 +111,9 @@ INLINE global uint* masks_of(const struct Batch* batch, uint tile, uint step, ui
 }
 
 INLINE void write_masks(const struct Batch* batch, uint tile, uint step, uint agent, const struct Stages* stages) {
+#pragma unroll 1
   for (uint grade = 0; grade < batch->sizes.grades; ++grade) {
-    masks_of(batch, tile, step, grade)[agent] = mask_of_set(batch, stages, batch->grades[grade].stages);
+    masks_of(batch, tile, step, grade)[agent] = mask_of_set(batch, stages, &batch->grades[grade].stages);
   }
 }
 

@@ -4,11 +4,11 @@
 enum { cell_words = 2 * tile_slots };
 
 /// `low` is a slot's low half, in either kind of memory.
-#define ADD_TO_CELL(low, weight)                                                        \
-  do {                                                                                  \
-    const uint before = atomic_add(low, (uint)(weight));                                \
+#define ADD_TO_CELL(low, weight)                                                           \
+  do {                                                                                     \
+    const uint before = atomic_add(low, (uint)(weight));                                   \
     const uint high = (uint)((weight) >> 32) + (before + (uint)(weight) < before ? 1 : 0); \
-    if (high != 0) atomic_add((low) + tile_slots, high);                                \
+    if (high != 0) atomic_add((low) + tile_slots, high);                                   \
   } while (0)
 
 INLINE global uint* cell_of(const struct Batch* batch, uint tile, ulong cell) {
@@ -22,6 +22,7 @@ INLINE void clear_local_cells(const struct Batch* batch, local uint* cells) {
 
 /// Counts the agent for each slot of the mask, in the cell of that number within its part of every ledger.
 INLINE void count_agent(const struct Batch* batch, local uint* cells, uint tile, uint agent, uint number, uint mask) {
+#pragma unroll 1
   for (uint i = 0; i < batch->sizes.ledgers; ++i) {
     global const struct LedgerRecord* const ledger = batch->ledgers + i;
     const uint part = ledger->first_part + part_of(batch, ledger->partition, agent);

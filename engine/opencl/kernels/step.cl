@@ -17,7 +17,8 @@ INLINE void take_exit(const struct Batch* batch, struct Mover* mover, uint exit,
   for (uint p = 0; p < MOST_PLANES; ++p) mover->next.planes[p] = bitselect(mover->next.planes[p], -(to >> p & 1), mask);
   count_agent(batch, mover->cells, mover->tile, mover->agent, exit, mask);
   if (!ESTIMATES || !batch->stages[to].timed || to == batch->exits[exit].from) return;
-  while (mask != 0) *stay_start_of(batch, mover->tile * tile_slots + take_bit(&mask), mover->agent) = batch->sizes.step + 1;
+  while (mask != 0)
+    *stay_start_of(batch, mover->tile * tile_slots + take_bit(&mask), mover->agent) = batch->sizes.step + 1;
 }
 
 /// Exchanges the bits of `*low` that lie `shift` above those of `kept` for those of `*high` in `kept`.
@@ -64,6 +65,7 @@ INLINE uint settle_by_table(const struct Batch* batch, struct Mover* mover, glob
                                          (ulong)mover->tile * batch->sizes.thresholds +
                                          first_threshold_of(batch, stage, mover->agent);
   uint open = 0;
+#pragma unroll 1
   for (uint i = 0; i < stage->exits && mask != 0; ++i) {
     const uint below = mask_below(byte_planes, thresholds[i]), above = mask_below(thresholds[i], byte_planes);
     take_exit(batch, mover, stage->first_exit + i, mask & below);
@@ -91,9 +93,10 @@ INLINE uint exits_passed(const struct Batch* batch, uint slot, uint agent, uint 
 #undef ROOM
 }
 
-/// The agent's top byte in slot s of the tile is `top_bytes[s * stride]`.
+/// The agent's top byte in slot s of the tile is at the start of row s of `top_bytes`.
 INLINE void step_agent(const struct Batch* batch, STOCHATA_SBOX sbox, local uint* cells, local const uchar* top_bytes,
-                       uint stride, uint tile, uint agent) {
+                       uint tile, uint agent) {
+  const uint stride = row_runs * run_agents;
   struct Stages stages;
   read_stages(batch, tile, agent, &stages);
   struct Mover mover = {stages, cells, tile, agent};
@@ -111,6 +114,7 @@ INLINE void step_agent(const struct Batch* batch, STOCHATA_SBOX sbox, local uint
   open = screen_by_estimates(batch, tile, agent, &stages, &exposures, bytes, &leaving);
 #endif
   const uint8 byte_planes = planes_of_bytes(bytes);
+#pragma unroll 1
   for (uint number = 0; number < batch->sizes.stages; ++number) {
     global const struct StageRecord* const stage = batch->stages + number;
     if (stage->method == never_left) continue;
@@ -126,7 +130,8 @@ INLINE void step_agent(const struct Batch* batch, STOCHATA_SBOX sbox, local uint
     const uint bit = take_bit(&open), slot = tile * tile_slots + bit, stage = stage_in_slot(&stages, bit);
     const uint word = whole_word(batch, sbox, slot, agent, stage, top_bytes[bit * stride]);
     const uint passed = exits_passed(batch, slot, agent, stage, word);
-    if (passed < batch->stages[stage].exits) take_exit(batch, &mover, batch->stages[stage].first_exit + passed, 1U << bit);
+    if (passed < batch->stages[stage].exits)
+      take_exit(batch, &mover, batch->stages[stage].first_exit + passed, 1U << bit);
   }
 
 #pragma unroll
@@ -136,13 +141,12 @@ INLINE void step_agent(const struct Batch* batch, STOCHATA_SBOX sbox, local uint
   write_masks(batch, tile, batch->sizes.step + 1, agent, &mover.next);
 }
 
-/// The second dimension is the tile. `top_bytes` has a row for each slot, one run longer than the span so that the rows
-/// start in different banks.
-kernel void step_agents(BATCH_ARGUMENTS, local uint* local_cells, local uint4* top_bytes) {
+/// The second dimension is the tile.
+kernel void step_agents(BATCH_ARGUMENTS, local uint* local_cells) {
   const struct Batch batch = BATCH_FROM_ARGUMENTS;
   const uint item = get_local_id(0), items = get_local_size(0), tile = get_global_id(1);
   const uint first = get_group_id(0) * sizes.span, agents = min(sizes.span, sizes.agents - first);
-  const uint row_runs = sizes.span / run_agents + 1;
+  local uint4 top_bytes[tile_slots * row_runs];
   local uint sbox[SOURCE == SOURCE_BROADCAST ? 64 : 1];
 #if SOURCE == SOURCE_BROADCAST
   for (uint i = item; i < 64; i += items) sbox[i] = source_table[i];
@@ -158,8 +162,8 @@ kernel void step_agents(BATCH_ARGUMENTS, local uint* local_cells, local uint4* t
   barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
 
   for (uint offset = item; offset < agents; offset += items) {
-    step_agent(&batch, (local const uchar*)sbox, local_cells, (local const uchar*)top_bytes + offset,
-               row_runs * run_agents, tile, first + offset);
+    step_agent(&batch, (local const uchar*)sbox, local_cells, (local const uchar*)top_bytes + offset, tile,
+               first + offset);
   }
   barrier(CLK_LOCAL_MEM_FENCE);
   hand_in_local_cells(&batch, local_cells, tile);

@@ -1,5 +1,6 @@
 // One agent's thresholds in one replicate, by models/law.cl. This gathers what the law needs from the device's arrays,
-// as engine/transitions/ does from the processor's.
+// as engine/transitions/ does from the processor's. A step seldom comes here, so no loop is worth its registers
+// unrolled.
 
 /// An agent's contacts in a fixed or a temporal layer.
 struct Contacts {
@@ -60,8 +61,10 @@ INLINE double exposure_by_contacts(const struct Batch* batch, uint layer, uint c
   find_contacts(batch, layer, agent, &contacts);
   const uint first_grade = batch->channels[channel].first_grade, end_grade = batch->channels[channel].end_grade;
   double sum = 0;
+#pragma unroll 1
   for (uint i = 0; i < contacts.count; ++i) {
     const uint other = contacts.agents[i];
+#pragma unroll 1
     for (uint grade = first_grade; grade < end_grade; ++grade) {
       if ((masks_of(batch, slot / tile_slots, batch->sizes.step, grade)[other] >> slot % tile_slots & 1) == 0) continue;
       sum += contact_term(batch->layers[layer].weighted ? contacts.weights[i] : 1, batch->grades[grade].weight,
@@ -73,15 +76,15 @@ INLINE double exposure_by_contacts(const struct Batch* batch, uint layer, uint c
 
 INLINE double exposure_of(const struct Batch* batch, uint slot, uint agent, uint stage, uint channel) {
   double total = 0;
+#pragma unroll 1
   for (uint index = 0; index < batch->sizes.layers; ++index) {
     global const struct LayerRecord* const layer = batch->layers + index;
     const double weight = batch->values[place_of_value(batch, layer->value, slot)];
     if (weight == 0) continue;
     if (layer->code == mixing_layer) {
-      global const struct LedgerRecord* const ledger = batch->ledgers + layer->members;
-      const double own =
-          batch->stage_weights[channel * batch->sizes.stages + stage] * (double)weight_in(batch, ledger, agent);
-      total += weight * exposure_by_mixing(batch, layer, part_of(batch, ledger->partition, agent), channel, slot, own);
+      const double own = batch->stage_weights[channel * batch->sizes.stages + stage] *
+                         (double)weight_in(batch, batch->ledgers + layer->members, agent);
+      total += weight * exposure_by_mixing(batch, layer, part_of(batch, layer->partition, agent), channel, slot, own);
     } else {
       total += weight * exposure_by_contacts(batch, index, channel, slot, agent);
     }
@@ -94,6 +97,7 @@ INLINE void find_thresholds(const struct Batch* batch, uint slot, uint agent, ui
   global const struct ExitRecord* const exits = batch->exits + batch->stages[stage].first_exit;
   const uint count = batch->stages[stage].exits;
   double forces[MOST_EXITS];
+#pragma unroll 1
   for (uint i = 0; i < count; ++i) {
     global const struct ForceRecord* const record = force_for(batch, exits + i, agent);
     double force = record->factor * batch->values[place_of_value(batch, record->value, slot)];

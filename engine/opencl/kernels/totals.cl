@@ -38,7 +38,8 @@ INLINE void write_counts(const struct Batch* batch, uint part, uint slot, global
   // A state's first stage has its number, and comes before the later ones.
   for (uint stage = 0; stage < batch->sizes.stages; ++stage) {
     const uint state = batch->stages[stage].reported;
-    if (stage != batch->sizes.vacant) counts[state] = (state == stage ? 0 : counts[state]) + *total_of(batch, part, stage, slot);
+    if (stage != batch->sizes.vacant)
+      counts[state] = (state == stage ? 0 : counts[state]) + *total_of(batch, part, stage, slot);
   }
 }
 
@@ -74,7 +75,8 @@ kernel void update_totals(BATCH_ARGUMENTS, uint after_census) {
   for (uint channel = 0; sizes.groups > 0 && channel <= sizes.channels; ++channel) {
     double sum = 0;
     for (uint stage = 0; stage < sizes.stages; ++stage) {
-      const double weight = channel < sizes.channels ? stage_weights[channel * sizes.stages + stage] : stage != sizes.vacant;
+      const double weight =
+          channel < sizes.channels ? stage_weights[channel * sizes.stages + stage] : stage != sizes.vacant;
       sum += weight * (double)*total_of(&batch, part, stage, slot);
     }
     *part_sum(&batch, part, channel, slot) = sum;
@@ -94,13 +96,15 @@ kernel void mix_groups(BATCH_ARGUMENTS) {
   global const double* const by_source = weights + layer->first_weight + group;
 
   const double size = *part_sum(&batch, heads + group, sizes.channels, slot);
-  *group_sum(&batch, index, sizes.channels, slot) = weight_of_each(by_source[(ulong)layer->groups * layer->groups], size - 1);
+  *group_sum(&batch, index, sizes.channels, slot) =
+      weight_of_each(by_source[(ulong)layer->groups * layer->groups], size - 1);
   for (uint channel = 0; channel < sizes.channels; ++channel) {
     double others = 0;
     for (uint source = 0; source < layer->groups; ++source) {
       const double weight = *part_sum(&batch, members + source, channel, slot);
       if (source == group || weight == 0) continue;
-      const double passed = sizes.sizes_change ? weight / *part_sum(&batch, heads + source, sizes.channels, slot) : weight;
+      const double passed =
+          sizes.sizes_change ? weight / *part_sum(&batch, heads + source, sizes.channels, slot) : weight;
       others += by_source[(ulong)source * layer->groups] * passed;
     }
     *group_sum(&batch, index, channel, slot) = others;

@@ -19,7 +19,8 @@ INLINE uint4 top_bytes_of_run(const struct Batch* batch, STOCHATA_SBOX sbox, uin
   return cipher_block(batch, PURPOSE_LEADING_BYTES, slot, run);
 }
 
-INLINE uint whole_word(const struct Batch* batch, STOCHATA_SBOX sbox, uint slot, uint agent, uint stage, uint top_byte) {
+INLINE uint whole_word(const struct Batch* batch, STOCHATA_SBOX sbox, uint slot, uint agent, uint stage,
+                       uint top_byte) {
   return top_byte << 24 | (cipher_block(batch, PURPOSE_TRAILING_BITS, slot, agent).s0 & 0xFFFFFF);
 }
 
@@ -53,7 +54,8 @@ INLINE uint4 top_bytes_of_run(const struct Batch* batch, STOCHATA_SBOX sbox, uin
   return bytes;
 }
 
-INLINE uint whole_word(const struct Batch* batch, STOCHATA_SBOX sbox, uint slot, uint agent, uint stage, uint top_byte) {
+INLINE uint whole_word(const struct Batch* batch, STOCHATA_SBOX sbox, uint slot, uint agent, uint stage,
+                       uint top_byte) {
   return image_under(batch, agent % BLOCK_AGENTS, *register_of(batch, batch->sizes.step, slot, agent / BLOCK_AGENTS));
 }
 
@@ -77,8 +79,9 @@ INLINE uint4 splat(uchar byte) { return byte * 0x01010101U; }
 INLINE uint4 key_bytes(const struct Batch* batch, uint slot, uint run, uint key_byte) {
   const struct Broadcast* const input = &batch->sizes.input;
   const uint step = batch->sizes.step;
-  const uint4 block = philox_at(batch->sizes.seed, PURPOSE_AP_TABLES, batch->numbers[slot] / input->reuse,
-                                step / input->reconfigure, input->shared_tables ? 0 : run, key_detail(input, step, key_byte));
+  const uint4 block =
+      philox_at(batch->sizes.seed, PURPOSE_AP_TABLES, batch->numbers[slot] / input->reuse, step / input->reconfigure,
+                input->shared_tables ? 0 : run, key_detail(input, step, key_byte));
   return input->shared_tables ? splat(block.s0) : block;
 }
 
@@ -86,7 +89,8 @@ INLINE uint4 key_bytes(const struct Batch* batch, uint slot, uint run, uint key_
 INLINE uint4 symbol_block(const struct Batch* batch, uint slot, uint step, uint place, uint index) {
   const struct Broadcast* const input = &batch->sizes.input;
   if (input->counting) return splat(counted_symbol(input, step));
-  return philox_at(batch->sizes.seed, PURPOSE_AP_SYMBOLS, symbol_set_of(input, batch->numbers[slot]), step, index, place);
+  return philox_at(batch->sizes.seed, PURPOSE_AP_SYMBOLS, symbol_set_of(input, batch->numbers[slot]), step, index,
+                   place);
 }
 
 INLINE uint4 first_symbols_of_run(const struct Batch* batch, uint slot, uint step, uint run) {
@@ -94,8 +98,12 @@ INLINE uint4 first_symbols_of_run(const struct Batch* batch, uint slot, uint ste
   const uint4 block = symbol_block(batch, slot, step, 0, stream / 16);
   if (stream == (agent + run_agents - 1) / share) return splat(byte_of(block, stream));
   // A block's streams serve whole runs, so this run reads no other block.
-  const uint16 agents = agent + (uint16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  return as_uint4(shuffle(as_uchar16(block), convert_uchar16(agents / share % 16)));
+  ulong2 symbols = 0;
+#pragma unroll 1
+  for (uint i = run_agents; i-- > 0;) {
+    symbols = symbols << 8 | (ulong2)(byte_of(block, (agent + i) / share), symbols.s0 >> 56);
+  }
+  return as_uint4(symbols);
 }
 
 INLINE global uint4* hidden_states_of(const struct Batch* batch, uint slot, uint run) {
@@ -138,7 +146,8 @@ INLINE uint4 top_bytes_of_run(const struct Batch* batch, STOCHATA_SBOX sbox, uin
   return ranks.words;
 }
 
-INLINE uint whole_word(const struct Batch* batch, STOCHATA_SBOX sbox, uint slot, uint agent, uint stage, uint top_byte) {
+INLINE uint whole_word(const struct Batch* batch, STOCHATA_SBOX sbox, uint slot, uint agent, uint stage,
+                       uint top_byte) {
   const struct Broadcast* const input = &batch->sizes.input;
   const uint step = batch->sizes.step, run = agent / run_agents, stream = agent / input->share;
   const uchar hidden = input->hidden > 1 ? byte_of(*hidden_states_of(batch, slot, run), agent) : 0;
@@ -146,7 +155,8 @@ INLINE uint whole_word(const struct Batch* batch, STOCHATA_SBOX sbox, uint slot,
   if (input->symbols == 2) {
     uchar keys[table_key_bytes], symbols[2];
     for (uint k = 0; k < table_key_bytes; ++k) keys[k] = byte_of(key_bytes(batch, slot, run, k), agent);
-    for (uint place = 0; place < 2; ++place) symbols[place] = byte_of(symbol_block(batch, slot, step, place, stream / 16), stream);
+    for (uint place = 0; place < 2; ++place)
+      symbols[place] = byte_of(symbol_block(batch, slot, step, place, stream / 16), stream);
     const uchar next_hidden =
         hidden_state_at(input, rank_in_table(sbox, table_rounds, keys, 1, symbols[0], 0, role_chain + hidden));
     second = rank_in_table(sbox, table_rounds, keys, 1, symbols[1], stage, role_second_symbol + next_hidden);
