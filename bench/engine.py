@@ -78,15 +78,16 @@ def speed_table(repeats: int) -> None:
 def sources_table(repeats: int) -> None:
     """A cheap source can move the answer, which is what the product is there to find, so theirs are not checked."""
     heading("source", "w4, over Philox's time", "w5", "w8")
-    sources = ["philox4x32", "xorshift32", "lfsr32", "ap"]
+    sources = ["philox4x32", "xorshift32", "lfsr32", "ap", "ap:hidden=4"]
     times = [
         [figures["ms"] for figures in medians([Run(name, each, same_answer=False) for each in sources], repeats)]
         for name in ["w4", "w5", "w8"]
     ]
     for index, source in enumerate(sources[1:], 1):
         w4, w5, w8 = (each[index] / each[0] for each in times)
-        first = f"{w4:.3g}×" if source == "ap" else judged(f"{source} on w4", w4, "×", most=2)
-        row(f"`{source}`", first, f"{w5:.3g}×", f"{w8:.3g}×")
+        most = 3 if "hidden" in source else 2
+        second = judged(f"{source} on w5", w5, "×", most=most) if source.startswith("ap") else f"{w5:.3g}×"
+        row(f"`{source}`", judged(f"{source} on w4", w4, "×", most=most), second, f"{w8:.3g}×")
 
 
 def other_rows(repeats: int) -> None:

@@ -188,7 +188,7 @@ struct Dimensions {
   X(uint32_t, masks)                /* tile x turn x grade x agent */                                          \
   X(uint32_t, stay_starts)          /* slot x agent */                                                         \
   X(uint32_t, source_state)         /* hidden chains by slot and agent, or streams by turn and slot */         \
-  X(double, values)                 /* value x slot, unless all share them      */                             \
+  X(double, values)                 /* value x slot, unless all share them */                                  \
   X(float, value_estimates)         /* likewise */                                                             \
   X(uint64_t, frames)               /* by layer: where its temporal contacts of the step start and end */      \
   X(struct PortionRecord, portions) /* by slot, or one for all */                                              \
