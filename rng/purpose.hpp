@@ -32,7 +32,7 @@ enum class Purpose : std::uint8_t {
   partnerships,
   tracing,
   drawn_values,
-  ap_hidden_chains,
+  unused,  ///< it keeps the numbers of those that follow
   generations,
   forks,
   particles,

@@ -140,10 +140,11 @@ class DeviceBatch final : public Batch {
     for (std::uint32_t choice = 0; choice < layout_.placements; ++choice) workspace_.choose_agents(choice);
     if (layout_.specialisation.source != linear_code) return;
     const RunShape shape = shape_of(experiment_, layout_.plan.automaton, options_);
-    std::vector<std::vector<std::byte>> streams(sizes_.slots);
-    parallel_for(streams.size(),
-                 [&](std::size_t slot) { streams[slot] = source_.start(shape, numbers_[slot])->save(); });
-    for (std::uint32_t slot = 0; slot < sizes_.slots; ++slot) transfer_.send_streams(slot, streams[slot]);
+    std::vector<std::byte> streams(sizes_.slots * transfer_.stream_bytes());
+    parallel_for(sizes_.slots, [&](std::size_t slot) {
+      std::ranges::copy(source_.start(shape, numbers_[slot])->save(), &streams[slot * transfer_.stream_bytes()]);
+    });
+    transfer_.send_streams(0, streams);
   }
 
   /// Applies the interventions of the coming step, and brings its thresholds up to date.

@@ -22,12 +22,12 @@ class Transfer {
   /// Replaces the agents and flows in all slots, which are asked for in rising order. A census must follow.
   void send(const std::function<ReplicateImage(std::uint32_t slot)>& image_of);
 
-  /// For a linear source: replaces a slot's streams with what `Draws::save` gave.
+  /// For a linear source: replaces the streams of the slots from this one on with what `Draws::save` gave for each.
   void send_streams(std::uint32_t slot, const std::vector<std::byte>& saved);
-
- private:
+  /// Of one slot.
   std::uint64_t stream_bytes() const;
 
+ private:
   const Layout& layout_;
   Workspace& workspace_;
   std::optional<std::uint32_t> fetched_tile_;

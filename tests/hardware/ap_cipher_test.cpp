@@ -170,7 +170,6 @@ TEST_CASE("Given the symbols, ap's survivors are binomial about the closed form,
     return survivors;
   };
   const double of_ap = survivors_mean_square(1000, of_source), weak = survivors_mean_square(40, of_one_round);
-  MESSAGE("survivors: ap ", of_ap, ", one round ", weak);
   CHECK(std::abs(of_ap - 1) < 4 * std::sqrt(2.0 / 1000));
   CHECK(weak - 1 > 4 * std::sqrt(2.0 / 40));
 }
@@ -183,7 +182,7 @@ TEST_CASE("On a chain of several states ap agrees with true shuffles, and a ciph
     const Ring::Counts shuffled = ring.from_shuffles(source, replicates);
     const double of_ap = ring.mean_square(ring.from_source(source, replicates), shuffled);
     const double weak = ring.mean_square(ring.from_cipher(source, replicates, 1), shuffled);
-    MESSAGE(source, ": ", of_ap, ", one round ", weak);
+    INFO(source);
     CHECK(std::abs(of_ap - 1) < tolerance);
     CHECK(weak - 1 > tolerance);
   }
