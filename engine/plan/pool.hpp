@@ -24,8 +24,9 @@ class Pool {
     whole_ = std::all_of(subset.parts.begin() + low, subset.parts.begin() + high, std::identity());
   }
 
-  /// Of an agent within the range.
-  bool contains(Agent agent) const { return whole_ || subset_.parts[partition_->part_of(agent)]; }
+  bool contains(Agent agent) const {
+    return agent >= first && agent < end && (whole_ || subset_.parts[partition_->part_of(agent)]);
+  }
 
   template <class Free>
   std::uint64_t count(Free is_free) const {

@@ -33,6 +33,18 @@ static inline uint32_t number_at(const struct RandomOrder* order, uint32_t place
   return high << low_bits | low;
 }
 
+/// The inverse of `number_at`.
+static inline uint32_t place_of(const struct RandomOrder* order, uint32_t number) {
+  const uint32_t low_bits = order->bits / 2, high_bits = order->bits - low_bits;
+  uint32_t high = number >> low_bits, low = number - (high << low_bits);
+  STOCHATA_UNROLL
+  for (int turn = 6; turn >= 0; turn -= 2) {
+    low ^= scrambled(high, order->keys[turn + 1]) >> (32 - low_bits);
+    high ^= scrambled(low, order->keys[turn]) >> (32 - high_bits);
+  }
+  return high << low_bits | low;
+}
+
 /// How many of the `available` agents a move takes: `count`, and `mean_beyond` more on average. With `at_random`, that
 /// is rounded up or down by `uniform`, and otherwise to the nearest.
 static inline uint64_t number_moved(uint64_t count, double mean_beyond, bool at_random, double uniform,

@@ -30,6 +30,7 @@ TEST_CASE("A random order is a permutation, on every instruction set") {
         write_piece(order, numbers.size(), piece);
       }
       CHECK(numbers[77] == number_at(&order, 77));
+      CHECK(place_of(&order, numbers[77]) == 77);
       std::ranges::sort(numbers);
       std::iota(all.begin(), all.end(), 0);
       CHECK(numbers == all);

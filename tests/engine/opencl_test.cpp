@@ -126,6 +126,23 @@ TEST_SUITE("OpenCL" * doctest::skip(lacks_driver())) {
     for (const auto& path : coverage.paths) CHECK_MESSAGE(path.second, path.first);
   }
 
+  TEST_CASE("A device chooses the processor's agents in a population that is too large for the random experiments") {
+    Experiment experiment = sis_on({.contacts = Lattice{400, 300, 4, false}}, 120'000);
+    experiment.steps = 2;
+    experiment.recording.agents = true;
+    for (const Move::Choice choice : {Move::Choice::random, Move::Choice::lowest_degree}) {
+      experiment.interventions.push_back({.move = Move{.from = 1, .to = 0, .fraction = 0.3, .choice = choice}});
+    }
+    // From a state that few are in, the processor chooses in another way.
+    experiment.automaton.states.emplace_back();
+    experiment.initial.placements.push_back({.state = 2, .count = 900});
+    const Subset later{std::make_shared<Partition>(Partition{.parts = 2, .ends = {30'000, 120'000}}), {false, true}};
+    experiment.interventions.push_back({.move = Move{.from = 2, .to = 1, .fraction = 0.5, .among = later}});
+    const auto source = make_source("philox4x32");
+    CHECK(record(experiment, *source, {.replicates = 2, .backend = first_device}) ==
+          record(experiment, *source, {.replicates = 2}));
+  }
+
   TEST_CASE("A run passes between a device and the processor through its checkpoint") {
     std::uint32_t number = 70'000;
     for (std::size_t i = 0; i < 3 * sources_of_a_device.size(); ++i) {
