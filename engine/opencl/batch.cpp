@@ -66,8 +66,8 @@ class DeviceBatch final : public Batch {
   }
 
   void reorder(std::span<const std::uint32_t> parents) override {
-    std::vector<ReplicateImage> images;
-    for (std::uint32_t slot = 0; slot < sizes_.slots; ++slot) images.push_back(image_of(slot));
+    std::vector<ReplicateImage> images(sizes_.slots);
+    for (std::uint32_t slot = 0; slot < sizes_.slots; ++slot) images[slot] = image_of(slot);
     take_images([&](std::uint32_t slot) {
       ReplicateImage image = images[parents[slot]];
       image.draws = images[slot].draws;

@@ -90,8 +90,8 @@ std::string advice_on_nvidia() {
   void* const library = dlopen("libnvidia-opencl.so.1", RTLD_LAZY | RTLD_LOCAL);
   if (library == nullptr) return "";
   return "\nNVIDIA's OpenCL library is here, but shows no GPU. Containers often lack the file that names it. To mend "
-         "that, "
-         "run as root:\n  mkdir -p /etc/OpenCL/vendors && echo libnvidia-opencl.so.1 > /etc/OpenCL/vendors/nvidia.icd";
+         "that, run as root:\n"
+         "  mkdir -p /etc/OpenCL/vendors && echo libnvidia-opencl.so.1 > /etc/OpenCL/vendors/nvidia.icd";
 }
 
 /// Throws InputError if there is none.

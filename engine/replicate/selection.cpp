@@ -15,8 +15,8 @@ void take_first(const ChoiceAddress& choice, std::uint32_t tier, Agent size, std
                 Take take) {
   // Many are marked first and then taken in rising order, in which their states and groups are far quicker to reach.
   constexpr Agent least_size_for_marks = 1 << 16, agents_for_each_mark = 256;
-  std::vector<std::uint64_t> marks(size >= least_size_for_marks && wanted > size / agents_for_each_mark ? size / 64 + 1
-                                                                                                        : 0);
+  const bool are_many = size >= least_size_for_marks && wanted > size / agents_for_each_mark;
+  std::vector<std::uint64_t> marks(are_many ? size / 64 + 1 : 0);
   const RandomOrder order = random_order(choice, tier, size);
   OrderPiece numbers;
   for (std::uint64_t place = 0; wanted > 0 && size > 0 && place >> order.bits == 0; place += numbers.size()) {
@@ -29,7 +29,7 @@ void take_first(const ChoiceAddress& choice, std::uint32_t tier, Agent size, std
       found += static_cast<unsigned>(number < size) & static_cast<unsigned>(is_eligible(std::min(number, size - 1)));
     }
     for (const std::uint32_t number : std::span(numbers).first(std::min<std::uint64_t>(found, wanted))) {
-      marks.empty() ? take(number) : void(marks[number / 64] |= std::uint64_t{1} << number % 64);
+      are_many ? void(marks[number / 64] |= std::uint64_t{1} << number % 64) : take(number);
       --wanted;
     }
   }

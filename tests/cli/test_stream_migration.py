@@ -1,4 +1,4 @@
-"""What commit 6c9f91c stored under stream version 1 opens, resumes and merges. Its finished replicates stay as they are.
+"""What commit 6c9f91c stored under stream version 1 opens, resumes and merges. Its finished replicates stay.
 
 In `stored/6c9f91c`, NAME.h5 is a whole job, NAME-I.h5 its shard I of 2, and NAME-stopped.h5.checkpoint the same job
 stopped part-way. A run has four replicates, and was stopped within the third.

@@ -37,9 +37,9 @@ struct Ring {
   using Counts = std::vector<double>;
 
   Counts from_source(const std::string& source, std::uint32_t replicates) const {
-    std::vector<Transition> transitions;
+    std::vector<Transition> transitions(states);
     for (State from = 0; from < states; ++from) {
-      transitions.push_back(by_probability(from, (from + 1) % states, symbols_owned[from] / 256.0));
+      transitions[from] = by_probability(from, (from + 1) % states, symbols_owned[from] / 256.0);
     }
     Experiment experiment = experiment_of(states, transitions, agents);
     experiment.seed = seed;
