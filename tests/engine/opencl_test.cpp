@@ -60,6 +60,17 @@ Experiment next_steppable(std::uint32_t& number, Agent least_agents, Agent most_
   }
 }
 
+/// Each source with each size of model is another build of the kernels, which takes seconds. So models of up to four
+/// stages meet every source, and larger ones only `ap`, whose words alone depend on the stages.
+bool meets_every_source(const Experiment& experiment) { return StagedAutomaton(experiment.automaton).states() <= 4; }
+
+Experiment next_for_any_source(std::uint32_t& number, bool with_additions = false) {
+  while (true) {
+    Experiment experiment = next_steppable(number, 50, 300, with_additions);
+    if (meets_every_source(experiment)) return experiment;
+  }
+}
+
 /// Notes what the experiments have had, so that a test can show that it met everything.
 struct Coverage {
   std::set<Feature> features;
@@ -97,7 +108,8 @@ TEST_SUITE("OpenCL" * doctest::skip(lacks_driver())) {
     Coverage coverage;
     std::uint32_t number = 60'000, turn = 0;
     const auto check = [&](const Experiment& experiment, std::uint32_t replicates) {
-      const std::string name = sources_of_a_device[turn++ % sources_of_a_device.size()];
+      const std::string name =
+          meets_every_source(experiment) ? sources_of_a_device[turn++ % sources_of_a_device.size()] : "ap";
       const auto source = make_source(name);
       coverage.add(experiment, *source);
       // As a shard's would, the replicates may start past 0.
@@ -147,7 +159,7 @@ TEST_SUITE("OpenCL" * doctest::skip(lacks_driver())) {
     std::uint32_t number = 70'000;
     for (std::size_t i = 0; i < 3 * sources_of_a_device.size(); ++i) {
       const auto source = make_source(sources_of_a_device[i % sources_of_a_device.size()]);
-      Experiment experiment = next_steppable(number, 50, 300, i % 5 == 0);
+      Experiment experiment = next_for_any_source(number, i % 5 == 0);
       experiment.steps = 40;
       INFO("experiment ", number);
       const auto expected = record(experiment, *source, {.replicates = 9, .stepper = "reference"});
@@ -171,7 +183,7 @@ TEST_SUITE("OpenCL" * doctest::skip(lacks_driver())) {
     std::uint32_t number = 80'000;
     for (const char* name : sources_of_a_device) {
       const auto source = make_source(name);
-      Experiment experiment = next_steppable(number, 50, 300);
+      Experiment experiment = next_for_any_source(number);
       experiment.steered = true;
       experiment.steps = 9;
       experiment.recording.agents = false;
