@@ -226,7 +226,7 @@ class DeviceBatch final : public Batch {
     transfer_.forget();
     rows_.first = first;
     rows_.rows = sizes_.rows;
-    workspace_.fetch(workspace_.columns.rows, rows_.numbers, rows_.rows * sizes_.slots * row_width(sizes_));
+    workspace_.fetch(workspace_.columns.rows, rows_.numbers, rows_.rows * sizes_.slots * row_width(&sizes_));
     const std::size_t agents = sizes_.agents,
                       with_agents = experiment_.recording.agents ? rows_.rows * sizes_.slots : 0;
     rows_.agents.resize(with_agents * agents);

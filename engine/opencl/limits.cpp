@@ -54,10 +54,6 @@ void require_steppable(const Experiment& experiment, const DrawSource& source, s
                                device_sources, handler().alternative));
 }
 
-std::uint64_t row_width(const Dimensions& sizes) {
-  return (1 + std::uint64_t{sizes.recorded_groups}) * sizes.states + sizes.flows;
-}
-
 ColumnLengths::ColumnLengths(const Layout& layout, BatchSize size) {
   const Dimensions& sizes = layout.sizes;
   const std::uint64_t agents = sizes.agents, slots = size.slots, tiles = ceiling(slots, tile_slots),
@@ -79,7 +75,7 @@ ColumnLengths::ColumnLengths(const Layout& layout, BatchSize size) {
   mixing_estimates = padded * sizes.groups * sizes.channels;
   thresholds = padded * sizes.thresholds;
   threshold_planes = tiles * sizes.thresholds * 8;
-  rows = slots * size.rows * row_width(sizes);
+  rows = slots * size.rows * row_width(&sizes);
 }
 
 std::vector<std::uint64_t> ColumnLengths::bytes() const {
@@ -93,13 +89,13 @@ BatchSize size_that_fits(const Layout& layout, const Device& device, std::uint32
   const std::uint64_t row_bytes = std::min({most_row_bytes, device.memory / memory_over_rows, device.largest_buffer});
   // The agents' states are fetched for each row, so those come one at a time.
   const std::uint64_t most_rows = experiment.recording.agents ? 1 : experiment.rows();
+  // What a single replicate needs is not held to half of the memory.
+  const Need least(layout, {});
+  const std::uint64_t room = least.in_all + (device.memory - std::min(device.memory, least.in_all)) / memory_over_batch;
   for (std::uint32_t slots = wanted; slots > 0; slots -= slots > tile_slots ? (slots - 1) % tile_slots + 1 : 1) {
-    const std::uint64_t rows = row_bytes / (slots * row_width(layout.sizes) * sizeof(std::uint64_t));
+    const std::uint64_t rows = row_bytes / (slots * row_width(&layout.sizes) * sizeof(std::uint64_t));
     const BatchSize size{slots, static_cast<std::uint32_t>(std::clamp<std::uint64_t>(rows, 1, most_rows))};
     const Need need(layout, size);
-    // What a single replicate needs is not held to that half.
-    const std::uint64_t least = Need(layout, {}).in_all;
-    const std::uint64_t room = least + (device.memory - std::min(device.memory, least)) / memory_over_batch;
     if (need.in_all <= std::min(room, device.memory) && need.in_one_buffer <= device.largest_buffer) return size;
   }
   const auto require = [&](std::uint64_t needed, std::uint64_t limit, const char* where) {
@@ -110,7 +106,6 @@ BatchSize size_that_fits(const Layout& layout, const Device& device, std::uint32
                     with_commas(layout.sizes.agents), size_text(static_cast<double>(needed)), where, device.description,
                     size_text(static_cast<double>(limit))));
   };
-  const Need least(layout, {});
   require(least.in_all, device.memory, "in the memory");
   require(least.in_one_buffer, device.largest_buffer, "in one buffer");
   return {};

@@ -31,9 +31,6 @@ struct ColumnLengths {
   std::vector<std::uint64_t> bytes() const;
 };
 
-/// The numbers in one row of one replicate.
-std::uint64_t row_width(const Dimensions& sizes);
-
 /// The largest batch of at most `wanted` replicates that fits. Throws InputError if not even one replicate does.
 BatchSize size_that_fits(const Layout& layout, const Device& device, std::uint32_t wanted);
 

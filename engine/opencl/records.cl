@@ -155,6 +155,11 @@ struct Dimensions {
   uint32_t chains_step;  ///< the step before which the hidden chains stand, or none
 };
 
+/// The numbers in one row of one replicate.
+static inline uint64_t row_width(const struct Dimensions* sizes) {
+  return (1 + (uint64_t)sizes->recorded_groups) * sizes->states + sizes->flows;
+}
+
 /// The arrays that describe an experiment.
 #define STOCHATA_TABLES(X)                                                         \
   X(struct StageRecord, stages)                                                    \

@@ -45,8 +45,7 @@ INLINE void write_counts(const struct Batch* batch, uint part, uint slot, global
 
 INLINE void write_row(const struct Batch* batch, uint part, uint slot) {
   const struct Dimensions* const sizes = &batch->sizes;
-  const ulong width = (1 + (ulong)sizes->recorded_groups) * sizes->states + sizes->flows;
-  global ulong* const row = batch->rows + ((ulong)slot * sizes->rows + sizes->row) * width;
+  global ulong* const row = batch->rows + ((ulong)slot * sizes->rows + sizes->row) * row_width(sizes);
   const ulong group = (ulong)part - sizes->recorded_part;
   if (group < sizes->recorded_groups) write_counts(batch, part, slot, row + sizes->flows + (1 + group) * sizes->states);
   if (part != 0) return;
