@@ -6,7 +6,7 @@ namespace stochata {
 namespace {
 
 /// The baseline, the other files, then the baseline with each variant's key changed.
-std::vector<Alternative> alternatives_of(const CompareRequest& request, const CompareOrSweepJob& job) {
+std::vector<Alternative> alternatives_of(const CompareRequest& request, CompareOrSweepJob& job) {
   if (request.others.empty() && request.variants.empty()) return {};
   if (request.reference || request.sources.size() > 1) {
     throw InputError(
@@ -22,7 +22,10 @@ std::vector<Alternative> alternatives_of(const CompareRequest& request, const Co
     alternatives.push_back({path, other.read()});
   }
   for (const std::string& variant : request.variants) alternatives.push_back({variant, baseline.read({variant})});
-  return alternatives;
+  // Scenarios stay paired only on the same steps.
+  bool changed = false;
+  for (const Alternative& alternative : alternatives) changed |= job.share_time(alternative.scenario.implied_time);
+  return changed ? alternatives_of(request, job) : alternatives;
 }
 
 std::vector<std::string> sources_of(const CompareOrSweepRequest& request, const Scenario& scenario) {
@@ -34,7 +37,7 @@ std::vector<std::string> sources_of(const CompareOrSweepRequest& request, const 
 }
 
 /// Refuses bad input first. Scenarios are sized as if they were not paired, which can only ask for more than they need.
-PilotAdvice pilot_of(const CompareRequest& request, const CompareOrSweepJob& job) {
+PilotAdvice pilot_of(const CompareRequest& request, CompareOrSweepJob& job) {
   const std::vector<Alternative> alternatives = alternatives_of(request, job);
   std::vector<std::string> sources;
   sources.reserve(alternatives.size());

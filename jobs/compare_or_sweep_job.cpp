@@ -14,6 +14,14 @@ namespace {
 constexpr std::uint32_t replicates_to_compare = 1000;
 constexpr std::string_view replicates_flag = " --replicates ";
 
+/// All arms of a comparison of sources share one kind of time.
+TimeNeeds with_sources_of(const CompareOrSweepRequest& request, TimeNeeds time) {
+  for (const std::string& source : request.sources) time.add_source(source);
+  if (request.reference) time.add_source(*request.reference);
+  if (request.reference == continuous_reference && time.steps_for.empty()) time.steps_for = "--reference continuous";
+  return time;
+}
+
 }  // namespace
 
 std::vector<std::string> criteria_words(const Criteria& criteria) {
@@ -31,8 +39,13 @@ std::vector<std::string> criteria_words(const Criteria& criteria) {
   return words;
 }
 
-CompareOrSweepJob::CompareOrSweepJob(const CompareOrSweepRequest& request, const Listener& listener, bool comparing)
-    : Job(request, listener), base(load()), request_(request), listener_(listener) {
+CompareOrSweepJob::CompareOrSweepJob(const CompareOrSweepRequest& request, const Listener& listener, bool comparing,
+                                     TimeNeeds time)
+    : Job(request, listener, with_sources_of(request, std::move(time))),
+      base(load()),
+      request_(request),
+      listener_(listener) {
+  if (base.implied_time) time_needs() = *base.implied_time;
   if (request.most_replicates && !request.auto_replicates) {
     throw InputError("--max-replicates is the budget of --replicates auto; add that, or leave the budget out");
   }
@@ -53,6 +66,20 @@ CompareOrSweepJob::CompareOrSweepJob(const CompareOrSweepRequest& request, const
              .backend = backend(),
              .progress = listener.progress,
              .warn = listener.warn};
+}
+
+bool CompareOrSweepJob::share_time(const std::optional<TimeNeeds>& more) {
+  if (!more) return false;
+  TimeNeeds& time = time_needs();
+  const TimeNeeds before = time;
+  if (time.steps_for.empty()) time.steps_for = more->steps_for;
+  time.longest_step = std::min(time.longest_step, more->longest_step);
+  if (time == before) return false;
+  const std::string told = base.divided_step;
+  set_replicates(base.replicates);
+  if (base.divided_step != told) listener_.note(base.divided_step);
+  if (base.implied_time) time = *base.implied_time;
+  return true;
 }
 
 void CompareOrSweepJob::set_replicates(std::uint32_t replicates) {

@@ -19,7 +19,12 @@ std::vector<std::string> criteria_words(const Criteria& criteria);
 class CompareOrSweepJob : public Job {
  public:
   /// A scenario that asks for a single replicate, or names no number, gets enough to compare if `comparing`.
-  CompareOrSweepJob(const CompareOrSweepRequest& request, const Listener& listener, bool comparing);
+  CompareOrSweepJob(const CompareOrSweepRequest& request, const Listener& listener, bool comparing,
+                    TimeNeeds time = {});
+
+  /// Has all of the job's scenarios that leave their time open take steps, and as short ones, if `more` asks for that.
+  /// Returns whether that changes anything, in which case the base has been read again.
+  bool share_time(const std::optional<TimeNeeds>& more);
 
   /// Gives the base the replicates that a pilot asks for, or as many as the budget allows, and tells the user.
   void size_by(const std::function<PilotAdvice()>& pilot);

@@ -37,7 +37,7 @@ void require_outputs_writable(const std::optional<std::string>& output, const st
   }
 }
 
-Job::Job(const JobRequest& request, const Listener& listener)
+Job::Job(const JobRequest& request, const Listener& listener, TimeNeeds time)
     : request_(request), listener_(listener), pinned_(request.scenario) {
   if (request.resume && !request.output) throw InputError("--resume needs -o, beside which the checkpoint is kept");
   if (request.resume && request.no_checkpoint) throw InputError("--resume needs a checkpoint; drop --no-checkpoint");
@@ -50,6 +50,8 @@ Job::Job(const JobRequest& request, const Listener& listener)
   // Now, and not only after building a large population.
   require_outputs_writable(request.output, request.report, {request.scenario.path});
   backend_ = open_backend(request.backend);
+  pinned_.time = std::move(time);
+  if (backend_.device) pinned_.time.steps_for = "a device";
   if (backend_.device) listener.note("Using " + device_description(backend_));
 }
 

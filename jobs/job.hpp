@@ -25,7 +25,7 @@ class Job {
   };
 
   /// Throws InputError if the request contradicts itself, its outputs cannot be written, or its backend cannot be used.
-  Job(const JobRequest& request, const Listener& listener);
+  Job(const JobRequest& request, const Listener& listener, TimeNeeds time = {});
 
   /// When resuming a scenario that names no seed, it takes the checkpoint's.
   Scenario load(const std::vector<std::string>& more = {});
@@ -56,6 +56,8 @@ class Job {
  protected:
   /// That of the checkpoint, if there is one and the job is to resume.
   std::optional<KeptJob> kept_job() const;
+
+  TimeNeeds& time_needs() { return pinned_.time; }
 
  private:
   std::string checkpoint_path() const { return companion_path(*request_.output, ".checkpoint"); }

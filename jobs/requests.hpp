@@ -49,6 +49,7 @@ struct ScenarioRequest {
   std::uint64_t threads = 0;
   bool steered = false;                ///< see Experiment
   std::shared_ptr<KeptInputs> kept{};  ///< shared by the copies of this request
+  TimeNeeds time{};
 
   /// The path, or nothing if the scenario was given as text.
   std::string file() const { return text ? "" : path; }
@@ -56,10 +57,13 @@ struct ScenarioRequest {
   /// From now on each file is read once, and the population is built again only if it changes.
   void keep_inputs();
 
+  /// The same request, for a job in which `user` needs steps.
+  ScenarioRequest in_steps_for(const std::string& user) const;
+
   /// With further overrides, and without a word to the user.
   Scenario read(const std::vector<std::string>& more = {}) const;
 
-  /// Also gives the warnings and any fresh seed.
+  /// Also gives the warnings, any fresh seed and any division of the step.
   Scenario load(const Listener& listener, const std::vector<std::string>& more = {}) const;
 
   /// The start of a command that gives the scenario again, up to its seed.

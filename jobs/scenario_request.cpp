@@ -12,18 +12,25 @@ void ScenarioRequest::keep_inputs() {
   if (!spare_seed) spare_seed = fresh_seed();
 }
 
+ScenarioRequest ScenarioRequest::in_steps_for(const std::string& user) const {
+  ScenarioRequest request = *this;
+  request.time.steps_for = user;
+  return request;
+}
+
 Scenario ScenarioRequest::read(const std::vector<std::string>& more) const {
   std::vector<std::string> overrides = sets;
   if (seed) overrides.push_back(seed_override(*seed));
   if (replicates) overrides.push_back(fmt::format("run.replicates={}", *replicates));
   overrides.insert(overrides.end(), more.begin(), more.end());
-  const ReadingOptions options{spare_seed, steered, kept.get()};
+  const ReadingOptions options{spare_seed, steered, kept.get(), time};
   return text ? parse_scenario(*text, path, overrides, options) : load_scenario(path, overrides, options);
 }
 
 Scenario ScenarioRequest::load(const Listener& listener, const std::vector<std::string>& more) const {
   Scenario scenario = read(more);
   listener.warn(scenario.warnings);
+  if (!scenario.divided_step.empty()) listener.note(scenario.divided_step);
   if (scenario.fresh_seed) listener.note(fmt::format("No seed was given; using --seed {}", scenario.experiment.seed));
   return scenario;
 }

@@ -21,8 +21,9 @@ constexpr State outside = 255;
 enum class Measure {
   probability,
   rate,
-  probability_as_rate,  ///< in continuous time: the rate at which it would strike in a step with this probability
-  duration,             ///< the value is 1, and the transition ends a stay of a given length
+  probability_as_rate,    ///< in continuous time: the rate at which it would strike in a step with this probability
+  probability_as_hazard,  ///< in steps: the hazard that alone would have this probability. It competes with rates
+  duration,               ///< the value is 1, and the transition ends a stay of a given length
 };
 
 /// A move from one state to one other. What the user writes with several `from` or `to` becomes one for each pair.

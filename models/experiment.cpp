@@ -60,7 +60,7 @@ std::vector<bool> transmissions_among(std::span<const Flow> flows) {
 
 bool has_values_per_step(const Experiment& experiment) {
   const auto per_step = [](const auto& way) {
-    return way.measure == Measure::probability || way.measure == Measure::probability_as_rate;
+    return way.measure != Measure::rate && way.measure != Measure::duration;
   };
   return std::ranges::any_of(experiment.automaton.transitions, per_step) ||
          std::ranges::any_of(experiment.automaton.births, per_step) ||
@@ -75,7 +75,7 @@ std::string rescaling_reminder(const Experiment& experiment) {
 Experiment in_continuous_time(Experiment experiment) {
   experiment.continuous = true;
   const auto turn_into_rate = [&](auto& way, std::span<const Quantity> values, std::string_view other_remedy) {
-    if (way.measure != Measure::probability) return;
+    if (way.measure != Measure::probability && way.measure != Measure::probability_as_hazard) return;
     way.measure = Measure::probability_as_rate;
     if (std::ranges::all_of(values, [&](const Quantity& value) { return extremes_of(value, experiment).second < 1; }))
       return;

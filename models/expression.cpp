@@ -13,6 +13,7 @@
 #include <mutex>
 #include <numbers>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include <stochata/base/input_error.hpp>
@@ -180,6 +181,7 @@ class Scanner {
     if (token == "," && (brackets_.empty() || !brackets_.back()))
       fail_here("a comma parts the arguments of a function, and the decimal mark is a point");
     if (token == ")" && brackets_.empty()) fail_here("that ) closes nothing");
+    note_comparison(token);
     if (token == "(") brackets_.push_back(false);
     if (token == ")") brackets_.pop_back();
     after_value_ = token == ")";
@@ -187,10 +189,19 @@ class Scanner {
     rest_.remove_prefix(token.size());
   }
 
+  /// Refuses 20 < t < 50, which would compare the 0 or 1 of the first comparison with 50.
+  void note_comparison(std::string_view token) {
+    const std::size_t depth = brackets_.size();
+    if (token == ")" || token.find_first_of("&|?:,") == 0) comparing_.erase(depth);
+    if (token.find_first_of("<>=!") == 0 && !comparing_.insert(depth).second)
+      fail_here("comparisons do not chain, so join two with &&, as in 20 < t && t < 50");
+  }
+
   std::string_view text_, rest_;
   std::span<const std::string> parameters_, states_;
   Expression expression_;
-  std::vector<bool> brackets_;  ///< those that are open: whether each is a function's
+  std::vector<bool> brackets_;       ///< those that are open: whether each is a function's
+  std::set<std::size_t> comparing_;  ///< the depths of brackets at which a comparison is under way
   bool after_value_ = false;
 };
 

@@ -109,10 +109,8 @@ void validate_replicates(const Scenario& scenario, std::size_t ensembles) {
   validate_memory(scenario, ensembles, ensembles);
 }
 
-/// A comparison warns of a coarse step once, however many of its scenarios have one.
 void add_new(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
   for (const std::string& warning : more) {
-    if (is_coarse_step_warning(warning) && std::ranges::any_of(warnings, is_coarse_step_warning)) continue;
     if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
   }
 }

@@ -53,7 +53,7 @@ void require_positive(std::string_view flag, std::optional<double> value) {
 
 DeviceReport report_on_scenario(const HardwareSettings& settings, const DeviceSetting& setting) {
   if (settings.count) throw InputError("a scenario sets the number of words; leave out --count");
-  const Scenario scenario = settings.scenario.load(messages());
+  const Scenario scenario = settings.scenario.in_steps_for("a cost model").load(messages());
   const bool own_source = device_of_source(scenario.rng) == settings.device;
   const std::string source = settings.rng.value_or(own_source ? scenario.rng : source_of_device(settings.device));
   return scenario_report(settings.device, scenario, with_flags(source, settings), setting);

@@ -148,7 +148,7 @@ int compile(const CompileSettings& settings) {
       throw InputError(
           "--separator and the other flags of a file's layout go with --matrix; a scenario has keys for them");
     }
-    scenario = settings.scenario.load(messages());
+    scenario = settings.scenario.in_steps_for("a circuit").load(messages());
   }
   Outputs outputs(settings.flags,
                   scenario ? provenance_of(*scenario, settings.scenario.path).files() : std::vector{*settings.matrix});

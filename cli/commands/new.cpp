@@ -51,31 +51,28 @@ I = {{ count = 20 }}
 # set = {{ beta = 0.01 }}
 
 [run]
-steps = {3:<27} # 150 days; or until = 150, which keeps the horizon when dt changes
-dt = {4:<30} # the length of a step in days, short enough to lengthen no stay by 2%
-# time = "continuous"               # rates then act exactly at any dt, but the source ap needs steps
+until = 150                         # days. Rates act in continuous time, or in short steps for a source that needs them
+# time = "discrete"                 # whole steps of dt, if that is what you mean
+# dt = 0.5                          # the time between rows; 1 by default
 # start = 2020-03-01                # times may then be dates, and outputs show them
 replicates = 200
 seed = 1                            # leave it out for a fresh one each time
 rng = "philox4x32"                  # `stochata rng list` shows the others
 
 [output]
-every = {5:<27} # record every n-th step; here, once a day
 agents = false                      # true also records each agent's state
 )";
 
 std::string scenario_for(const Preset& preset) {
   const std::map<std::string, std::string> lines = {
       {"infection", R"(infection = { rate = "beta" }       # a day, for each infectious contact)"},
-      {"onset", "onset = { rate = 0.25 }             # E lasts 4.1 days on average; or give it a duration"},
-      {"recovery", "recovery = { rate = 0.1 }           # I lasts 10.1 days on average; or give it a duration"},
-      {"waning", "waning = { rate = 0.01 }            # R lasts 100.1 days on average"}};
+      {"onset", "onset = { rate = 0.25 }             # E lasts 4 days on average; or give it a duration"},
+      {"recovery", "recovery = { rate = 0.1 }           # I lasts 10 days on average; or give it a duration"},
+      {"waning", "waning = { rate = 0.01 }            # R lasts 100 days on average"}};
   std::string transitions, capitals = preset.name;
   for (const Transition& transition : preset.automaton.transitions) transitions += lines.at(transition.name) + '\n';
   for (char& letter : capitals) letter += 'A' - 'a';
-  const int steps_a_day = preset.name.starts_with("se") ? 8 : 4;  // the latent stay is the shortest
-  return fmt::format(starting_scenario, preset.name, capitals, transitions, 150 * steps_a_day, 1.0 / steps_a_day,
-                     steps_a_day);
+  return fmt::format(starting_scenario, preset.name, capitals, transitions);
 }
 
 int write_new(const NewSettings& settings) {

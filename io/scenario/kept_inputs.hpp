@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -32,6 +33,15 @@ class KeptInputs {
     std::shared_ptr<const Node> document;  ///< into which the plan points
     std::shared_ptr<PopulationPlan> plan;
     ScenarioFiles::Record files;
+
+    /// Only temporal contacts depend on the steps.
+    bool serves(Setting other) const {
+      if (std::ranges::count(plan->summaries(), "temporal", &LayerSummary::kind) == 0) {
+        other.steps = setting.steps;
+        other.dt = setting.dt;
+      }
+      return other == setting;
+    }
   };
 
   std::mutex mutex;

@@ -36,13 +36,11 @@ std::string flow_name(const Node& table, const std::string& otherwise, std::set<
 void check_row_sums(const Experiment& experiment, const ModelSection& model);
 
 /// Warns of each state whose literal probabilities leave its rates and contacts markedly less than the whole step.
-void validate_literal_rows(const Experiment& experiment, const ModelSection& model, Remarks& remarks);
+/// Where stages cause that, it is refused unless whole steps are `meant`.
+void validate_literal_rows(const Experiment& experiment, const ModelSection& model, bool meant, Remarks& remarks);
 
 /// For durations in discrete time. Refuses what would hold up the end of a stay, and warns of stays that are too short
 /// for the step. If whole steps are `meant`, it warns only where the mean cannot be kept.
 void validate_stepped_stays(const Experiment& experiment, const ModelSection& model, bool meant, Remarks& remarks);
-
-/// Warns once if rates make some stay markedly longer than it is in continuous time.
-void validate_step_length(const Experiment& experiment, const ModelSection& model, Remarks& remarks);
 
 }  // namespace stochata

@@ -1,6 +1,7 @@
 // A run's times as a scenario writes them, and as its outputs show them: numbers, or with run.start also dates.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -8,6 +9,8 @@
 #include <stochata/io/scenario/document.hpp>
 
 namespace stochata {
+
+constexpr std::uint32_t max_steps = 2'000'000'000;
 
 /// A date in a scenario, as seconds since 1970.
 double date_in(const Node& node);

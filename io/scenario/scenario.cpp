@@ -11,6 +11,7 @@
 
 #include <stochata/base/input_error.hpp>
 #include <stochata/io/scenario/kept_inputs.hpp>
+#include <stochata/io/scenario/kind_of_time.hpp>
 #include <stochata/io/scenario/observations.hpp>
 #include <stochata/io/scenario/outbreak_cut.hpp>
 #include <stochata/io/scenario/run_time.hpp>
@@ -22,7 +23,6 @@ namespace stochata {
 namespace {
 
 constexpr std::uint64_t max_scenario_bytes = std::uint64_t{64} << 20;
-constexpr std::uint32_t max_steps = 2'000'000'000;
 
 std::uint64_t read_seed(const Node& node) {
   if (node.is(Node::Type::integer) && node.integer >= 0) return node.integer;
@@ -34,7 +34,7 @@ std::uint64_t read_seed(const Node& node) {
   return seed;
 }
 
-void read_length(const Node& run, Experiment& experiment, Remarks& remarks) {
+void read_length(const Node& run, Experiment& experiment) {
   const Node* dt = run.find("dt");
   if (dt) experiment.dt = dt->positive();
   if (!run.find("steps") && !run.find("until"))
@@ -51,12 +51,15 @@ void read_length(const Node& run, Experiment& experiment, Remarks& remarks) {
   }
   experiment.steps = steps;
   if (dt && !std::isfinite(experiment.dt * experiment.steps)) dt->reject("be smaller");
-  if (length.key == "until" && !same_time(until, experiment.horizon())) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: run.until is {}, which is no whole number of steps of {:.12g}, so the run ends at time {:.12g}; "
-        "choose a run.dt that divides it",
-        length.place, length.literal(), experiment.dt, experiment.horizon()));
-  }
+}
+
+void validate_end(const Node& run, const Experiment& experiment, Remarks& remarks) {
+  const Node& length = run.one_of({"steps", "until"});
+  if (length.key == "steps" || same_time(time_in(length, experiment.start), experiment.horizon())) return;
+  remarks.warnings.push_back(
+      fmt::format("{}: run.until is {}, which is no whole number of steps of {:.12g}, so the run ends at time {:.12g}; "
+                  "choose a run.dt that divides it",
+                  length.place, length.literal(), experiment.dt, experiment.horizon()));
 }
 
 void read_start_date(const Node& start, Experiment& experiment) {
@@ -64,22 +67,11 @@ void read_start_date(const Node& start, Experiment& experiment) {
   experiment.start = date_in(start);
 }
 
-/// After the model and its parameters are read.
-void read_kind_of_time(const Node& time, Experiment& experiment) {
-  if (time.text() == "discrete") return;
-  if (time.text() != "continuous") time.reject(R"(be "discrete" or "continuous")");
-  try {
-    experiment = in_continuous_time(std::move(experiment));
-  } catch (const InputError& error) {
-    throw InputError(time.place + ": " + error.what());
-  }
-}
-
-void read_run(const Node& run, Scenario& scenario, Remarks& remarks) {
+void read_run(const Node& run, Scenario& scenario) {
   run.allow({"steps", "until", "dt", "time", "start", "replicates", "seed", "setup_seed", "rng"});
   Experiment& experiment = scenario.experiment;
   if (const Node* start = run.find("start")) read_start_date(*start, experiment);
-  read_length(run, experiment, remarks);
+  read_length(run, experiment);
   constexpr double end_of_year_9999 = 253'402'300'799;
   if (experiment.start && *experiment.start + experiment.horizon() * seconds_a_day > end_of_year_9999) {
     run.find("start")->fail("makes the unit of time a day, and the run would end after the year 9999; remove it");
@@ -161,7 +153,7 @@ KeptInputs::BuiltPopulation plan_population(const std::shared_ptr<const Node>& d
                                                       std::ranges::any_of(model.tables, names_a_group) ||
                                                       std::ranges::any_of(model.births, names_a_group)};
   const Node &section = *document->find("population"), *agents = document->find("agents");
-  if (kept.population && kept.population->setting == setting &&
+  if (kept.population && kept.population->serves(setting) &&
       kept.population->plan->serve_again(section, agents, parameters, files.remarks())) {
     files.take_over(kept.population->files, *document);
     return *kept.population;
@@ -173,14 +165,17 @@ KeptInputs::BuiltPopulation plan_population(const std::shared_ptr<const Node>& d
   return fresh;
 }
 
-/// `read_text` gives the scenario's text, unless an earlier reading has kept that.
-Scenario read_scenario(const std::function<std::string(Remarks&)>& read_text, const std::string& origin,
-                       const std::vector<std::string>& overrides, const ReadingOptions& options) {
-  KeptInputs for_this_reading;
-  KeptInputs& kept = options.kept != nullptr ? *options.kept : for_this_reading;
-  const std::scoped_lock lock(kept.mutex);
-  Remarks remarks;
-  if (!kept.document) kept.document = parse_document(read_text(remarks), without_controls(origin));
+/// The resolved text identifies a job, so it must not depend on where the seed came from.
+void put_seed_last(Node& document) {
+  std::vector<Node>& run_keys = std::ranges::find(document.children, "run", &Node::key)->children;
+  std::ranges::stable_partition(run_keys, [](const Node& entry) { return entry.key != "seed"; });
+}
+
+/// Reads the document that `kept` holds. If the step must be divided, it gives `division` the overrides for that, and
+/// the scenario is not whole. Without `division` the step is taken as it is.
+Scenario read_document(const std::string& origin, const std::vector<std::string>& overrides,
+                       const ReadingOptions& options, KeptInputs& kept, Remarks remarks,
+                       std::vector<std::string>* division) {
   const auto shared_document = std::make_shared<Node>(*kept.document);
   Node& document = *shared_document;
   for (const std::string& assignment : overrides) apply_override(document, assignment);
@@ -192,9 +187,6 @@ Scenario read_scenario(const std::function<std::string(Remarks&)>& read_text, co
   Scenario scenario{.fresh_seed = !document.need("run", "steps = 100").find("seed")};
   if (scenario.fresh_seed)
     apply_override(document, seed_override(options.spare_seed ? *options.spare_seed : fresh_seed()));
-  // The resolved text identifies a job, so it must not depend on where the seed came from.
-  std::vector<Node>& run_keys = std::ranges::find(document.children, "run", &Node::key)->children;
-  std::ranges::stable_partition(run_keys, [](const Node& entry) { return entry.key != "seed"; });
 
   const Node absent;
   const auto section = [&](std::string_view name) -> const Node& {
@@ -202,13 +194,15 @@ Scenario read_scenario(const std::function<std::string(Remarks&)>& read_text, co
   };
   Experiment& experiment = scenario.experiment;
   if (const Node* title = document.find("title")) scenario.title = title->text();
-  read_run(section("run"), scenario, remarks);
+  read_run(section("run"), scenario);
   experiment.recording = read_output(section("output"));
   experiment.steered = options.steered;
   ScenarioFiles files(origin, remarks);
-  if (options.kept != nullptr) files.keep_in(kept.texts);
+  files.keep_in(kept.texts);
   ParameterBook parameters(document.find("parameters"), experiment.start, files);
   ModelSection model = read_model(section("model"), parameters);
+  const TimeSettler time(section("run"), model, scenario.rng, options.time);
+  experiment.continuous = time.kind() == KindOfTime::continuous;
   const Node* const from = find_stored_start(section("initial"), model.automaton);
   const std::shared_ptr<const StoredRun> stored = from ? open_stored_run(*from, files, kept.stored_runs) : nullptr;
   if (stored) adopt_setup_seed(*stored, section("run"), experiment, remarks);
@@ -229,22 +223,30 @@ Scenario read_scenario(const std::function<std::string(Remarks&)>& read_text, co
     scenario.observations = read_observations(*list, experiment, population.calendar(), parameters, files);
   parameters.finish(experiment, population.roster().agents());
   settle_sizes_of_moves(experiment);
-  if (const Node* time = section("run").find("time")) read_kind_of_time(*time, experiment);
+  if (experiment.continuous) time.apply(experiment);
   check_row_sums(experiment, model);
-  if (!experiment.continuous)
+  if (!experiment.continuous) {
+    time.apply(experiment);
     validate_stepped_stays(experiment, model, section("run").find("time") != nullptr, remarks);
+  }
   validate_seeding(experiment, document, remarks);
   validate_responses(experiment, model, remarks);
   validate_transmissions(experiment, section("output"), remarks);
   std::map<const Node*, std::string> paths = files.full_paths();
   read_sweep(section("sweep"), files, paths, scenario.sweep);
 
-  experiment.population = population.build(experiment.setup_seed, options.kept != nullptr);
+  const bool population_may_serve_again = division != nullptr && !section("run").find("time");
+  experiment.population =
+      population.build(experiment.setup_seed, options.kept != nullptr || population_may_serve_again);
   scenario.layers = population.summaries();
   kept.population = planned;
   if (stored) require_start_fits(*from, *stored, experiment);
-  validate_literal_rows(experiment, model, remarks);
-  if (!section("run").find("time")) validate_step_length(experiment, model, remarks);
+  if (division != nullptr) *division = time.division(scenario);
+  if (division != nullptr && !division->empty()) return scenario;
+  validate_end(section("run"), experiment, remarks);
+  validate_literal_rows(experiment, model, section("run").find("time") != nullptr || options.time.whole_steps, remarks);
+  if (const auto statement = time.statement()) apply_override(document, *statement);
+  put_seed_last(document);
   scenario.resolved = write_document(document, paths);
   scenario.inputs = files.inputs();
   for (std::string& note : remarks.notes) {
@@ -252,6 +254,26 @@ Scenario read_scenario(const std::function<std::string(Remarks&)>& read_text, co
     if (std::ranges::count(scenario.notes, note) == 0) scenario.notes.push_back(std::move(note));
   }
   scenario.warnings = std::move(remarks.warnings);
+  return scenario;
+}
+
+/// `read_text` gives the scenario's text, unless an earlier reading has kept that.
+Scenario read_scenario(const std::function<std::string(Remarks&)>& read_text, const std::string& origin,
+                       std::vector<std::string> overrides, ReadingOptions options) {
+  KeptInputs for_this_reading;
+  KeptInputs& kept = options.kept != nullptr ? *options.kept : for_this_reading;
+  const std::scoped_lock lock(kept.mutex);
+  Remarks remarks;
+  if (!kept.document) kept.document = parse_document(read_text(remarks), without_controls(origin));
+  std::vector<std::string> division;
+  Scenario undivided = read_document(origin, overrides, options, kept, remarks, &division);
+  if (division.empty()) return undivided;
+
+  options.spare_seed = undivided.experiment.seed;
+  overrides.insert(overrides.end(), division.begin(), division.end());
+  Scenario scenario = read_document(origin, overrides, options, kept, remarks, nullptr);
+  scenario.implied_time = undivided.implied_time;
+  scenario.divided_step = undivided.divided_step;
   return scenario;
 }
 

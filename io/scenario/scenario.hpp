@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -32,6 +33,18 @@ struct SweepAxis {
   std::vector<std::string> values;  ///< as TOML
 };
 
+/// What a job asks of a scenario that has no run.time.
+struct TimeNeeds {
+  std::string steps_for{};         ///< what needs steps, if anything does: "the source ap"
+  double longest_step = HUGE_VAL;  ///< of those that stand in for continuous time
+  bool whole_steps = false;        ///< as format version 1 read it, for work that was begun then
+
+  bool operator==(const TimeNeeds&) const = default;
+
+  /// Needs steps if the source, given as users write it, can drive nothing else.
+  void add_source(std::string_view source);
+};
+
 /// A scenario file, validated, with its population built.
 struct Scenario {
   std::string title;
@@ -47,6 +60,10 @@ struct Scenario {
   std::vector<Observations> observations;
   std::vector<LayerSummary> layers;  ///< beside the population's
   std::vector<SweepAxis> sweep;
+
+  /// If its rates, and no run.time, chose its kind of time: what gives another such scenario the same kind and step.
+  std::optional<TimeNeeds> implied_time;
+  std::string divided_step;  ///< tells the user, if the step had to be shorter
 };
 
 class KeptInputs;
@@ -55,6 +72,7 @@ struct ReadingOptions {
   std::optional<std::uint64_t> spare_seed{};  ///< for a scenario that names none, in place of a fresh one
   bool steered = false;                       ///< see Experiment
   KeptInputs* kept = nullptr;                 ///< what earlier readings of this scenario kept; this one adds to it
+  TimeNeeds time{};
 };
 
 /// Each override is `dotted.key=value`: a TOML value, or else a string. Later ones win, and their paths are relative
@@ -65,10 +83,6 @@ Scenario load_scenario(const std::string& path, const std::vector<std::string>& 
 /// Reads a scenario from text. `origin` names it in messages, and its folder is where relative paths start.
 Scenario parse_scenario(std::string_view text, const std::string& origin,
                         const std::vector<std::string>& overrides = {}, const ReadingOptions& options = {});
-
-/// Whether one of a scenario's warnings is the one that its step is coarse. A job of many scenarios gives only the
-/// first.
-bool is_coarse_step_warning(std::string_view warning);
 
 /// From the system's randomness. Short enough to type, and to survive a reader that holds numbers as doubles.
 std::uint64_t fresh_seed();

@@ -1,22 +1,20 @@
-// Warns where the rule of a step gives markedly other stays or flows than the scenario's rates suggest.
+// Where a model in whole steps gives markedly other stays or flows than its values suggest.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/base/input_error.hpp>
 #include <stochata/engine/transitions/stays.hpp>
 #include <stochata/io/scenario/model.hpp>
-#include <stochata/io/scenario/scenario.hpp>
 #include <stochata/models/hazard.hpp>
 #include <stochata/models/stepped_stay.hpp>
 
 namespace stochata {
 namespace {
 
-/// A figure that the step changes by more than this share gets a warning. A rate reaches it at rate × dt = 0.04.
+/// A figure that the step changes by more than this share gets a warning.
 constexpr double tolerated_change = 0.02;
-
-constexpr std::string_view coarse_step_opening = "the step is coarse: ";
 
 using ParameterValues = std::vector<double>;
 
@@ -56,54 +54,6 @@ std::set<ParameterValues> values_taken(const Experiment& experiment) {
   return taken;
 }
 
-struct Lengthening {
-  double excess = 0;  ///< as a share of the stay in continuous time
-  State state = 0;
-  Stay stay;
-};
-
-Lengthening greatest_lengthening(const Automaton& automaton, const std::set<ParameterValues>& taken, double dt) {
-  std::set<State> left_at_a_rate;
-  for (const Transition& way : automaton.transitions) {
-    if (way.measure == Measure::rate && way.by.empty()) left_at_a_rate.insert(way.from);
-  }
-  Lengthening greatest;
-  for (const ParameterValues& values : taken) {
-    for (const State state : left_at_a_rate) {
-      for (const Stay& stay : stays_in(automaton, state, values, dt)) {
-        const double excess = std::isinf(stay.mean) ? 0 : stay.mean / stay.continuous_mean - 1;
-        if (excess > greatest.excess) greatest = {excess, state, stay};
-      }
-    }
-  }
-  return greatest;
-}
-
-/// The longest of dt / 2, dt / 5, dt / 10, dt / 20, ... at which no stay is too long. Each keeps the horizon whole.
-std::optional<double> fine_enough_step(const Experiment& experiment, const std::set<ParameterValues>& taken) {
-  constexpr int most_decades = 9;
-  for (int decade = 0; decade < most_decades; ++decade) {
-    for (const double parts : {2, 5, 10}) {
-      const double dt = experiment.dt / (parts * std::pow(10, decade));
-      if (greatest_lengthening(experiment.automaton, taken, dt).excess <= tolerated_change) return dt;
-    }
-  }
-  return std::nullopt;
-}
-
-std::string step_remedies(const Experiment& experiment, const std::set<ParameterValues>& taken, const Stay& stay,
-                          std::uint32_t stages) {
-  const std::optional<double> dt = fine_enough_step(experiment, taken);
-  std::string text = R"(Set run.time = "continuous"; or )";
-  text += dt ? fmt::format("set run.dt = {:.12g} with run.until = {:.12g}", *dt, experiment.horizon())
-             : "use a far smaller run.dt";
-  text += rescaling_reminder(experiment);
-  // A stay cannot be shorter than a step for each stage.
-  if (stay.continuous_mean >= stages * experiment.dt)
-    text += "; or give that state probability = rate × dt, or a duration, which keep its mean";
-  return text + R"(; or, if you mean it, set run.time = "discrete")";
-}
-
 /// The greatest share of a step that the literal probabilities take from a hazard while it is above 0.
 double share_taken_from(const Transition& hazard, const Experiment& experiment,
                         const std::set<ParameterValues>& taken) {
@@ -120,25 +70,31 @@ double share_taken_from(const Transition& hazard, const Experiment& experiment,
 
 }  // namespace
 
-void validate_literal_rows(const Experiment& experiment, const ModelSection& model, Remarks& remarks) {
+void validate_literal_rows(const Experiment& experiment, const ModelSection& model, bool meant, Remarks& remarks) {
   const Automaton& automaton = experiment.automaton;
-  const std::set<ParameterValues> taken = values_taken(experiment);
-  std::set<State> unwarned;
+  std::set<State> unwarned, staged;
   for (const Transition& transition : automaton.transitions) {
     if (is_literal(transition)) unwarned.insert(transition.from);
+    if (is_literal(transition) && transition.stages > 1) staged.insert(transition.from);
   }
+  if (unwarned.empty()) return;
+  const std::set<ParameterValues> taken = values_taken(experiment);
   for (std::size_t i = 0; i < automaton.transitions.size(); ++i) {
     const Transition& hazard = automaton.transitions[i];
     if (is_literal(hazard) || hazard.durations || !unwarned.contains(hazard.from)) continue;
     const double share = share_taken_from(hazard, experiment, taken);
     if (share <= tolerated_change) continue;
     unwarned.erase(hazard.from);
-    remarks.warnings.push_back(fmt::format(
+    const std::string crowded = fmt::format(
         "{}: the {} of {} acts in only {:.3g}% of each step, since the probabilities of leaving {}, each times its "
         "stages, hold literally and take the other {:.3g}% first; write {}",
         model.values[i]->place, hazard.measure == Measure::rate ? "rate" : "hazard", in_quotes(hazard.name),
         100 * (1 - share), in_quotes(automaton.states[hazard.from]), 100 * share,
-        hazard.by.empty() ? "all the ways out as rates, or all as probabilities" : "those ways out as rates"));
+        hazard.by.empty() ? "all the ways out as rates, or all as probabilities" : "those ways out as rates");
+    // Stages multiply a probability, so that it takes far more of a step than the scenario shows.
+    if (!meant && staged.contains(hazard.from))
+      throw InputError(crowded + R"(; or, if you mean it, set run.time = "discrete")");
+    remarks.warnings.push_back(crowded);
   }
 }
 
@@ -174,26 +130,5 @@ void validate_stepped_stays(const Experiment& experiment, const ModelSection& mo
     }
   }
 }
-
-void validate_step_length(const Experiment& experiment, const ModelSection& model, Remarks& remarks) {
-  const Automaton& automaton = experiment.automaton;
-  const std::set<ParameterValues> taken = values_taken(experiment);
-  const auto [excess, state, stay] = greatest_lengthening(automaton, taken, experiment.dt);
-  if (excess <= tolerated_change) return;
-  std::string place;
-  std::uint32_t stages = 1;
-  for (std::size_t i = 0; i < automaton.transitions.size(); ++i) {
-    const Transition& way = automaton.transitions[i];
-    if (way.from != state || !way.by.empty()) continue;
-    stages = std::max(stages, way.stages);
-    if (place.empty() && way.measure == Measure::rate) place = model.values[i]->place;
-  }
-  remarks.warnings.push_back(fmt::format(
-      "{}: {}at dt = {:g} the mean stay in {} is {:.4g}, against {:.4g} in continuous time ({:.1f}% longer). {}", place,
-      coarse_step_opening, experiment.dt, in_quotes(automaton.states[state]), stay.mean, stay.continuous_mean,
-      100 * excess, step_remedies(experiment, taken, stay, stages)));
-}
-
-bool is_coarse_step_warning(std::string_view warning) { return warning.find(coarse_step_opening) != warning.npos; }
 
 }  // namespace stochata

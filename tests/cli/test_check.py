@@ -165,7 +165,7 @@ def test_initial_counts(stochata, sets, expected):
     [
         (["initial={}"], "nobody would start infected"),
         (['observed={state="I", times=[45352], values=[3]}'], "set start"),
-        (["model.recovery.rate=0.01"], "nothing uses the parameter"),
+        (["model.recovery.probability=0.01"], "nothing uses the parameter"),
         (["interventions.0={at=20, set={gamma=0}}"], "has no effect"),
         ([GROUPS, "population.matrix=[[1,3],[2,1]]"], "transpose = true"),
         ([GROUPS, "population.matrix=[[1,1],[9,1]]"], "far from reciprocal"),

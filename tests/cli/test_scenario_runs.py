@@ -78,7 +78,7 @@ def test_flows_account_for_each_change_in_counts(stochata):
 def test_a_row_of_the_matrix_is_the_person_who_makes_the_contacts(stochata):
     groups = 'population={kind="groups", names=["A","B"], sizes=[1000,100], matrix=[[0,1],[10,0]]}'
     sets = groups, 'initial.I={count=100, group="B"}', "parameters.beta=0.1", "run.steps=1", "run.replicates=500"
-    infected = run(stochata, SIR, *sets)["group_counts"][:, 1, 0, 1]
+    infected = run(stochata, SIR, *sets, "run.time=discrete")["group_counts"][:, 1, 0, 1]
     assert is_share(infected, 1000, 0.095163)
     assert not is_share(infected, 1000, 0.1)
 

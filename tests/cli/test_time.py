@@ -16,15 +16,14 @@ run = { steps = 10, seed = 1 }
 LATENT = """
 model = { states = ["E", "I"], transitions = [{ from = "E", to = "I", rate = 0.5 }] }
 population = { kind = "well-mixed", size = 100_000 }
-run = { steps = 80, seed = 1 }
+run = { steps = 80, seed = 1, time = "discrete" }
 """
 SIR = """
 model = { preset = "sir", infection = { rate = 0.3 }, recovery = { rate = 0.1 } }
 population = { kind = "well-mixed", size = 1000 }
 initial = { I = { count = 20 } }
-run = { steps = 30, replicates = 20, seed = 1 }
+run = { steps = 30, replicates = 20, seed = 1, time = "discrete" }
 """
-DISCRETE = "run.time=discrete"
 
 
 def scenario(stochata, text, *sets):
@@ -108,8 +107,6 @@ def test_check_gives_the_stay_that_a_run_has(stochata, stages, stay):
         r"mean stay +E: (\S+) \(2 in continuous time\)", stochata("check", "s.toml", "--set", sets).stdout
     )
     assert round(float(printed[1]), 2) == stay
-    (warning,) = found["warnings"]
-    assert f"is {printed[1]}, against 2 in continuous time" in warning
     stays = np.repeat(np.arange(81), run(stochata, LATENT, sets)["flows"][0, :, 0])
     assert near(stays, found["mean_stay"]["E"]) and not near(stays, 2)
 
@@ -134,88 +131,6 @@ def test_stays_that_differ_by_group(stochata):
     assert found["mean_stay"]["I"] == pytest.approx(4) and found["mean_stay_range"]["I"] == pytest.approx([2, 10])
 
 
-def test_a_coarse_step_warns_and_each_remedy_works(stochata):
-    text = """
-    model = { preset = "sir", infection = { rate = 0.1 }, recovery = { rate = 1.0 } }
-    population = { kind = "barabasi-albert", size = 1000, mean_degree = 10 }
-    initial = { I = { fraction = 0.005 } }
-    run = { steps = 40, seed = 1 }
-    """
-    (warning,) = check(stochata, text)["warnings"]
-    assert "s.toml:2" in warning and "is 1.582, against 1 in continuous time" in warning
-    advised = [f"{key}={value}" for key, value in re.findall(r'(run\.\w+) = "?([\w.]+)', warning)]
-    assert advised == ["run.time=continuous", "run.dt=0.02", "run.until=40", DISCRETE]
-    assert "probability = rate × dt, or a duration" in warning
-    for sets, stay in [
-        (advised[:1], 1),
-        (advised[1:3], 1.01),
-        (["model.recovery.probability=1"], 1),
-        (["model.recovery.duration=1"], 1),
-        ([DISCRETE], 1.58),
-    ]:
-        found = check(stochata, text, *sets)
-        assert (found["warnings"], found["until"], round(found["mean_stay"]["I"], 2)) == ([], 40, stay)
-    np.testing.assert_equal(run(stochata, text, DISCRETE), run(stochata, text))
-
-
-def test_a_probability_above_one_is_not_advised(stochata):
-    assert "probability =" not in check(stochata, LATENT, "model.transitions.0.stages=3")["warnings"][0]
-
-
-GAMMA = "model.recovery.rate=gamma", "parameters.gamma=0.01"
-
-
-@pytest.mark.parametrize(
-    ("sets", "warns"),
-    [
-        (["model.recovery.rate=0.039"], False),  # 1.96% longer
-        (["model.recovery.rate=0.041"], True),  # 2.06%
-        (["model.recovery.rate=0"], False),
-        (["model.recovery={probability=0.3, stages=3}"], False),
-        (["model.recovery={rate=0.03, stages=2}"], True),
-        (["run.dt=0.25"], False),
-        (GAMMA, False),
-        ([*GAMMA, "parameters.gamma={schedule=[[0,0.01],[10,0.5]]}"], True),
-        ([*GAMMA, "parameters.gamma={schedule=[[0,0.01],[100,0.5]]}"], False),
-        ([*GAMMA, 'interventions=[{when={state="I", above=50}, set={gamma=0.5}}]'], True),
-        (['population={kind="groups", sizes=[50,50], matrix=[[1,1],[1,1]]}', "model.recovery.rate=[0.01,0.5]"], True),
-    ],
-)
-def test_the_warning_starts_at_two_percent_for_any_value_that_a_rate_takes(stochata, sets, warns):
-    assert ["the step is coarse" in warning for warning in check(stochata, SIR, *sets)["warnings"]] == [True] * warns
-
-
-@pytest.mark.parametrize(
-    "command",
-    [
-        "check s.toml",
-        "run s.toml -o s.h5",
-        "exact s.toml --mean-field",
-        "hardware ap --scenario s.toml",
-        "compare s.toml --rng pcg32 --rng ap",
-        "compare s.toml other.toml --versus model.recovery.rate=0.2",
-        "compare s.toml --set model.recovery.rate=0.01 --versus model.recovery.rate=0.2 --versus model.recovery.rate=1",
-        "sweep s.toml --vary model.recovery.rate=0.1,0.2,0.3",
-        "sweep s.toml --set model.recovery.rate=0.01 --vary model.recovery.rate=0.01,0.2,0.3",
-    ],
-)
-def test_every_command_warns_once(stochata, command):
-    stochata.write("s.toml", SIR)
-    stochata.write("other.toml", SIR.replace("rate = 0.1", "rate = 0.4"))
-    assert stochata(*command.split()).stderr.count("the step is coarse") == 1
-    if command.startswith(("compare", "sweep")):
-        assert str(stochata.json(*command.split())["warnings"]).count("the step is coarse") == 1
-
-
-@pytest.mark.parametrize("preset", ["sir", "seirs"])
-def test_a_new_scenario_tells_its_stays(stochata, preset):
-    text = stochata("new", preset).stdout
-    found = check(stochata, text)
-    told = {state: float(days) for state, days in re.findall(r"# (\w) lasts ([\d.]+) days", text)}
-    assert told == {state: round(stay, 1) for state, stay in found["mean_stay"].items() if stay}
-    assert (found["warnings"], found["time"]) == ([], "discrete") and '"discrete"' not in text
-
-
 def leaving_by(*ways):
     tables = ", ".join(f'{{ from = "I", {way} }}' for way in ways)
     return f'model={{ states = ["I", "R", "D"], transitions = [{tables}] }}'
@@ -223,7 +138,7 @@ def leaving_by(*ways):
 
 def test_a_literal_row_beside_a_rate_warns(stochata):
     def deaths(*ways):
-        sets = leaving_by(*ways), DISCRETE
+        sets = [leaving_by(*ways)]
         return stochata.json("exact", *scenario(stochata, LATENT, *sets))["mean"]["D"][-1], check(
             stochata, LATENT, *sets
         )
@@ -354,7 +269,7 @@ def test_shards_and_threads_round_as_the_whole_run_does(stochata):
 
 
 def test_a_comparison_says_that_horizons_differ(stochata):
-    job = ["compare", *scenario(stochata, SIR, DISCRETE), "--versus", "run.dt=0.5"]
+    job = ["compare", *scenario(stochata, SIR), "--versus", "run.dt=0.5"]
     done = stochata(*job, "--report", "page.html")
     for text in (done.stdout, done.stderr, (stochata.folder / "page.html").read_text()):
         assert "the horizons differ" in " ".join(text.split()) and "averts" not in text
@@ -390,7 +305,7 @@ def test_arms_of_unlike_steps_agree_on_their_times(stochata):
     ],
 )
 def test_a_comparison_on_other_unequal_terms_warns(stochata, sets, variant, expected):
-    (warning,) = stochata.json("compare", *scenario(stochata, SIR, DISCRETE, *sets), "--versus", variant)["warnings"]
+    (warning,) = stochata.json("compare", *scenario(stochata, SIR, *sets), "--versus", variant)["warnings"]
     assert expected in warning
 
 
@@ -403,7 +318,7 @@ def test_a_comparison_on_other_unequal_terms_warns(stochata, sets, variant, expe
     ],
 )
 def test_a_sweep_says_if_horizons_differ_unasked(stochata, sets, axis, ends, warns):
-    found = stochata.json("sweep", *scenario(stochata, SIR, DISCRETE, *sets, "model.recovery.rate=0"), "--vary", axis)
+    found = stochata.json("sweep", *scenario(stochata, SIR, *sets, "model.recovery.rate=0"), "--vary", axis)
     assert ["the horizons differ" in each for each in found["warnings"]] == [True] * warns
     # Nobody recovers, so the time of extinction is the end of the run.
     assert [point["summary"]["extinction_time"]["mean"] for point in found["points"]] == ends

@@ -80,6 +80,9 @@ TEST_CASE("An expression that is not arithmetic is refused with its cause") {
                                                        {"sqrt(1, 2)", "one argument"},
                                                        {"pow(2)", "two arguments"},
                                                        {"cso(t)", "did you mean cos"},
+                                                       {"20 < x < 50", "do not chain"},
+                                                       {"x == 1 == (2 > 1)", "do not chain"},
+                                                       {"min(1, 0 <= x + (x < 1) <= 1)", "do not chain"},
                                                        {"1e999", "write a number"},
                                                        {" ", "no value"}};
   for (const auto& [text, cause] : cases) {

@@ -76,7 +76,7 @@ def digests_of(name, program, folder, data, cases):
 
     def run(number, overrides):
         command = [program, "run", "scenario.toml", "-o", f"{number}.h5", "--no-checkpoint"]
-        for assignment in [f"run.replicates={REPLICATES}", *SMALLER.get(name, []), *overrides]:
+        for assignment in [f"run.replicates={REPLICATES}", "run.time=discrete", *SMALLER.get(name, []), *overrides]:
             command += ["--set", assignment]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
         assert done.returncode == 0, done.stderr

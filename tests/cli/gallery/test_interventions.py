@@ -44,7 +44,8 @@ def test_reed_frost_has_the_final_sizes_of_balls_recursion(stochata):
 
     # The mistake takes the probability for a rate.
     sizes, wrong = (
-        10 - final(gallery(stochata, "reed-frost", *sets), "S") for sets in ([], ["model.infection.rate=0.1"])
+        10 - final(gallery(stochata, "reed-frost", *sets), "S")
+        for sets in ([], ["model.infection.rate=0.1", "run.time=discrete"])
     )
     assert_mean(sizes, mean, wrong.mean())
     fit, misfit = (stats.chisquare(np.bincount(each), law(10) * len(each)).pvalue for each in (sizes, wrong))

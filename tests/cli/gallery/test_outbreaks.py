@@ -11,10 +11,8 @@ from scipy import optimize
 @pytest.mark.parametrize(
     "path", sorted(SCENARIOS.glob("*.toml")) + sorted(SCENARIOS.glob("gallery/*.toml")), ids=lambda path: path.stem
 )
-def test_no_shipped_scenario_has_a_coarse_step_or_silences_the_warning(stochata, path):
-    text = path.read_text()
-    assert 'time = "discrete"' not in text
-    if "Download" not in text:
+def test_no_shipped_scenario_has_a_warning(stochata, path):
+    if "Download" not in path.read_text():
         assert stochata.json("check", path)["warnings"] == []
 
 

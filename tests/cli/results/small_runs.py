@@ -16,6 +16,7 @@ matrix = [[1.0, 0.4], [0.6, 0.5]]
 [initial]
 I = { count = 4 }
 [run]
+time = "discrete"
 steps = 45
 dt = 0.1
 replicates = 70

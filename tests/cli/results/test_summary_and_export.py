@@ -97,7 +97,7 @@ def test_the_first_reproduction_number_is_that_of_the_branching_process(stochata
     scenario = """
     population = { kind = "well-mixed", size = 20000 }
     initial = { I = { count = 20 } }
-    run = { steps = 60, replicates = 200, seed = 1 }
+    run = { steps = 60, replicates = 200, seed = 1, time = "discrete" }
     output = { transmissions = true }
     [model]
     states = ["S", "I", "R"]
