@@ -1,6 +1,7 @@
 #include <stochata/engine/replicate/partners.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <stochata/models/random_networks.hpp>
@@ -14,9 +15,9 @@ constexpr double durations_to_forget = 20;
 }  // namespace
 
 void Partners::clear() {
-  for (const Tie& tie : ties_) first_[tie.one] = first_[tie.other] = none;
+  for (const Tie& tie : ties_) rows_[tie.one * width_] = rows_[tie.other * width_] = 0;
   ties_.clear();
-  last_serial_ = 0;
+  last_serial_ = left_ = entered_ = 0;
   owed_ = 0;
 }
 
@@ -37,23 +38,47 @@ void Partners::start(std::span<const FinalState::Partnership> stored, std::uint3
   }
 }
 
-std::uint32_t& Partners::link_to(Agent agent, Agent partner) {
-  std::uint32_t* link = &first_[agent];
-  while (*link != none && ties_[*link].partner_of(agent) < partner) {
-    link = &ties_[*link].next[agent == ties_[*link].one ? 0 : 1];
-  }
-  return *link;
+std::size_t Partners::rank_of(Agent agent, Agent partner) const {
+  const std::span<const std::uint32_t> places = places_of(agent);
+  const auto partner_at = [&](std::uint32_t place) { return ties_[place].partner_of(agent); };
+  // Counting has no branch to mispredict, and waits for its reads all at once.
+  constexpr std::size_t most_counted = 16;
+  if (places.size() > most_counted) return std::ranges::lower_bound(places, partner, {}, partner_at) - places.begin();
+  std::size_t rank = 0;
+  for (const std::uint32_t place : places) rank += partner_at(place) < partner ? 1 : 0;
+  return rank;
+}
+
+const Partners::Tie* Partners::find(Agent one, Agent other) const {
+  const std::span<const std::uint32_t> places = places_of(one);
+  const std::size_t rank = rank_of(one, other);
+  return rank < places.size() && ties_[places[rank]].partner_of(one) == other ? &ties_[places[rank]] : nullptr;
 }
 
 bool Partners::holds(const Tie& tie) const {
-  bool found = false;
-  for_each_tie(tie.one, [&](const Tie& each) { found |= each.serial == tie.serial; });
-  return found;
+  const Tie* const found = find(tie.one, tie.other);
+  return found != nullptr && found->serial == tie.serial;
+}
+
+void Partners::widen_rows() {
+  const std::size_t width = std::max(width_ + width_ / 4 + 2, static_cast<std::size_t>(law_->mean_degree) + 4);
+  LargeVector<std::uint32_t> rows(slots_ * width);
+  for (Agent agent = 0; agent < slots_; ++agent) {
+    std::copy_n(&rows_[agent * width_], rows_[agent * width_] + 1, &rows[agent * width]);
+  }
+  rows_ = std::move(rows);
+  width_ = width;
 }
 
 void Partners::add(Tie tie) {
-  const auto place = static_cast<std::uint32_t>(ties_.size());
-  tie.next = {std::exchange(link_to(tie.one, tie.other), place), std::exchange(link_to(tie.other, tie.one), place)};
+  for (const Agent agent : {tie.one, tie.other}) {
+    if (places_of(agent).size() + 1 == width_) widen_rows();
+    const std::size_t rank = rank_of(agent, tie.partner_of(agent));
+    ++rows_[agent * width_];
+    const std::span<std::uint32_t> later = own_places_of(agent).subspan(rank);
+    std::shift_right(later.begin(), later.end(), 1);
+    later[0] = ties_.size();
+  }
   ties_.push_back(tie);
 }
 
@@ -64,13 +89,15 @@ Partners::Tie Partners::form(Agent one, Agent other) {
 }
 
 void Partners::end(std::uint32_t place) {
-  const Tie ended = ties_[place];
-  link_to(ended.one, ended.other) = ended.next[0];
-  link_to(ended.other, ended.one) = ended.next[1];
-  if (const Tie last = ties_.back(); place + 1 < ties_.size()) {
-    ties_[place] = last;
-    link_to(last.one, last.other) = place;
-    link_to(last.other, last.one) = place;
+  for (const Agent agent : {ties_[place].one, ties_[place].other}) {
+    const std::span<std::uint32_t> places = own_places_of(agent);
+    std::shift_left(std::ranges::find(places, place), places.end(), 1);
+    --rows_[agent * width_];
+  }
+  if (const std::uint32_t last = ties_.size() - 1; place < last) {
+    ties_[place] = ties_[last];
+    for (const Agent agent : {ties_[last].one, ties_[last].other})
+      *std::ranges::find(own_places_of(agent), last) = place;
   }
   ties_.pop_back();
 }
@@ -95,8 +122,7 @@ std::optional<Partners::Tie> Partners::form_at_random(const Candidates& candidat
 }
 
 std::optional<Partners::Tie> Partners::form_unless_tied(Agent one, Agent other) {
-  const std::uint32_t link = link_to(one, other);
-  if (link != none && ties_[link].partner_of(one) == other) return std::nullopt;
+  if (find(one, other) != nullptr) return std::nullopt;
   return form(one, other);
 }
 
@@ -117,13 +143,22 @@ void Partners::pass(double time, const Candidates& candidates, SetupRandom& rand
 }
 
 void Partners::leave(Agent agent) {
-  while (first_[agent] != none) end(first_[agent]);
-  owed_ += law_->mean_degree / 2;
+  while (!places_of(agent).empty()) end(places_of(agent).back());
+  ++left_;
 }
 
 std::size_t Partners::make_up(const Candidates& candidates) {
+  const auto living = static_cast<double>(candidates.living);
+  const double entered = std::exchange(entered_, 0), left = std::exchange(left_, 0), stayed = living - entered;
+  // Each of those who stayed has lost the share left / (stayed + left − 1) of its partners.
+  const double without_partners = left > 0 && stayed > 0 ? stayed * left / (stayed + left - 1) : 0;
+  owed_ += law_->mean_degree / 2 * (entered + without_partners);
+  const double most = Partnerships::most_share_tied * living * (living - 1) / 2;
   const std::size_t before = ties_.size();
-  for (; owed_ >= 1; --owed_) form_at_random(candidates);
+  while (owed_ >= 1 && static_cast<double>(ties_.size() + 1) <= most) {
+    if (form_at_random(candidates)) --owed_;
+  }
+  owed_ -= std::floor(owed_);
   return ties_.size() - before;
 }
 
@@ -140,7 +175,7 @@ void Partners::restore(ByteReader& reader) {
   std::vector<Tie> ties;
   reader.array(ties);
   for (const Tie& tie : ties) {
-    ByteReader::require(tie.one != tie.other && std::max(tie.one, tie.other) < first_.size());
+    ByteReader::require(tie.one != tie.other && std::max(tie.one, tie.other) < slots_);
     add(tie);
   }
 }

@@ -4,10 +4,9 @@
 // the share p = mean degree / (living − 1) of the pairs tied. So at any time the ties are an Erdős–Rényi graph.
 //
 // An agent who leaves takes its ties along, and a newborn has none. Each of the two leaves the others short of half the
-// mean degree in ties, and so many are made up at once.
+// mean degree in ties, and so many are made up at once. Fewer are, where several leave together and share ties.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -26,10 +25,8 @@ class Partners {
   struct Tie {
     Agent one, other;
     std::uint32_t serial;  ///< tells it from an earlier tie of the same two, and is never 0
-    /// Each agent's ties form a list, by rising partner. These are the places of the next tie of `one` and of `other`.
-    std::array<std::uint32_t, 2> next{};
 
-    Agent partner_of(Agent agent) const { return agent == one ? other : one; }
+    Agent partner_of(Agent agent) const { return one ^ other ^ agent; }
   };
 
   /// The slots from which to pick an agent, and a source of numbers that are uniform on [0, 1).
@@ -40,7 +37,7 @@ class Partners {
     std::function<double()> uniform;
   };
 
-  Partners(const Partnerships& partnerships, Agent slots) : law_(&partnerships), first_(slots, none) {}
+  Partners(const Partnerships& partnerships, Agent slots) : law_(&partnerships), slots_(slots), rows_(slots) {}
 
   /// Draws the ties of the first agents, at their equilibrium.
   void start(Agent agents, SetupRandom random);
@@ -53,8 +50,7 @@ class Partners {
   /// Calls visit(tie) for the agent's ties, by rising partner.
   template <class Visit>
   void for_each_tie(Agent agent, Visit visit) const {
-    for (std::uint32_t at = first_[agent]; at != none; at = ties_[at].next[agent == ties_[at].one ? 0 : 1])
-      visit(ties_[at]);
+    for (const std::uint32_t place : places_of(agent)) visit(ties_[place]);
   }
   template <class Visit>
   void for_each_contact(Agent agent, std::uint32_t /*step*/, Visit visit) const {
@@ -69,7 +65,7 @@ class Partners {
   void pass(double time, const Candidates& candidates, SetupRandom& random);
 
   void leave(Agent agent);
-  void enter() { owed_ += law_->mean_degree / 2; }
+  void enter() { ++entered_; }
   /// Forms the ties that `leave` and `enter` have left owing, and returns their number. They come last in `ties`.
   std::size_t make_up(const Candidates& candidates);
 
@@ -77,10 +73,17 @@ class Partners {
   void restore(ByteReader& reader);
 
  private:
-  static constexpr std::uint32_t none = UINT32_MAX;
-
-  /// What points to the agent's tie with that partner, or to where it would come in the agent's list.
-  std::uint32_t& link_to(Agent agent, Agent partner);
+  /// Where its ties are in `ties_`, by rising partner.
+  std::span<const std::uint32_t> places_of(Agent agent) const {
+    return {rows_.data() + agent * width_ + 1, rows_[agent * width_]};
+  }
+  std::span<std::uint32_t> own_places_of(Agent agent) {
+    return {rows_.data() + agent * width_ + 1, rows_[agent * width_]};
+  }
+  /// How many of the agent's partners come before that one.
+  std::size_t rank_of(Agent agent, Agent partner) const;
+  const Tie* find(Agent one, Agent other) const;
+  void widen_rows();
   std::optional<Tie> form_at_random(const Candidates& candidates);
   std::optional<Tie> form_unless_tied(Agent one, Agent other);
   Tie form(Agent one, Agent other);
@@ -90,9 +93,14 @@ class Partners {
 
   const Partnerships* law_;
   LargeVector<Tie> ties_;
-  LargeVector<std::uint32_t> first_;  ///< by agent: the place of its first tie
+  Agent slots_;
+  /// A row for each agent: its number of ties, and then their places. All are as wide as the widest needs, which in a
+  /// random graph is not far above the mean.
+  LargeVector<std::uint32_t> rows_;
+  std::size_t width_ = 1;
   std::uint32_t last_serial_ = 0;
-  double owed_ = 0;
+  Agent left_ = 0, entered_ = 0;  ///< since ties were last made up
+  double owed_ = 0;               ///< the part of a tie that was then left over
 };
 
 }  // namespace stochata

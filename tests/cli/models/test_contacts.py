@@ -198,6 +198,28 @@ def test_partnerships_keep_their_mean_degree_through_births_and_deaths(stochata,
     assert_mean(flows[:, -1, -1] / flows[:, -2, 0], 2, wrong=2 / 3)
 
 
+@pytest.mark.parametrize(
+    ("size", "degree", "turnover", "time", "wrong"),
+    [
+        (2000, 2, '{ from = "S", leave = true, probability = "t < 1 ? 0.4 : 0" }', "discrete", 2.5),
+        (2000, 2, '{ enter = "S", rate = 0.1 }, { from = "S", leave = true, rate = 0.1 }', "discrete", 2.08),
+        (200, 60, '{ enter = "S", rate = 0.05 }, { from = "S", leave = true, rate = 0.05 }', "continuous", 50),
+    ],
+    ids=["many leave at once", "steady turnover", "dense"],
+)
+def test_the_mean_degree_is_made_up_exactly(stochata, size, degree, turnover, time, wrong):
+    """A tie that loses both ends is not made up for twice, nor is one lost by picking a pair that is tied already."""
+    text = f"""
+    model = {{ states = ["S"], transitions = [{turnover}] }}
+    population = {{ kind = "partnerships", size = {size}, mean_degree = {degree}, duration = 1000 }}
+    run = {{ until = 20, replicates = 30, seed = 1, time = "{time}" }}
+    output.final_state = true
+    """
+    ends = run(stochata, text)
+    ties = np.array([len(ends[f"final_partnerships/{replicate}/one"]) for replicate in range(30)])
+    assert_mean(2 * ties / ends["counts"][:, -1, 0], degree, wrong)
+
+
 @pytest.mark.parametrize("time", BOTH_TIMES)
 @pytest.mark.parametrize(
     ("contacts", "traced"),
