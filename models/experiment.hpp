@@ -102,6 +102,10 @@ struct Experiment {
   /// Whether code outside may move the agents of a running replicate, set its parameters or copy it.
   bool steered = false;
 
+  /// The scenario's t at time 0, in a run that keeps the clock of an earlier one. Schedules, expressions, interventions
+  /// and temporal contacts already allow for it.
+  double elapsed = 0;
+
   /// The first row that is recorded once so many steps are done, or later.
   std::uint64_t row_of_step(std::uint64_t step) const { return (step + recording.every - 1) / recording.every; }
   std::uint64_t rows() const { return row_of_step(steps) + 1; }

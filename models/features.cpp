@@ -15,7 +15,7 @@ class FeatureFinder {
 
   void find(const Experiment& experiment) {
     const auto& [automaton, parameters, population, traits, initial, interventions, steps, dt, seed, setup_seed,
-                 recording, continuous, start, movements, groups, steered] = experiment;
+                 recording, continuous, start, movements, groups, steered, elapsed] = experiment;
     continuous_ = continuous;
     if (continuous) {
       add(Feature::continuous_time, "the scenario is in continuous time", R"(set run.time = "discrete")");

@@ -172,12 +172,20 @@ StoredRun read_stored_run(const std::string& path, std::optional<std::uint64_t> 
     if (position == first)
       require_memory(static_cast<double>(bytes) * static_cast<double>(count), without_controls(path) + ", once read,");
   }
+  const bool is_version_1 = read_stream_versions(results.root).contains(1);
   return {.file = checksummed(path),
           .layout = *recorded.final_state,
           .agents = results.agents,
           .states = results.states,
           .ids = *recorded.ids,
-          .final_states = std::move(final_states)};
+          .final_states = std::move(final_states),
+          .scenario = parse_document(results.scenario, "the scenario in " + without_controls(path)),
+          .clock = results.clock,
+          .steps = results.steps,
+          .start = results.start,
+          .acts_between_steps = results.continuous && !is_version_1,
+          .filtered = results.root.has_attribute("log_likelihood"),
+          .may_lack_partnerships = is_version_1 && std::ranges::none_of(results.transitions, &Flow::by_contact)};
 }
 
 }  // namespace stochata

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <stochata/io/results/replicate_array.hpp>
+#include <stochata/io/scenario/document.hpp>
 #include <stochata/io/scenario/scenario.hpp>
 
 namespace stochata {
@@ -57,6 +58,15 @@ struct StoredRun {
   hdf5::Names states, ids;  ///< there are no ids if agents are known by their numbers
   /// Their lists end at the last slot in which someone lives, or after the agents of the start.
   std::shared_ptr<const std::vector<FinalState>> final_states;
+
+  Node scenario;  ///< as it was recorded
+  StepClock clock;
+  std::uint64_t steps = 0;
+  std::optional<double> start;
+  bool acts_between_steps = false;  ///< its interventions did not wait for the start of a step
+  bool filtered = false;            ///< by observed data
+  /// Under stream version 1, a model in which no transition had `by` kept no partnerships.
+  bool may_lack_partnerships = false;
 };
 
 /// Reads all replicates, or the one of that number. Throws InputError.

@@ -28,15 +28,17 @@ std::uint32_t stream_for(std::string_view key) {
 
 }  // namespace
 
-std::vector<double> DrawnValues::draw(const Node& node) const {
+std::vector<double> DrawnValues::draw(const Node& node) {
+  Node& distribution = distributions_.emplace_back(node);
+  std::erase_if(distribution.children, [](const Node& entry) { return entry.key == "stream"; });
   Kinds kinds(roster_.agents());
-  const WrittenDuration written(node, roster_, parameters_, kinds);
+  const WrittenDuration written(distribution, roster_, parameters_, kinds);
   kinds.finish();
   if (kinds.partition().parts > 1 && memberships_change_) {
     node.fail("is drawn once, so its mean and sd cannot follow births or movements; give each one number");
   }
   const Durations laws = written.for_kinds(kinds);
-  SetupDraws draws{SetupRandom(setup_seed_, Purpose::drawn_values, 0, stream_for(node.path))};
+  SetupDraws draws{SetupRandom(setup_seed_, Purpose::drawn_values, 0, stream_for(stream_of(node)))};
   std::vector<double> values(slots_);
   for (Agent slot = 0; slot < slots_; ++slot) {
     values[slot] = draw_length(laws.of_kind(laws.by_kind.empty() ? 0 : kinds.partition().part_of(slot)), draws);

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <list>
+#include <string>
 #include <vector>
 
 #include <stochata/io/scenario/parameters.hpp>
@@ -24,8 +26,13 @@ class DrawnValues {
     return node.is(Node::Type::table) && (node.find("distribution") || node.find("shares"));
   }
 
+  /// The name of a distribution's stream: its `stream`, or else its place in the scenario.
+  static std::string stream_of(const Node& node) {
+    return node.find("stream") ? node.find("stream")->text() : node.path;
+  }
+
   /// A value for each slot, from the distribution that `node` gives.
-  std::vector<double> draw(const Node& node) const;
+  std::vector<double> draw(const Node& node);
 
   /// As `read_varying`, but a distribution makes each agent a part of its own.
   Varying varying(const Node& node, const ConvertValue& convert);
@@ -37,6 +44,7 @@ class DrawnValues {
   Agent slots_;
   bool memberships_change_;
   std::shared_ptr<const Partition> singly_;
+  std::list<Node> distributions_;  ///< without `stream`; the parameters refer to their nodes
 };
 
 }  // namespace stochata

@@ -8,6 +8,7 @@
 
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/networks/edge_columns.hpp>
+#include <stochata/io/scenario/elapsed.hpp>
 #include <stochata/io/scenario/run_time.hpp>
 
 namespace stochata {
@@ -127,7 +128,8 @@ void follow_run_start(std::span<Framing* const> layers, std::span<Framing* const
     layer->table->find("window")->reject(fmt::format(
         "be as long as a step, since run.start makes the unit of time a day; change it, or set run.dt = {}", days));
   }
-  const double start = *experiment.start, end = start + experiment.horizon() * seconds_a_day;
+  const double start = *date_of_zero(experiment.start, experiment.elapsed);
+  const double end = *experiment.start + experiment.horizon() * seconds_a_day;
   for (Framing* layer : dated) {
     const double seconds = layer->scale.seconds.value_or(1);
     if (start <= layer->latest * seconds && end > layer->earliest * seconds) {
@@ -196,7 +198,9 @@ FramedContacts Framing::cut(std::span<const Edge> edges, const EdgeList& contact
   framed.edges.reserve(count), framed.frames.reserve(count), framed.weights.reserve(count);
   for (std::size_t i = 0; i < edges.size(); ++i) {
     const auto add = [&](std::uint64_t frame, double time) {
-      framed.edges.push_back(edges[i]), framed.frames.push_back(frame);
+      if (!loop && frame < skipped) return;
+      framed.edges.push_back(edges[i]);
+      framed.frames.push_back(loop ? (frame + period - skipped % period) % period : frame - skipped);
       framed.weights.push_back(time * (contacts.weights.empty() ? 1 : contacts.weights[i]));
     };
     if (!has_ends) {
@@ -237,7 +241,15 @@ Calendar share_one_clock(std::span<Framing* const> layers, const Experiment& exp
       layer->table->fail("ends before the start that another layer gives; give it a start of its own");
   }
   if (experiment.start) follow_run_start(layers, dated, experiment, remarks);
-  for (Framing* layer : layers) layer->period = layer->span();
+  for (Framing* layer : layers) {
+    layer->period = layer->span();
+    layer->skipped = first_step_from(experiment.elapsed, experiment.dt);
+    if (same_time(static_cast<double>(layer->skipped) * experiment.dt, experiment.elapsed)) continue;
+    layer->table->fail(fmt::format(
+        "has a window for each step, but the run that initial.from names ended at t = {:.12g}, within a step of {:g}; "
+        "give both the same run.dt",
+        experiment.elapsed, experiment.dt));
+  }
   share_period(dated, remarks), share_period(counted, remarks);
 
   Calendar calendar;

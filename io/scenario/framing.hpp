@@ -13,7 +13,7 @@ namespace stochata {
 
 /// What the temporal layers say of the run's time, where they say it.
 struct Calendar {
-  std::optional<double> start;  ///< time 0, in seconds since 1970
+  std::optional<double> start;  ///< t = 0, in seconds since 1970
   std::optional<double> step;   ///< in seconds
 };
 
@@ -50,11 +50,12 @@ struct Framing {
   double earliest = 0, latest = 0;  ///< of the times, starts and ends that are not left open
   bool has_ends = false, loop = false;
   double origin = 0;
-  std::uint64_t period = 0;  ///< in frames; it loops after these
+  std::uint64_t period = 0;   ///< in frames; it loops after these
+  std::uint64_t skipped = 0;  ///< frames that an earlier run has gone through; `cut` numbers them from there
 };
 
 /// Gives the layers without a `start` of their own one origin, and those of them that loop one period. The
-/// experiment has its steps, dt and start.
+/// experiment has its steps, dt, start and elapsed.
 Calendar share_one_clock(std::span<Framing* const> layers, const Experiment& experiment, Remarks& remarks);
 
 }  // namespace stochata

@@ -75,7 +75,7 @@ Names row_names(const LayerSource& source) {
 
 }  // namespace
 
-NumberList read_group_sizes(const Node& section, const std::list<LayerSource>& sources, ScenarioFiles& files) {
+NumberList read_group_sizes(const Node& section, const std::deque<LayerSource>& sources, ScenarioFiles& files) {
   const Node &node = *section.find("sizes"), *given = section.find("names");
   NumberList sizes = files.numbers(node, section);
   const auto with_matrix =

@@ -7,7 +7,7 @@ namespace stochata {
 
 /// The groups that `sizes` gives, named and ordered by `names` or by the matrices among `sources`. Sizes by age are
 /// added up into those groups, if they are wider bands.
-NumberList read_group_sizes(const Node& section, const std::list<LayerSource>& sources, ScenarioFiles& files);
+NumberList read_group_sizes(const Node& section, const std::deque<LayerSource>& sources, ScenarioFiles& files);
 
 /// The attribute that the layer's matrix, which `node` gives, is between. If it holds ages and the matrix has wider
 /// bands, those bands replace it.

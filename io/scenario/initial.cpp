@@ -60,10 +60,18 @@ void make_fit(Request& request, std::span<const Request> earlier, const std::set
   const std::uint64_t among = overlap(placement.among, {}, agents);
   std::uint64_t taken =
       std::count_if(listed.begin(), listed.end(), [&](Agent agent) { return placement.among.contains(agent); });
+  std::vector<std::uint32_t> parts;
+  for (std::uint32_t part = 0; part < placement.among.parts.size(); ++part) {
+    if (placement.among.parts[part]) parts.push_back(part);
+  }
   double rounded_up = 0;
   for (const Request& other : earlier) {
-    const std::uint64_t shared =
-        std::min(other.placement.count, overlap(placement.among, other.placement.among, agents));
+    // With an entry for each of many groups, counting every overlap would take far longer than the run.
+    const Subset& theirs = other.placement.among;
+    if (theirs.partition && theirs.partition == placement.among.partition &&
+        std::ranges::none_of(parts, [&](std::uint32_t part) { return theirs.parts[part]; }))
+      continue;
+    const std::uint64_t shared = std::min(other.placement.count, overlap(placement.among, theirs, agents));
     taken += shared;
     if (shared > 0) rounded_up += other.placement.count - other.unrounded;
   }

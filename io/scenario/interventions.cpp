@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/io/scenario/elapsed.hpp>
 #include <stochata/io/scenario/intervention_timing.hpp>
 #include <stochata/io/scenario/sections.hpp>
 
@@ -14,7 +15,7 @@ class InterventionReader {
   InterventionReader(const Experiment& experiment, PopulationPlan& population, ParameterBook& parameters,
                      Remarks& remarks)
       : experiment_(experiment), population_(population), parameters_(parameters), remarks_(remarks) {
-    for (const Flow& flow : flows_of(experiment)) flow_names_.insert(flow.name);
+    for (const Flow& flow : flows_of(experiment)) flow_names_.try_emplace(flow.name);
   }
 
   Intervention read(const Node& table) {
@@ -48,7 +49,7 @@ class InterventionReader {
       if (const double least = experiment_.horizon() * time_margin; *intervention.every < least)
         every->reject(fmt::format("be at least {:g} in a run of this length", least));
     }
-    validate_rounding(table, intervention);
+    require_someone_moved(table, intervention);
     return intervention;
   }
 
@@ -60,11 +61,13 @@ class InterventionReader {
   }
 
   Intervention read_timing(const Node& table) const {
-    Intervention intervention =
-        read_intervention_timing(table, experiment_.automaton, population_.roster().agents(), experiment_.start);
-    if (const Node* at = table.find("at"); at && step_at(intervention.at) >= experiment_.steps) {
-      warn(*at, fmt::format("but the run ends at time {:g}{}, so it has no effect", experiment_.horizon(),
-                            intervention.at < experiment_.horizon() ? " before another step starts" : ""));
+    Intervention intervention = read_intervention_timing(table, experiment_.automaton, population_.roster().agents(),
+                                                         date_of_zero(experiment_.start, experiment_.elapsed));
+    const double start = time_in_run(intervention.at, experiment_.elapsed);
+    if (const Node* at = table.find("at"); at && step_at(start) >= experiment_.steps) {
+      warn(*at, fmt::format("but the run ends at time {:g}{}, so it has no effect",
+                            experiment_.elapsed + experiment_.horizon(),
+                            start < experiment_.horizon() ? " before another step starts" : ""));
     }
     if (intervention.until && step_at(*intervention.until) <= step_at(intervention.at)) {
       table.find("until")->reject("be at least a step later than at; for a length of time use duration");
@@ -74,29 +77,27 @@ class InterventionReader {
           "needs something that ends the intervention; add duration or release, or to repeat a move use every");
     }
     if (intervention.repeat && !intervention.when) {
-      warn(*table.find("repeat"), "but only a trigger can start it again; add when, or to repeat a move use every");
+      table.find("repeat")->fail(
+          "is true, but only a trigger can start it again; add when, or to repeat a move use every, or a setting a "
+          "schedule with a period; or remove it");
     }
     return intervention;
   }
 
-  /// Warns where whole steps or whole agents leave little of what was asked for.
-  void validate_rounding(const Node& table, const Intervention& intervention) const {
-    if (!intervention.set.empty() && intervention.duration &&
-        *intervention.duration < experiment_.dt * (1 - time_margin)) {
-      warn(*table.find("duration"),
-           fmt::format("but it will hold for a whole step of {:g}; use a smaller run.dt", experiment_.dt));
-    }
+  void require_someone_moved(const Node& table, const Intervention& intervention) const {
     const auto& move = intervention.move;
     if (!move || move->fraction == 0 || intervention.move_recurs()) return;
     const std::uint64_t selected = overlap(move->among, {}, population_.roster().agents());
-    if (move->fraction * static_cast<double>(selected) < 0.5) {
-      warn(*table.find("move")->find("fraction"),
-           fmt::format("which of {} agents rounds to 0, so nobody is moved; raise it, or use count", selected));
+    const bool may_grow = experiment_.groups || !experiment_.automaton.births.empty();
+    if (!may_grow && move->fraction * static_cast<double>(selected) < 0.5) {
+      const Node& fraction = *table.find("move")->find("fraction");
+      fraction.fail(fmt::format("is {} of {} agents, which rounds to 0, so nobody is moved; raise it, or use count",
+                                fraction.literal(), selected));
     }
   }
 
   std::pair<std::uint32_t, double> read_weight(const Node& entry) {
-    Layer& layer = population_.layers()[entry.key_choice(population_.layer_names(), "layer")];
+    Layer& layer = population_.layers()[population_.layer_for(entry)];
     if (parameters_.is_declared(layer.weight))
       entry.fail("names a layer whose weight is a parameter; change that parameter with set");
     return {parameters_.promote(layer.weight, layer.name + ".weight"), parameters_.constant(entry).non_negative()};
@@ -135,7 +136,7 @@ class InterventionReader {
   PopulationPlan& population_;
   ParameterBook& parameters_;
   Remarks& remarks_;
-  std::set<std::string> flow_names_;
+  FlowNames flow_names_;
 };
 
 }  // namespace
@@ -146,6 +147,19 @@ std::vector<Intervention> read_interventions(const Node& section, const Experime
   std::vector<Intervention> interventions;
   for (const Node& table : section.one_or_many()) interventions.push_back(reader.read(table));
   return interventions;
+}
+
+void require_steps_fit_interventions(const Node* section, const Experiment& experiment) {
+  if (section == nullptr || experiment.continuous) return;
+  for (const Node& table : section->one_or_many()) {
+    const Node* const duration = table.find("duration");
+    if (!duration || !(table.find("set") || table.find("weights"))) continue;
+    if (duration->number() >= experiment.dt * (1 - time_margin)) continue;
+    duration->fail(
+        fmt::format("is {}, but it would hold for a whole step of {:g}; make it that long, use a smaller run.dt{}, or "
+                    R"(set run.time = "continuous")",
+                    duration->literal(), experiment.dt, rescaling_reminder(experiment)));
+  }
 }
 
 void settle_sizes_of_moves(Experiment& experiment) {

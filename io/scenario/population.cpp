@@ -30,7 +30,7 @@ class Headcount {
     by_ = &by;
   }
 
-  void state_sizes(const Node& section, const std::list<LayerSource>& sources) {
+  void state_sizes(const Node& section, const std::deque<LayerSource>& sources) {
     if (const Node* size = section.find("size")) state(size->whole(1, max_agents), *size);
     for (const LayerSource& source : sources) {
       if (source.lattice) state(static_cast<double>(source.lattice->width) * source.lattice->height, *source.table);
@@ -75,6 +75,14 @@ bool say_the_same(const Node* one, const Node* other, Node::Keys ignored = {}) {
 
 std::span<const Node> layers_in(const Node& section) {
   return section.find("layers") ? section.find("layers")->items() : std::span(&section, 1);
+}
+
+std::string layer_name(const Node& table) {
+  return (table.find("name") ? *table.find("name") : table.need("kind", R"("well-mixed")")).text();
+}
+
+std::uint32_t layer_stream(const Node& table, std::size_t place) {
+  return table.find("stream") ? table.find("stream")->whole(0, UINT32_MAX) : place;
 }
 
 PopulationPlan::PopulationPlan(const Node& section, const Node* agents, ScenarioFiles& files, ParameterBook& parameters,
@@ -128,13 +136,10 @@ void PopulationPlan::read_layers(ScenarioFiles& files, ParameterBook& parameters
   }
   for (const Node& table : layers_in(section_)) {
     sources_.push_back(read_layer(table, shared_keys, files));
-    const Node *name = table.find("name"), *weight = table.find("weight");
-    Layer layer{.name = name ? name->text() : sources_.back().kind};
-    for (const Layer& other : population_.layers) {
-      if (other.name == layer.name)
-        table.fail(fmt::format("is a second layer named {}; give each a name of its own", in_quotes(layer.name)));
-    }
-    if (weight) layer.weight = parameters.quantity(*weight);
+    Layer layer{.name = layer_name(table)};
+    if (!places_.try_emplace(layer.name, places_.size()).second)
+      table.fail(fmt::format("is a second layer named {}; give each a name of its own", in_quotes(layer.name)));
+    if (const Node* weight = table.find("weight")) layer.weight = parameters.quantity(*weight);
     population_.layers.push_back(std::move(layer));
   }
 }
@@ -226,6 +231,11 @@ std::vector<std::string> PopulationPlan::layer_names() const {
   return names;
 }
 
+std::size_t PopulationPlan::layer_for(const Node& entry) const {
+  const auto found = places_.find(entry.key);
+  return found != places_.end() ? found->second : entry.key_choice(layer_names(), "layer");
+}
+
 const Attribute* PopulationPlan::default_groups() {
   if (section_.find("sizes") || (agents_section_ && agents_section_->find("group")))
     return &roster_.attribute(nullptr, section_);
@@ -268,7 +278,7 @@ std::shared_ptr<const Population> PopulationPlan::build(std::uint64_t setup_seed
   const auto population = std::make_shared<Population>(population_);
   std::uint32_t index = 0;
   for (LayerSource& source : sources_) {
-    SetupRandom random(setup_seed, Purpose::network, 0, index);
+    SetupRandom random(setup_seed, Purpose::network, 0, layer_stream(*source.table, index));
     LayerSummary& summary = summaries_.emplace_back(source.kind);
     LayerPlan::Contacts& contacts = population->layers[index].contacts = plans_[index].build(random, summary);
     contacts.match([&](const Network& network) { summary.edges = network.edges(); },

@@ -1,8 +1,9 @@
 // The [population] and [agents] sections. Files are read at once; networks are built only when all else is valid.
 #pragma once
 
+#include <deque>
 #include <functional>
-#include <list>
+#include <map>
 
 #include <stochata/io/input/networks/edge_list.hpp>
 #include <stochata/io/input/town_table.hpp>
@@ -58,6 +59,12 @@ LayerPlan plan_gravity(LayerSource& source, Roster& roster, ParameterBook& param
 /// The tables of the layers in the [population] section, which may itself be the one layer.
 std::span<const Node> layers_in(const Node& section);
 
+/// Its `name`, or else its kind.
+std::string layer_name(const Node& table);
+
+/// The stream from which a layer is generated: its `stream`, or else its `place` among the layers.
+std::uint32_t layer_stream(const Node& table, std::size_t place);
+
 class PopulationPlan {
  public:
   /// The experiment has its steps, dt and start.
@@ -74,8 +81,10 @@ class PopulationPlan {
   std::vector<Layer>& layers() { return population_.layers; }
 
   std::vector<std::string> layer_names() const;
+  /// The place of the layer that the entry's key names.
+  std::size_t layer_for(const Node& entry) const;
   /// As it is written, such as "well-mixed".
-  const std::string& kind_of_layer(std::size_t layer) const { return std::next(sources_.begin(), layer)->kind; }
+  const std::string& kind_of_layer(std::size_t layer) const { return sources_[layer].kind; }
 
   /// Reads `capacity`. `birth` is the table of a transition that has `enter`, if there is one.
   void make_room(const Node* birth, Remarks& remarks);
@@ -101,7 +110,8 @@ class PopulationPlan {
 
   const Node& section_;
   const Node* agents_section_;
-  std::list<LayerSource> sources_;
+  std::deque<LayerSource> sources_;
+  std::map<std::string, std::size_t> places_;  ///< of the layers, by name
   std::optional<AgentTable> table_;
   Roster roster_;
   Calendar calendar_;

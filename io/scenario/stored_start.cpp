@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <functional>
 
 #include <stochata/base/input_error.hpp>
+#include <stochata/io/scenario/stored_clock.hpp>
+#include <stochata/io/scenario/stored_draws.hpp>
+#include <stochata/models/random_networks.hpp>
+#include <stochata/rng/setup_random.hpp>
 
 namespace stochata {
 namespace {
@@ -15,6 +18,12 @@ bool names_a_file(const Node& from) {
 }
 
 bool has_override(const Node& node) { return node.overridden || std::ranges::any_of(node.children, has_override); }
+
+/// Whether a key of [initial] says how to go on from stored states.
+bool qualifies_from(const Node& entry) {
+  return (entry.key == "clock" || entry.key == "redraw" || entry.key == "reset_interventions") &&
+         entry.children.empty();
+}
 
 const Node& path_in(const Node& from) {
   return from.is(Node::Type::table) ? from.need("file", R"("burn-in.h5")") : from;
@@ -82,39 +91,61 @@ void require_same_turnover(const Node& from, const StoredRun& run, const Experim
   }
   if (!run.layout.groups.empty() && run.layout.groups != own.groups)
     refuse_start(from, "whose groups are not those of this scenario; give both the same population");
-  for (std::size_t layer = 0; layer < own.partnership_layers.size(); ++layer) {
-    const std::string& name = own.partnership_layers[layer];
-    const hdf5::Names& stored = run.layout.partnership_layers;
-    if (name.empty() || (layer < stored.size() && stored[layer] == name)) continue;
-    refuse_start(from, fmt::format("whose layer {} is not one of partnerships named {}; give both the same layers",
-                                   layer + 1, in_quotes(name)));
+}
+
+/// Partnerships that drove nothing are independent of the agents' states, so new ones at their equilibrium are as good.
+void draw_partnerships(FinalState& final_state, std::uint32_t layer, const Partnerships& law, SetupRandom random) {
+  std::vector<Agent> living;
+  for (Agent agent = 0; agent < final_state.states.size(); ++agent) {
+    if (final_state.states[agent] != outside) living.push_back(agent);
+  }
+  if (living.size() < 2) return;
+  const double most = Partnerships::most_share_tied * static_cast<double>(living.size() - 1);
+  const Network ties = erdos_renyi(living.size(), std::min(law.mean_degree, most), random);
+  for (Agent one = 0; one < living.size(); ++one) {
+    for (const Agent other : ties.row(one)) {
+      if (one < other) final_state.partnerships.push_back({layer, living[one], living[other]});
+    }
   }
 }
 
-}  // namespace
-
-void drop_replaced_start(Node& document) {
-  const auto section = std::ranges::find(document.children, "initial", &Node::key);
-  if (section == document.children.end() || !section->is(Node::Type::table)) return;
-  const Node* from = section->find("from");
-  if (from == nullptr || !from->overridden || !names_a_file(*from)) return;
-  std::erase_if(section->children, std::not_fn(has_override));
-}
-
-const Node* find_stored_start(const Node& section, const Automaton& automaton) {
-  const Node* from = section.is(Node::Type::table) ? section.find("from") : nullptr;
-  if (from == nullptr || (!names_a_file(*from) && std::ranges::count(automaton.states, "from") > 0)) return nullptr;
-  for (const Node& other : section.entries()) {
-    if (&other == from) continue;
-    other.fail(
-        "cannot stand beside initial.from, which gives every agent its state; remove it, or to add first cases "
-        "use an intervention with at = 0 and a move");
+/// Layers are matched by name.
+void place_partnerships(const Node& from, const StoredRun& run, const hdf5::Names& own, Experiment& experiment) {
+  constexpr std::uint32_t dropped = UINT32_MAX;
+  const hdf5::Names& stored = run.layout.partnership_layers;
+  std::vector<std::uint32_t> places(stored.size(), dropped);
+  bool in_place = true;
+  for (std::uint32_t layer = 0; layer < own.size(); ++layer) {
+    if (own[layer].empty()) continue;
+    const std::size_t place = std::ranges::find(stored, own[layer]) - stored.begin();
+    if (place == stored.size()) {
+      refuse_start(from, fmt::format("which has no layer of partnerships named {}; give both the same layers",
+                                     in_quotes(own[layer])));
+    }
+    places[place] = layer;
+    in_place = in_place && place == layer && !run.may_lack_partnerships;
   }
-  return from;
+  if (in_place) return;
+  const auto placed = std::make_shared<std::vector<FinalState>>(*experiment.initial.stored);
+  for (std::uint32_t position = 0; position < placed->size(); ++position) {
+    FinalState& each = (*placed)[position];
+    const bool lacks_them = run.may_lack_partnerships && each.partnerships.empty();
+    for (FinalState::Partnership& tie : each.partnerships) tie.layer = places[tie.layer];
+    std::erase_if(each.partnerships, [](const FinalState::Partnership& tie) { return tie.layer == dropped; });
+    for (std::uint32_t layer = 0; lacks_them && layer < own.size(); ++layer) {
+      experiment.population->layers[layer].contacts.match(
+          [&](const Partnerships& law) {
+            draw_partnerships(each, layer, law,
+                              SetupRandom(experiment.setup_seed, Purpose::partnerships, position, 0, layer));
+          },
+          nothing_for<Mixing, Lattice, Network, TemporalNetwork, Places>);
+    }
+  }
+  experiment.initial.stored = placed;
 }
 
-std::shared_ptr<const StoredRun> open_stored_run(const Node& from, ScenarioFiles& files,
-                                                 std::map<std::string, std::shared_ptr<const StoredRun>>& known) {
+std::shared_ptr<const StoredRun> stored_run_named(const Node& from, ScenarioFiles& files,
+                                                  std::map<std::string, std::shared_ptr<const StoredRun>>& known) {
   std::optional<std::uint64_t> replicate;
   if (from.is(Node::Type::table)) {
     from.allow({"file", "replicate"});
@@ -132,7 +163,52 @@ std::shared_ptr<const StoredRun> open_stored_run(const Node& from, ScenarioFiles
       throw InputError(fmt::format("{}: initial.from: {}", from.place, error.what()));
     }
   }
-  files.add_input(path, run->file);
+  return run;
+}
+
+}  // namespace
+
+void drop_replaced_start(Node& document) {
+  const auto section = std::ranges::find(document.children, "initial", &Node::key);
+  if (section == document.children.end() || !section->is(Node::Type::table)) return;
+  const Node* from = section->find("from");
+  if (from == nullptr || !from->overridden || !names_a_file(*from)) return;
+  std::erase_if(section->children, [](const Node& entry) {
+    // A clock that is a number is the end of the run that is replaced.
+    const bool still_holds = qualifies_from(entry) && (entry.key != "clock" || entry.is(Node::Type::string));
+    return !has_override(entry) && !still_holds;
+  });
+}
+
+const Node* find_stored_start(const Node& section, const Automaton& automaton) {
+  const Node* from = section.is(Node::Type::table) ? section.find("from") : nullptr;
+  if (from == nullptr || (!names_a_file(*from) && std::ranges::count(automaton.states, "from") > 0)) return nullptr;
+  for (const Node& other : section.entries()) {
+    if (&other == from || qualifies_from(other)) continue;
+    other.fail(
+        "cannot stand beside initial.from, which gives every agent its state; remove it, or to add first cases "
+        "use an intervention with at = 0 and a move");
+  }
+  return from;
+}
+
+void follow_stored_run(Node& document, Experiment& experiment, ScenarioFiles& files,
+                       std::map<std::string, std::shared_ptr<const StoredRun>>& known) {
+  const Node* const section = document.find("initial");
+  const Node* const from = section && section->is(Node::Type::table) ? section->find("from") : nullptr;
+  if (from == nullptr || !names_a_file(*from)) return;
+  const std::shared_ptr<const StoredRun> run = stored_run_named(*from, files, known);
+  for (const std::string& assignment : settle_draws(document, *run, experiment)) apply_override(document, assignment);
+  for (const std::string& assignment : settle_clock(document, *run, experiment)) apply_override(document, assignment);
+  if (experiment.elapsed == 0) return;
+  files.remarks().notes.push_back(fmt::format(
+      "the clock goes on from the run that initial.from names, so t is {:.12g} at time 0", experiment.elapsed));
+}
+
+std::shared_ptr<const StoredRun> open_stored_run(const Node& from, ScenarioFiles& files,
+                                                 std::map<std::string, std::shared_ptr<const StoredRun>>& known) {
+  std::shared_ptr<const StoredRun> run = stored_run_named(from, files, known);
+  files.add_input(path_in(from), run->file);
   return run;
 }
 
@@ -156,11 +232,14 @@ Initial stored_start(const Node& from, const StoredRun& run, const Automaton& au
   return initial;
 }
 
-void require_start_fits(const Node& from, const StoredRun& run, const Experiment& experiment) {
+void fit_stored_start(const Node& document, const StoredRun& run, Experiment& experiment) {
+  const Node& from = *document.find("initial")->find("from");
   const FinalStateLayout own = final_state_layout(experiment);
   require_same_agents(from, run, *experiment.population);
   require_same_stays(from, run, experiment, own);
   require_same_turnover(from, run, experiment, own);
+  place_partnerships(from, run, own.partnership_layers, experiment);
+  require_nothing_replayed(document, run, experiment);
 }
 
 }  // namespace stochata

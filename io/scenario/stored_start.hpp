@@ -13,6 +13,11 @@ namespace stochata {
 /// Where an override has set initial.from, removes the start that the scenario itself gives.
 void drop_replaced_start(Node& document);
 
+/// If the scenario starts from stored states, takes over their run's draws and clock: in the experiment, which has its
+/// [run] section, and in the document, whose nodes it may move. It comes before the other sections are read.
+void follow_stored_run(Node& document, Experiment& experiment, ScenarioFiles& files,
+                       std::map<std::string, std::shared_ptr<const StoredRun>>& known);
+
 /// The key `from` of the [initial] section, unless there is none or it is a state's name.
 const Node* find_stored_start(const Node& section, const Automaton& automaton);
 
@@ -24,7 +29,7 @@ std::shared_ptr<const StoredRun> open_stored_run(const Node& from, ScenarioFiles
 Initial stored_start(const Node& from, const StoredRun& run, const Automaton& automaton);
 
 /// Once the experiment is whole: refuses a file with other agents, or with anything that the experiment has no place
-/// for.
-void require_start_fits(const Node& from, const StoredRun& run, const Experiment& experiment);
+/// for, and puts the stored partnerships on the experiment's own layers.
+void fit_stored_start(const Node& document, const StoredRun& run, Experiment& experiment);
 
 }  // namespace stochata

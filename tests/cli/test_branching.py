@@ -103,8 +103,42 @@ def test_a_branch_keeps_the_random_network_whatever_its_seed(stochata):
         stochata.json("check", "s.toml", *sets)["edges"] for sets in ([], ["--seed", 2], ["--seed", 2, "--set", FROM])
     ]
     assert edges[0] == edges[2] != edges[1]
-    (warning,) = stochata.json("check", "s.toml", "--set", FROM, "--set", "run.setup_seed=5")["warnings"]
-    assert "not the one that its states belong to" in warning
+
+
+GAMMA = 'model.recovery={ rate = { distribution = "gamma", mean = "m", sd = 0.1 } }'
+HOMES = 'population={ kind = "households", size = 300, size_shares = [1, 1] }'
+DRAWN = 'model={{ states = ["S", "I"], transitions = [{{ from = "{}", to = "S", rate = {{ {} }} }}] }}'
+COIN = "values = [0, 1], shares = [0.5, 0.5]"
+
+
+@pytest.mark.parametrize(
+    ("both", "later", "message"),
+    [
+        ([], ["run.setup_seed=5"], "not be the one that its states belong to"),
+        ([], ["population.mean_degree=5"], "would not be drawn as"),
+        ([], ["population.name=friends", "population.mean_degree=5"], "give it stream = 0"),
+        ([HOMES], ["population.sizes=[100, 200]"], "only one run has groups"),
+        ([GAMMA, "parameters.m=0.2"], ["parameters.m=0.3"], "would not be drawn as"),
+        ([DRAWN.format("I", COIN)], [DRAWN.format("S", COIN)], 'stream = "model.transitions.0.rate"'),
+    ],
+    ids=["seed", "degree", "renamed", "shuffled", "shape", "transition"],
+)
+def test_what_cannot_be_drawn_as_it_was_is_a_question(stochata, both, later, message):
+    burn_in(stochata, SIS, *both)
+    question = stochata.refuses("check", *scenario(stochata, SIS, *both, FROM, *later))
+    assert message in question and "initial.redraw = true" in question
+    stochata("check", *scenario(stochata, SIS, *both, FROM, *later, "initial.redraw=true"))
+
+
+def test_drawn_values_pass_from_a_preset_to_written_transitions_and_new_ones_are_independent(stochata):
+    rate = "rate = { values = [0, 50], shares = [0.5, 0.5] }"
+    written = 'model={{ states = ["S", "I"], transitions = [{}] }}'.format
+    recovery, other = f'{{ from = "I", to = "S", {rate} }}', f'{{ from = "I", leave = true, {rate} }}'
+    first = burn_in(stochata, SIS, "model.infection.rate=0", f"model.recovery={{ {rate} }}", "initial.I.count=300")
+    np.testing.assert_equal(run(stochata, SIS, FROM, written(recovery))["final_state"], first["final_state"])
+    first = burn_in(stochata, SIS, written(recovery), "initial.I.count=300")["final_state"][0]
+    later = run(stochata, SIS, FROM, written(f"{other}, {recovery}"))["final_state"][0]
+    assert_mean(later[first == 1] == 255, 0.5, wrong=0)
 
 
 def test_a_branch_with_the_same_seed_has_other_random_numbers(stochata):
@@ -158,6 +192,20 @@ def test_partnerships_turn_over_in_a_burn_in_without_any_infection(stochata, tim
     )
     lasted = set(later)
     assert_mean([pair in lasted for pair in first], np.exp(-2), 0.999)
+
+
+def test_a_burn_in_of_stream_version_1_without_transitions_by_contact_gets_partnerships(stochata):
+    """It stored none. Each S has one infected partner on average, so 1 - exp(-1) of them are infected at once."""
+    sets = ['population={ kind = "partnerships", size = 2000, mean_degree = 2, duration = 1e9 }', "run.replicates=10"]
+    model = 'model={{ states = ["S", "I", "X"], transitions = [{}] }}'.format
+    burn_in(stochata, SIS, *sets, model(""), "initial.I.count=1000")
+    infection = model('{ from = "S", to = "X", by = "I", rate = 50 }')
+    assert_mean(run(stochata, SIS, *sets, infection, FROM)["counts"][:, -1, 2], 1000 * (1 - np.exp(-1)), wrong=0)
+    with h5py.File(stochata.folder / "burn-in.h5", "r+") as file:
+        file["final_partnerships"].clear()
+        file.attrs.modify("stream_version", 1)
+        del file.attrs["stream_versions"]
+    assert_mean(run(stochata, SIS, *sets, infection, FROM)["counts"][:, -1, 2], 1000 * (1 - np.exp(-1)), wrong=0)
 
 
 def test_states_may_be_listed_in_another_order(stochata):
