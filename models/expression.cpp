@@ -259,7 +259,7 @@ double Evaluator::operator()(double time, std::span<const double> parameters, st
       case Operand::Kind::living:
         return static_cast<double>(std::accumulate(counts.begin(), counts.end(), std::uint64_t{0}));
       case Operand::Kind::time:
-        return time;
+        return time + operand.number;
       case Operand::Kind::number:
         break;
     }

@@ -18,7 +18,7 @@ struct Expression {
 
     Kind kind = Kind::number;
     std::uint32_t index = 0;  ///< of the parameter, or of the state that is counted
-    double number = 0;
+    double number = 0;        ///< or, of the time, what t is at time 0
   };
 
   std::string program;  ///< in muParser's syntax, with each operand as a variable: v0, v1, ...

@@ -8,6 +8,7 @@
 
 #include <stochata/analysis/results/value_counts.hpp>
 #include <stochata/base/number_text.hpp>
+#include <stochata/io/scenario/elapsed.hpp>
 #include <stochata/io/scenario/intervention_timing.hpp>
 
 namespace stochata {
@@ -33,12 +34,15 @@ std::string intervention_label(const Node& table) {
 /// Follows one intervention through the rows of one replicate after another.
 class PeriodTally {
  public:
-  PeriodTally(const Node& table, const Results& results, const Automaton& automaton)
+  PeriodTally(const Node& table, const Results& results, const Automaton& automaton, double elapsed)
       : results_(&results),
         label_(intervention_label(table)),
-        timing_(read_intervention_timing(table, automaton, results.agents, results.start)),
+        timing_(read_intervention_timing(table, automaton, results.agents, date_of_zero(results.start, elapsed))),
         lasts_(std::ranges::any_of(std::array{"set", "weights", "every", "on"},
-                                   [&](auto key) { return table.find(key); })) {}
+                                   [&](auto key) { return table.find(key); })) {
+    if (!lasts_ && !timing_.when && timing_.at < elapsed) timing_.until = 0;
+    skip_ahead(timing_, elapsed);
+  }
 
   bool is_triggered() const { return timing_.when || timing_.release; }
 
@@ -51,7 +55,7 @@ class PeriodTally {
       ++replicates_;
     }
     if (const std::uint64_t due = first_step_from(timing_.at, dt); !timing_.when && periods_ == 0) {
-      if (due < results_->steps && due <= step) since_ = due;
+      if (due < results_->steps && due <= step && timing_.until != 0) since_ = due;
     }
     if (since_) {
       const std::uint64_t end = timing_.end_step(*since_, dt);
@@ -114,7 +118,7 @@ std::vector<InterventionPeriods> periods_of(const Results& results, const Chosen
   Automaton automaton{.states = results.states};
   if (results.changes_size()) automaton.transitions.push_back({.to = outside});  // all that a trigger asks of them
   std::vector<PeriodTally> tallies;
-  for (const Node& table : tables->one_or_many()) tallies.emplace_back(table, results, automaton);
+  for (const Node& table : tables->one_or_many()) tallies.emplace_back(table, results, automaton, elapsed_in(scenario));
   if (std::ranges::any_of(tallies, &PeriodTally::is_triggered)) {
     for_each_row<std::uint64_t>(results.counts, [&](std::uint64_t replicate, std::uint64_t row, auto counts) {
       if (!selects(among, replicate)) return;

@@ -48,8 +48,8 @@ ContactSizes contact_sizes(const Experiment& experiment, bool read) {
           ++sizes.temporal_layers;
         },
         [&](const Partnerships& partnerships) {
-          // The head of a list, a count in a tally, and half of each tie; and the first graph while it is drawn.
-          sizes.partner_bytes += 4 + 4 + 12 + (20 + 4) * partnerships.mean_degree;
+          // A row of ties, a count in a tally, and half of each tie; and the first graph while it is drawn.
+          sizes.partner_bytes += 64 + 4 + 12 + (20 + 4) * partnerships.mean_degree;
         },
         [&](const Mixing& mixing) {
           sizes.parts += mixing.groups.parts;

@@ -62,7 +62,9 @@ Plan::Plan(const Experiment& planned)
     if (!intervention.tracing) continue;
     for (const auto& [layer, probability] : intervention.tracing->layers) traced_layers.insert(layer);
   }
-  if (automaton.channels.empty() && !needs_degrees && traced_layers.empty()) return;
+  // Partnerships are part of a replicate's state, which a later run may start from.
+  const bool has_partnerships = has_feature(experiment, Feature::partnerships);
+  if (automaton.channels.empty() && !needs_degrees && traced_layers.empty() && !has_partnerships) return;
   for (const Layer& layer : experiment.population->layers) {
     layers.push_back(plan_layer(layer, traced_layers.contains(layers.size())));
   }

@@ -23,6 +23,7 @@ class KeptInputs {
     std::uint32_t steps = 0;
     double dt = 1;
     std::optional<double> start;
+    double elapsed = 0;
     bool has_births = false, changes_groups = false;
 
     bool operator==(const Setting&) const = default;

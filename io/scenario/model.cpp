@@ -85,7 +85,7 @@ void add_transition(ModelSection& model, Transition transition, const Node& tabl
   check_state_count(model.automaton, added.stages > 1 ? *stages : value);
 }
 
-void add_birth(ModelSection& model, const Node& table, std::set<std::string>& taken) {
+void add_birth(ModelSection& model, const Node& table, FlowNames& taken) {
   table.allow({"enter", "from", "probability", "rate", "group", "name"});
   const std::vector<std::string>& names = model.automaton.states;
   const Node& enter = *table.find("enter");
@@ -114,7 +114,7 @@ std::vector<State> read_targets(const Node& to, const Node& table, const std::ve
 }
 
 /// One transition for each pair of a `from` and a `to`.
-void add_written_out(ModelSection& model, const Node& table, std::set<std::string>& taken, ParameterBook& parameters) {
+void add_written_out(ModelSection& model, const Node& table, FlowNames& taken, ParameterBook& parameters) {
   table.allow({"from", "to", "by", "probability", "rate", "duration", "stages", "name", "infection", "exposure",
                "at_least", "enter", "leave", "replace", "group"});
   if (table.find("enter")) return add_birth(model, table, taken);
@@ -146,8 +146,8 @@ void add_written_out(ModelSection& model, const Node& table, std::set<std::strin
 }
 
 void add_all_written_out(ModelSection& model, const Node& list, const Node& states, ParameterBook& parameters) {
-  std::set<std::string> taken;
-  for (const Transition& transition : model.automaton.transitions) taken.insert(transition.name);
+  FlowNames taken;
+  for (const Transition& transition : model.automaton.transitions) taken.try_emplace(transition.name);
   for (const Node& table : list.items()) add_written_out(model, table, taken, parameters);
   check_state_count(model.automaton, states);
 }
@@ -231,32 +231,37 @@ std::vector<State> read_states_or_all(const Node* node, const Automaton& automat
 }
 
 std::vector<std::uint32_t> read_transitions(const Node& node, const std::vector<std::string>& names) {
-  const auto written = [](const std::string& name) { return name.substr(0, name.rfind(": ")); };
-  std::vector<std::string> choices;
-  for (const std::string& name : names) {
-    for (const std::string& choice : {written(name), name}) {
-      if (std::ranges::count(choices, choice) == 0) choices.push_back(choice);
-    }
-  }
+  const auto written = [](std::string_view name) { return name.substr(0, name.rfind(": ")); };
   std::set<std::uint32_t> chosen;
   for (const Node& item : node.one_or_many()) {
-    const std::string& choice = choices[item.choice(choices, "transition")];
+    const std::string choice = item.text();
+    bool known = false;
     for (std::uint32_t i = 0; i < names.size(); ++i) {
-      if (choice == names[i] || choice == written(names[i])) chosen.insert(i);
+      if (names[i].starts_with(choice) && (choice == names[i] || choice == written(names[i])))
+        chosen.insert(i), known = true;
     }
+    if (known) continue;
+    std::vector<std::string> choices;
+    std::set<std::string_view> seen;
+    for (const std::string_view name : names) {
+      for (const std::string_view each : {written(name), name}) {
+        if (seen.insert(each).second) choices.emplace_back(each);
+      }
+    }
+    item.choice(choices, "transition");  // throws, with a hint
   }
   if (chosen.empty()) node.reject("name a transition");
   return {chosen.begin(), chosen.end()};
 }
 
-std::string flow_name(const Node& table, const std::string& otherwise, std::set<std::string>& taken) {
+std::string flow_name(const Node& table, const std::string& otherwise, FlowNames& taken) {
   if (const Node* name = table.find("name")) {
-    if (name->text().empty() || !taken.insert(name->text()).second)
+    if (name->text().empty() || !taken.try_emplace(name->text()).second)
       name->reject("be a name that no other transition or move has");
     return name->text();
   }
   std::string name = otherwise;
-  for (int copy = 2; !taken.insert(name).second; ++copy) name = fmt::format("{} ({})", otherwise, copy);
+  while (!taken.try_emplace(name).second) name = fmt::format("{} ({})", otherwise, 2 + taken[otherwise]++);
   return name;
 }
 

@@ -1,12 +1,16 @@
 // The [model] section.
 #pragma once
 
+#include <map>
 #include <set>
 
 #include <stochata/io/scenario/parameters.hpp>
 #include <stochata/models/experiment.hpp>
 
 namespace stochata {
+
+/// The labels of flows that are taken, each with the number of copies of it that have been tried, as in "S->I (2)".
+using FlowNames = std::map<std::string, int>;
 
 struct ModelSection {
   Automaton automaton;
@@ -30,7 +34,7 @@ std::vector<State> read_states_or_all(const Node* node, const Automaton& automat
 std::vector<std::uint32_t> read_transitions(const Node& node, const std::vector<std::string>& names);
 
 /// The label of a column of flows: the table's `name`, or else `otherwise` made unique. It is added to `taken`.
-std::string flow_name(const Node& table, const std::string& otherwise, std::set<std::string>& taken);
+std::string flow_name(const Node& table, const std::string& otherwise, FlowNames& taken);
 
 /// Refuses literal probabilities out of one state that can sum to more than 1, for any kind of agent at any step.
 void check_row_sums(const Experiment& experiment, const ModelSection& model);

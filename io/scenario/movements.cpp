@@ -64,9 +64,9 @@ void read_group_changes(const Node* movements, ModelSection& model, PopulationPl
     experiment.groups = groups.partition;
     return groups;
   };
-  std::set<std::string> flow_names;
+  FlowNames flow_names;
   const auto read_newborns_group = [&](auto& way, const Node& table) {
-    flow_names.insert(way.name);
+    flow_names.try_emplace(way.name);
     if (const Node* group = table.find("group"))
       way.group = group->choice(groups_for(*group).partition->names, "group");
   };

@@ -7,6 +7,7 @@
 
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
+#include <stochata/io/scenario/elapsed.hpp>
 #include <stochata/io/scenario/model.hpp>
 #include <stochata/io/scenario/run_time.hpp>
 #include <stochata/io/scenario/series.hpp>
@@ -49,14 +50,15 @@ TimeSeries filed_series(const Node& table, const Node& path, ScenarioFiles& file
 }
 
 /// What a series counts, and with what noise. Its times and values are left empty.
-Observations read_what_is_seen(const Node& table, const Experiment& experiment, ParameterBook& parameters) {
+Observations read_what_is_seen(const Node& table, const Experiment& experiment, const std::vector<std::string>& flows,
+                               ParameterBook& parameters) {
   const Node* label = table.find("label");
   Observations observed{.label = label ? label->text() : "observed", .subject = table.subject()};
   if (!table.find("transition")) table.need("state", R"("I", or transition = "infection" for new cases)");
   if (const Node& counted = table.one_of({"state", "transition"}); counted.key == "state") {
     observed.states = read_states(counted, experiment.automaton);
   } else {
-    observed.flows = read_transitions(counted, names_of(flows_of(experiment)));
+    observed.flows = read_transitions(counted, flows);
   }
   if (const Node* noise = table.find("noise")) {
     const std::vector<std::string> names(noise_names.begin(), noise_names.end());
@@ -124,9 +126,10 @@ std::vector<Observations> read_observations(const Node& section, const Experimen
   const std::span<const Node> tables = section.one_or_many();
   std::vector<Observations> observations;
   std::vector<TimeSeries> all;
+  const std::vector<std::string> flows = names_of(flows_of(experiment));
   for (const Node& table : tables) {
     table.allow(with_series_keys(with_reading_keys({"times", "values", "file", "time", "value", "date_format"})));
-    observations.push_back(read_what_is_seen(table, experiment, parameters));
+    observations.push_back(read_what_is_seen(table, experiment, flows, parameters));
     const Node& data = table.one_of({"values", "file"});
     all.push_back(data.key == "file" ? filed_series(table, data, files) : written_series(table, data));
   }
@@ -140,7 +143,10 @@ std::vector<Observations> read_observations(const Node& section, const Experimen
     const Node* start = tables[i].find("start");
     const double zero = series.dates ? (start ? date_in(*start) : first_date) : (start ? start->number() : 0);
     std::ranges::sort(series.points);
-    const auto in_run = [&](double time) { return (time - zero) / (series.dates ? seconds_a_unit : 1); };
+    const double elapsed = series.dates && !start && experiment.start ? 0 : experiment.elapsed;
+    const auto in_run = [&](double time) {
+      return time_in_run((time - zero) / (series.dates ? seconds_a_unit : 1), elapsed);
+    };
     for (const auto& [time, value] : series.points) {
       observed.times.push_back(in_run(time));
       observed.values.push_back(value);

@@ -30,8 +30,8 @@ bool reads_the_run(const Expression::Operand& operand) {
 
 }  // namespace
 
-ParameterBook::ParameterBook(const Node* section, std::optional<double> start, ScenarioFiles& files)
-    : remarks_(files.remarks()) {
+ParameterBook::ParameterBook(const Node* section, std::optional<double> start, double elapsed, ScenarioFiles& files)
+    : remarks_(files.remarks()), elapsed_(elapsed) {
   if (!section) return;
   for (const Node& entry : section->entries()) {
     Parameter& parameter =
@@ -39,7 +39,7 @@ ParameterBook::ParameterBook(const Node* section, std::optional<double> start, S
     Record& record = records_.emplace_back(&entry);
     names_.push_back(entry.key);
     if (entry.is(Node::Type::table)) {
-      record.values = read_schedule(entry, start, files, parameter);
+      record.values = read_schedule(entry, start, elapsed, files, parameter);
     } else if (!is_name_or_expression(entry)) {
       parameter.value = record.values.emplace_back(entry).number();
     }
@@ -71,7 +71,8 @@ Expression ParameterBook::parse(const Node& node) {
   } catch (const InputError& error) {
     node.fail(without_controls(error.what()));
   }
-  for (const auto& [kind, index, number] : expression.operands) {
+  for (auto& [kind, index, number] : expression.operands) {
+    if (kind == OperandKind::time) number = elapsed_;
     if (kind == OperandKind::parameter) records_[index].used = true;
     if (kind != OperandKind::count || (states_[index] != "N" && states_[index] != "t")) continue;
     remarks_.warnings.push_back(

@@ -17,8 +17,8 @@ class ParameterBook {
  public:
   using Range = Parameter::Range;
 
-  /// With a `start`, the times of schedules may be dates.
-  ParameterBook(const Node* section, std::optional<double> start, ScenarioFiles& files);
+  /// With a `start`, the times of schedules may be dates. `elapsed` is t at time 0.
+  ParameterBook(const Node* section, std::optional<double> start, double elapsed, ScenarioFiles& files);
 
   /// Reads the section's expressions, which may count the states. It comes before any of the calls below.
   void name_states(const std::vector<std::string>& states);
@@ -63,6 +63,7 @@ class ParameterBook {
   void check_values(std::uint32_t parameter) const;
 
   Remarks& remarks_;
+  double elapsed_;
   std::vector<std::string> states_;
   std::vector<Parameter> parameters_;
   std::vector<std::string> names_;  ///< of those declared, which come first

@@ -16,6 +16,7 @@
 #include <stochata/io/scenario/outbreak_cut.hpp>
 #include <stochata/io/scenario/run_time.hpp>
 #include <stochata/io/scenario/sections.hpp>
+#include <stochata/io/scenario/stored_clock.hpp>
 #include <stochata/io/scenario/stored_start.hpp>
 #include <stochata/io/sources/registry.hpp>
 
@@ -128,17 +129,6 @@ void read_sweep(const Node& table, const ScenarioFiles& files, std::map<const No
   }
 }
 
-/// A generated population must be the one that the stored states belong to, whatever the seed of this run.
-void adopt_setup_seed(const StoredRun& stored, const Node& run, Experiment& experiment, Remarks& remarks) {
-  const Node* own = run.find("setup_seed");
-  if (!own) experiment.setup_seed = stored.layout.setup_seed;
-  if (experiment.setup_seed == stored.layout.setup_seed) return;
-  remarks.warnings.push_back(fmt::format(
-      "{}: run.setup_seed is {}, but the run that initial.from names had {}, so any random network or drawn "
-      "trait is not the one that its states belong to; leave it out",
-      own->place, experiment.setup_seed, stored.layout.setup_seed));
-}
-
 /// The population of an earlier reading, if this one describes the same; or else the plan of a new one.
 KeptInputs::BuiltPopulation plan_population(const std::shared_ptr<const Node>& document, const ModelSection& model,
                                             const Experiment& experiment, ParameterBook& parameters,
@@ -148,6 +138,7 @@ KeptInputs::BuiltPopulation plan_population(const std::shared_ptr<const Node>& d
                                     .steps = experiment.steps,
                                     .dt = experiment.dt,
                                     .start = experiment.start,
+                                    .elapsed = experiment.elapsed,
                                     .has_births = !model.births.empty(),
                                     .changes_groups = document->find("movements") ||
                                                       std::ranges::any_of(model.tables, names_a_group) ||
@@ -199,13 +190,13 @@ Scenario read_document(const std::string& origin, const std::vector<std::string>
   experiment.steered = options.steered;
   ScenarioFiles files(origin, remarks);
   files.keep_in(kept.texts);
-  ParameterBook parameters(document.find("parameters"), experiment.start, files);
+  follow_stored_run(document, experiment, files, kept.stored_runs);
+  ParameterBook parameters(document.find("parameters"), experiment.start, experiment.elapsed, files);
   ModelSection model = read_model(section("model"), parameters);
   const TimeSettler time(section("run"), model, scenario.rng, options.time);
   experiment.continuous = time.kind() == KindOfTime::continuous;
   const Node* const from = find_stored_start(section("initial"), model.automaton);
   const std::shared_ptr<const StoredRun> stored = from ? open_stored_run(*from, files, kept.stored_runs) : nullptr;
-  if (stored) adopt_setup_seed(*stored, section("run"), experiment, remarks);
   const KeptInputs::BuiltPopulation planned =
       plan_population(shared_document, model, experiment, parameters, files, kept);
   PopulationPlan& population = *planned.plan;
@@ -219,6 +210,7 @@ Scenario read_document(const std::string& origin, const std::vector<std::string>
   experiment.recording.groups = read_counted_groups(section("output"), population);
   if (const Node* list = document.find("interventions"))
     experiment.interventions = read_interventions(*list, experiment, population, parameters, remarks);
+  if (stored) continue_interventions(document, *stored, experiment);
   if (const Node* list = document.find("observed"))
     scenario.observations = read_observations(*list, experiment, population.calendar(), parameters, files);
   parameters.finish(experiment, population.roster().agents());
@@ -235,14 +227,14 @@ Scenario read_document(const std::string& origin, const std::vector<std::string>
   std::map<const Node*, std::string> paths = files.full_paths();
   read_sweep(section("sweep"), files, paths, scenario.sweep);
 
-  const bool population_may_serve_again = division != nullptr && !section("run").find("time");
-  experiment.population =
-      population.build(experiment.setup_seed, options.kept != nullptr || population_may_serve_again);
+  const bool may_serve_again = options.kept != nullptr || time.kind() == KindOfTime::fine_steps;
+  experiment.population = population.build(experiment.setup_seed, may_serve_again);
   scenario.layers = population.summaries();
-  kept.population = planned;
-  if (stored) require_start_fits(*from, *stored, experiment);
+  if (may_serve_again) kept.population = planned;
+  if (stored) fit_stored_start(document, *stored, experiment);
   if (division != nullptr) *division = time.division(scenario);
   if (division != nullptr && !division->empty()) return scenario;
+  require_steps_fit_interventions(document.find("interventions"), experiment);
   validate_end(section("run"), experiment, remarks);
   validate_literal_rows(experiment, model, section("run").find("time") != nullptr || options.time.whole_steps, remarks);
   if (const auto statement = time.statement()) apply_override(document, *statement);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <stochata/io/input/date.hpp>
+#include <stochata/io/scenario/elapsed.hpp>
 #include <stochata/io/scenario/run_time.hpp>
 #include <stochata/io/scenario/series.hpp>
 
@@ -60,8 +61,9 @@ void close_cycle(const Node& period, bool has_value, Parameter& parameter) {
 
 }  // namespace
 
-std::vector<Node> read_schedule(const Node& table, std::optional<double> start, ScenarioFiles& files,
+std::vector<Node> read_schedule(const Node& table, std::optional<double> start, double elapsed, ScenarioFiles& files,
                                 Parameter& parameter) {
+  start = date_of_zero(start, elapsed);
   const Node* const written = table.find("schedule");
   if (written != nullptr && written->is(Node::Type::string)) {
     table.allow(with_reading_keys({"value", "schedule", "interpolate", "period", "time", "column", "date_format"}));
@@ -82,6 +84,7 @@ std::vector<Node> read_schedule(const Node& table, std::optional<double> start, 
   const Node* const value = table.find("value");
   if (value != nullptr) parameter.value = values.emplace_back(*value).number();
   if (const Node* period = table.find("period")) close_cycle(*period, value != nullptr, parameter);
+  skip_ahead(parameter, elapsed);
   if (value != nullptr) return values;
   if (parameter.schedule[0].time > 0)
     table.fail("has no value before its schedule starts; add value, or a point at time 0");

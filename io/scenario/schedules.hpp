@@ -9,8 +9,8 @@
 namespace stochata {
 
 /// Reads a parameter's table, which has a schedule. With a `start`, its times may be dates. Returns each of its values
-/// as a number in its place, for later messages.
-std::vector<Node> read_schedule(const Node& table, std::optional<double> start, ScenarioFiles& files,
+/// as a number in its place, for later messages. `elapsed` is t at time 0.
+std::vector<Node> read_schedule(const Node& table, std::optional<double> start, double elapsed, ScenarioFiles& files,
                                 Parameter& parameter);
 
 /// Warns of a file whose times miss the run, and of the first value of a schedule that no step takes, because the next

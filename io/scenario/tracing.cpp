@@ -41,7 +41,7 @@ std::vector<std::pair<std::uint32_t, Quantity>> read_traced_layers(const Node& c
 }  // namespace
 
 Tracing read_tracing(const Node& table, const Automaton& automaton, PopulationPlan& population,
-                     ParameterBook& parameters, std::set<std::string>& flow_names) {
+                     ParameterBook& parameters, FlowNames& flow_names) {
   std::vector<std::string> transition_names(automaton.transitions.size());
   std::ranges::transform(automaton.transitions, transition_names.begin(), &Transition::name);
   for (const Node* other : {table.find("set"), table.find("weights"), table.find("every")}) {

@@ -190,10 +190,12 @@ def test_several_fractions_in_a_step_compound(stochata):
 
 
 @pytest.mark.parametrize(("fraction", "moved"), [(0.004, 0), (0.006, 1), (0.014, 1)])
-def test_a_single_fraction_goes_to_the_nearest_agent_and_warns_if_that_is_nobody(stochata, fraction, moved):
+def test_a_single_fraction_goes_to_the_nearest_agent_and_is_refused_if_that_is_nobody(stochata, fraction, moved):
     sets = "population.size=100", "run.replicates=50", moving("at = 0", f"fraction = {fraction}")
-    assert (run(stochata, IDLE, *sets)["counts"][:, -1, 1] == moved).all()
-    assert ["nobody is moved" in each for each in check(stochata, IDLE, *sets)["warnings"]] == [True] * (moved == 0)
+    if moved == 0:
+        assert "nobody is moved" in stochata.refuses("check", *scenario(stochata, IDLE, *sets))
+    else:
+        assert (run(stochata, IDLE, *sets)["counts"][:, -1, 1] == moved).all()
 
 
 @pytest.mark.parametrize(("dt", "every", "steps", "moved"), [(2, 7, 105, 300), (7, 1, 30, 2100)])
@@ -244,15 +246,22 @@ def test_a_duration_ends_when_until_would(stochata, end):
 @pytest.mark.parametrize(
     ("assignment", "expected"),
     [
-        ("interventions=[{at=1, duration=0.25, set={p=1}}]", "will hold for a whole step"),
         ("interventions=[{at=9.5, set={p=1}}]", "before another step starts"),
-        ("interventions=[{at=1, duration=2, repeat=true, set={p=1}}]", "only a trigger can start it again"),
         ("parameters.p={value=0, schedule=[[2.25,1],[2.75,0]]}", "never used"),
     ],
 )
 def test_a_time_that_whole_steps_cannot_keep_warns(stochata, assignment, expected):
     (warning,) = check(stochata, IDLE, *SWITCHED, assignment)["warnings"]
     assert expected in warning
+
+
+@pytest.mark.parametrize(
+    ("timing", "expected"),
+    [("duration=0.25", "would hold for a whole step"), ("duration=2, repeat=true", "only a trigger can start it")],
+)
+def test_a_timing_that_cannot_be_kept_is_refused(stochata, timing, expected):
+    sets = *SWITCHED, "run.time=discrete", f"interventions=[{{at=1, {timing}, set={{p=1}}}}]"
+    assert expected in stochata.refuses("check", *scenario(stochata, IDLE, *sets))
 
 
 def test_shards_and_threads_round_as_the_whole_run_does(stochata):

@@ -234,10 +234,14 @@ class ObviousGillespie final : public Stepper {
       std::erase_if(own.ties, [this](const std::pair<Agent, Agent>& tie) {
         return agent_states_.is_vacant(tie.first) || agent_states_.is_vacant(tie.second);
       });
+      const double pairs = static_cast<double>(agents.size()) * (static_cast<double>(agents.size()) - 1) / 2;
       for (own.owed += law_of(layer).mean_degree / 2; own.owed >= 1; --own.owed) {
-        std::vector<Agent> two;
-        std::ranges::sample(agents, std::back_inserter(two), 2, random_);
-        if (two.size() == 2) own.ties.emplace(two[0], two[1]);
+        const std::size_t wanted = own.ties.size() + 1;
+        while (own.ties.size() < wanted && static_cast<double>(wanted) <= Partnerships::most_share_tied * pairs) {
+          std::vector<Agent> two;
+          std::ranges::sample(agents, std::back_inserter(two), 2, random_);
+          own.ties.emplace(two[0], two[1]);
+        }
       }
     }
   }
