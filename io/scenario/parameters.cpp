@@ -75,9 +75,8 @@ Expression ParameterBook::parse(const Node& node) {
     if (kind == OperandKind::time) number = elapsed_;
     if (kind == OperandKind::parameter) records_[index].used = true;
     if (kind != OperandKind::count || (states_[index] != "N" && states_[index] != "t")) continue;
-    remarks_.warnings.push_back(
-        fmt::format("{0} takes {1} for the count of the state {1}, and not for {2}; rename the state", node.subject(),
-                    states_[index], states_[index] == "N" ? "the living agents" : "the time"));
+    node.fail(fmt::format("has {0}, which may be the count of the state {0} or {1}; rename the state", states_[index],
+                          states_[index] == "N" ? "the living agents" : "the time"));
   }
   return expression;
 }
