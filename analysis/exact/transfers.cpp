@@ -1,5 +1,6 @@
 #include <stochata/analysis/exact/transfers.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 #include <stochata/analysis/exact/count_laws.hpp>
@@ -100,13 +101,12 @@ std::vector<Transfer> transfers_of_interventions(const Dynamics& dynamics) {
   return transfers;
 }
 
-Start start_of(const Dynamics& dynamics) {
-  const Initial& initial = dynamics.experiment.initial;
-  const AgentClasses& classes = dynamics.classes;
+Start random_start(const Initial& initial, const AgentClasses& classes, const StageNumbers& stages) {
+  const std::size_t cells = std::size_t{classes.count()} * stages.size();
   const auto route = [&](std::size_t c, State state) {
-    return std::pair(dynamics.cells() + c, c * dynamics.stages.size() + dynamics.stages.first[state]);
+    return std::pair(cells + c, c * stages.size() + stages.first[state]);
   };
-  Start start{CellCounts(dynamics.cells())};
+  Start start{CellCounts(cells)};
   const auto add_transfer = [&](const Subset& among, State state, std::uint64_t count) {
     Transfer& transfer = start.transfers.emplace_back(Transfer{.portion = {.count = count}});
     for (std::uint32_t c = 0; c < classes.count(); ++c) {
@@ -122,10 +122,17 @@ Start start_of(const Dynamics& dynamics) {
     for (const Placement& placement : initial.placements) {
       if (placement.count == 0 || (placement.among.partition != nullptr) != within_subset) continue;
       add_transfer(placement.among, placement.state, placement.count);
-      if (initial.fixed && start.transfers.back().routes.size() > 1) return {fixed_counts(dynamics)};
     }
   }
   add_transfer({}, 0, max_agents);
+  return start;
+}
+
+Start start_of(const Dynamics& dynamics) {
+  Start start = random_start(dynamics.experiment.initial, dynamics.classes, dynamics.stages);
+  const auto has_choice = [](const Transfer& transfer) { return transfer.routes.size() > 1; };
+  if (dynamics.experiment.initial.fixed && std::any_of(start.transfers.begin(), start.transfers.end() - 1, has_choice))
+    return {fixed_counts(dynamics)};
   return start;
 }
 

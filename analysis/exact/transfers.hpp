@@ -26,6 +26,9 @@ struct Start {
   std::vector<Transfer> transfers;
 };
 
+/// As if the agents were chosen anew in each replicate.
+Start random_start(const Initial& initial, const AgentClasses& classes, const StageNumbers& stages);
+
 /// With `Initial::fixed`, the agents are those that a run of the experiment starts with.
 Start start_of(const Dynamics& dynamics);
 
