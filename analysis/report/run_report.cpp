@@ -74,24 +74,30 @@ void add_groups(Page& page, const Results& results) {
   }
 }
 
-void add_transmissions(Page& page, const Results& results, const TransmissionSummary& summary) {
+void add_transmissions(Page& page, const Results& results, const TransmissionSummary& summary, const Cases& cases) {
+  const std::string which = summary.which(cases);
+  if (!cases.note.empty()) {
+    page.section("Who infected whom" + which,
+                 "There is no reproduction number and no generation interval, since " + cases.note + ".");
+    return;
+  }
   page.section(
-      "Who infected whom",
+      "Who infected whom" + which,
       "The reproduction number is the mean number of agents infected by a case, by the time of that case's own "
       "infection, over all replicates. Near the end of the run it is too low, since some cases are still "
       "infectious. A generation interval is the time from a source's infection to its target's.");
-  Plot plot = over_time(results, "Reproduction number", "infections per case");
+  Plot plot = over_time(results, "Reproduction number" + which, "infections per case");
   plot.x.label += " of infection";
   plot.guides = {{1, 1}};
   Series& series = plot.series.emplace_back(Series{.pen = variant_pen(0)});
-  for (const Cohort& cohort : summary.cohorts) {
+  for (const Cohort& cohort : cases.cohorts) {
     series.x.push_back(cohort.time);
     series.y.push_back(cohort.reproduction_number());
   }
   plot.height = 250;
   page.figure(plot);
-  add_histogram(page, "Generation intervals", {"time"},
-                weighted(summary.generations, variant_pen(0), summary.ticks.dt()));
+  add_histogram(page, "Generation intervals" + which, {"time"},
+                weighted(cases.generations, variant_pen(0), summary.ticks.dt()));
 }
 
 void add_risks(Page& page, const Results& results) {
@@ -157,7 +163,9 @@ Report make_report(const Results& results, OutbreakCut cut) {
   if (results.lattice) add_snapshots(page, results);
   add_run_outcomes(page, results, summary);
   if (results.group_counts) add_groups(page, results);
-  if (summary.transmissions) add_transmissions(page, results, *summary.transmissions);
+  if (const auto& transmissions = summary.transmissions) {
+    for (const Cases& cases : transmissions->kinds()) add_transmissions(page, results, *transmissions, cases);
+  }
   if (results.first_entry) add_risks(page, results);
   return page.finish(results.command + " -o results.h5", results.scenario);
 }

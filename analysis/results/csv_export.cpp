@@ -146,16 +146,31 @@ void export_transmissions(const Results& results, Csv& csv) {
   });
 }
 
+/// Calls `write(cases, line)` for each kind of infection. If there are several, `line` ends with the kind's name.
+void for_each_kind(const TransmissionSummary& summary, Csv& csv, const auto& write) {
+  for (const Cases& cases : summary.kinds()) {
+    if (!cases.note.empty()) throw InputError("this table cannot be worked out, since " + cases.note);
+  }
+  for (const Cases& cases : summary.kinds()) {
+    const Fields name = fields({cases.name});
+    write(cases,
+          [&](const auto&... cells) { summary.by_kind.empty() ? csv.line(cells...) : csv.line(cells..., name[0]); });
+  }
+}
+
 void export_reproduction(const Results& results, Csv& csv) {
   constexpr std::uint64_t most_cohorts = 100'001;
-  for (const Cohort& cohort : summarise_transmissions(results, most_cohorts).cohorts) {
-    csv.line(Moment{cohort.time}, cohort.infections, cohort.secondary, cohort.reproduction_number());
-  }
+  for_each_kind(summarise_transmissions(results, most_cohorts), csv, [](const Cases& cases, const auto& line) {
+    for (const Cohort& cohort : cases.cohorts)
+      line(Moment{cohort.time}, cohort.infections, cohort.secondary, cohort.reproduction_number());
+  });
 }
 
 void export_generations(const Results& results, Csv& csv) {
   const TransmissionSummary summary = summarise_transmissions(results, 2);
-  for (const auto& [ticks, times] : summary.generations.sorted()) csv.line(summary.ticks(ticks), times);
+  for_each_kind(summary, csv, [&](const Cases& cases, const auto& line) {
+    for (const auto& [ticks, times] : cases.generations.sorted()) line(summary.ticks(ticks), times);
+  });
 }
 
 void export_first_entry(const Results& results, Csv& csv) {
@@ -190,6 +205,7 @@ struct Table {
   void (*write)(const Results&, Csv&);
   const char *needs = "counts", *setting = "";  ///< a member of the file, and the setting that records it
   Times times = Times::rows;
+  bool by_kind = false;  ///< with several kinds of infection, a last column names them
 };
 
 constexpr std::array csv_tables = {
@@ -201,8 +217,9 @@ constexpr std::array csv_tables = {
     Table{"transmissions", "replicate,time,source,target,transition,layer", export_transmissions, "transmissions",
           "output.transmissions=true", Times::moves},
     Table{"reproduction", "time,infections,secondary,reproduction_number", export_reproduction, "transmissions",
-          "output.transmissions=true", Times::steps},
-    Table{"generations", "interval,count", export_generations, "transmissions", "output.transmissions=true"},
+          "output.transmissions=true", Times::steps, true},
+    Table{"generations", "interval,count", export_generations, "transmissions", "output.transmissions=true",
+          Times::rows, true},
     Table{"first-entry", "replicate,agent,state,time", export_first_entry, "first_entry", "output.first_entry=true",
           Times::moves},
     Table{"risk", "agent,state,probability,mean_time", export_risk, "first_entry", "output.first_entry=true"},
@@ -229,6 +246,7 @@ void export_csv(const Results& results, std::string_view table, const std::funct
   std::string heading = found->heading;
   const std::size_t time = fmt::format(",{},", heading).find(",time,");
   if (results.start && time != std::string::npos) heading.insert(time + std::string_view("time").size(), ",date");
+  if (found->by_kind && results.infection_kinds.size() > 1) heading += ",kind";
   csv.line(heading);
   found->write(results, csv);
   csv.flush();

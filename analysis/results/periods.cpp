@@ -73,7 +73,10 @@ class PeriodTally {
       };
       found.periods.push_back({time(nth.starts), time(lasts_ ? nth.ends : nth.starts)});
     }
-    if (nth_.empty() || !is_triggered() || replicates_ == 1) return found;
+    if (nth_.empty() || !is_triggered()) return found;
+    if (results_->every > 1)
+      found.label += fmt::format(", judged by the counts every {}", readable(results_->time_of(1)));
+    if (replicates_ == 1) return found;
     found.label += nth_[0].replicates == replicates_
                        ? " (median times)"
                        : fmt::format(" (median times, in {} of {} replicates)", nth_[0].replicates, replicates_);

@@ -37,15 +37,22 @@ Json list_of(const Items& items, const Field& field) {
   return list;
 }
 
-Json json_of(const TransmissionSummary& summary) {
+Json json_of(const Cases& cases, const StepClock& ticks) {
   Json json;
+  json["undated"] = cases.undated;
+  json["note"] = cases.note.empty() ? Json() : cases.note;
+  json["time"] = list_of(cases.cohorts, &Cohort::time);
+  json["infections"] = list_of(cases.cohorts, &Cohort::infections);
+  json["reproduction_number"] = list_of(cases.cohorts, &Cohort::reproduction_number);
+  json["generation_interval"] = cases.note.empty() ? json_of(cases.generations.statistics(ticks.dt())) : Json();
+  return json;
+}
+
+Json json_of(const TransmissionSummary& summary) {
+  Json json = json_of(summary, summary.ticks);
   json["events"] = summary.events;
-  json["undated"] = summary.undated;
   json["by_layer"] = by_name(summary.layers, [&](std::size_t layer) { return summary.by_layer[layer]; });
-  json["time"] = list_of(summary.cohorts, &Cohort::time);
-  json["infections"] = list_of(summary.cohorts, &Cohort::infections);
-  json["reproduction_number"] = list_of(summary.cohorts, &Cohort::reproduction_number);
-  json["generation_interval"] = json_of(summary.generations.statistics(summary.ticks.dt()));
+  for (const Cases& cases : summary.by_kind) json["by_kind"][cases.name] = json_of(cases, summary.ticks);
   return json;
 }
 

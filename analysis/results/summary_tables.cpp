@@ -107,10 +107,15 @@ SummaryTable transmission_table(const TransmissionSummary& summary) {
     table.rows.push_back({"in layer " + summary.layers[layer], std::to_string(summary.by_layer[layer])});
   }
   if (summary.undated > 0) table.rows.push_back({"from imported or initial cases", std::to_string(summary.undated)});
-  if (summary.cohorts[0].infections > 0) {
-    table.rows.push_back({"infections per initial case", readable(summary.cohorts[0].reproduction_number(), 3)});
+  for (const Cases& cases : summary.kinds()) {
+    const std::string which = summary.which(cases);
+    if (!cases.cohorts.empty() && cases.cohorts[0].infections > 0) {
+      table.rows.push_back(
+          {"infections per initial case" + which, readable(cases.cohorts[0].reproduction_number(), 3)});
+    }
+    table.rows.push_back({"generation interval" + which + ": mean (95%)",
+                          cases.note.empty() ? ranged(cases.generations.statistics(summary.ticks.dt())) : "unknown"});
   }
-  table.rows.push_back({"generation interval: mean (95%)", ranged(summary.generations.statistics(summary.ticks.dt()))});
   return table;
 }
 
@@ -158,13 +163,22 @@ std::vector<SummaryTable> tables_over_time(const Results& results, const RunSumm
     for (const auto& column : summary.curves.columns) counts.rows.back().push_back(ranged(column[i]));
   }
   if (!summary.transmissions) return {counts};
-  SummaryTable cohorts = {"Reproduction number, by time of infection (too low near the end of the run)",
-                          {{"infected up to", "infections", "reproduction number"}}};
-  for (const Cohort& cohort : summary.transmissions->cohorts) {
-    cohorts.rows.push_back({time_cell(results, cohort.time), std::to_string(cohort.infections),
+  std::vector<SummaryTable> tables = {counts};
+  for (const Cases& cases : summary.transmissions->kinds()) {
+    const std::string title = "Reproduction number" + summary.transmissions->which(cases);
+    if (!cases.note.empty()) {
+      tables.push_back({title, {{"unknown"}, {cases.note}}});
+      continue;
+    }
+    SummaryTable& table =
+        tables.emplace_back(SummaryTable{title + ", by time of infection (too low near the end of the run)"});
+    table.rows.push_back({"infected up to", "infections", "reproduction number"});
+    for (const Cohort& cohort : cases.cohorts) {
+      table.rows.push_back({time_cell(results, cohort.time), std::to_string(cohort.infections),
                             readable(cohort.reproduction_number(), 3)});
+    }
   }
-  return {counts, cohorts};
+  return tables;
 }
 
 }  // namespace stochata

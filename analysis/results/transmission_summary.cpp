@@ -1,140 +1,201 @@
 #include <stochata/analysis/results/transmission_summary.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 #include <stochata/base/large_vector.hpp>
+#include <stochata/io/scenario/document.hpp>
 
 namespace stochata {
 namespace {
 
-using StateSet = std::vector<bool>;
+bool is_infected(const InfectionKind& kind, State state) { return state != outside && kind.infected[state]; }
 
-/// Adds the states that moves other than transmissions join to the set, forwards or backwards, short of susceptible
-/// ones.
-StateSet closure(StateSet states, const std::vector<Flow>& flows, State Flow::* from, State Flow::* to) {
-  const std::vector<bool> transmits = transmissions_among(flows);
-  StateSet susceptible(states.size());
-  for (std::size_t i = 0; i < flows.size(); ++i) {
-    if (transmits[i]) susceptible[flows[i].from] = true;
-  }
-  for (bool grew = true; grew;) {
-    grew = false;
+/// The steps in which cases began that the table of transmissions does not list, as far as the rows show them.
+struct ImportedCases {
+  bool any = false;
+  /// Of those that could befall an agent, or a slot, that the table shows as infected before.
+  std::uint64_t first_step = UINT64_MAX, last_step = 0;
+  std::string name;
+};
+
+ImportedCases imported_cases(const Results& results, const InfectionKind& kind) {
+  const std::vector<Flow>& flows = results.transitions;
+  std::vector<bool> follows_infection(std::size_t{outside} + 1);
+  for (std::size_t round = 0; round <= results.states.size() + 1; ++round) {
     for (std::size_t i = 0; i < flows.size(); ++i) {
-      const Flow& flow = flows[i];
-      if (flow.from == outside || flow.to == outside) continue;
-      if (transmits[i] || !states[flow.*from] || states[flow.*to] || susceptible[flow.*to]) continue;
-      states[flow.*to] = grew = true;
+      if (kind.caught_by[i] || follows_infection[flows[i].from]) follows_infection[flows[i].to] = true;
     }
   }
-  return states;
+  ImportedCases found;
+  if (std::ranges::count(kind.imported_by, true) == 0) return found;
+  for_each_row<std::int64_t>(results.flows, [&](std::uint64_t /*replicate*/, std::uint64_t row, auto moves) {
+    for (std::size_t i = 0; row > 0 && i < flows.size(); ++i) {
+      if (!kind.imported_by[i] || moves[i] == 0) continue;
+      found.any = true;
+      if (!follows_infection[flows[i].from]) continue;
+      found.first_step = std::min(found.first_step, (row - 1) * results.every + 1);
+      found.last_step = std::max(found.last_step, std::min(row * results.every, results.steps));
+      if (found.name.empty()) found.name = flows[i].name;
+    }
+  });
+  return found;
 }
 
-/// The infectious states, and those on the way to one after infection: E and I, but neither S nor R.
-StateSet infected_states(const Results& results) {
-  const std::vector<bool> transmits = transmissions_among(results.transitions);
-  StateSet entered(results.states.size());
-  for (std::size_t i = 0; i < transmits.size(); ++i) {
-    if (transmits[i] && results.transitions[i].to != outside) entered[results.transitions[i].to] = true;
-  }
-  const StateSet after = closure(entered, results.transitions, &Flow::from, &Flow::to);
-  const StateSet before = closure(results.infectious, results.transitions, &Flow::to, &Flow::from);
-  StateSet infected = results.infectious;
-  for (std::size_t state = 0; state < infected.size(); ++state) {
-    if (after[state] && before[state]) infected[state] = true;
-  }
-  return infected;
-}
+/// The agents who start infected, in all replicates.
+struct InitialCases {
+  std::uint64_t agents = 0;
+  bool just_infected = true;  ///< if not, as with I in SEIR, their generation intervals began before the run
+};
 
-/// The agents who start infected, in all replicates. Nothing if anyone was also infected without contact, for then a
-/// source that the table does not explain may be either kind.
-std::optional<std::uint64_t> initial_cases(const Results& results) {
-  const StateSet infected = infected_states(results);
-  const std::vector<bool> transmits = transmissions_among(results.transitions);
-  const auto is_infected = [&](State state) { return state != outside && infected[state]; };
-  std::vector<std::size_t> imports;
+InitialCases initial_cases(const Results& results, const InfectionKind& kind) {
+  std::vector<bool> later(results.states.size()), entered(results.states.size());
   for (std::size_t i = 0; i < results.transitions.size(); ++i) {
     const Flow& flow = results.transitions[i];
-    if (!transmits[i] && !is_infected(flow.from) && is_infected(flow.to)) imports.push_back(i);
+    if (!is_infected(kind, flow.to)) continue;
+    if (is_infected(kind, flow.from)) later[flow.to] = true;
+    if (kind.caught_by[i]) entered[flow.to] = true;
   }
-  bool imported = false;
-  if (!imports.empty()) {
-    for_each_row<std::int64_t>(results.flows, [&](std::uint64_t /*replicate*/, std::uint64_t /*row*/, auto moves) {
-      for (const std::size_t i : imports) imported = imported || moves[i] > 0;
-    });
-  }
-  if (imported) return std::nullopt;
-  std::uint64_t cases = 0;
+  const Node scenario = parse_document(results.scenario, "the scenario in the results");
+  const Node* initial = scenario.find("initial");
+  InitialCases found{.just_infected = initial == nullptr || initial->find("from") == nullptr};
   for_each_row<std::int64_t>(results.counts, [&](std::uint64_t /*replicate*/, std::uint64_t row, auto counts) {
-    for (std::size_t state = 0; row == 0 && state < counts.size(); ++state)
-      cases += infected[state] ? counts[state] : 0;
+    for (std::size_t state = 0; row == 0 && state < counts.size(); ++state) {
+      if (!kind.infected[state] || counts[state] == 0) continue;
+      found.agents += counts[state];
+      found.just_infected &= entered[state] || !later[state];
+    }
   });
-  return cases;
+  return found;
 }
 
-/// An agent's last two infections in one replicate, as steps; 0 for none. In discrete time an agent can infect and be
-/// infected in the same step, and then it is the earlier infection that counts.
-struct History {
-  std::uint32_t replicate = 0, latest = 0, earlier = 0;
+/// Follows the cases of one kind through the transmissions, in their order.
+class CaseTally {
+ public:
+  CaseTally(const Results& results, const InfectionKind& kind, std::uint64_t steps_in_cohort, StepClock ticks)
+      : results_(results),
+        kind_(kind),
+        steps_in_cohort_(steps_in_cohort),
+        tick_(ticks.dt()),
+        imported_(imported_cases(results, kind)),
+        initial_(initial_cases(results, kind)),
+        histories_(results.slots),
+        latest_times_(results.continuous ? results.slots : 0),
+        cases_{.name = kind.name} {
+    for (std::uint64_t i = 0; i <= cohort_of(results.steps); ++i)
+      cases_.cohorts.push_back({results.clock(std::min(i * steps_in_cohort, results.steps))});
+    // With imports, a source that the table does not explain may be an initial case or not.
+    if (!imported_.any) cases_.cohorts[0].infections = initial_.agents;
+  }
+
+  void prefetch(const Transmission& event) const {
+    __builtin_prefetch(&histories_[event.source]);
+    __builtin_prefetch(&histories_[event.target]);
+  }
+
+  void add(std::uint32_t replicate, const TimedTransmission& event) {
+    if (kind_.passed_on_by[event.transition]) credit(history_of(event.source, replicate), event);
+    if (!kind_.caught_by[event.transition]) return;
+    History& target = history_of(event.target, replicate);
+    target = {replicate, event.step, target.latest};
+    if (results_.continuous) latest_times_[event.target] = event.time;
+    ++cases_.cohorts[cohort_of(event.step)].infections;
+  }
+
+  Cases result() const {
+    if (kind_.overlaps) {
+      return {kind_.name, "an agent can have two infections at once, and the transmissions do not tell them apart"};
+    }
+    if (!may_be_misdated_) return cases_;
+    return {kind_.name,
+            fmt::format("{} begins cases without contact, which the transmissions do not list, so a source's "
+                        "latest infection is unknown",
+                        imported_.name)};
+  }
+
+ private:
+  /// An agent's last two infections in one replicate, as steps; 0 for none. In discrete time an agent can infect and be
+  /// infected in the same step, and then it is the earlier infection that counts.
+  struct History {
+    std::uint32_t replicate = 0, latest = 0, earlier = 0;
+  };
+
+  std::uint64_t cohort_of(std::uint64_t step) const { return (step + steps_in_cohort_ - 1) / steps_in_cohort_; }
+
+  History& history_of(Agent agent, std::uint32_t replicate) {
+    if (histories_[agent].replicate != replicate) histories_[agent] = {replicate};
+    return histories_[agent];
+  }
+
+  void credit(const History& source, const TimedTransmission& event) {
+    const std::uint32_t infected = results_.continuous || source.latest < event.step ? source.latest : source.earlier;
+    if (infected == 0 && imported_.any) {
+      ++cases_.undated;
+      return;
+    }
+    may_be_misdated_ |= infected < imported_.last_step && event.step > imported_.first_step;
+    ++cases_.cohorts[cohort_of(infected)].secondary;
+    if (infected == 0 && !initial_.just_infected) return;
+    cases_.generations.add(results_.continuous
+                               ? std::llround((event.time - (infected > 0 ? latest_times_[event.source] : 0)) / tick_)
+                               : event.step - infected);
+  }
+
+  const Results& results_;
+  const InfectionKind& kind_;
+  std::uint64_t steps_in_cohort_;
+  double tick_;
+  ImportedCases imported_;
+  InitialCases initial_;
+  LargeVector<History> histories_;
+  LargeVector<double> latest_times_;  ///< beside `History::latest`
+  bool may_be_misdated_ = false;      ///< an imported case may lie between a source's infection and a transmission
+  Cases cases_;
 };
 
 }  // namespace
 
 TransmissionSummary summarise_transmissions(const Results& results, std::uint64_t most_cohorts) {
   const std::uint64_t spans = std::min(most_cohorts, results.steps + 2) - 1;
-  const std::uint64_t span = std::max<std::uint64_t>(1, (results.steps + spans - 1) / spans);
-  const auto cohort_of = [&](std::uint64_t step) { return (step + span - 1) / span; };
-  TransmissionSummary summary = {.layers = results.root.read_labels("layer")};
-  summary.by_layer.resize(summary.layers.size());
-  for (std::uint64_t i = 0; i <= cohort_of(results.steps); ++i) {
-    summary.cohorts.push_back({results.clock(std::min(i * span, results.steps))});
-  }
-  const std::optional<std::uint64_t> initial = initial_cases(results);
-  summary.cohorts[0].infections = initial.value_or(0);
-
-  const std::vector<bool> transmits = transmissions_among(results.transitions);
-  LargeVector<History> histories(results.slots);
-  LargeVector<double> latest_times(results.continuous ? results.slots : 0);  // beside `latest`
   constexpr double ticks_in_a_step = 1000;
+  TransmissionSummary summary;
+  summary.layers = results.root.read_labels("layer");
+  summary.by_layer.resize(summary.layers.size());
   summary.ticks = results.continuous ? StepClock(results.clock.dt() / ticks_in_a_step) : results.clock;
-  const auto ticks_since = [&](std::uint32_t infected, const TimedTransmission& event) -> std::int64_t {
-    if (!results.continuous) return event.step - infected;
-    return std::llround((event.time - (infected > 0 ? latest_times[event.source] : 0)) / summary.ticks.dt());
-  };
-  const auto credit = [&](std::uint32_t replicate, const TimedTransmission& event) {
-    History &source = histories[event.source], &target = histories[event.target];
-    if (source.replicate != replicate) source = {replicate};
-    if (target.replicate != replicate) target = {replicate};
-    const std::uint32_t infected = results.continuous || source.latest < event.step ? source.latest : source.earlier;
-    if (infected > 0 || initial) {
-      ++summary.cohorts[cohort_of(infected)].secondary;
-      summary.generations.add(ticks_since(infected, event));
-    } else {
-      ++summary.undated;
-    }
-    target = {replicate, event.step, target.latest};
-    if (results.continuous) latest_times[event.target] = event.time;
-    ++summary.cohorts[cohort_of(event.step)].infections;
-    ++summary.by_layer[event.layer];
-    ++summary.events;
-  };
+  std::vector<CaseTally> tallies;
+  tallies.reserve(results.infection_kinds.size());
+  for (const InfectionKind& kind : results.infection_kinds)
+    tallies.emplace_back(results, kind, std::max<std::uint64_t>(1, (results.steps + spans - 1) / spans), summary.ticks);
+
   // Events wait a little, while the histories of their agents come from memory.
   constexpr std::size_t batch = 256;
   std::vector<std::pair<std::uint32_t, TimedTransmission>> waiting;
-  const auto credit_waiting = [&] {
-    for (const auto& [replicate, event] : waiting) credit(replicate, event);
+  const auto add_waiting = [&] {
+    for (CaseTally& tally : tallies) {
+      for (const auto& [replicate, event] : waiting) tally.add(replicate, event);
+    }
     waiting.clear();
   };
+  const std::vector<bool> transmits = transmissions_among(results.transitions);
   for_each_transmission(results, [&](std::uint32_t replicate, const TimedTransmission& event) {
     if (!transmits[event.transition]) return;  // the table of an older file holds every move by contact
-    __builtin_prefetch(&histories[event.source]);
-    __builtin_prefetch(&histories[event.target]);
+    ++summary.by_layer[event.layer];
+    ++summary.events;
+    for (const CaseTally& tally : tallies) tally.prefetch(event);
     waiting.emplace_back(replicate, event);
-    if (waiting.size() == batch) credit_waiting();
+    if (waiting.size() == batch) add_waiting();
   });
-  credit_waiting();
+  add_waiting();
+
+  if (tallies.size() == 1) {
+    static_cast<Cases&>(summary) = tallies[0].result();
+    return summary;
+  }
+  summary.note = tallies.empty() ? "contacts drive no transition" : "each kind of infection has figures of its own";
+  for (const CaseTally& tally : tallies) summary.undated += summary.by_kind.emplace_back(tally.result()).undated;
   return summary;
 }
 

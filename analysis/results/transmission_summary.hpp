@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
+#include <string>
 #include <vector>
 
 #include <stochata/analysis/results/value_counts.hpp>
@@ -19,15 +21,29 @@ struct Cohort {
   }
 };
 
-/// A transmission is credited to its source's latest infection before it.
-struct TransmissionSummary {
-  std::uint64_t events = 0;
-  std::uint64_t undated = 0;  ///< those whose source was infected at an unknown time: by import, say
-  std::vector<std::string> layers;
-  std::vector<std::uint64_t> by_layer;
+/// The cases of one kind of infection. A transmission is credited to its source's latest infection of that kind.
+struct Cases {
+  std::string name;
+  std::string note;           ///< why there are no cohorts and no generations, if there are none
+  std::uint64_t undated = 0;  ///< transmissions whose source was infected at an unknown time: by import, say
   std::vector<Cohort> cohorts;
   ValueCounts generations;  ///< in ticks
-  StepClock ticks;          ///< a step, or in continuous time a thousandth of one
+};
+
+/// With one kind of infection it is also the cases of that kind.
+struct TransmissionSummary : Cases {
+  std::uint64_t events = 0;
+  std::vector<std::string> layers;
+  std::vector<std::uint64_t> by_layer;
+  StepClock ticks;             ///< a step, or in continuous time a thousandth of one
+  std::vector<Cases> by_kind;  ///< if there are several
+
+  std::span<const Cases> kinds() const {
+    return by_kind.empty() ? std::span<const Cases>(static_cast<const Cases*>(this), 1) : by_kind;
+  }
+
+  /// Ends a title or a label: ", cases of flu", or nothing if there is only one kind.
+  std::string which(const Cases& cases) const { return by_kind.empty() ? "" : ", cases of " + cases.name; }
 };
 
 /// With at most `most_cohorts` (2 or more) cohorts.
