@@ -1,12 +1,16 @@
 // The jobs that keep their replicates in memory, and so have neither checkpoints nor shards.
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include <stochata/analysis/likelihood/filter.hpp>
 #include <stochata/analysis/likelihood/wording.hpp>
 #include <stochata/base/escaping.hpp>
+#include <stochata/base/memory.hpp>
 #include <stochata/base/parallel.hpp>
 #include <stochata/engine/dense/stepper.hpp>
 #include <stochata/engine/ensemble/ensemble.hpp>
+#include <stochata/engine/ensemble/memory_use.hpp>
 #include <stochata/engine/live/live_setup.hpp>
 #include <stochata/io/sources/registry.hpp>
 #include <stochata/jobs/disk.hpp>
@@ -51,6 +55,20 @@ RunLayout layout_of_trajectories(const LikelihoodRequest& request, const Evaluat
   return layout;
 }
 
+/// The filter holds every particle's history until the end. Particles share that of a common ancestor, but how much
+/// they will share is not known beforehand, and after the last observation they share nothing more.
+void require_room_for_histories(const Evaluation& evaluation, double particles) {
+  const Experiment& experiment = evaluation.scenario.experiment;
+  constexpr double transmission_bytes = sizeof(TimedTransmission);  // reckoned as one for each agent
+  const double history = disk_use(experiment, 1).results +
+                         (experiment.recording.transmissions ? transmission_bytes * experiment.population->slots() : 0);
+  constexpr double most_buffered = 1 << 19;  // bytes that a particle's log has not yet handed on
+  const MemoryUse use = memory_use(experiment, *evaluation.source);
+  require_memory(use.shared + particles * (use.each_replicate + history + std::min(history, most_buffered)),
+                 fmt::format("the output of {:.0f} particles, with all that [output] records in {} rows,", particles,
+                             experiment.rows()));
+}
+
 }  // namespace
 
 LiveReplicate perform(const StartRequest& request, const Listener& listener) {
@@ -93,6 +111,7 @@ Likelihood perform(const LikelihoodRequest& request, const Listener& listener) {
   if (request.output) {
     layout = layout_of_trajectories(request, evaluation);
     require_writable(*request.output, layout.files());
+    require_room_for_histories(evaluation, options.particles);
     listener.warn(
         validate_disk(*request.output, {disk_use(evaluation.scenario.experiment, options.particles).results}));
     options.trajectories = [&](const Likelihood& found) {

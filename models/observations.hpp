@@ -24,9 +24,10 @@ struct Observations {
 
   std::vector<double> times;  ///< rising. Those without a value are left out
   std::vector<double> values;
-  /// For moves, beside the times: from when they are counted. That is the time before, with a value or without, or
-  /// else 0.
+  /// For moves, beside the times, at which their periods end: when those periods start.
   std::vector<double> since;
+  /// What the scenario leaves open about its times, with the key for each reading. Nothing may be weighed by such data.
+  std::string question;
 
   Noise noise = Noise::poisson;
   Quantity reported = {.constant = 1};

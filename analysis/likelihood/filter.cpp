@@ -27,7 +27,7 @@ class ParticleFilter {
         options_(options),
         experiment_(steered(scenario.experiment, options.trajectories != nullptr)),
         lockstep_(experiment_, source, {.size = options.particles, .seed = options.seed}),
-        surveillance_(observations_, experiment_, options.particles),
+        surveillance_(observations_, scenario.experiment, options.particles),
         ancestors_(options.particles),
         found_{.particles = options.particles,
                .seed = options.seed.value_or(experiment_.seed),
@@ -41,7 +41,12 @@ class ParticleFilter {
 
   Likelihood run() {
     Lockstep::Watch record;
-    if (lineages_) record = [this](std::size_t member, Replicate& each) { each.report(lineages_->recorder(member)); };
+    if (lineages_ || surveillance_.follows_steps()) {
+      record = [this](std::size_t member, Replicate& each) {
+        surveillance_.follow(member, each);
+        if (lineages_) each.report(lineages_->recorder(member));
+      };
+    }
     const std::uint32_t end = lineages_ ? experiment_.steps : surveillance_.pauses().back().step;
     const auto tell = [&](std::uint32_t step) {
       if (options_.progress) options_.progress(static_cast<double>(step) / end);

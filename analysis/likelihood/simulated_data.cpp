@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <stochata/analysis/likelihood/surveillance.hpp>
@@ -59,12 +60,14 @@ SimulatedData simulate_data(const Scenario& scenario, const DrawSource& source, 
   SimulatedData data = with_room(experiment, replicates, first_of_series.back());
   data.observed = scenario.observations;
 
+  std::vector<std::array<double, 3>> parts;
   with_threads(replicates == 1 && !worth_threads(experiment) ? 1 : options.threads, [&] {
     const std::uint32_t at_once = std::min<std::uint64_t>(replicates, Lockstep::best_size(experiment, source));
     Lockstep lockstep(experiment, source, {.size = at_once, .replicates = replicates, .seed = options.seed});
-    Surveillance surveillance(scenario.observations, experiment, at_once);
+    Surveillance surveillance(scenario.observations, scenario.experiment, at_once);
     for (std::uint64_t first = 0; first < replicates; first += at_once) {
       const auto record = [&](std::size_t member, Replicate& replicate) {
+        surveillance.follow(member, replicate);
         RowCopier copier(data, first + member);
         replicate.report(copier);
       };
@@ -80,6 +83,8 @@ SimulatedData simulate_data(const Scenario& scenario, const DrawSource& source, 
             const std::size_t at = (first + member) * first_of_series.back() + first_of_series[series] + index;
             const Reporting seen = surveillance.reporting(lockstep, member, series);
             data.truth[at] = seen.truth, data.share[at] = seen.share, data.dispersion[at] = seen.dispersion;
+            if (data.observed[series].noise != Noise::binomial) continue;
+            for (const auto [moves, share] : seen.parts) parts.push_back({static_cast<double>(at), moves, share});
           }
         }
         surveillance.leave(pause, lockstep);
@@ -87,6 +92,9 @@ SimulatedData simulate_data(const Scenario& scenario, const DrawSource& source, 
       lockstep.advance(experiment.steps, record, tell);
     }
   });
+  // The noise is drawn in this order, which must not depend on how many replicates ran at once.
+  std::ranges::sort(parts);
+  for (const auto& part : parts) data.parts.insert(data.parts.end(), part.begin(), part.end());
   return data;
 }
 

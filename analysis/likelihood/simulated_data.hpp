@@ -22,6 +22,9 @@ struct SimulatedData {
   /// Replicate × observation, series after series: the members of `Reporting`. They are NaN for an observation that is
   /// at no step of the run.
   std::vector<double> truth, share, dispersion;
+  /// Where binomial noise has several shares within one observation: for each, the position in `truth`, the moves and
+  /// the share.
+  std::vector<double> parts;
 };
 
 struct SimulationOptions {

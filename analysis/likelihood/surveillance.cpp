@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <stochata/base/input_error.hpp>
 
@@ -19,36 +20,23 @@ std::uint64_t moves_so_far(const Observations& series, const Replicate& replicat
   return moves;
 }
 
-/// For a series of moves that starts late, or lacks a row here and there. Where long intervals are common, as when
-/// Mondays cover the weekend, they are taken to be meant.
-std::optional<std::string> warning_of_long_interval(const Observations& data) {
-  std::vector<double> intervals;
-  for (std::size_t i = 1; i < data.since.size(); ++i) intervals.push_back(data.times[i] - data.since[i]);
-  if (intervals.empty()) return std::nullopt;
-  std::ranges::sort(intervals);
-  const double usual = intervals[(intervals.size() - 1) / 2];
-  constexpr double long_factor = 1.5, rare_share = 1. / 6;  // months differ by a tenth
-  const auto long_ones = std::ranges::count_if(intervals, [&](double each) { return each > long_factor * usual; });
-  const bool are_rare = static_cast<double>(long_ones) <= rare_share * static_cast<double>(intervals.size());
-  for (std::size_t i = 0; i < data.times.size(); ++i) {
-    if (data.times[i] - data.since[i] <= long_factor * (are_rare ? usual : intervals.back())) continue;
-    return fmt::format(
-        "{}: a value is taken for all moves from time {:g} to {:g}, though most cover {:g}; if it covers "
-        "less, put a missing value where its interval starts",
-        data.subject, data.since[i], data.times[i], usual);
-  }
-  return std::nullopt;
-}
-
 }  // namespace
 
 Surveillance::Surveillance(const std::vector<Observations>& observations, const Experiment& experiment,
                            std::size_t members)
-    : observations_(observations), experiment_(experiment), moves_before_(observations.size()) {
+    : observations_(observations), experiment_(experiment), tallies_(observations.size()), foresight_(experiment) {
   for (std::uint32_t series = 0; series < observations.size(); ++series) {
+    const Observations& data = observations[series];
+    if (!data.question.empty()) throw InputError(data.question);
     place(series);
-    if (observations[series].counts_moves()) moves_before_[series].resize(members);
+    if (!data.counts_moves()) continue;
+    tallies_[series].resize(members);
+    if (changes(data.reported)) followed_.push_back(series);
   }
+}
+
+bool Surveillance::changes(const Quantity& quantity) const {
+  return quantity.parameter && changes_in_run(*quantity.parameter, experiment_);
 }
 
 Surveillance::Pause& Surveillance::pause_at(std::uint32_t step) {
@@ -89,16 +77,46 @@ void Surveillance::place(std::uint32_t series) {
     warnings_.push_back(fmt::format("{}: values left out for lying after the run's end, at time {:g}: {}", data.subject,
                                     experiment_.horizon(), late));
   }
-  if (const auto warning = warning_of_long_interval(data)) warnings_.push_back(*warning);
+  if (!experiment_.continuous || !data.counts_moves() || !data.reported.parameter) return;
+  // Moves are counted step by step, so they cannot be divided at a change of the share within one.
+  const Parameter& share = experiment_.parameters[*data.reported.parameter];
+  for (const Parameter::Point& point : share.schedule) {
+    if (!share.interpolate && point.time > 0 && point.time < experiment_.horizon()) is_a_step(point.time);
+  }
+}
+
+void Surveillance::follow(std::size_t member, const Replicate& replicate) {
+  if (pauses_.empty() || replicate.steps_done() > pauses_.back().step) return;
+  for (const std::uint32_t series : followed_) {
+    Tally& tally = tallies_[series][member];
+    const std::uint64_t moves = moves_so_far(observations_[series], replicate);
+    const std::uint64_t before = std::exchange(tally.followed, moves);
+    if (moves <= before) continue;  // they are fewer when the member has begun another replicate
+    const double share = observations_[series].reported.value(replicate.timetable().parameters());
+    if (tally.parts.empty() || tally.parts.back().share != share) tally.parts.push_back({0, share});
+    tally.parts.back().moves += static_cast<double>(moves - before);
+  }
 }
 
 Reporting Surveillance::reporting(const Lockstep& lockstep, std::size_t member, std::uint32_t series) const {
   const Observations& data = observations_[series];
   const Replicate& replicate = lockstep[member];
-  std::uint64_t truth = data.counts_moves() ? moves_so_far(data, replicate) - moves_before_[series][member] : 0;
+  std::uint64_t truth = data.counts_moves() ? moves_so_far(data, replicate) - tallies_[series][member].before : 0;
   for (const State state : data.states) truth += replicate.counts()[state];
-  const std::span<const double> parameters = replicate.timetable().parameters();
-  const Reporting found{static_cast<double>(truth), data.reported.value(parameters), data.dispersion.value(parameters)};
+  std::span<const double> parameters = replicate.timetable().parameters();
+  // Agents are counted at a moment, whose values are those of the step that starts then.
+  std::vector<double> coming;
+  if (!data.counts_moves() && (changes(data.reported) || changes(data.dispersion))) {
+    foresight_.copy_from(replicate.timetable());
+    parameters = coming = foresight_.foresee(replicate.steps_done(), replicate.counts());
+  }
+  Reporting found{static_cast<double>(truth), data.reported.value(parameters), data.dispersion.value(parameters)};
+  if (data.counts_moves() && !tallies_[series][member].parts.empty()) {
+    const std::vector<MovesAtShare>& parts = tallies_[series][member].parts;
+    found.share = 0;
+    for (const auto [moves, share] : parts) found.share += share * (moves / found.truth);
+    if (parts.size() > 1) found.parts = parts;
+  }
   if (data.noise == Noise::negative_binomial && !(found.dispersion > 0))
     throw InputError(data.subject + ".dispersion is 0, but must be above it");
   return found;
@@ -107,14 +125,15 @@ Reporting Surveillance::reporting(const Lockstep& lockstep, std::size_t member, 
 void Surveillance::leave(const Pause& pause, const Lockstep& lockstep) {
   for (const std::uint32_t series : pause.counted_anew) {
     for (std::size_t member = 0; member < lockstep.size(); ++member) {
-      moves_before_[series][member] = moves_so_far(observations_[series], lockstep[member]);
+      const std::uint64_t moves = moves_so_far(observations_[series], lockstep[member]);
+      tallies_[series][member] = {moves, moves};
     }
   }
 }
 
 void Surveillance::replace(std::span<const std::uint32_t> parents) {
-  for (std::vector<std::uint64_t>& moves : moves_before_) {
-    for (std::size_t member = 0; member < moves.size(); ++member) moves[member] = moves[parents[member]];
+  for (std::vector<Tally>& tallies : tallies_) {
+    for (std::size_t member = 0; member < tallies.size(); ++member) tallies[member] = tallies[parents[member]];
   }
 }
 

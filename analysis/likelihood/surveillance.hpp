@@ -26,7 +26,7 @@ class Surveillance {
     std::vector<std::uint32_t> counted_anew;  ///< the series whose next value is of the moves from here on
   };
 
-  /// The observations and the experiment must outlive it.
+  /// The observations and the experiment must outlive it. Throws InputError if a series has a `question`.
   Surveillance(const std::vector<Observations>& observations, const Experiment& experiment, std::size_t members);
 
   /// By rising step.
@@ -37,7 +37,12 @@ class Surveillance {
   /// Why a value within the run is in no pause, if one is.
   const std::optional<std::string>& fault() const { return fault_; }
 
-  /// At a pause. Throws InputError if a dispersion has become 0.
+  /// Whether the members must be shown to `follow` after each step, since some moves are reported at a changing share.
+  bool follows_steps() const { return !followed_.empty(); }
+  /// Different members may be shown at the same time.
+  void follow(std::size_t member, const Replicate& replicate);
+
+  /// At a pause; it holds until that is left. Throws InputError if a dispersion has become 0.
   Reporting reporting(const Lockstep& lockstep, std::size_t member, std::uint32_t series) const;
 
   /// Call when leaving a pause, after any replacement of members.
@@ -46,6 +51,14 @@ class Surveillance {
   void replace(std::span<const std::uint32_t> parents);
 
  private:
+  /// One member's moves of one series.
+  struct Tally {
+    std::uint64_t before = 0;         ///< until they were last counted anew
+    std::uint64_t followed = 0;       ///< until the last call of `follow`
+    std::vector<MovesAtShare> parts;  ///< between those two
+  };
+
+  bool changes(const Quantity& quantity) const;
   void place(std::uint32_t series);
   Pause& pause_at(std::uint32_t step);
 
@@ -54,7 +67,9 @@ class Surveillance {
   std::vector<Pause> pauses_;
   std::vector<std::string> warnings_;
   std::optional<std::string> fault_;
-  std::vector<std::vector<std::uint64_t>> moves_before_;  ///< by series and member: until it was last counted anew
+  std::vector<std::vector<Tally>> tallies_;  ///< by series and member
+  std::vector<std::uint32_t> followed_;      ///< the series of moves whose share changes
+  mutable Timetable foresight_;              ///< working memory of `reporting`
 };
 
 }  // namespace stochata

@@ -71,7 +71,7 @@ Plot observed_plot(const Results& results, const Observations& data, const Chose
   }
   return {.title = data.counted(results.states, results.transition_names()) + ", simulated and observed",
           .x = time_axis(results.start),
-          .y = {.label = data.counts_moves() ? "new since the observation before" : "agents", .least = 0},
+          .y = {.label = data.counts_moves() ? "new in the period up to then" : "agents", .least = 0},
           .series = {simulated, observed_points(data, 0)}};
 }
 

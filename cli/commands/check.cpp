@@ -98,6 +98,7 @@ void print_description(const Scenario& scenario, const Threshold& threshold) {
     line("intervention", describe(intervention, experiment));
   for (const Observations& observed : scenario.observations) {
     line("observed", describe(observed, experiment));
+    if (!observed.question.empty()) line("to be settled", observed.question);
   }
   line("run", fmt::format("steps = {}, dt = {:g}, until = {:g}, replicates = {}, seed = {}, rng = {}", experiment.steps,
                           experiment.dt, experiment.horizon(), scenario.replicates, experiment.seed, scenario.rng));
@@ -130,9 +131,11 @@ Json json_of(const Scenario& scenario, const Threshold& threshold) {
   }
   for (const InputFile& input : scenario.inputs)
     inputs.emplace_back(Json::Object{{"path", input.path}, {"sha256", input.sha256}});
-  for (const Observations& series : scenario.observations)
-    observed.emplace_back(Json::Object{
+  for (const Observations& series : scenario.observations) {
+    Json& each = observed.emplace_back(Json::Object{
         {"label", series.label}, {"times", series.times}, {"values", series.values}, {"noise", name_of(series.noise)}});
+    if (series.counts_moves()) each["since"] = series.since;
+  }
   Json json = Json::Object{{"title", scenario.title},
                            {"agents", experiment.population->agents},
                            {"capacity", experiment.population->slots()},

@@ -7,6 +7,7 @@
 
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
+#include <stochata/io/scenario/counted_periods.hpp>
 #include <stochata/io/scenario/model.hpp>
 #include <stochata/io/scenario/run_time.hpp>
 #include <stochata/io/scenario/series.hpp>
@@ -16,7 +17,7 @@ namespace {
 
 /// `keys`, after the keys that every observed series may have.
 std::vector<std::string_view> with_series_keys(std::vector<std::string_view> keys) {
-  keys.insert(keys.begin(), {"state", "transition", "label", "start", "noise", "reported", "dispersion"});
+  keys.insert(keys.begin(), {"state", "transition", "label", "start", "noise", "reported", "dispersion", "covers"});
   return keys;
 }
 
@@ -37,6 +38,7 @@ TimeSeries written_series(const Node& table, const Node& values) {
     const Node& value = values.items()[i];
     const double time = series.dates ? date_in(times.items()[i]) : times.items()[i].number();
     series.earliest = std::min(series.earliest, time);
+    series.weeks |= series.dates && names_a_week(times.items()[i].text());
     is_gap(value) ? series.gaps.push_back(time) : series.points.push_back({time, value.non_negative()});
   }
   if (series.points.empty()) values.reject("hold a number");
@@ -74,23 +76,10 @@ Observations read_what_is_seen(const Node& table, const Experiment& experiment, 
   return observed;
 }
 
-/// For each of the rising `times`, the latest before it among those and the gaps, or else 0.
-std::vector<double> times_before(const std::vector<double>& times, std::vector<double> gaps) {
-  gaps.insert(gaps.end(), times.begin(), times.end());
-  std::ranges::sort(gaps);
-  std::vector<double> before;
-  before.reserve(times.size());
-  for (const double time : times) {
-    const auto own = std::ranges::lower_bound(gaps, time);
-    before.push_back(own == gaps.begin() ? 0 : own[-1]);
-  }
-  return before;
-}
-
 /// The date that is time 0 for the series that give none: that of the layers, or else one that a series gives, or else
-/// the earliest in any. `length` is the run's, in seconds.
+/// the earliest in any. `length` is the run's, in seconds. If that is a guess, `doubt` says so.
 double shared_start(std::span<const Node> tables, const std::vector<TimeSeries>& all, const Calendar& calendar,
-                    double length, Remarks& remarks) {
+                    double length, std::string& doubt) {
   std::optional<double> given;
   double earliest = INFINITY;
   bool in_layers_run = false;
@@ -109,10 +98,10 @@ double shared_start(std::span<const Node> tables, const std::vector<TimeSeries>&
   if (in_layers_run) return *calendar.start;
   // Contacts recorded in one year often stand in for those of an outbreak in another.
   if (calendar.start && !given && std::isfinite(earliest)) {
-    remarks.warnings.push_back(
-        fmt::format("{}: no observed date falls in a run that starts with the contacts, on {}, so time 0 was taken to "
-                    "be {}; set start to the date that it is",
-                    tables[0].place, iso_text(*calendar.start), iso_text(earliest)));
+    doubt = fmt::format(
+        "{}: no observed date falls in a run that starts with the contacts, on {}, so time 0 was taken to "
+        "be {}; set start to the date that it is",
+        tables[0].place, iso_text(*calendar.start), iso_text(earliest));
   }
   return given.value_or(earliest);
 }
@@ -124,29 +113,45 @@ std::vector<Observations> read_observations(const Node& section, const Experimen
   const std::span<const Node> tables = section.one_or_many();
   std::vector<Observations> observations;
   std::vector<TimeSeries> all;
+  std::vector<CountedPeriods> periods;
   for (const Node& table : tables) {
     table.allow(with_series_keys(with_reading_keys({"times", "values", "file", "time", "value", "date_format"})));
     observations.push_back(read_what_is_seen(table, experiment, parameters));
     const Node& data = table.one_of({"values", "file"});
     all.push_back(data.key == "file" ? filed_series(table, data, files) : written_series(table, data));
+    TimeSeries& series = all.back();
+    std::ranges::sort(series.points);
+    CountedPeriods& counted = periods.emplace_back();
+    if (observations.back().counts_moves()) {
+      counted = counted_periods(series, table, files.remarks());
+      series.earliest = counted.earliest;
+    } else if (const Node* covers = table.find("covers")) {
+      covers->fail("is only for the moves by a transition; leave it out");
+    }
   }
   const double seconds_a_unit = calendar.step && !experiment.start ? *calendar.step / experiment.dt : seconds_a_day;
   const double end = experiment.horizon();
+  std::string doubt;
   const double first_date =
-      experiment.start ? *experiment.start : shared_start(tables, all, calendar, end * seconds_a_unit, files.remarks());
+      experiment.start ? *experiment.start : shared_start(tables, all, calendar, end * seconds_a_unit, doubt);
+  if (!doubt.empty()) files.remarks().warnings.push_back(doubt);
   for (std::size_t i = 0; i < all.size(); ++i) {
-    TimeSeries& series = all[i];
+    const TimeSeries& series = all[i];
     Observations& observed = observations[i];
     const Node* start = tables[i].find("start");
     const double zero = series.dates ? (start ? date_in(*start) : first_date) : (start ? start->number() : 0);
-    std::ranges::sort(series.points);
     const auto in_run = [&](double time) { return (time - zero) / (series.dates ? seconds_a_unit : 1); };
     for (const auto& [time, value] : series.points) {
-      observed.times.push_back(in_run(time));
       observed.values.push_back(value);
+      if (!observed.counts_moves()) observed.times.push_back(in_run(time));
     }
-    std::ranges::transform(series.gaps, series.gaps.begin(), in_run);
-    if (observed.counts_moves()) observed.since = times_before(observed.times, series.gaps);
+    for (const auto& [since, until] : periods[i].periods) {
+      observed.since.push_back(since ? in_run(*since) : 0);
+      observed.times.push_back(in_run(until));
+    }
+    observed.question = doubt.empty() ? periods[i].question : doubt;
+    if (observed.question.empty() && observed.counts_moves() && !series.dates && !tables[i].find("covers"))
+      observed.question = question_of_long_interval(observed, end);
     if (observed.times.front() > end || observed.times.back() < 0) {
       files.remarks().warnings.push_back(fmt::format(
           "{}: the observed times, {:g} to {:g}, all miss the run's, 0 to {:g}; set start to the one that is time 0",

@@ -63,6 +63,11 @@ std::size_t value_column(const Node& table, std::string_view value_key, const Ta
 
 }  // namespace
 
+bool names_a_week(std::string_view date) {
+  const std::size_t mark = date.find('W');
+  return mark != std::string_view::npos && date.find_first_of("0123456789", mark) == mark + 1;
+}
+
 TimeSeries read_series(const Node& path, const Node& table, const SeriesOptions& options, ScenarioFiles& files) {
   Remarks& remarks = files.remarks();
   ScenarioFiles::File file = files.open(path, table);
@@ -73,10 +78,17 @@ TimeSeries read_series(const Node& path, const Node& table, const SeriesOptions&
   const TimeColumn times(reader, time_columns(table, options.value_key, rows, remarks), remarks);
   const std::size_t values = value_column(table, options.value_key, rows, times.parts());
   TimeSeries series{.dates = times.scale().dates};
+  if (const std::vector<std::string>& header = reader.layout().header; !header.empty()) {
+    const std::string name = folded(header[times.parts()[0]]);
+    series.weeks = name.find("week") != std::string::npos;
+    series.ends = name.starts_with("end") || name.ends_with("end") || name.ends_with("ended") ||
+                  name.find("ending") != std::string::npos || name.find("enddate") != std::string::npos;
+  }
   const std::string what = fmt::format("the {}", options.what);
   TableReader timed = reader.again();
   for (std::size_t row = 0; timed.next(); ++row) {
     const double time = times.read(timed) * (series.dates ? *times.scale().seconds : 1);
+    series.weeks |= series.dates && names_a_week(rows.cell(row, times.parts()[0]));
     series.earliest = std::min(series.earliest, time);
     if (is_missing_number(rows.cell(row, values))) {
       series.gaps.push_back(time);

@@ -62,7 +62,7 @@ def fit(
         centre = _sampling.centre_of(chains.scores.reshape(-1, len(priors)))
         noise = posterior.noise_at(centre, _sampling.NOISE_REPEATS)
         bar.total = bar.n
-    # For any warning that the fitted values bring, such as that of a coarse step.
+    # For any warning that only the fitted values bring.
     model.likelihood(posterior.values_at(centre[np.newaxis])[0], particles=1, seed=0)
 
     groups = _inference_data.groups_of(posterior, chains)

@@ -8,6 +8,7 @@
 
 #include <stochata/analysis/likelihood/filter.hpp>
 #include <stochata/analysis/likelihood/noise.hpp>
+#include <stochata/analysis/likelihood/simulated_data.hpp>
 #include <stochata/io/sources/registry.hpp>
 #include <stochata/rng/setup_random.hpp>
 
@@ -165,6 +166,26 @@ TEST_CASE("The filter's likelihood is unbiased against the forward recursion, ev
     CHECK(std::abs(mean - SmallSisRecursion().likelihood(continuous, false) / exact) > 4 * error);
     CHECK(std::abs(mean - SmallSisRecursion().likelihood(!continuous) / exact) > 4 * error);
   }
+}
+
+TEST_CASE("simulated data report each step's moves at its own share") {
+  const Scenario scenario = parse_scenario(R"(
+parameters.seen = { schedule = [[0, 0.8], [2, 0.2]] }
+model = { states = ["I", "R"], transitions = [{ from = "I", to = "R", probability = 0.3, name = "onset" }] }
+population = { kind = "well-mixed", size = 1000 }
+observed = { transition = "onset", noise = "binomial", reported = "seen", times = [3], values = [0] }
+run = { steps = 4, seed = 1, replicates = 100, time = "discrete" })",
+                                           "test");
+  const SimulatedData data = simulate_data(scenario, *make_source("philox4x32"), {.threads = 1});
+  std::vector<double> parts;
+  for (std::size_t replicate = 0; replicate < 100; ++replicate) {
+    const std::int64_t* flows = &data.flows[replicate * 5];
+    const auto early = static_cast<double>(flows[1] + flows[2]), late = static_cast<double>(flows[3]);
+    CHECK(data.truth[replicate] * data.share[replicate] == doctest::Approx(0.8 * early + 0.2 * late));
+    const auto at = static_cast<double>(replicate);
+    parts.insert(parts.end(), {at, late, 0.2, at, early, 0.8});
+  }
+  CHECK(data.parts == parts);
 }
 
 }  // namespace stochata

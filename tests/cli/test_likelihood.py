@@ -1,6 +1,8 @@
 """The particle filter, from the command line."""
 
 import math
+import os
+import resource
 import shlex
 
 import h5py
@@ -75,7 +77,7 @@ def likelihood(stochata, text, *sets, flags=(), **options):
         ([], poisson(4, 5)),
         (["observed.0.noise=binomial"], math.log(210 / 1024)),
         (["observed.0.noise=negative-binomial", "observed.0.dispersion=2 * share"], math.log(5**4 / 6**5)),
-        (["parameters.share={ schedule = [[0, 0.1], [2, 0.8], [3, 0.2]] }"], poisson(4, 8)),
+        (["parameters.share={ schedule = [[0, 0.1], [1, 0.8], [3, 0.2]] }"], poisson(4, 8)),
         (["observed.0.state=B", "observed.0.values=[7, 0]"], poisson(7, 5)),
         (['observed.0.state=["B", "C"]', "observed.0.values=[7, 2]"], poisson(7, 5) + poisson(2, 5)),
         (['observed.0.transition=["onset", "B->C"]', "observed.0.values=[4, 2]"], poisson(4, 5) + poisson(2, 5)),
@@ -92,7 +94,7 @@ def test_a_model_without_chance_has_the_likelihood_of_its_noise(stochata, time, 
 
 
 def test_a_files_empty_cell_ends_an_interval_of_incidence(stochata):
-    stochata.write("cases.csv", "date,cases\n2024-03-01,\n2024-03-04,NA\n2024-03-07,0\n")
+    stochata.write("cases.csv", "time,cases\n3,NA\n6,0\n")
     found = likelihood(stochata, CLOCKWORK, 'observed={ transition = "onset", file = "cases.csv", reported = "share" }')
     assert (found["time"], found["log_likelihood"], found["warnings"]) == ([6], 0, [])
 
@@ -102,8 +104,6 @@ def test_a_files_empty_cell_ends_an_interval_of_incidence(stochata):
     [
         (["observed.0.times=[0, 3]"], 1, "left out for counting moves before time 0: 1"),
         (["observed.0.times=[3, 9]"], 1, "after the run's end, at time 8: 1"),
-        (["observed.0.times=[7, 8]"], 2, "all moves from time 0 to 7"),
-        (["observed.0.times=[1, 2, 3, 4, 6, 7, 8]", "observed.0.values=[0, 4, 0, 0, 0, 0, 0]"], 7, "from time 4 to 6"),
     ],
 )
 def test_values_that_the_run_does_not_cover_get_a_warning(stochata, sets, used, message):
@@ -147,6 +147,16 @@ def test_too_few_particles_get_a_warning_and_too_many_are_refused(stochata):
     school = SCENARIOS / "boarding-school.toml"
     assert "count for only" in stochata("likelihood", school, "--particles", 15).stderr
     assert "of memory" in stochata.refuses("likelihood", school, "--particles", 4_000_000_000)
+
+
+@pytest.mark.skipif("STOCHATA_SANITIZED" in os.environ, reason="AddressSanitizer cannot start under this limit")
+def test_histories_that_would_not_fit_in_memory_are_refused_before_the_work(stochata):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+
+    sets = "population={ kind = 'well-mixed', size = 20_000 }", "run.steps=300", "output.agents=true"
+    refused = stochata("likelihood", *scenario(stochata, NETWORK, *sets), "-o", "out.h5", status=2, preexec_fn=limit)
+    assert "the output of 1000 particles" in refused.stderr and not (stochata.folder / "out.h5").exists()
 
 
 @pytest.mark.parametrize("sets", [[], ["run.rng=pcg32"], ["run.rng=ap"], ["run.time=continuous"]], ids=str)
