@@ -88,6 +88,7 @@ class Model {
     arrays["counts"] = array_of(std::move(data.counts));
     arrays["flows"] = array_of(std::move(data.flows));
     arrays["truth"] = array_of(std::move(data.truth));
+    arrays["parts"] = array_of(std::move(data.parts));
     arrays["share"] = array_of(std::move(data.share));
     arrays["dispersion"] = array_of(std::move(data.dispersion));
     return nb::make_tuple(arrays, warnings);

@@ -63,6 +63,7 @@ RunLayout layout_of(const Scenario& scenario, const std::string& scenario_file) 
   layout.agent_state = experiment.recording.agents;
   layout.first_entry = experiment.recording.first_entry;
   layout.transmissions = experiment.recording.transmissions;
+  if (layout.transmissions) layout.infection_kinds = infection_kinds(experiment.automaton, layout.transitions);
   describe_population(layout, experiment);
   return layout;
 }

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include <stochata/io/input/date.hpp>
+#include <stochata/io/results/infection_kind_table.hpp>
 #include <stochata/io/results/observed_series.hpp>
 #include <stochata/io/results/results.hpp>
 #include <stochata/io/scenario/document.hpp>
@@ -134,6 +135,7 @@ Results read_results(const hdf5::Group& root) {
   if (root.has("agent_state")) results.agent_state = root.dataset("agent_state", {replicates, rows, results.slots});
   if (root.has("first_entry")) results.first_entry = root.dataset("first_entry", {replicates, results.slots, states});
   if (root.has("transmissions")) results.transmissions = root.group("transmissions");
+  if (results.transmissions) results.infection_kinds = read_infection_kinds(root, results);
   results.observations = read_observations(root, results);
   return results;
 }

@@ -13,6 +13,7 @@
 #include <stochata/io/provenance.hpp>
 #include <stochata/io/results/final_states.hpp>
 #include <stochata/io/results/timed_transmission.hpp>
+#include <stochata/models/infection_kinds.hpp>
 
 namespace stochata {
 
@@ -32,6 +33,7 @@ struct RunHeading : Provenance {
   std::vector<std::string> states;
   std::vector<bool> infectious;  ///< for each state, whether contact with it drives a transmission
   std::vector<Flow> transitions;
+  std::vector<InfectionKind> infection_kinds;  ///< if transmissions are recorded
   std::vector<std::string> groups;
   std::vector<std::uint64_t> group_sizes;
   std::optional<Lattice> lattice;  ///< only its width and height

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include <stochata/io/input/date.hpp>
+#include <stochata/io/results/infection_kind_table.hpp>
 #include <stochata/io/results/observed_series.hpp>
 #include <stochata/io/results/replicate_array.hpp>
 #include <stochata/io/results/results.hpp>
@@ -167,6 +168,7 @@ ResultsWriter::File::File(const std::string& path, const RunLayout& layout)
   write_automaton(root, layout);
   write_population(root, layout);
   write_observations(root, layout);
+  write_infection_kinds(root, layout);
 
   const double agents = layout.slots;
   add_array(counts, "counts", {"replicate", "time", "state"}, integer_for(agents), "agents in the state");

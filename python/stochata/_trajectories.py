@@ -54,9 +54,16 @@ class Trajectories:
         """The same with each series' noise, which NumPy draws from the seed: simulated data."""
         random = np.random.default_rng(self._seed)
         truths, shares, dispersions = (self._by_series(name) for name in ("truth", "share", "dispersion"))
-        return [
+        drawn = [
             with_noise(noise, truths[i], shares[i], dispersions[i], random) for i, (noise, _) in enumerate(self._series)
         ]
+        positions, moves, own_shares = self._arrays["parts"].reshape(-1, 3).T
+        if len(positions) == 0:
+            return drawn
+        # Where the share changed within a count, each move is reported with the share of its own time.
+        values, at = np.concatenate(drawn, axis=1).ravel(), positions.astype(int)
+        values[at] = np.bincount(at, random.binomial(moves.astype(np.int64), own_shares))[at]
+        return self._split(values)
 
     def to_run(self) -> Run:
         """As a dataset, which can draw itself."""
@@ -74,8 +81,11 @@ class Trajectories:
         )
 
     def _by_series(self, name: str) -> list[Numbers]:
+        return self._split(self._arrays[name])
+
+    def _split(self, values: Numbers) -> list[Numbers]:
         ends = np.cumsum([length for _, length in self._series], dtype=int)
-        return np.split(self._arrays[name].reshape(len(self.counts), -1), ends, axis=1)[:-1] if len(ends) else []
+        return np.split(values.reshape(len(self.counts), -1), ends, axis=1)[:-1] if len(ends) else []
 
 
 def with_noise(noise: str, truth: Numbers, share: Numbers, dispersion: Numbers, random: np.random.Generator) -> Numbers:
