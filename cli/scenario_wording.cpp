@@ -64,7 +64,8 @@ std::string describe(const Tracing& tracing, const Experiment& experiment) {
   }
   for (const auto& [name, from, to] : tracing.moves)
     moves.push_back(automaton.states[from] + " to " + automaton.states[to]);
-  const double delay = StepClock(experiment.dt)(first_step_from(tracing.delay, experiment.dt));
+  const double delay =
+      experiment.continuous ? tracing.delay : StepClock(experiment.dt)(first_step_from(tracing.delay, experiment.dt));
   return fmt::format(" on {}, finds {}contacts ({}), and after {:g} moves {};", listed(followed),
                      tracing.among.partition ? "the selected " : "", layers.empty() ? "none" : listed(layers), delay,
                      listed(moves));
@@ -129,7 +130,7 @@ std::string describe(const Intervention& intervention, const Experiment& experim
   const auto time = [&](double at) { return with_date(fmt::format("time {:g}", at), at, experiment.start); };
   std::string text = (intervention.when || intervention.tracing ? "from " : "at ") + time(intervention.at);
   if (const double start = static_cast<double>(first_step_from(intervention.at, experiment.dt)) * experiment.dt;
-      !same_time(start, intervention.at)) {
+      (!experiment.continuous || intervention.when) && !same_time(start, intervention.at)) {
     text += fmt::format(" (the next step starts at {:g})", start);
   }
   if (intervention.when) text += " when " + trigger(*intervention.when);

@@ -19,6 +19,14 @@ class DenseStepper;
 class Screening;
 class Tracer;
 
+/// In continuous time: what a stepper is to run through, within one step. It ends sooner if a case that arises has
+/// contacts who are due sooner. Durations that end just then are part of it.
+struct Stretch {
+  double begin = 0, end = 0;
+  std::uint64_t most_events = 0;  ///< after which it is cut short
+  bool opens_part = false;        ///< it is the first since a moment at which the stepper could have been saved
+};
+
 struct StepInput {
   std::uint32_t step = 0;
   std::span<const double> parameters;
@@ -27,6 +35,7 @@ struct StepInput {
   Dither dither;
   bool addressed = false;    ///< blocks that nobody lives in need not be drawn for
   Tracer* tracer = nullptr;  ///< to be told of each consequential move in continuous time, as it is made
+  Stretch stretch;
 };
 
 /// Works out every agent's next state. One stepper serves many replicates, one after another.
@@ -52,7 +61,8 @@ class Stepper {
   virtual bool takes_idle_steps() const { return false; }
   virtual void step_skipped() {}
 
-  /// What a checkpoint must keep of it between two steps. The agents' states are restored after it.
+  /// What a checkpoint must keep of it between two steps, or two parts of one. The agents' states are restored after
+  /// it.
   virtual void save(ByteWriter& /*writer*/) const {}
   virtual void restore(ByteReader& /*reader*/) {}
 

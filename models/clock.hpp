@@ -9,7 +9,13 @@ namespace stochata {
 /// in 10^16, and the margin stays far below one step in the longest run.
 constexpr double time_margin = 1e-12;
 
+/// The same for the time that a stay has lasted. That is a difference of two times, which may be far greater.
+constexpr double stay_margin = 1e-9;
+
 bool same_time(double one, double other);
+
+/// Whether `now` is that time, or later.
+inline bool has_come(double time, double now) { return time * (1 - time_margin) <= now; }
 
 /// The number of the first step that starts at or after `time`.
 std::uint64_t first_step_from(double time, double dt);

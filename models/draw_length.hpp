@@ -74,12 +74,12 @@ double draw_length(const Duration& duration, DrawsOfThree auto& draws) {
   return draw_from_table(duration, draws);
 }
 
-/// The whole length of a stay that has already lasted so long. If no stay lasts longer, it ends now.
+/// The whole length of a stay that has outlasted that time. If no stay lasts longer, it is that time.
 double draw_length_beyond(double lasted, const Duration& duration, DrawsOfThree auto& draws) {
   // Inverting the distribution takes about as long as a hundred draws.
   constexpr int most_tries = 32;
   for (int tries = 0; tries < most_tries; ++tries) {
-    if (const double length = draw_length(duration, draws); length > lasted || lasted == 0) return length;
+    if (const double length = draw_length(duration, draws); length > lasted) return length;
   }
   return duration.length_outlasted_by(1 - draws.next().which, lasted);
 }

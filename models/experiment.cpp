@@ -9,22 +9,6 @@
 #include <stochata/models/features.hpp>
 
 namespace stochata {
-namespace {
-
-double scheduled_value(const Parameter& parameter, std::uint32_t step, double dt) {
-  const double cycle =
-      parameter.period ? *parameter.period * std::floor(step * dt / *parameter.period * (1 + time_margin / 2)) : 0;
-  const auto next = std::ranges::partition_point(parameter.schedule, [&](const Parameter::Point& point) {
-    return first_step_from(cycle + point.time, dt) <= step;
-  });
-  if (next == parameter.schedule.begin()) return parameter.value;
-  const Parameter::Point& last = next[-1];
-  if (!parameter.interpolate || next == parameter.schedule.end()) return last.value;
-  return std::lerp(last.value, next->value,
-                   std::clamp((step * dt - cycle - last.time) / (next->time - last.time), 0.0, 1.0));
-}
-
-}  // namespace
 
 std::vector<Flow> flows_of(const Experiment& experiment) {
   std::vector<Flow> flows;
@@ -117,7 +101,13 @@ bool changes_in_run(std::uint32_t parameter, const Experiment& experiment) {
 double final_state_bytes(const Experiment& experiment) {
   const auto with = [&](Feature feature, double bytes) { return has_feature(experiment, feature) ? bytes : 0; };
   return 1 + with(Feature::stages, 1) + with(Feature::durations, 8) + with(Feature::changing_groups, 4) +
-         with(Feature::births, 4);
+         with(Feature::births, 4) + (durations_follow_groups(experiment) ? 4 : 0);
+}
+
+bool durations_follow_groups(const Experiment& experiment) {
+  return experiment.groups && experiment.traits.kinds.follows_groups &&
+         std::ranges::any_of(experiment.automaton.transitions,
+                             [](const Transition& each) { return each.durations && !each.durations->by_kind.empty(); });
 }
 
 std::vector<std::uint64_t> counts_in(const FinalState& final_state, std::size_t states) {
@@ -141,9 +131,8 @@ std::vector<std::uint64_t> initial_counts(const Initial& initial, std::size_t st
 std::vector<double> scheduled_values(const Experiment& experiment, std::uint32_t step) {
   std::vector<double> values;
   values.reserve(experiment.parameters.size());
-  for (const Parameter& parameter : experiment.parameters) {
-    values.push_back(scheduled_value(parameter, step, experiment.dt));
-  }
+  for (const Parameter& parameter : experiment.parameters)
+    values.push_back(parameter.scheduled_at(step * experiment.dt));
   return values;
 }
 

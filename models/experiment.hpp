@@ -90,7 +90,7 @@ struct Experiment {
   std::uint64_t seed = 0;
   std::uint64_t setup_seed = 0;
   Recording recording;
-  bool continuous = false;  ///< in time. The steps are then only the clock of rows, parameters and interventions
+  bool continuous = false;  ///< in time. The steps are then only the clock of rows, triggers and temporal contacts
 
   /// The date of time 0, in seconds since 1970; the unit of time is then a day. It only labels the times.
   std::optional<double> start;
@@ -151,6 +151,9 @@ std::vector<std::uint64_t> initial_counts(const Initial& initial, std::size_t st
 inline bool keeps_stay_times(const Experiment& experiment) {
   return experiment.steered || experiment.recording.final_state || experiment.initial.stored;
 }
+
+/// Whether an agent can change its group during a stay whose duration may depend on the group.
+bool durations_follow_groups(const Experiment& experiment);
 
 /// The bytes that a final state holds for each agent.
 double final_state_bytes(const Experiment& experiment);

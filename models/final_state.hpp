@@ -24,6 +24,8 @@ struct FinalState {
   /// With births: the agent of the start, itself or an ancestor, whose attributes and places it has.
   std::vector<Agent> founders;
   std::vector<Partnership> partnerships;
+  /// If durations follow the groups: the group in which the present stay began. If empty, it is the present one.
+  std::vector<std::uint32_t> stay_groups;
 
   bool operator==(const FinalState&) const = default;
 };

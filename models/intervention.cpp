@@ -1,6 +1,6 @@
-// Times are added up first and rounded to steps last, so that no error of rounding is ever added to another. With
-// dt = 2, moves every 7 from time 0 fall due at 0, 7, 14 and 21, and are made in the steps that start at 0, 6, 14
-// and 20.
+// In discrete time, times are added up first and rounded to steps last, so that no error of rounding is ever added to
+// another. With dt = 2, moves every 7 from time 0 fall due at 0, 7, 14 and 21, and are made in the steps that start at
+// 0, 6, 14 and 20.
 #include <stochata/models/intervention.hpp>
 
 #include <algorithm>
@@ -11,34 +11,6 @@
 
 namespace stochata {
 namespace {
-
-/// A trigger is read only at the start of a step, so that is when it starts an intervention.
-double start_time(const Intervention& intervention, std::uint32_t since, double dt) {
-  return intervention.when ? since * dt : intervention.at;
-}
-
-double end_time(const Intervention& intervention, std::uint32_t since, double dt) {
-  return std::min(intervention.until.value_or(HUGE_VAL),
-                  start_time(intervention, since, dt) + intervention.duration.value_or(HUGE_VAL));
-}
-
-/// The number of recurring moves made in the steps from `since` to before `step`.
-std::uint64_t moves_before(const Intervention& intervention, double every, std::uint32_t since, std::uint64_t step,
-                           double dt) {
-  if (step == since) return 0;
-  const auto due_before = [&](double time) {
-    return std::max(1.0, std::ceil((time * (1 - time_margin) - start_time(intervention, since, dt)) / every));
-  };
-  if (step >= intervention.end_step(since, dt)) {
-    return static_cast<std::uint64_t>(due_before(end_time(intervention, since, dt)));
-  }
-  double moves = due_before(static_cast<double>(step) * dt);
-  // A start within a step waits for the next one. Later moves keep their distance from it, and do not crowd in.
-  if (const double steps_apart = std::floor(every / dt * (1 + time_margin)); steps_apart >= 1) {
-    moves = std::min(moves, std::max(1.0, std::ceil(static_cast<double>(step - since) / steps_apart)));
-  }
-  return static_cast<std::uint64_t>(moves);
-}
 
 /// 1 − (1 − fraction)^times, by squaring: `pow` differs between C libraries, and 1 − fraction loses a tiny fraction.
 double compounded(double fraction, std::uint64_t times) {
@@ -64,28 +36,58 @@ bool Intervention::may_start(std::uint32_t step, double dt) const {
 }
 
 std::uint64_t Intervention::end_step(std::uint32_t since, double dt) const {
-  return std::max(std::uint64_t{since} + 1, first_step_from(end_time(*this, since, dt), dt));
+  return std::max(std::uint64_t{since} + 1, first_step_from(period(since, dt).end, dt));
 }
 
-std::optional<Portion> Intervention::portion_due(std::uint32_t since, std::uint32_t step, double dt,
-                                                 std::span<const double> parameters) const {
-  if (!move) return std::nullopt;
-  std::uint64_t times = step == since ? 1 : 0;
-  if (every) {
-    times =
-        moves_before(*this, *every, since, std::uint64_t{step} + 1, dt) - moves_before(*this, *every, since, step, dt);
+Intervention::Period Intervention::period(std::uint32_t since, double dt) const {
+  const double begin = when ? StepClock(dt)(since) : at;
+  return {begin, std::min(until.value_or(HUGE_VAL), begin + duration.value_or(HUGE_VAL))};
+}
+
+double Intervention::time_of_move(Period period, std::uint64_t number) const {
+  if (number == 0) return period.begin < period.end ? period.begin : HUGE_VAL;
+  const double time = every ? period.begin + StepClock(*every)(number) : HUGE_VAL;
+  return has_come(period.end, time) ? HUGE_VAL : time;
+}
+
+std::uint64_t Intervention::moves_before(std::uint32_t since, std::uint64_t step, double dt) const {
+  if (step == since) return 0;
+  if (!every) return 1;
+  const Period times = period(since, dt);
+  const auto due_before = [&](double time) {
+    return std::max(1.0, std::ceil((time * (1 - time_margin) - times.begin) / *every));
+  };
+  if (step >= end_step(since, dt)) return static_cast<std::uint64_t>(due_before(times.end));
+  double moves = due_before(static_cast<double>(step) * dt);
+  // A start within a step waits for the next one. Later moves keep their distance from it, and do not crowd in.
+  if (const double steps_apart = std::floor(*every / dt * (1 + time_margin)); steps_apart >= 1) {
+    moves = std::min(moves, std::max(1.0, std::ceil(static_cast<double>(step - since) / steps_apart)));
   }
-  if (times == 0) return std::nullopt;
-  const double amount = move->parameter ? parameters[*move->parameter] : move->fraction;
-  if (!move->count) return Portion{.fraction = compounded(amount, times), .rounds_at_random = move_recurs()};
-  if (move->parameter) {
-    const double agents = std::min<double>(amount * static_cast<double>(times), UINT32_MAX);
-    return Portion{.count = static_cast<std::uint64_t>(agents),
-                   .rounds_at_random = move_recurs(),
-                   .beyond_count = agents - std::floor(agents)};
+  return static_cast<std::uint64_t>(moves);
+}
+
+Portion Intervention::portion_of(std::uint64_t first, std::uint64_t end,
+                                 const std::function<double(std::uint64_t)>& value_for) const {
+  const std::uint64_t times = end - first;
+  if (!move->parameter) {
+    if (!move->count) return {.fraction = compounded(move->fraction, times), .rounds_at_random = move_recurs()};
+    // Both factors are below 2^32, which is more agents than there can be, so the product cannot overflow.
+    return {.count = *move->count * std::min<std::uint64_t>(times, UINT32_MAX)};
   }
-  // Both factors are below 2^32, which is more agents than there can be, so the product cannot overflow.
-  return Portion{.count = *move->count * std::min<std::uint64_t>(times, UINT32_MAX)};
+  // Of more moves than this, runs of neighbours share the value of their middle one.
+  constexpr std::uint64_t most_values = 4096;
+  const std::uint64_t run = (times - 1) / most_values + 1;
+  double taken = 0;
+  for (std::uint64_t number = first; number < end; number += run) {
+    const std::uint64_t alike = std::min(run, end - number);
+    const double value = value_for(number + alike / 2);
+    taken += move->count ? value * static_cast<double>(alike) : compounded(value, alike) * (1 - taken);
+  }
+  if (!move->count) return {.fraction = taken, .rounds_at_random = move_recurs()};
+  taken = std::min<double>(taken, UINT32_MAX);
+  return {.count = static_cast<std::uint64_t>(taken),
+          .rounds_at_random = move_recurs(),
+          .beyond_count = taken - std::floor(taken)};
 }
 
 }  // namespace stochata

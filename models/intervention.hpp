@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -36,8 +37,9 @@ struct Move {
   std::optional<std::uint32_t> parameter;
 };
 
-/// Moves the contacts of each agent that takes one of the transitions. They are picked as it does so, and are moved
-/// `delay` after the end of that step, if they are then in one of the moves' states and of `among`.
+/// Moves the contacts of each agent that takes one of the transitions. They are those that it has as it does so, and
+/// are moved `delay` later, if they are then in one of the moves' states and of `among`. In discrete time the delay
+/// counts from the end of that step, and is rounded up to whole steps.
 struct Tracing {
   struct Move {
     std::string name;  ///< unique; labels its column of flows
@@ -73,7 +75,8 @@ struct Portion {
   double beyond_count = 0;  ///< the part of an agent that comes on top of `count`
 };
 
-/// Times are in the scenario's units. An intervention that starts in step s acts on the state after s steps.
+/// Times are in the scenario's units. An intervention that starts in step s acts on the state after s steps. In
+/// continuous time only its triggers wait for a step, and it is in force for exactly its `period`.
 ///
 /// It starts in the first step from `at` on, and before `until`, at which `when` holds (or in the first from `at` on,
 /// without one). It ends at `until`, after `duration`, or when `release` holds, whichever is first. With `repeat` its
@@ -100,10 +103,23 @@ struct Intervention {
   /// The step in which the times end it, if it started in the step `since`: always a later one.
   std::uint64_t end_step(std::uint32_t since, double dt) const;
 
-  /// What its move takes in a step in which it is in force, if the move is due. `parameters` are read only if
-  /// the move has a `parameter`.
-  std::optional<Portion> portion_due(std::uint32_t since, std::uint32_t step, double dt,
-                                     std::span<const double> parameters = {}) const;
+  /// From `begin` to before `end`, unless a release comes first.
+  struct Period {
+    double begin = 0, end = 0;
+  };
+  /// `since` is the step in which its trigger fired, if it has one.
+  Period period(std::uint32_t since, double dt) const;
+
+  /// When its move of that number, from 0, falls due. It is infinite if the period has no such move.
+  double time_of_move(Period period, std::uint64_t number) const;
+
+  /// In discrete time, the number of moves that it makes in the steps from `since` to before `step`.
+  std::uint64_t moves_before(std::uint32_t since, std::uint64_t step, double dt) const;
+
+  /// What its moves from number `first` to before `end` take together. If the move has a `parameter`, `value_for` gives
+  /// that for the move of a number.
+  Portion portion_of(std::uint64_t first, std::uint64_t end,
+                     const std::function<double(std::uint64_t)>& value_for) const;
 };
 
 }  // namespace stochata

@@ -17,6 +17,14 @@ struct Parameter {
     double value = 0;
   };
 
+  /// The straight line that a schedule follows from one point to the next. It is level unless the schedule is
+  /// interpolated, and after the last point it has no end.
+  struct Segment {
+    Point from, to;
+
+    double at(double time) const;
+  };
+
   std::string name;
   double value = 0;              ///< until the schedule's first time
   std::vector<Point> schedule;   ///< in rising time; the last value holds from then on
@@ -27,13 +35,17 @@ struct Parameter {
   /// transition's probability, but in continuous time that must be below 1.
   enum class Range { any, non_negative, share, probability };
 
-  /// Gives its value anew at the start of each step. `value` is then that of step 0, before any intervention.
+  /// Gives its value anew as the run goes on. `value` is then that of time 0, before any intervention.
   std::optional<Expression> expression;
   Range range = Range::any;
   std::string subject;  ///< of a message that says it has left its range: "flu.toml:12: model.infection.rate"
 
   bool declared = false;     ///< under [parameters], and not made for an expression or a layer's weight
   std::string constant_use;  ///< the first key that needs it to keep one value for the whole run, if any does
+
+  /// The part of its schedule that holds from that time on.
+  Segment segment_at(double time) const;
+  double scheduled_at(double time) const { return schedule.empty() ? value : segment_at(time).at(time); }
 };
 
 /// A constant, or a parameter's present value.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 #include <string>
 
 #include <stochata/base/input_error.hpp>
@@ -77,6 +78,42 @@ std::vector<std::uint32_t> order_of_evaluation(std::span<const Parameter> parame
     }
   }
   return order;
+}
+
+std::vector<bool> parameters_of_rates(const Experiment& experiment) {
+  // An experiment does not list its reports, but their parameters have a range, as those of all uses do.
+  std::vector<bool> read;
+  for (const Parameter& parameter : experiment.parameters) read.push_back(parameter.range != Parameter::Range::any);
+  for (const Intervention& each : experiment.interventions) {
+    if (each.move && each.move->parameter) read[*each.move->parameter] = false;
+  }
+  const auto see = [&](const Quantity& quantity) {
+    if (quantity.parameter) read[*quantity.parameter] = true;
+  };
+  for (const Transition& transition : experiment.automaton.transitions) {
+    std::ranges::for_each(std::span(&transition.value_for(0), transition.kinds()), see);
+    std::ranges::for_each(transition.at_least, see);
+  }
+  for (const Birth& birth : experiment.automaton.births) std::ranges::for_each(birth.values, see);
+  for (const Layer& layer : experiment.population->layers) see(layer.weight);
+  for (const Movement& movement : experiment.movements) {
+    see(movement.weight);
+    std::ranges::for_each(movement.routes, see, &Movement::Route::rate);
+  }
+  for (const Intervention& each : experiment.interventions) {
+    if (each.tracing) std::ranges::for_each(each.tracing->layers | std::views::values, see);
+  }
+  return read;
+}
+
+std::vector<bool> with_their_operands(std::vector<bool> chosen, std::span<const Parameter> parameters) {
+  const std::vector<std::uint32_t> order = order_of_evaluation(parameters);
+  for (const std::uint32_t index : order | std::views::reverse) {
+    for (const Expression::Operand& operand : parameters[index].expression->operands) {
+      if (chosen[index] && operand.kind == Expression::Operand::Kind::parameter) chosen[operand.index] = true;
+    }
+  }
+  return chosen;
 }
 
 ParameterExpressions::ParameterExpressions(std::span<const Parameter> parameters, bool continuous)

@@ -6,12 +6,19 @@
 #include <utility>
 #include <vector>
 
-#include <stochata/models/parameter.hpp>
+#include <stochata/models/experiment.hpp>
 
 namespace stochata {
 
 /// The parameters that have expressions, each after all those that it uses. Throws InputError if some use each other.
 std::vector<std::uint32_t> order_of_evaluation(std::span<const Parameter> parameters);
+
+/// By parameter: whether a rate, a weight, a probability or a report reads it. The others give at most the size of a
+/// move, or stand in expressions.
+std::vector<bool> parameters_of_rates(const Experiment& experiment);
+
+/// Adds the parameters that the expressions of the chosen ones use, directly or not.
+std::vector<bool> with_their_operands(std::vector<bool> chosen, std::span<const Parameter> parameters);
 
 /// Empty if the value is in the parameter's range, and otherwise the end of "it must ...", such as "not be negative".
 std::string_view unmet_requirement(double value, const Parameter& parameter, bool continuous);

@@ -18,13 +18,15 @@ namespace {
 /// 640 MB. Rows beyond these are formed again at every step.
 constexpr double most_kept_terms = 4e7;
 
-/// The steps at which the rows must be formed anew, and those with a move.
+/// The parts of steps at which the rows must be formed anew, and those with a move.
 double costly_steps(const Experiment& experiment) {
   Timeline timeline(experiment);
   double count = 0;
   for (std::uint32_t step = 0; step < experiment.steps; ++step) {
     timeline.begin(step);
-    count += timeline.changed() + timeline.moves().size();
+    do {
+      count += timeline.changed() + timeline.moves().size();
+    } while (timeline.next_part());
   }
   return count;
 }
@@ -100,7 +102,7 @@ class Evolution {
   void step(const Timeline& timeline, std::uint32_t step) {
     if (dynamics_.experiment.continuous) {
       if (timeline.changed()) uniformised_.emplace(chain_, timeline.parameters(), step);
-      return uniformised_->take_step(law_);
+      return uniformised_->take_step(law_, timeline.length());
     }
     if (timeline.changed()) {
       rows_.assign(configurations(), {});
@@ -167,8 +169,10 @@ ExactLaw chain_law(const Dynamics& dynamics, const std::function<void(double)>& 
     for (; step < experiment.step_of_row(row); ++step) {
       if (progress) progress(static_cast<double>(step) / experiment.steps);
       timeline.begin(step);
-      for (const auto& [i, portion] : timeline.moves()) evolution.move(moves[i].taking(portion));
-      evolution.step(timeline, step);
+      do {
+        for (const auto& [i, portion] : timeline.moves()) evolution.move(moves[i].taking(portion));
+        evolution.step(timeline, step);
+      } while (timeline.next_part());
     }
     for (std::size_t state = 0; state < states; ++state) {
       const CountLaw& count = count_laws->emplace_back(evolution.count_law(state));

@@ -47,11 +47,11 @@ void draw_step(const Dynamics& dynamics, StepLaws& laws, CellCounts& counts, std
 }
 
 /// Gillespie's first-reaction method: each move that can happen draws a time, and the earliest does.
-void draw_events(const Dynamics& dynamics, StepLaws& laws, std::span<const double> parameters, std::uint32_t step,
+void draw_events(const Dynamics& dynamics, StepLaws& laws, const Timeline& timeline, std::uint32_t step,
                  CellCounts& counts, std::span<std::uint64_t> flows, SetupRandom& random) {
   const std::size_t stages = dynamics.stages.size();
-  for (double left = 1;;) {
-    laws.prepare(counts, parameters, step);
+  for (double left = timeline.length();;) {
+    laws.prepare(counts, timeline.parameters(), step);
     double earliest = left;
     std::pair<std::size_t, WayOut> first;
     for (std::size_t cell = 0; cell < counts.size(); ++cell) {
@@ -92,15 +92,17 @@ struct Drawing {
       const auto row_flows = flows.subspan(row * columns, columns);
       for (; step < experiment.step_of_row(row); ++step) {
         timeline.begin(step, totals);
-        for (const auto& [i, portion] : timeline.moves()) {
-          row_flows[move_column[i]] += transfer_at_random(moves[i].taking(portion), counts, random);
-        }
-        if (experiment.continuous) {
-          draw_events(dynamics, laws, timeline.parameters(), step, counts, row_flows, random);
-        } else {
-          laws.prepare(counts, timeline.parameters(), step);
-          draw_step(dynamics, laws, counts, row_flows, random);
-        }
+        do {
+          for (const auto& [i, portion] : timeline.moves()) {
+            row_flows[move_column[i]] += transfer_at_random(moves[i].taking(portion), counts, random);
+          }
+          if (experiment.continuous) {
+            draw_events(dynamics, laws, timeline, step, counts, row_flows, random);
+          } else {
+            laws.prepare(counts, timeline.parameters(), step);
+            draw_step(dynamics, laws, counts, row_flows, random);
+          }
+        } while (timeline.next_part());
         totals = dynamics.state_counts(counts);
       }
       for (const double total : totals) *recorded++ = static_cast<std::uint32_t>(total);

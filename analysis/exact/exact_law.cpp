@@ -73,8 +73,10 @@ StateCurves mean_field(const Experiment& experiment, const std::function<void(do
     for (; step < experiment.step_of_row(row); ++step) {
       if (progress) progress(static_cast<double>(step) / experiment.steps);
       timeline.begin(step, totals);
-      for (const auto& [i, portion] : timeline.moves()) transfer_expected(moves[i].taking(portion), counts);
-      take_expected_step(dynamics, laws, timeline.parameters(), step, counts);
+      do {
+        for (const auto& [i, portion] : timeline.moves()) transfer_expected(moves[i].taking(portion), counts);
+        take_expected_step(dynamics, laws, timeline.parameters(), step, counts, timeline.length());
+      } while (timeline.next_part());
       totals = dynamics.state_counts(counts);
     }
     for (std::size_t state = 0; state < totals.size(); ++state) curves[state].push_back(totals[state]);

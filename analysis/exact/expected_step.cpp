@@ -11,7 +11,7 @@
 namespace stochata {
 
 void take_expected_step(const Dynamics& dynamics, StepLaws& laws, std::span<const double> parameters,
-                        std::uint32_t step, CellCounts& counts) {
+                        std::uint32_t step, CellCounts& counts, double length) {
   const auto expect = [&](const CellCounts& now, CellCounts& expected, double /*time*/) {
     laws.prepare(now, parameters, step);
     expected = laws.expected(now);
@@ -24,13 +24,13 @@ void take_expected_step(const Dynamics& dynamics, StepLaws& laws, std::span<cons
   constexpr int most_tries = 200'000;
   Solver solver{Solver::error_checker_type(absolute_error, relative_error)};
   double time = 0, stride = 0.1;  // in steps
-  for (int tries = 0; time < 1 - 1e-14; ++tries) {
+  for (int tries = 0; time < length - 1e-14; ++tries) {
     if (tries == most_tries) {
       throw InputError(fmt::format(
           "the rates at time {:g} are too high to solve the equations over a whole step; use a smaller run.dt, or run",
           StepClock(dynamics.experiment.dt)(step)));
     }
-    stride = std::min(stride, 1 - time);
+    stride = std::min(stride, length - time);
     solver.try_step(expect, counts, time, stride);
   }
   for (double& count : counts) count = std::max(count, 0.0);

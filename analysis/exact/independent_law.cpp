@@ -94,8 +94,10 @@ void follow(const Dynamics& dynamics, Cohorts& cohorts, const std::function<void
     for (; step < experiment.step_of_row(row); ++step) {
       if (progress) progress(static_cast<double>(step) / experiment.steps);
       timeline.begin(step);
-      for (auto& [first_stage, chances] : by_first_stage)
-        take_expected_step(dynamics, laws, timeline.parameters(), step, chances);
+      do {
+        for (auto& [first_stage, chances] : by_first_stage)
+          take_expected_step(dynamics, laws, timeline.parameters(), step, chances, timeline.length());
+      } while (timeline.next_part());
     }
     for (const std::size_t cell : cohorts.cells) {
       const double* chances = &by_first_stage[cell % stages][cell - cell % stages];

@@ -5,6 +5,9 @@
 namespace stochata {
 namespace {
 
+/// Without expressions, a timetable asks of the counts only whether anyone is left.
+constexpr std::uint64_t someone[] = {1};
+
 bool holds(const Trigger& trigger, std::span<const double> state_counts) {
   double agents = 0;
   for (const State state : trigger.states) agents += state_counts[state];
@@ -22,35 +25,37 @@ bool contacts_change(const Population& population, std::uint32_t step) {
 
 }  // namespace
 
-Timeline::Timeline(const Experiment& experiment)
-    : experiment_(experiment), statuses_(experiment.interventions.size()) {}
+Timeline::Timeline(const Experiment& experiment) : experiment_(experiment), timetable_(experiment) {}
 
 void Timeline::begin(std::uint32_t step, std::span<const double> state_counts) {
-  moves_.clear();
-  for (std::size_t i = 0; i < statuses_.size(); ++i) {
-    const Intervention& each = experiment_.interventions[i];
-    auto& [since, used] = statuses_[i];
-    if (since &&
-        (step >= each.end_step(*since, experiment_.dt) || (each.release && holds(*each.release, state_counts)))) {
-      since.reset();
-      std::erase(in_force_, i);
-    }
-    if (!since && (!used || each.repeat) && each.may_start(step, experiment_.dt) &&
-        (!each.when || holds(*each.when, state_counts))) {
-      since = step;
-      used = true;
-      in_force_.push_back(i);
-    }
-    if (!since) continue;
-    if (const auto portion = each.portion_due(*since, step, experiment_.dt)) moves_.push_back({i, *portion});
-  }
+  timetable_.begin_step(step, someone, [&](const Trigger& trigger) { return holds(trigger, state_counts); });
+  const StepClock clock(experiment_.dt);
+  now_ = step_begin_ = clock(step);
+  step_end_ = clock(std::uint64_t{step} + 1);
+  enter_part();
+  changed_ = changed_ || step == 0 || contacts_change(*experiment_.population, step);
+}
 
-  std::vector<double> values = scheduled_values(experiment_, step);
-  for (const std::size_t i : in_force_) {
-    for (const auto& [parameter, value] : experiment_.interventions[i].set) values[parameter] = value;
+bool Timeline::next_part() {
+  if (now_ == step_end_) return false;
+  enter_part();
+  return true;
+}
+
+void Timeline::enter_part() {
+  double end = step_end_;
+  if (experiment_.continuous) {
+    timetable_.find_moves(now_, someone);
+    end = timetable_.follow(now_, someone).end;
   }
-  changed_ = step == 0 || values != parameters_ || contacts_change(*experiment_.population, step);
-  parameters_ = std::move(values);
+  length_ = (end - now_) / (step_end_ - step_begin_);
+  now_ = end;
+  moves_.clear();
+  for (std::size_t i = 0; i < experiment_.interventions.size(); ++i) {
+    if (const auto& portion = timetable_.portion_due(i)) moves_.push_back({i, *portion});
+  }
+  changed_ = !std::ranges::equal(timetable_.parameters(), parameters_);
+  parameters_.assign(timetable_.parameters().begin(), timetable_.parameters().end());
 }
 
 }  // namespace stochata

@@ -1,11 +1,11 @@
-// The parameters and moves of each step, by the schedules and interventions.
+// The parameters and moves of a run, by the engine's own timetable. In continuous time a step has a part for each
+// stretch of time in which the parameters hold and no move is due. In discrete time it has one part.
 #pragma once
 
-#include <optional>
 #include <span>
 #include <vector>
 
-#include <stochata/models/experiment.hpp>
+#include <stochata/engine/timetable/timetable.hpp>
 
 namespace stochata {
 
@@ -16,28 +16,33 @@ class Timeline {
     Portion portion;
   };
 
+  /// The experiment has no expressions.
   explicit Timeline(const Experiment& experiment);
 
-  /// Call for each step in turn, with the agents in each state at its start. Only triggers read those.
+  /// Goes to the first part of a step. Call for each step in turn, with the agents in each state at its start. Only
+  /// triggers read those.
   void begin(std::uint32_t step, std::span<const double> state_counts = {});
+
+  /// Goes to the step's next part, and returns false if it has none.
+  bool next_part();
+
+  /// The length of the part, in steps.
+  double length() const { return length_; }
 
   const std::vector<double>& parameters() const { return parameters_; }
 
-  /// The moves that are due before the step, in the order listed.
+  /// The moves that are due before the part, in the order listed.
   const std::vector<DueMove>& moves() const { return moves_; }
 
-  /// Whether the parameters or the contacts differ from those of the step before. True in step 0.
+  /// Whether the parameters or the contacts differ from those of the part before. True in the first.
   bool changed() const { return changed_; }
 
  private:
-  struct Status {
-    std::optional<std::uint32_t> since;  ///< while in force
-    bool used = false;
-  };
+  void enter_part();
 
   const Experiment& experiment_;
-  std::vector<Status> statuses_;
-  std::vector<std::size_t> in_force_;  ///< by rising precedence
+  Timetable timetable_;
+  double now_ = 0, step_begin_ = 0, step_end_ = 0, length_ = 1;
   std::vector<DueMove> moves_;
   std::vector<double> parameters_;
   bool changed_ = true;

@@ -46,14 +46,14 @@ void UniformisedChain::disturb(const std::vector<double>& law, std::vector<doubl
   }
 }
 
-void UniformisedChain::take_step(std::vector<double>& law) const {
+void UniformisedChain::take_step(std::vector<double>& law, double length) const {
   if (!(passes_for(rate_) * static_cast<double>(law.size() + moves_.size()) <= most_work)) {
     throw InputError("the rates and weights are too high for the exact law to be worked out; lower them, or use run");
   }
-  const auto parts = static_cast<std::uint64_t>(std::ceil(rate_ / most_disturbances_at_once));
+  const auto parts = static_cast<std::uint64_t>(std::ceil(rate_ * length / most_disturbances_at_once));
   std::vector<double> disturbed, next;
   for (std::uint64_t part = 0; part < parts; ++part) {
-    const double mean = rate_ / static_cast<double>(parts);
+    const double mean = rate_ * length / static_cast<double>(parts);
     disturbed.assign(law.size(), 0);
     disturbed.swap(law);
     double weight = std::exp(-mean);

@@ -17,8 +17,8 @@ class UniformisedChain {
   /// Under these parameters, and the contacts of this step.
   UniformisedChain(CountChain& chain, std::span<const double> parameters, std::uint32_t step);
 
-  /// The law is by code. Throws InputError if the step would take too long.
-  void take_step(std::vector<double>& law) const;
+  /// The law is by code, and the length is in steps. Throws InputError if the step would take too long.
+  void take_step(std::vector<double>& law, double length) const;
 
  private:
   void disturb(const std::vector<double>& law, std::vector<double>& next) const;

@@ -51,7 +51,10 @@ class PeriodTally {
       ++replicates_;
     }
     if (const std::uint64_t due = first_step_from(timing_.at, dt); !timing_.when && periods_ == 0) {
-      if (due < results_->steps && due <= step) since_ = due;
+      // In continuous time, one that starts within the last step still acts.
+      const bool acts =
+          results_->continuous ? !has_come(results_->clock(results_->steps), timing_.at) : due < results_->steps;
+      if (acts && due <= step) since_ = due;
     }
     if (since_) {
       const std::uint64_t end = timing_.end_step(*since_, dt);
@@ -68,10 +71,13 @@ class PeriodTally {
     InterventionPeriods found{label_};
     for (const Nth& nth : nth_) {
       if (2 * nth.replicates < nth_[0].replicates) break;
-      const auto time = [&](const ValueCounts& steps) {
-        return results_->clock(std::llround(steps.statistics().median()));
-      };
-      found.periods.push_back({time(nth.starts), time(lasts_ ? nth.ends : nth.starts)});
+      const auto median = [](const ValueCounts& steps) { return std::llround(steps.statistics().median()); };
+      double begin = results_->clock(median(nth.starts)), end = results_->clock(median(nth.ends));
+      if (results_->continuous) {
+        const Intervention::Period period = timing_.period(median(nth.starts), results_->clock.dt());
+        begin = period.begin, end = std::min(end, period.end);
+      }
+      found.periods.push_back({begin, lasts_ ? end : begin});
     }
     if (nth_.empty() || !is_triggered() || replicates_ == 1) return found;
     found.label += nth_[0].replicates == replicates_

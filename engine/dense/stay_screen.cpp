@@ -92,7 +92,7 @@ void StayScreen::settle_alike(const TimedState& alike, const Block& block, const
   // Who is left cannot be predicted, so neither loop branches on it.
   const StayHazards::Tables& tables = plan_.stay_hazards.in(state);
   const std::uint32_t* const starts = agent_states_.stay_starts().data() + block.first_agent();
-  const Partition& kinds = agent_states_.memberships().kinds();
+  const Partition& kinds = agent_states_.stay_kinds();
   double hazards[block_agents];
   std::size_t left = 0;
   for (const std::uint16_t offset : marked) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <mutex>
 
 #include <stochata/base/ceiling.hpp>
 #include <stochata/base/input_error.hpp>
@@ -82,11 +83,20 @@ void Lockstep::start(std::uint32_t first, std::uint32_t count, const Watch& watc
 void Lockstep::advance(std::uint32_t step, const Watch& watch, const std::function<void(std::uint32_t)>& between) {
   const double in_a_step = (plan_.agents + 1000.0) * static_cast<double>(count_) / threads_;
   const auto stride = static_cast<std::uint32_t>(std::max(1.0, work_between_calls / in_a_step));
+  std::mutex one_caller;
   for (std::uint32_t done = members_[0]->steps_done(); done < step;) {
     const std::uint32_t steps = std::min(stride, step - done);
     share_out([&](std::size_t worker, std::size_t first, std::size_t end) {
+      // In continuous time the events decide how long a step takes, so the stride cannot foresee it.
+      double work = 0;
       const auto step_one = [&](std::size_t member) {
-        members_[member]->step();
+        do {
+          work += static_cast<double>(members_[member]->step_or_part());
+          if (work < work_between_calls || !between) continue;
+          work = 0;
+          const std::scoped_lock lock(one_caller);
+          between(done);
+        } while (members_[member]->is_within_step());
         if (watch) watch(member, *members_[member]);
       };
       if (lanes_.empty()) {

@@ -42,7 +42,8 @@ class Lockstep {
   std::size_t size() const { return count_; }
   const Replicate& operator[](std::size_t member) const { return *members_[member]; }
 
-  /// Takes all of them to that step. It calls `between` with the steps done, several times a second.
+  /// Takes all of them to that step. It calls `between` with the steps that all have done, several times a second and
+  /// from one thread at a time. That may throw, to end the work.
   void advance(std::uint32_t step, const Watch& watch = {}, const std::function<void(std::uint32_t)>& between = {});
 
   /// Each member takes the state of its parent, and keeps its own words. A parent must be its own parent.

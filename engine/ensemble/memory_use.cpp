@@ -109,6 +109,7 @@ MemoryUse memory_use(const Experiment& experiment, const DrawSource& source) {
   if (experiment.recording.first_entry)
     each_agent += (experiment.continuous ? 12 : 4) * static_cast<double>(experiment.automaton.states.size());
   if (timed && experiment.continuous && keeps_stay_times(experiment)) each_agent += 8;
+  if (durations_follow_groups(experiment)) each_agent += 4;
   if (experiment.recording.final_state) each_agent += final_state_bytes(experiment);
   use.each_replicate = each_agent * agents + static_cast<double>(source.bytes(run_shape(experiment)));
 

@@ -7,9 +7,10 @@ namespace {
 
 /// `FinalStateOrConst` is a FinalState, to be written or read.
 template <class FinalStateOrConst>
-void for_each_list(FinalStateOrConst& final_state, const auto& visit) {
-  auto& [states, stages, stay_times, groups, founders, partnerships] = final_state;
+void for_each_list(FinalStateOrConst& final_state, bool has_stay_groups, const auto& visit) {
+  auto& [states, stages, stay_times, groups, founders, partnerships, stay_groups] = final_state;
   visit(states), visit(stages), visit(stay_times), visit(groups), visit(founders), visit(partnerships);
+  if (has_stay_groups) visit(stay_groups);
 }
 
 }  // namespace
@@ -37,7 +38,8 @@ void RowLog::record_entry_times(std::span<const double> times) {
 
 void RowLog::record_final_state(const FinalState& final_state) {
   if (next_ != nullptr) next_->record_final_state(final_state);
-  for_each_list(final_state, [this](const auto& list) { writer_.array(std::span(list)); });
+  for_each_list(final_state, !final_state.stay_groups.empty(),
+                [this](const auto& list) { writer_.array(std::span(list)); });
 }
 
 void RowLog::finish(std::span<const std::uint32_t> first_entry) {
@@ -66,7 +68,7 @@ void RowReplay::show(ByteSpan batch, std::uint64_t limit) {
     if (shown_ >= experiment_.rows()) {
       if (recording.final_state) {
         FinalState final_state;
-        for_each_list(final_state, [&](auto& list) { reader.array(list); });
+        for_each_list(final_state, durations_follow_groups(experiment_), [&](auto& list) { reader.array(list); });
         ByteReader::require(final_state.states.size() == agents);
         observer_.record_final_state(final_state);
       }

@@ -12,8 +12,8 @@ void Runner::begin(std::uint32_t number) {
 
 std::uint64_t Runner::step() {
   constexpr std::uint64_t overhead = 1000;
-  const std::uint64_t visited = replicate_->step();
-  replicate_->report(reporter_.sink());
+  const std::uint64_t visited = replicate_->step_or_part();
+  if (!replicate_->is_within_step()) replicate_->report(reporter_.sink());
   return overhead + (setup_.plan.experiment.recording.agents ? setup_.plan.agents : visited);
 }
 

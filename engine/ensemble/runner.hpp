@@ -18,7 +18,7 @@ class Runner {
   /// See Replicate::intervene.
   void intervene() { replicate_->intervene(); }
 
-  /// Takes a step, and returns roughly its cost, in agents of a dense step.
+  /// Takes a step, or a part of a long one, and returns roughly its cost, in agents of a dense step.
   std::uint64_t step();
 
   /// Keeps the replicate's state, if there is a checkpoint and it is `stopping` or a state is due.

@@ -11,6 +11,9 @@ namespace {
 /// A pressure that has fallen to this share of its peak is summed afresh, since subtraction has cost it digits.
 constexpr double least_share_of_peak = 0x1p-12;
 
+/// Rates that have all changed by one factor may seem to have changed by factors that differ by this share.
+constexpr double rounding_of_factors = 1e-14;
+
 /// Updating one agent takes about as long as rebuilding the trees does for this many.
 constexpr Agent agents_rebuilt_per_update = 32;
 
@@ -45,15 +48,26 @@ MixingPairs::MixingPairs(const Plan& plan, std::uint32_t layer, const PlannedMix
     }
     targets->exits.push_back(index);
     targets->differ |= plan.experiment.automaton.transitions[exit.transition].kinds() > 1;
+    if (targets->differ) targets->entered.resize(plan.experiment.traits.kinds.parts);
     targets->needs_source |=
         plan.experiment.recording.transmissions || plan.automaton.channels[*exit.channel][exit.from] > 0;
   }
 }
 
-double MixingPairs::rate_of(const Targets& targets, Agent agent) const {
+double MixingPairs::rate_of(const Targets& targets, std::uint32_t kind) const {
   double sum = 0;
-  for (const std::uint32_t exit : targets.exits) sum += rates_.of(plan_.automaton.exits[exit], agent);
+  for (const std::uint32_t exit : targets.exits) sum += rates_.of_kind(plan_.automaton.exits[exit], kind);
   return sum;
+}
+
+/// Returns whether they have changed, and so the trees must be rebuilt.
+bool MixingPairs::enter_rates(Targets& targets) const {
+  bool changed = false;
+  for (std::uint32_t kind = 0; kind < targets.entered.size(); ++kind) {
+    const double rate = rate_of(targets, kind);
+    changed |= std::exchange(targets.entered[kind], rate) != rate;
+  }
+  return changed;
 }
 
 auto MixingPairs::weights_of(const Sources& sources, std::uint32_t group) const {
@@ -69,7 +83,7 @@ auto MixingPairs::weights_of(const Targets& targets, std::uint32_t group) const 
     if (members_.can_change() && place >= members_.size(group)) return 0.0;
     const Agent agent = members_.at(group, place);
     const double weight =
-        agent_states_.memberships().susceptibility_of(agent) * (targets.differ ? rate_of(targets, agent) : 1);
+        agent_states_.memberships().susceptibility_of(agent) * (targets.differ ? entered_rate(targets, agent) : 1);
     return weight * (states_[agent] == targets.state);
   };
 }
@@ -114,23 +128,56 @@ void MixingPairs::rebuild() {
   seen_.reset();
 }
 
-void MixingPairs::restart(std::span<const Agent> placed) {
-  if (plan_.sizes_change) return rebuild();
-  const std::optional<std::vector<Agent>> earlier = std::exchange(seen_, std::nullopt);
-  if (earlier && placed.size() <= plan_.agents / agents_rebuilt_per_update) {
-    for (const Agent agent : *earlier) moved(agent, std::nullopt);
+void MixingPairs::restart(std::span<const Agent> placed, bool is_under_way) {
+  const bool few_differ = !plan_.has_births && !(plan_.sizes_change && is_under_way) &&
+                          placed.size() <= plan_.agents / agents_rebuilt_per_update;
+  for (Targets& targets : targets_) {
+    if (enter_rates(targets)) seen_.reset();
+  }
+  if (const auto earlier = std::exchange(seen_, std::nullopt); earlier && few_differ) {
+    for (const GroupMembers::Position position : *earlier) refresh(position, std::nullopt, 0);
     for (const Agent agent : placed) moved(agent, std::nullopt);
   } else {
     rebuild();
   }
-  if (placed.size() <= plan_.agents / agents_rebuilt_per_update) seen_.emplace(placed.begin(), placed.end());
+  if (!few_differ) return;
+  seen_.emplace();
+  for (const Agent agent : placed) seen_->push_back(members_.position_of(agent));
 }
 
-void MixingPairs::begin_step(bool new_rates) {
+void MixingPairs::follow_rates() {
+  bool rebuilt = false;
   for (Targets& targets : targets_) {
-    if (new_rates && targets.differ) rebuild(targets);
-    targets.scale = rates_.layer_weight(layer_) * (targets.differ ? 1 : rate_of(targets, 0));
+    Bounds excess{HUGE_VAL, 0};
+    for (std::uint32_t kind = 0; kind < targets.entered.size(); ++kind) {
+      const double now = rate_of(targets, kind), then = targets.entered[kind];
+      if (now > 0 || then > 0) excess = hull(excess, exactly(now / then));
+    }
+    targets.excess = excess.low <= excess.high ? excess : exactly(1);
+    if (has_drifted(targets.excess)) {
+      rebuilt = enter_rates(targets);
+      rebuild(targets);
+      targets.excess = exactly(1);
+    }
+    targets.scale = rates_.layer_weight(layer_) * (targets.differ ? targets.excess.high : rate_of(targets, 0));
   }
+  stale_total_ = true;
+  if (rebuilt) sum_afresh();
+}
+
+void MixingPairs::save(ByteWriter& writer) const {
+  for (const Targets& targets : targets_) writer.array<double>(targets.entered);
+}
+
+void MixingPairs::restore(ByteReader& reader) {
+  for (Targets& targets : targets_) {
+    const std::size_t kinds = targets.entered.size();
+    reader.array(targets.entered);
+    ByteReader::require(targets.entered.size() == kinds);
+  }
+}
+
+void MixingPairs::sum_afresh() {
   stale_total_ = true;
   if (!std::exchange(pressure_drifted_, false)) return;
   for (Sources& sources : sources_) {
@@ -177,6 +224,10 @@ void MixingPairs::press(Sources& sources, std::uint32_t group, double total_befo
 /// The agent at the position was in the state `from` and is in `to`. Without `from`, anything about it may have
 /// changed.
 void MixingPairs::refresh(GroupMembers::Position position, std::optional<State> from, State to) {
+  if (seen_ && from.value_or(0) == 0) {
+    seen_->push_back(position);
+    if (seen_->size() > plan_.agents / agents_rebuilt_per_update) seen_.reset();
+  }
   const auto [group, place] = position;
   const double size_before = std::exchange(sizes_[group], agent_states_.group_size(layer_, planned_, group));
   for (Targets& targets : targets_) {
@@ -196,10 +247,6 @@ void MixingPairs::refresh(GroupMembers::Position position, std::optional<State> 
 }
 
 void MixingPairs::moved(Agent agent, std::optional<State> from) {
-  if (seen_ && from.value_or(0) == 0) {
-    seen_->push_back(agent);
-    if (seen_->size() > plan_.agents / agents_rebuilt_per_update) seen_.reset();
-  }
   refresh(members_.position_of(agent), from, states_[agent]);
 }
 
@@ -254,8 +301,9 @@ std::optional<Event> MixingPairs::pick_in(const Targets& targets, std::uint32_t 
     if (!source || *source == event.agent) return std::nullopt;
     event.source = *source;
   }
-  if (targets.exits.size() == 1) return event;
-  double rest = draws.next().which * rate_of(targets, event.agent);
+  if (targets.exits.size() == 1 && targets.excess.high <= targets.excess.low * (1 + rounding_of_factors)) return event;
+  double rest = draws.next().which *
+                (targets.differ ? entered_rate(targets, event.agent) * targets.excess.high : rate_of(targets, 0));
   for (const std::uint32_t exit : targets.exits) {
     event.exit = exit;
     if (rest -= rates_.of(plan_.automaton.exits[exit], event.agent); rest < 0) return event;

@@ -23,14 +23,22 @@ class MixingPairs {
   MixingPairs(const Plan& plan, std::uint32_t layer, const PlannedMixing& planned, const AgentStates& agent_states,
               const Rates& rates);
 
-  /// Takes in the states of a new replicate, in which all agents but those `placed` are in state 0.
-  void restart(std::span<const Agent> placed);
+  /// Takes in the states of a new replicate, in which all agents but those `placed` are in state 0. Unless it
+  /// `is_under_way`, they are in the groups that the experiment gives them.
+  void restart(std::span<const Agent> placed, bool is_under_way);
 
   /// Takes in all agents' states.
   void rebuild();
 
-  /// Afterwards nothing depends on the order of earlier moves, so a checkpoint need keep nothing of this.
-  void begin_step(bool new_rates);
+  /// Call when the rates have changed, and after the last two.
+  void follow_rates();
+
+  /// Afterwards nothing depends on the order of earlier moves, so a checkpoint need keep nothing of that.
+  void sum_afresh();
+
+  /// After restoring, call `rebuild`.
+  void save(ByteWriter& writer) const;
+  void restore(ByteReader& reader);
 
   /// The agent's state was `from`, or anything if that is not given.
   void moved(Agent agent, std::optional<State> from);
@@ -61,15 +69,21 @@ class MixingPairs {
     State state = 0;
     std::uint32_t channel = 0;
     std::vector<std::uint32_t> exits;
-    bool differ = false;        ///< in their rates, which are then part of their weights
-    bool needs_source = false;  ///< to record it, or to tell it from the target
-    double scale = 0;           ///< the layer's weight, times the rate if that does not differ
+    bool differ = false;          ///< in their rates, which are then part of their weights
+    bool needs_source = false;    ///< to record it, or to tell it from the target
+    double scale = 0;             ///< the layer's weight, times the rate if that does not differ, and else the excess
+    std::vector<double> entered;  ///< if they differ: by kind, the rates that the weights have
+    Bounds excess = exactly(1);   ///< of the present rates over those, as factors
     std::vector<WeightTree> trees;
     std::vector<double> totals;
     WeightTree of_places{0};  ///< if the groups keep apart: of each one's total times its pressure
   };
 
-  double rate_of(const Targets& targets, Agent agent) const;
+  double rate_of(const Targets& targets, std::uint32_t kind) const;
+  double entered_rate(const Targets& targets, Agent agent) const {
+    return targets.entered[agent_states_.memberships().kinds().part_of(agent)];
+  }
+  bool enter_rates(Targets& targets) const;
   auto weights_of(const Sources& sources, std::uint32_t group) const;
   auto weights_of(const Targets& targets, std::uint32_t group) const;
   template <class Side>
@@ -100,8 +114,8 @@ class MixingPairs {
   double total_ = 0;
   bool stale_total_ = true, pressure_drifted_ = true;
 
-  /// Includes every agent that the trees have in another state than 0, while those are few.
-  std::optional<std::vector<Agent>> seen_;
+  /// Includes every position at which the trees differ from those of everyone in state 0, while those are few.
+  std::optional<std::vector<GroupMembers::Position>> seen_;
 };
 
 }  // namespace stochata

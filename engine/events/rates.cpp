@@ -28,16 +28,18 @@ Rates::Rates(const Plan& plan, const Memberships& memberships)
 bool Rates::update(std::span<const double> parameters) {
   if (parameters_ && std::ranges::equal(parameters, *parameters_)) return false;
   bool changed = !parameters_;
-  parameters_.emplace(parameters.begin(), parameters.end());
+  if (!parameters_) parameters_.emplace();
+  parameters_->assign(parameters.begin(), parameters.end());
   const auto set = [&changed](double& held, double value) { changed |= std::exchange(held, value) != value; };
   const Experiment& experiment = plan_->experiment;
-  std::vector<double> greatest;
+  greatest_.clear();
+  greatest_of_all_ = 0;
   for (const Transition& transition : experiment.automaton.transitions) {
-    std::vector<double>& rates = by_kind_[greatest.size()];
+    std::vector<double>& rates = by_kind_[greatest_.size()];
     for (std::uint32_t kind = 0; kind < rates.size(); ++kind) {
       set(rates[kind], rate_of(transition, kind, transition.value_for(kind).value(parameters), experiment.dt));
     }
-    greatest.push_back(std::ranges::max(rates));
+    greatest_of_all_ = std::max(greatest_of_all_, greatest_.emplace_back(std::ranges::max(rates)));
   }
   for (std::size_t layer = 0; layer < layer_weights_.size(); ++layer) {
     set(layer_weights_[layer], experiment.population->layers[layer].weight.value(parameters));
@@ -51,7 +53,7 @@ bool Rates::update(std::span<const double> parameters) {
       double sum = 0;
       for (const std::uint32_t index : contact_exits_[state]) {
         const Exit& exit = automaton.exits[index];
-        sum += greatest[exit.transition] * automaton.channels[*exit.channel][source] * plan_->susceptibility.high;
+        sum += greatest_[exit.transition] * automaton.channels[*exit.channel][source] * plan_->susceptibility.high;
       }
       passing_[source] = std::max(passing_[source], sum);
     }

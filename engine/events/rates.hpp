@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -8,6 +9,10 @@
 #include <stochata/engine/replicate/memberships.hpp>
 
 namespace stochata {
+
+/// Agents are entered afresh once some rates have changed by this factor more than others have. Until then all their
+/// bounds are scaled by one factor, so a smooth schedule costs no pass over them.
+inline bool has_drifted(Bounds change) { return !(change.high <= 1.25 * change.low && std::isfinite(change.high)); }
 
 /// The rates of an experiment in continuous time, under one set of values of its parameters.
 class Rates {
@@ -18,9 +23,14 @@ class Rates {
   bool update(std::span<const double> parameters);
 
   const std::vector<double>& parameters() const { return *parameters_; }
+  double greatest() const { return greatest_of_all_; }  ///< of any transition
   double layer_weight(std::size_t layer) const { return layer_weights_[layer]; }
 
   /// For each unit of exposure, if contacts drive it.
+  double of_kind(const Exit& exit, std::uint32_t kind) const {
+    const std::vector<double>& by_kind = by_kind_[exit.transition];
+    return by_kind[by_kind.size() == 1 ? 0 : kind];
+  }
   double of(const Exit& exit, Agent agent) const {
     const std::vector<double>& by_kind = by_kind_[exit.transition];
     return by_kind[by_kind.size() == 1 ? 0 : memberships_->kinds().part_of(agent)];
@@ -70,6 +80,8 @@ class Rates {
   ByteTable own_differs_{};                                            ///< between kinds of agents
   std::optional<std::vector<double>> parameters_;
   std::vector<std::vector<double>> by_kind_;  ///< by transition
+  std::vector<double> greatest_;              ///< by transition
+  double greatest_of_all_ = 0;
   std::vector<double> layer_weights_, own_, passing_;
 };
 

@@ -3,8 +3,8 @@
 // an exponential wait at their total rate, and is an event with the probability that makes its rate the true one. The
 // ends of durations come from a queue in between.
 //
-// What is left of a wait is carried over the end of a step, a change of rate and the end of a duration. So a step's end
-// takes no draw, and changes nothing unless a parameter, a contact or an agent's state does.
+// What is left of a wait is carried over the end of a stretch, a change of rate and the end of a duration. So a step's
+// end takes no draw, and changes nothing unless a parameter, a contact or an agent's state does.
 #include <stochata/engine/events/stepper.hpp>
 
 #include <fmt/format.h>
@@ -13,19 +13,15 @@
 #include <cmath>
 #include <utility>
 
+#include <stochata/engine/events/life_event_picks.hpp>
 #include <stochata/engine/events/mixing_pairs.hpp>
 #include <stochata/engine/events/pace.hpp>
 #include <stochata/engine/events/spreaders.hpp>
 #include <stochata/engine/events/stay_queue.hpp>
-#include <stochata/engine/replicate/demography.hpp>
 #include <stochata/engine/replicate/tracer.hpp>
 
 namespace stochata {
 namespace {
-
-/// The spreaders and ties are entered afresh once some rates have changed by this factor more than others have. Until
-/// then all their bounds are scaled by one factor, so a smooth schedule costs no pass over them.
-constexpr double widest_drift = 1.25;
 
 class EventStepper final : public Stepper {
  public:
@@ -33,13 +29,13 @@ class EventStepper final : public Stepper {
       : plan_(setup.plan),
         agent_states_(setup.agent_states),
         states_(agent_states_.now()),
-        clock_(plan_.experiment.dt),
         rates_(plan_, agent_states_.memberships()),
         reference_(plan_, agent_states_.memberships()),
         ties_(plan_, outgoing, agent_states_, reference_, tie_numbers_),
         spreaders_(plan_, outgoing, agent_states_, reference_, ties_),
-        stays_(plan_, agent_states_.memberships().kinds(), stay_numbers_),
+        stays_(plan_, agent_states_, stay_numbers_),
         demography_(plan_, agent_states_),
+        life_events_(plan_, agent_states_, demography_),
         turns_over_(!demography_.empty() || !agent_states_.partners().empty()) {
     mixings_.reserve(plan_.layers.size());
     for (std::uint32_t layer = 0; layer < plan_.layers.size(); ++layer) {
@@ -54,21 +50,22 @@ class EventStepper final : public Stepper {
     draws_.restart();
   }
 
-  void agents_replaced() override {
-    phase_ = Phase::unstarted;
-    agent_states_.list_all_as_placed();
-  }
+  void agents_replaced() override { phase_ = Phase::unstarted; }
 
   void step(const StepInput& input, StepResult& result) override {
-    step_ = input.step;
-    now_ = clock_(step_);
+    if (std::exchange(step_, input.step) != input.step || phase_ != Phase::under_way) events_in_step_ = 0;
+    now_ = input.stretch.begin;
+    end_ = input.stretch.end;
     result_ = &result;
     tracer_ = input.tracer;
-    demography_.begin_step(input.parameters);
     draws_.read_from(input.draws);
-    begin_step(input.parameters);
+    begin_stretch(input.parameters, input.stretch.opens_part);
     result.listed = true;
-    result.events = run_until(clock_(step_ + 1));
+    result.events = run(input.stretch.most_events);
+    result.cut_short = result.events == input.stretch.most_events;
+    result.reached = now_;
+    events_in_step_ += result.events;
+    if (static_cast<double>(events_in_step_) >= most_moves_in_a_step * (plan_.agents + 100.0)) refuse_endless_step();
   }
 
   void save(ByteWriter& writer) const override {
@@ -80,6 +77,8 @@ class EventStepper final : public Stepper {
     spreaders_.save(writer);
     ties_.save(writer);
     stays_.save(writer);
+    life_events_.save(writer);
+    for (const MixingPairs& mixing : mixings_) mixing.save(writer);
   }
 
   /// A stepper that was saved before its first step has nothing to restore, since the replicate was just started.
@@ -98,17 +97,22 @@ class EventStepper final : public Stepper {
     spreaders_.restore(reader);
     ties_.restore(reader);
     stays_.restore(reader);
+    life_events_.restore(reader);
+    for (MixingPairs& mixing : mixings_) mixing.restore(reader);
   }
 
  private:
   enum class Phase { unstarted, restored, under_way };
 
-  void begin_step(std::span<const double> parameters) {
-    const bool new_rates = rates_.update(parameters);
+  void begin_stretch(std::span<const double> parameters, bool opens_part) {
     const Phase phase = std::exchange(phase_, Phase::under_way);
+    const bool new_rates = rates_.update(parameters) || phase != Phase::under_way;
+    demography_.update(parameters);
+    require_step_ends(plan_.experiment, parameters, std::max(rates_.greatest(), demography_.greatest()), now_);
     std::vector<Agent>& placed = agent_states_.placed();
     if (!std::ranges::is_sorted(placed)) std::ranges::sort(placed);
     placed.erase(std::unique(placed.begin(), placed.end()), placed.end());
+    bool has_new_reference = false;
     if (phase == Phase::unstarted) {
       start(placed);
     } else {
@@ -116,23 +120,39 @@ class EventStepper final : public Stepper {
         for (MixingPairs& mixing : mixings_) mixing.rebuild();
       }
       if (!placed.empty()) take_in(placed);
-      if (new_rates || phase == Phase::restored) follow_rates();
+      has_new_reference = new_rates && follow_rates();
     }
     placed.clear();
-    for (MixingPairs& mixing : mixings_) mixing.begin_step(new_rates);
-    ties_.begin_step(step_);
+    for (MixingPairs& mixing : mixings_) {
+      if (new_rates) mixing.follow_rates();
+      if (opens_part) mixing.sum_afresh();
+    }
+    if (opens_part || has_new_reference) ties_.begin_step(step_);
   }
 
+  /// Agents from another replicate or an earlier run are in the midst of their stays, unless they were just `placed`.
   void start(std::span<const Agent> placed) {
+    const bool is_under_way = step_ > 0 || plan_.experiment.initial.stored;
+    std::vector<Agent> listed;
+    if (is_under_way) {
+      ByteTable all_but_first;
+      all_but_first.fill(1);
+      all_but_first[0] = 0;
+      list_in_states(all_but_first, plan_.automaton.states(), states_, agent_states_.in_use(), listed);
+    }
+    const std::span<const Agent> others = is_under_way ? listed : placed;
     wait_ = draws_.next().wait;
     stays_.clear();
-    const std::span<const double> began = agent_states_.stay_start_times();
-    for (const Agent agent : among(plan_.timed, placed)) {
+    for (const Agent agent : among(plan_.timed, others)) {
       if (plan_.timed[states_[agent]] == 0) continue;
-      stays_.enter(agent, states_[agent], now_, draws_, began.empty() ? 0 : std::max(0.0, now_ - began[agent]));
+      std::optional<double> lasted;
+      if (is_under_way && !std::ranges::binary_search(placed, agent))
+        lasted = std::max(0.0, now_ - agent_states_.stay_start_times()[agent]);
+      stays_.enter(agent, states_[agent], now_, draws_, lasted);
     }
-    enter_afresh(among(spreaders_.active(), placed));
-    for (MixingPairs& mixing : mixings_) mixing.restart(placed);
+    enter_afresh(among(spreaders_.active(), others));
+    life_events_.restart(others);
+    for (MixingPairs& mixing : mixings_) mixing.restart(others, is_under_way);
   }
 
   /// Rising agents that include all those whose state has 1 in the table, if all but those `placed` are in state 0.
@@ -153,11 +173,12 @@ class EventStepper final : public Stepper {
     for (const Agent agent : agents) spreaders_.enter(agent, states_[agent]);
   }
 
-  void follow_rates() {
+  /// Returns whether the spreaders and ties were entered afresh.
+  bool follow_rates() {
     const Bounds change = rates_.change_from(reference_);
     scale_ = change.high;
-    if (!(change.high <= widest_drift * change.low && std::isfinite(change.high)))
-      enter_afresh(list(spreaders_.active()));
+    if (has_drifted(change)) enter_afresh(list(spreaders_.active()));
+    return has_drifted(change);
   }
 
   /// For the agents that interventions have moved.
@@ -179,25 +200,25 @@ class EventStepper final : public Stepper {
     spreaders_.enter(agent, state);
     if (ties_.concerns(agent)) ties_.enter(agent);
     if (plan_.timed[state] != 0) stays_.enter(agent, state, now_, draws_);
+    if (turns_over_) life_events_.moved(agent);
   }
 
-  /// Returns the number of picks and ends of durations.
-  std::uint64_t run_until(double end) {
-    const auto most = static_cast<std::uint64_t>(most_moves_in_a_step) * (std::uint64_t{plan_.agents} + 100);
+  /// Returns the number of picks and ends of durations, which is `most` if it has not come to the end of the stretch.
+  std::uint64_t run(std::uint64_t most) {
     for (std::uint64_t events = 0; events < most; ++events) {
       const double of_spreaders = spreaders_.total(), of_ties = ties_.total();
       double of_mixing = 0;
       for (MixingPairs& mixing : mixings_) of_mixing += mixing.total();
       const double of_moves = scale_ * (of_spreaders + of_ties) + of_mixing;
       const double total = turns_over_ ? of_moves + rate_of_turnover() : of_moves;
-      if (!std::isfinite(total)) break;
+      if (!std::isfinite(total)) refuse_endless_step();
 
-      const double due = stays_.next_time(), limit = std::min(due, end), room = std::max(0.0, limit - now_) * total;
+      const double due = stays_.next_time(), limit = std::min(due, end_), room = std::max(0.0, limit - now_) * total;
       if (wait_ >= room) {
         wait_ -= room;
         now_ = std::max(now_, limit);
-        if (due > end * (1 + time_margin)) return events;
-        happen(stays_.pop());
+        if (due > end_ * (1 + time_margin)) return events;
+        happen(stays_.pop(draws_));
         continue;
       }
       now_ = std::min(limit, now_ + wait_ / total);
@@ -219,10 +240,14 @@ class EventStepper final : public Stepper {
         happen(*event);
       }
     }
+    return most;
+  }
+
+  [[noreturn]] void refuse_endless_step() const {
     throw InputError(fmt::format(
         "the step from time {:g} would never end, since its rates times the weights of its contacts are so high; lower "
         "them, or use a smaller run.dt",
-        clock_(step_)));
+        StepClock(plan_.experiment.dt)(step_)));
   }
 
   void pick_from_mixing(double mass, double what) {
@@ -236,7 +261,7 @@ class EventStepper final : public Stepper {
   }
 
   double rate_of_turnover() const {
-    double rate = demography_.total();
+    double rate = life_events_.total();
     for (const auto& [layer, partners] : agent_states_.partners()) rate += partners.rate(agent_states_.living());
     return rate;
   }
@@ -246,14 +271,16 @@ class EventStepper final : public Stepper {
   }
 
   [[gnu::noinline]] void pick_from_turnover(double mass, double what) {
-    if (mass < demography_.total()) {
-      const std::optional<LifeEvent> event = demography_.pick(mass, what);
+    if (mass < life_events_.total()) {
+      const std::optional<LifeEvent> event = life_events_.pick(mass, what);
       if (!event) return;
       ++result_->life_events[event->cause];
       const Birth* const birth = demography_.birth_of(*event);
-      return birth != nullptr ? bear_child(*event, birth->to) : regroup(event->agent, *event->group);
+      if (birth != nullptr) return bear_child(*event, birth->to);
+      tracer_->note_movement(event->agent);
+      return regroup(event->agent, *event->group);
     }
-    mass -= demography_.total();
+    mass -= life_events_.total();
     for (auto& [layer, partners] : agent_states_.partners()) {
       const double rate = partners.rate(agent_states_.living());
       if (mass < rate) {
@@ -269,6 +296,7 @@ class EventStepper final : public Stepper {
     for (MixingPairs& mixing : mixings_) mixing.regrouping(child);
     agent_states_.reserve_slot(birth.agent, birth.group, now_);
     agent_states_.move_at(child, state, step_, now_);
+    tracer_->note_birth(child);
     for (MixingPairs& mixing : mixings_) mixing.regrouped(child);
     enter(child, state);
     make_up_partnerships();
@@ -297,12 +325,13 @@ class EventStepper final : public Stepper {
   [[gnu::noinline]] void make_consequential(const Event& event) {
     const std::uint32_t index = plan_.automaton.exits[event.exit].transition;
     const Transition& transition = plan_.experiment.automaton.transitions[index];
-    tracer_->follow(event.agent, index);
+    tracer_->follow(event.agent, index, now_);
+    end_ = tracer_->next_due(end_);
+    if (transition.replaces) tracer_->note_birth(event.agent);
     if (transition.group) regroup(event.agent, *transition.group);
     change_state<true>(event.agent, plan_.automaton.exits[event.exit]);
     if (transition.to != outside) return;
     agent_states_.release_slot(event.agent);
-    tracer_->forget(event.agent);
     make_up_partnerships();
   }
 
@@ -336,7 +365,6 @@ class EventStepper final : public Stepper {
   const Plan& plan_;
   AgentStates& agent_states_;
   const State* states_;
-  StepClock clock_;
   Rates rates_;
   Rates reference_;           ///< at which the spreaders and the ties are entered
   double scale_ = 1;          ///< no rate of theirs exceeds its reference by a greater factor
@@ -347,13 +375,15 @@ class EventStepper final : public Stepper {
   StayQueue stays_;
   std::vector<MixingPairs> mixings_;
   Demography demography_;
+  LifeEventPicks life_events_;
   const bool turns_over_;  ///< there are births, movements or partnerships
   EventDraws draws_;
 
   Phase phase_ = Phase::unstarted;
   std::uint32_t step_ = 0;
-  double now_ = 0;
-  double wait_ = 0;  ///< until the next pick, were the total rate 1
+  std::uint64_t events_in_step_ = 0;
+  double now_ = 0, end_ = 0;  ///< of the stretch
+  double wait_ = 0;           ///< until the next pick, were the total rate 1
   StepResult* result_ = nullptr;
   Tracer* tracer_ = nullptr;
   std::vector<Agent> listed_;

@@ -200,7 +200,7 @@ class DeviceBatch final : public Batch {
     std::vector<PortionRecord> portions(timetables_in_use());
     bool is_due = false;
     for (std::size_t i = 0; i < portions.size(); ++i) {
-      const std::optional<Portion> portion = timetables_[i].portion_due(intervention, sizes_.step);
+      const std::optional<Portion>& portion = timetables_[i].portion_due(intervention);
       if (!portion) continue;
       portions[i] = {portion->count.value_or(0), portion->beyond_count, portion->fraction, portion->rounds_at_random};
       is_due = true;

@@ -32,6 +32,14 @@ void GroupMembers::put(Agent agent, std::uint32_t group) {
   lists_[group].push_back(agent);
 }
 
+void GroupMembers::put_back(Agent agent, Position old) {
+  if (positions_[agent].group == old.group) return;
+  put(agent, old.group);
+  std::vector<Agent>& list = lists_[old.group];
+  std::swap(positions_[list[old.place]], positions_[agent]);
+  std::swap(list[old.place], list.back());
+}
+
 void GroupMembers::save(ByteWriter& writer) const {
   for (const std::vector<Agent>& list : lists_) writer.array<Agent>(list);
 }

@@ -43,6 +43,8 @@ class GroupMembers {
   /// Unless it is there already, the agent goes to the end of the group, and the last of its old one takes its
   /// position.
   void put(Agent agent, std::uint32_t group);
+  /// Undoes the last `put`, before which that agent had this position.
+  void put_back(Agent agent, Position old);
 
   void save(ByteWriter& writer) const;
   void restore(ByteReader& reader);

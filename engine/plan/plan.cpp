@@ -72,13 +72,14 @@ Plan::Plan(const Experiment& planned)
 
 void Plan::plan_noted_exits() {
   const bool follows_departures = has_births || has_feature(experiment, Feature::partnerships);
+  const bool traces = has_feature(experiment, Feature::tracing);
   for (const Exit& exit : automaton.exits) {
     const Transition& transition = experiment.automaton.transitions[exit.transition];
     const bool is_followed = std::ranges::any_of(experiment.interventions, [&](const Intervention& each) {
       return each.tracing && std::ranges::count(each.tracing->transitions, exit.transition) > 0;
     });
-    const bool matters =
-        exit.reported && (is_followed || transition.group || (transition.to == outside && follows_departures));
+    const bool matters = exit.reported && (is_followed || transition.group || (transition.replaces && traces) ||
+                                           (transition.to == outside && follows_departures));
     consequential.push_back(matters ? 1 : 0);
     noted.push_back(matters || (experiment.recording.transmissions && transmits[exit.transition]) ? 1 : 0);
   }

@@ -86,7 +86,7 @@ class ReferenceStepper final : public Stepper {
         remainder -= value *= share;
       } else if (exit.timed) {
         const std::uint32_t age = step_ - setup_.agent_states.stay_starts()[agent];
-        value = share * setup_.plan.stay_hazards.in(exit.from).of(agent, memberships_.kinds(), age);
+        value = share * setup_.plan.stay_hazards.in(exit.from).of(agent, setup_.agent_states.stay_kinds(), age);
       } else {
         value = transition.measure == Measure::rate ? value * experiment_.dt : -std::log1p(-value);
         const double k = exit.channel ? exposure(agent, transition, automaton_.channels[*exit.channel]) : 1;

@@ -43,7 +43,9 @@ AgentStates::AgentStates(const Plan& plan)
                            ? mixing_totals_[*plan.layer_of_recorded_groups]
                            : &totals_.emplace_back(plan, memberships_, *recording.groups, false);
   }
-  if (!totals_.empty() || recording.first_entry || !stay_starts_.empty()) changed_.resize(chunks_for(plan.agents));
+  if (durations_follow_groups(plan.experiment)) stay_kinds_.member.resize(plan.agents);
+  if (!totals_.empty() || recording.first_entry || !stay_starts_.empty() || !stay_kinds_.member.empty())
+    changed_.resize(chunks_for(plan.agents));
 }
 
 void AgentStates::plan_totals(std::size_t layer, const PlannedMixing& mixing) {
@@ -75,16 +77,28 @@ void AgentStates::reset() {
   std::ranges::fill(counts_, 0);
   counts_[0] = starting;
   if (plan_.has_births) reset_slots();
-  if (plan_.memberships_change()) {
-    memberships_.reset();
-    recount();
-  } else {
-    for (PartTotals& totals : totals_) totals.reset();
-  }
+  for (PartTotals& totals : totals_) totals.reset();
+  if (plan_.memberships_change()) reset_memberships();
   first_entry_.clear();
   entry_times_.clear();
   placed_.clear();
-  if (plan_.timed[0] != 0) std::ranges::fill(stay_starts_, 0), std::ranges::fill(stay_start_times_, 0);
+  time_of_placing_ = 0;
+  if (plan_.timed[0] == 0) return;
+  std::ranges::fill(stay_starts_, 0), std::ranges::fill(stay_start_times_, 0);
+  for (Agent agent = 0; agent < stay_kinds_.member.size(); ++agent) note_stay_kind(agent);
+}
+
+/// Everyone is in state 0 already.
+void AgentStates::reset_memberships() {
+  if (!memberships_.can_undo()) {
+    memberships_.reset();
+    return recount();
+  }
+  while (const std::optional<Agent> agent = memberships_.last_regrouped()) {
+    for (PartTotals& totals : totals_) totals.take_out(*agent, 0);
+    memberships_.undo_regrouping();
+    for (PartTotals& totals : totals_) totals.put_in(*agent, 0);
+  }
 }
 
 /// A step may pass over the slots that are not in use, so those are vacant in both arrays, and are never marked.
@@ -139,6 +153,11 @@ void AgentStates::regroup(Agent agent, std::uint32_t group) {
   for (PartTotals& totals : totals_) totals.put_in(agent, now()[agent]);
 }
 
+void AgentStates::regroup_newborn(Agent agent, std::uint32_t group) {
+  regroup(agent, group);
+  if (!stay_kinds_.member.empty()) note_stay_kind(agent);
+}
+
 void AgentStates::begin() {
   if (!plan_.experiment.recording.first_entry) return;
   first_entry_.assign(std::size_t{plan_.agents} * plan_.experiment.automaton.states.size(), never_entered);
@@ -169,8 +188,8 @@ void AgentStates::advance(const StepResult& result, std::uint32_t steps_done) {
 }
 
 void AgentStates::place(Agent agent, State to, std::uint32_t step) {
-  move_at(agent, to, step,
-          entry_times_.empty() && stay_start_times_.empty() ? 0 : StepClock(plan_.experiment.dt)(step));
+  move_at(agent, to, step, time_of_placing_);
+  if (!stay_kinds_.member.empty()) note_stay_kind(agent);
   if (!stay_starts_.empty()) stay_starts_[agent] = step;
   if (plan_.experiment.continuous) placed_.push_back(agent);
 }
@@ -180,13 +199,6 @@ void AgentStates::return_to(const State* address) {
   std::ranges::copy(now_, next_.begin());
   now_.swap(next_);
   next_is_zero_ = false;
-}
-
-void AgentStates::list_all_as_placed() {
-  ByteTable others;
-  others.fill(1);
-  others[0] = 0;
-  list_in_states(others, plan_.automaton.states(), now(), in_use_, placed_);
 }
 
 void AgentStates::touch(Agent agent) {
@@ -203,6 +215,9 @@ void AgentStates::note_changes_in_block(std::size_t first_chunk, std::uint32_t s
   if (!stay_starts_.empty()) {
     for (const std::uint16_t offset : offsets) stay_starts_[first + offset] = steps_done;
   }
+  if (!stay_kinds_.member.empty()) {
+    for (const std::uint16_t offset : offsets) note_stay_kind(first + offset);
+  }
   if (first_entry_.empty()) return;
   for (const std::uint16_t offset : offsets) note_entry(first + offset, next()[first + offset], steps_done);
 }
@@ -211,6 +226,7 @@ void AgentStates::note_change(Agent agent, State from, State to, std::uint32_t s
   for (PartTotals& totals : totals_) totals.move(agent, from, to);
   if (!first_entry_.empty()) note_entry(agent, to, steps_done);
   if (!stay_starts_.empty() && from != to) stay_starts_[agent] = steps_done;
+  if (!stay_kinds_.member.empty() && from != to) note_stay_kind(agent);
 }
 
 std::size_t AgentStates::entry_of(Agent agent, State state) const {

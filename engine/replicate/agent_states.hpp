@@ -31,7 +31,9 @@ struct StepResult {
   std::vector<Mover> movers;
 
   /// A step in continuous time makes its moves as it goes, and lists none. It knows who infected whom, and when.
-  std::uint64_t events = 0;                ///< looked at, whether or not they moved anyone
+  std::uint64_t events = 0;  ///< looked at, whether or not they moved anyone
+  double reached = 0;        ///< the time at which the stepper stopped
+  bool cut_short = false;    ///< it stopped for the number of its events, and more may be due at that very time
   std::vector<std::uint64_t> life_events;  ///< by birth, and then by movement
   std::vector<Transmission> transmissions;
   std::vector<double> transmission_times;
@@ -65,13 +67,14 @@ class AgentStates {
   /// Moves the current states to the other of the two arrays, unless `now` is already that address.
   void return_to(const State* address);
 
-  /// Puts an agent in a state before the step of that number, as the start or an intervention does.
+  /// Puts an agent in a state before the step of that number, as the start or an intervention does. In continuous
+  /// time that happens at the time of placing, which is at first 0.
   void place(Agent agent, State to, std::uint32_t step);
+  void set_time_of_placing(double time) { time_of_placing_ = time; }
 
-  /// In continuous time, the agents placed since the stepper last emptied this list, some perhaps twice.
+  /// In continuous time, the agents placed since the stepper last emptied this list, some perhaps twice. Their stays
+  /// are fresh, unlike those of the agents from an earlier run.
   std::vector<Agent>& placed() { return placed_; }
-  /// Fills `placed` with all who are not in state 0, as at the start of a replicate.
-  void list_all_as_placed();
 
   /// Moves an agent at a time within the step of that number. In discrete time `time` is not read.
   void move_at(Agent agent, State to, std::uint32_t step, double time) {
@@ -93,7 +96,10 @@ class AgentStates {
   Agent reserve_slot(Agent parent, std::optional<std::uint32_t> group, double time);
   /// For an agent that has just left: ends its partnerships, and frees its slot.
   void release_slot(Agent agent);
+  /// A stay that has begun keeps the duration of the group in which it began.
   void regroup(Agent agent, std::uint32_t group);
+  /// For a newborn that has replaced an agent, and whose first stay is that of its own group.
+  void regroup_newborn(Agent agent, std::uint32_t group);
 
   const Memberships& memberships() const { return memberships_; }
 
@@ -153,6 +159,8 @@ class AgentStates {
   std::span<const std::uint32_t> stay_starts() const { return stay_starts_; }
   /// With durations in continuous time: when each began, if the experiment `keeps_stay_times`.
   std::span<const double> stay_start_times() const { return stay_start_times_; }
+  /// The kind that each agent in a state with a duration had when its stay began.
+  const Partition& stay_kinds() const { return stay_kinds_.member.empty() ? memberships_.kinds() : stay_kinds_; }
 
  private:
   /// `steps_done` includes the step in which it happens.
@@ -167,7 +175,9 @@ class AgentStates {
 
   void plan_totals(std::size_t layer, const PlannedMixing& mixing);
   void reset_slots();
+  void reset_memberships();
   void recount();
+  void note_stay_kind(Agent agent) { stay_kinds_.member[agent] = memberships_.kinds().part_of(agent); }
   double count_living(std::size_t layer, std::uint32_t group) const;
   void touch(Agent agent);
   std::size_t entry_of(Agent agent, State state) const;
@@ -191,6 +201,8 @@ class AgentStates {
   const PartTotals* recorded_totals_ = nullptr;
   LargeVector<std::uint32_t> first_entry_, stay_starts_;
   LargeVector<double> entry_times_, stay_start_times_;
+  Partition stay_kinds_;  ///< lists the agents only if durations follow the groups
+  double time_of_placing_ = 0;
 };
 
 }  // namespace stochata

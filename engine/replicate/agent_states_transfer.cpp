@@ -28,14 +28,19 @@ void AgentStates::copy_from(const AgentStates& other) {
   entry_times_ = other.entry_times_;
   stay_starts_ = other.stay_starts_;
   stay_start_times_ = other.stay_start_times_;
+  stay_kinds_ = other.stay_kinds_;
 }
 
 std::vector<ByteSpan> AgentStates::save(ByteWriter& head) const {
   if (plan_.has_births) head.number(in_use_);
   memberships_.save(head);
   for (const auto& [layer, partners] : partners_) partners.save(head);
-  return {std::as_bytes(std::span(now(), plan_.agents)), std::as_bytes(first_entry()), std::as_bytes(entry_times()),
-          std::as_bytes(stay_starts()), std::as_bytes(stay_start_times())};
+  return {std::as_bytes(std::span(now(), plan_.agents)),
+          std::as_bytes(first_entry()),
+          std::as_bytes(entry_times()),
+          std::as_bytes(stay_starts()),
+          std::as_bytes(stay_start_times()),
+          std::as_bytes(std::span(stay_kinds_.member))};
 }
 
 void AgentStates::restore(ByteReader& reader) {
@@ -56,9 +61,11 @@ void AgentStates::restore(ByteReader& reader) {
   if (plan_.memberships_change()) recount();
   for (const std::span<std::byte> array :
        {std::as_writable_bytes(std::span(first_entry_)), std::as_writable_bytes(std::span(entry_times_)),
-        std::as_writable_bytes(std::span(stay_starts_)), std::as_writable_bytes(std::span(stay_start_times_))}) {
+        std::as_writable_bytes(std::span(stay_starts_)), std::as_writable_bytes(std::span(stay_start_times_)),
+        std::as_writable_bytes(std::span(stay_kinds_.member))}) {
     std::ranges::copy(reader.take(array.size()), array.begin());
   }
+  for (const std::uint32_t kind : stay_kinds_.member) ByteReader::require(kind < memberships_.kinds().parts);
 }
 
 void AgentStates::assume(std::span<const State> stages, std::span<const std::uint32_t> stay_starts) {
@@ -99,6 +106,12 @@ FinalState AgentStates::final_state(std::uint32_t steps_done) const {
     return [&present = memberships_.of(at_start)](Agent agent) { return present.part_of(agent); };
   };
   if (experiment.groups) of_each_living(found.groups, parts_in(*experiment.groups));
+  if (!stay_kinds_.member.empty()) {
+    of_each_living(found.stay_groups, [&](Agent agent) {
+      return plan_.timed[now()[agent]] != 0 ? stay_kinds_.member[agent] % experiment.groups->parts
+                                            : found.groups[agent];
+    });
+  }
   if (plan_.founders) of_each_living(found.founders, parts_in(*plan_.founders));
   for (const auto& [layer, partners] : partners_) {
     for (const Partners::Tie& tie : partners.ties()) found.partnerships.push_back({layer, tie.one, tie.other});
@@ -126,13 +139,21 @@ void AgentStates::start_from(const FinalState& stored) {
                            stored.groups.empty() ? std::nullopt : std::optional(stored.groups[agent]));
     }
     if (plan_.timed[stage] == 0) continue;
+    if (!stay_kinds_.member.empty()) {
+      note_stay_kind(agent);
+      std::uint32_t& kind = stay_kinds_.member[agent];
+      if (!stored.stay_groups.empty()) kind += stored.stay_groups[agent] - kind % plan_.experiment.groups->parts;
+    }
     const double lasted = stored.stay_times[agent];
     if (plan_.experiment.continuous) {
       stay_start_times_[agent] = -lasted;
     } else {
-      stay_starts_[agent] = -std::llround(std::min(lasted / plan_.experiment.dt, most_steps_before));
+      // Rounded up, it would seem to have outlasted a length that it has yet to reach.
+      const double steps = std::floor(lasted / plan_.experiment.dt * (1 + stay_margin));
+      stay_starts_[agent] = -std::llround(std::min(steps, most_steps_before));
     }
   }
+  placed_.clear();
   if (plan_.memberships_change()) recount();
   for (auto& [layer, partners] : partners_) partners.start(stored.partnerships, layer);
 }

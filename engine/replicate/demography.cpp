@@ -26,10 +26,10 @@ void for_each_struck(Agent slots, double greatest, SetupRandom& random, const Ha
 
 Demography::Demography(const Plan& plan, const AgentStates& agent_states) : plan_(plan), agent_states_(agent_states) {
   const Experiment& experiment = plan.experiment;
-  for (const Birth& birth : experiment.automaton.births) births_.push_back({.parents = stages_of(birth.parents)});
+  for (const Birth& birth : experiment.automaton.births) births_.push_back({.parents = stages_in(birth.parents)});
   for (const Movement& movement : experiment.movements) {
     groups_ = &agent_states.memberships().of(*experiment.groups);
-    MovementRates& rates = movements_.emplace_back(stages_of(movement.states));
+    MovementRates& rates = movements_.emplace_back(stages_in(movement.states));
     for (std::uint32_t group = 0; group <= groups_->parts; ++group) {
       const auto first = std::ranges::lower_bound(movement.routes, group, {}, &Movement::Route::from);
       rates.first_route.push_back(first - movement.routes.begin());
@@ -39,7 +39,7 @@ Demography::Demography(const Plan& plan, const AgentStates& agent_states) : plan
   }
 }
 
-ByteTable Demography::stages_of(std::span<const State> states) const {
+ByteTable Demography::stages_in(std::span<const State> states) const {
   ByteTable table{};
   for (std::size_t stage = 0; stage < plan_.automaton.states(); ++stage) {
     table[stage] = std::ranges::count(states, plan_.automaton.reported[stage]);
@@ -47,13 +47,14 @@ ByteTable Demography::stages_of(std::span<const State> states) const {
   return table;
 }
 
-void Demography::begin_step(std::span<const double> parameters) {
+void Demography::update(std::span<const double> parameters) {
   if (empty() || (parameters_ && std::ranges::equal(parameters, *parameters_))) return;
   parameters_.emplace(parameters.begin(), parameters.end());
   const Experiment& experiment = plan_.experiment;
   for (std::size_t i = 0; i < movements_.size(); ++i) {
     MovementRates& rates = movements_[i];
     const std::vector<Movement::Route>& routes = experiment.movements[i].routes;
+    rates.greatest = 0;
     rates.weight = experiment.movements[i].weight.value(parameters);
     if (rates.has_parameters) rates.running.clear();
     for (std::size_t route = rates.running.size(); route < routes.size(); ++route) {
@@ -64,7 +65,10 @@ void Demography::begin_step(std::span<const double> parameters) {
   greatest_moving_ = 0;
   for (std::uint32_t group = 0; groups_ != nullptr && group < groups_->parts; ++group) {
     double sum = 0;
-    for (const MovementRates& rates : movements_) sum += rates.out_of(group);
+    for (MovementRates& rates : movements_) {
+      sum += rates.out_of(group);
+      rates.greatest = std::max(rates.greatest, rates.out_of(group));
+    }
     greatest_moving_ = std::max(greatest_moving_, sum);
   }
   greatest_of_all_ = greatest_moving_;
@@ -84,28 +88,36 @@ double Demography::birth_rate(std::size_t birth, Agent agent) const {
   return by_kind[by_kind.size() == 1 ? 0 : agent_states_.memberships().kinds().part_of(agent)];
 }
 
+double Demography::moving_rate(const MovementRates& rates, Agent agent) const {
+  return rates.movers[agent_states_.now()[agent]] != 0 ? rates.out_of(groups_->part_of(agent)) : 0;
+}
+
 double Demography::moving_rate(Agent agent) const {
   double sum = 0;
-  for (const MovementRates& rates : movements_) {
-    if (rates.movers[agent_states_.now()[agent]] != 0) sum += rates.out_of(groups_->part_of(agent));
-  }
+  for (const MovementRates& rates : movements_) sum += moving_rate(rates, agent);
   return sum;
 }
 
-/// Lays the rates of the agent's routes end to end. The mass may lie beyond them all.
+std::optional<LifeEvent> Demography::event_at(std::uint32_t cause, Agent agent, double mass) const {
+  if (cause < births_.size()) {
+    if (mass >= birth_rate(cause, agent)) return std::nullopt;
+    return LifeEvent{agent, cause, plan_.experiment.automaton.births[cause].group};
+  }
+  const std::size_t movement = cause - births_.size();
+  const MovementRates& rates = movements_[movement];
+  if (mass >= moving_rate(rates, agent)) return std::nullopt;
+  const std::uint32_t group = groups_->part_of(agent);
+  const double* const running = rates.running.data();
+  const double* const route = std::upper_bound(running + rates.first_route[group],
+                                               running + rates.first_route[group + 1] - 1, mass / rates.weight);
+  return LifeEvent{agent, cause, plan_.experiment.movements[movement].routes[route - running].to};
+}
+
+/// Lays the rates of all the agent's routes end to end. The mass may lie beyond them all.
 std::optional<LifeEvent> Demography::movement_at(Agent agent, double mass) const {
   for (std::uint32_t i = 0; i < movements_.size(); ++i) {
-    const MovementRates& rates = movements_[i];
-    if (rates.movers[agent_states_.now()[agent]] == 0) continue;
-    const std::uint32_t group = groups_->part_of(agent);
-    if (mass < rates.out_of(group)) {
-      const double* const running = rates.running.data();
-      const double* const route = std::upper_bound(running + rates.first_route[group],
-                                                   running + rates.first_route[group + 1] - 1, mass / rates.weight);
-      const auto cause = static_cast<std::uint32_t>(births_.size() + i);
-      return LifeEvent{agent, cause, plan_.experiment.movements[i].routes[route - running].to};
-    }
-    mass -= rates.out_of(group);
+    if (const auto event = event_at(births_.size() + i, agent, mass)) return event;
+    mass -= moving_rate(movements_[i], agent);
   }
   return std::nullopt;
 }
@@ -126,17 +138,6 @@ void Demography::choose(std::uint64_t seed, std::uint32_t replicate, std::uint32
       [&](Agent agent) {
         if (const auto event = movement_at(agent, random.uniform() * moving_rate(agent))) events.push_back(*event);
       });
-}
-
-std::optional<LifeEvent> Demography::pick(double mass, double what) const {
-  const Agent agent = std::min<Agent>(static_cast<Agent>(mass / greatest_of_all_), agent_states_.in_use() - 1);
-  double within = what * greatest_of_all_;
-  for (std::uint32_t i = 0; i < births_.size(); ++i) {
-    const double rate = birth_rate(i, agent);
-    if (within < rate) return LifeEvent{agent, i, plan_.experiment.automaton.births[i].group};
-    within -= rate;
-  }
-  return movement_at(agent, within);
 }
 
 }  // namespace stochata

@@ -30,16 +30,25 @@ class Demography {
     return event.cause < births_.size() ? &plan_.experiment.automaton.births[event.cause] : nullptr;
   }
 
-  void begin_step(std::span<const double> parameters);
+  void update(std::span<const double> parameters);
 
   /// In discrete time, the events of a step, from the present states. An agent moves at most once in it, and has at
   /// most one child by each birth.
   void choose(std::uint64_t seed, std::uint32_t replicate, std::uint32_t step, std::vector<LifeEvent>& events) const;
 
-  /// In continuous time, the rate of the picks, and the event of one. `mass` is below that rate, and `what` is uniform
-  /// on [0, 1).
-  double total() const { return greatest_of_all_ * agent_states_.in_use(); }
-  std::optional<LifeEvent> pick(double mass, double what) const;
+  /// A cause is a birth or a movement. It acts on the agents in some stages, at no more than its greatest rate.
+  std::size_t causes() const { return births_.size() + movements_.size(); }
+  const ByteTable& stages_of(std::uint32_t cause) const {
+    return cause < births_.size() ? births_[cause].parents : movements_[cause - births_.size()].movers;
+  }
+  double greatest(std::uint32_t cause) const {
+    return cause < births_.size() ? births_[cause].greatest : movements_[cause - births_.size()].greatest;
+  }
+  /// The most that all causes together can have for one agent.
+  double greatest() const { return greatest_of_all_; }
+
+  /// Lays the agent's rates by that cause end to end, and returns the event that covers the mass, if one does.
+  std::optional<LifeEvent> event_at(std::uint32_t cause, Agent agent, double mass) const;
 
  private:
   struct BirthRates {
@@ -53,16 +62,17 @@ class Demography {
     std::vector<std::size_t> first_route;  ///< by group, and one more
     std::vector<double> running;           ///< beside the routes: the rates from its group, up to and including each
     bool has_parameters = false;
-    double weight = 0;
+    double weight = 0, greatest = 0;
 
     double out_of(std::uint32_t group) const {
       return first_route[group] == first_route[group + 1] ? 0 : weight * running[first_route[group + 1] - 1];
     }
   };
 
-  ByteTable stages_of(std::span<const State> states) const;
+  ByteTable stages_in(std::span<const State> states) const;
   double birth_rate(std::size_t birth, Agent agent) const;
   double moving_rate(Agent agent) const;
+  double moving_rate(const MovementRates& rates, Agent agent) const;
   std::optional<LifeEvent> movement_at(Agent agent, double mass) const;
 
   const Plan& plan_;

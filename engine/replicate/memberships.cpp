@@ -57,14 +57,36 @@ void Memberships::reset() {
   for (OwnMembers& own : own_members_) {
     own.members = GroupMembers(*own.at_start, plan_.experiment.population->agents, plan_.agents);
   }
+  can_undo_ = !plan_.has_births;
+  regroupings_.clear();
+  positions_left_.clear();
 }
 
-void Memberships::regroup(Agent agent, std::uint32_t group) {
+void Memberships::change_group(Agent agent, std::uint32_t group) {
   const std::uint32_t groups = plan_.experiment.groups->parts;
   for (auto& [at_start, now] : copies_) {
     if (now.follows_groups) now.member[agent] += group - now.member[agent] % groups;
   }
+}
+
+void Memberships::regroup(Agent agent, std::uint32_t group) {
+  constexpr Agent agents_reset_per_undoing = 16;
+  can_undo_ &= regroupings_.size() <= plan_.agents / agents_reset_per_undoing;
+  if (can_undo_) {
+    regroupings_.emplace_back(agent, of(*plan_.experiment.groups).part_of(agent));
+    for (const OwnMembers& own : own_members_) positions_left_.push_back(own.members.position_of(agent));
+  }
+  change_group(agent, group);
   for (OwnMembers& own : own_members_) own.members.put(agent, own.now->part_of(agent));
+}
+
+void Memberships::undo_regrouping() {
+  const auto [agent, group] = regroupings_.back();
+  regroupings_.pop_back();
+  change_group(agent, group);
+  for (auto own = own_members_.rbegin(); own != own_members_.rend(); ++own, positions_left_.pop_back()) {
+    own->members.put_back(agent, positions_left_.back());
+  }
 }
 
 void Memberships::inherit(Agent child, Agent parent, std::optional<std::uint32_t> group) {
@@ -79,11 +101,13 @@ void Memberships::descend(Agent agent, Agent founder, std::optional<std::uint32_
 
 /// Lists an agent that has new parts among their members, in `group` if that is given.
 void Memberships::list_as_member(Agent agent, std::optional<std::uint32_t> group) {
+  can_undo_ = false;
   if (group) return regroup(agent, *group);
   for (OwnMembers& own : own_members_) own.members.put(agent, own.now->part_of(agent));
 }
 
 void Memberships::copy_from(const Memberships& other) {
+  can_undo_ = false;
   auto copy = copies_.begin();
   for (const Copy& theirs : other.copies_) copy++->now.member = theirs.now.member;
   auto own = own_members_.begin();
@@ -96,6 +120,7 @@ void Memberships::save(ByteWriter& writer) const {
 }
 
 void Memberships::restore(ByteReader& reader) {
+  can_undo_ = false;
   for (auto& [at_start, now] : copies_) {
     reader.array(now.member);
     ByteReader::require(now.member.size() == plan_.agents && std::ranges::max(now.member) < now.parts);

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <list>
 #include <map>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include <stochata/base/byte_codec.hpp>
@@ -22,6 +24,13 @@ class Memberships {
 
   /// Puts everyone back where they were at the start.
   void reset();
+
+  /// While only a few movements have changed anything since `reset`, it is quicker to undo those, the last one first.
+  bool can_undo() const { return can_undo_; }
+  std::optional<Agent> last_regrouped() const {
+    return regroupings_.empty() ? std::nullopt : std::optional(regroupings_.back().first);
+  }
+  void undo_regrouping();
 
   /// The present form of one of the experiment's partitions.
   const Partition& of(const Partition& at_start) const;
@@ -55,6 +64,7 @@ class Memberships {
   };
 
   void copy_if_it_changes(const Partition* partition);
+  void change_group(Agent agent, std::uint32_t group);
   void list_as_member(Agent agent, std::optional<std::uint32_t> group);
 
   const Plan& plan_;
@@ -64,6 +74,10 @@ class Memberships {
   const Partition* kinds_;
   std::list<OwnMembers> own_members_;
   std::vector<const GroupMembers*> members_;  ///< by layer
+
+  bool can_undo_ = false;
+  std::vector<std::pair<Agent, std::uint32_t>> regroupings_;  ///< each with the group that it left
+  std::vector<GroupMembers::Position> positions_left_;        ///< for each of those, beside `own_members_`
 };
 
 }  // namespace stochata

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <numeric>
 #include <utility>
 
 #include <stochata/engine/events/event_draws.hpp>
@@ -10,6 +11,9 @@
 
 namespace stochata {
 namespace {
+
+/// In agents of a dense step.
+constexpr std::uint64_t cost_of_listed_move = 500;
 
 /// The seed that stands for one of the experiment's in these replicates.
 std::uint64_t own_seed(std::uint64_t seed, const Experiment& experiment, const ReplicateOptions& options) {
@@ -41,6 +45,7 @@ Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFa
       experiment_(plan.experiment),
       source_(source),
       shape_(shape_of(experiment_, plan.automaton, options)),
+      clock_(experiment_.dt),
       setup_seed_(setup_seed_of(experiment_, options)),
       first_stored_(options.seed ? derived_seed(*options.seed, Purpose::initial_states, 0) >> 1 : 0),
       agent_states_(plan),
@@ -53,6 +58,7 @@ Replicate::Replicate(const Plan& plan, const DrawSource& source, const StepperFa
       demography_(plan, agent_states_),
       undisturbed_(timetable_.empty() && demography_.empty() && !experiment_.steered &&
                    (agent_states_.partners().empty() || !experiment_.recording.final_state)),
+      moves_made_(experiment_.continuous ? experiment_.interventions.size() : 0),
       result_{.moves = std::vector<std::uint64_t>(plan.automaton.exits.size()),
               .life_events =
                   std::vector<std::uint64_t>(experiment_.automaton.births.size() + experiment_.movements.size())},
@@ -64,12 +70,14 @@ void Replicate::start(std::uint32_t number) {
   number_ = number;
   step_ = 0;
   at_rest_ = false;
+  within_step_.reset();
+  std::ranges::fill(moves_made_, 0);
   std::ranges::fill(flows_, 0);
   std::ranges::fill(reported_flows_, 0);
   result_.transmissions.clear();
   result_.transmission_times.clear();
   timetable_.restart();
-  tracer_.restart();
+  tracer_.restart(shape_.seed, number);
 
   agent_states_.reset();
   if (const auto& stored = experiment_.initial.stored) {
@@ -96,33 +104,43 @@ void Replicate::draw_first_states() {
   }
 }
 
-std::uint64_t Replicate::step() {
-  constexpr std::uint64_t cost_of_listed_move = 500;
+std::uint64_t Replicate::step_or_part() {
   std::uint64_t cost = 0;
   if (!at_rest_) {
-    intervene();
-    const bool steps = !may_skip_steps_ || can_move();
-    if (steps) {
-      take_step();
-      cost = result_.listed ? cost_of_listed_move * (result_.movers.size() + result_.events) : plan_.agents;
+    if (!experiment_.continuous) {
+      cost = take_discrete_step();
+    } else if (within_step_ || !may_skip_steps_ || can_move()) {
+      cost = cost_of_listed_move * take_continuous_part();
     } else {
-      at_rest_ = undisturbed_;
-      stepper_->step_skipped();
+      at_rest_ = true;
     }
-    if (!experiment_.continuous) draw_life_events();
-    if (steps) agent_states_.advance(result_, step_ + 1);
-    if (!experiment_.continuous) turn_over();
-    cost += cost_of_listed_move * life_events_.size();
     add_flows();
-    count_reported_states();
   }
   intervened_ = false;
-  ++step_;
+  if (!within_step_) ++step_;
   return cost;
 }
 
+std::uint64_t Replicate::take_discrete_step() {
+  std::uint64_t cost = 0;
+  intervene();
+  const bool steps = !may_skip_steps_ || can_move();
+  if (steps) {
+    take_step();
+    cost = result_.listed ? cost_of_listed_move * result_.movers.size() : plan_.agents;
+  } else {
+    at_rest_ = undisturbed_;
+    stepper_->step_skipped();
+  }
+  draw_life_events();
+  if (steps) agent_states_.advance(result_, step_ + 1);
+  turn_over();
+  count_reported_states();
+  return cost + cost_of_listed_move * life_events_.size();
+}
+
 /// In discrete time this leaves the agents as they are, and only finds out what they do.
-void Replicate::take_step() {
+void Replicate::take_step(const Stretch& stretch) {
   result_.listed = false;
   result_.movers.clear();
   stepper_->step({.step = step_,
@@ -131,7 +149,8 @@ void Replicate::take_step() {
                   .scattered = scattered_,
                   .dither = {shape_.seed, number_},
                   .addressed = source_.access() == Access::addressed,
-                  .tracer = &tracer_},
+                  .tracer = &tracer_,
+                  .stretch = stretch},
                  result_);
   if (!result_.noted.empty()) note_causes();
 }
@@ -154,16 +173,16 @@ void Replicate::note_causes() {
   if (tracer_.empty()) return;
   for_each_with_contacts(
       plan_, {}, noted.size(), [&](std::size_t i) { return noted[i].agent; },
-      [&](std::size_t i) { tracer_.follow(noted[i].agent, transition_of(noted[i])); });
+      [&](std::size_t i) { tracer_.follow(noted[i].agent, transition_of(noted[i]), 0); });
 }
 
 /// Children get their slots now, while their parents are still as they were at the start of the step.
 void Replicate::draw_life_events() {
   if (demography_.empty()) return;
   life_events_.clear();
-  demography_.begin_step(timetable_.parameters());
+  demography_.update(timetable_.parameters());
   demography_.choose(shape_.seed, number_, step_, life_events_);
-  const double end = StepClock(experiment_.dt)(step_ + 1);
+  const double end = clock_(step_ + 1);
   for (LifeEvent& event : life_events_) {
     if (demography_.birth_of(event) != nullptr) event.agent = agent_states_.reserve_slot(event.agent, event.group, end);
   }
@@ -174,17 +193,20 @@ void Replicate::turn_over() {
   for (const LifeEvent& event : life_events_) {
     if (const Birth* birth = demography_.birth_of(event)) {
       agent_states_.move_at(event.agent, birth->to, step_, 0);
+      tracer_.note_birth(event.agent);
     } else if (agent_states_.is_vacant(event.agent)) {
       continue;
     } else {
+      tracer_.note_movement(event.agent);
       agent_states_.regroup(event.agent, *event.group);
     }
     ++result_.life_events[event.cause];
   }
   for (const auto& [agent, exit] : result_.noted) {
     const Transition& transition = experiment_.automaton.transitions[plan_.automaton.exits[exit].transition];
-    if (transition.group) agent_states_.regroup(agent, *transition.group);
-    if (transition.to == outside) agent_states_.release_slot(agent), tracer_.forget(agent);
+    if (transition.group) agent_states_.regroup_newborn(agent, *transition.group);
+    if (transition.replaces) tracer_.note_birth(agent);
+    if (transition.to == outside) agent_states_.release_slot(agent);
   }
   result_.noted.clear();
   for (auto& [layer, partners] : agent_states_.partners()) {
@@ -212,7 +234,12 @@ std::vector<ByteSpan> Replicate::save(ByteWriter& head) {
   head.array<Transmission>(result_.transmissions);
   head.array<Timetable::Status>(timetable_.statuses());
   head.array<std::byte>(draws_->save());
-  if (experiment_.continuous) head.array<double>(result_.transmission_times);
+  if (experiment_.continuous) {
+    head.array<double>(result_.transmission_times);
+    head.numbers(moves_made_);
+    head.number(within_step_ ? 1 : 0);
+    if (within_step_) head.value(within_step_->now), head.number(within_step_->has_events_left ? 1 : 0);
+  }
   stepper_->save(head);
   tracer_.save(head);
   std::vector<ByteSpan> parts = agent_states_.save(head);
@@ -231,6 +258,12 @@ void Replicate::restore(ByteSpan saved) {
   if (experiment_.continuous) {
     reader.array(result_.transmission_times);
     ByteReader::require(result_.transmission_times.size() == result_.transmissions.size());
+    reader.numbers(moves_made_);
+    if (reader.number() != 0) {
+      reader.value(within_step_.emplace().now);
+      within_step_->has_events_left = reader.number() != 0;
+      ByteReader::require(!done() && within_step_->now >= clock_(step_) && within_step_->now <= clock_(step_ + 1));
+    }
   }
   stepper_->restore(reader);
   tracer_.restore(reader);
@@ -262,22 +295,34 @@ void Replicate::assume(const ReplicateImage& image) {
 void Replicate::intervene() {
   if (timetable_.empty() || std::exchange(intervened_, true)) return;
   timetable_.begin_step(step_, counts_);
-  tracer_.begin_step(shape_.seed, number_, step_, timetable_);
+  tracer_.begin_step(step_, timetable_);
+  make_moves(clock_(step_));
+}
+
+std::uint64_t Replicate::make_moves(double now) {
+  agent_states_.set_time_of_placing(now);
+  std::uint64_t looked_at = 0;
   std::size_t column = experiment_.automaton.transitions.size() + result_.life_events.size();
   for (std::uint32_t index = 0; index < experiment_.interventions.size(); ++index) {
     if (const auto& tracing = experiment_.interventions[index].tracing) {
-      if (tracer_.move_contacts(index, std::span(flows_).subspan(column))) stepper_->states_changed();
-      column += tracing->moves.size();
+      const auto flows = std::span(flows_).subspan(column, tracing->moves.size());
+      const std::uint64_t before = std::reduce(flows.begin(), flows.end());
+      looked_at += tracer_.move_contacts(index, step_, now, flows);
+      if (std::reduce(flows.begin(), flows.end()) > before) stepper_->states_changed();
+      column += flows.size();
     }
     const auto& move = experiment_.interventions[index].move;
     if (!move) continue;
-    if (const auto portion = timetable_.portion_due(index, step_)) {
-      flows_[column] +=
-          move_agents(plan_, *move, *portion, {setup_seed_, Purpose::moves, number_, step_, index}, agent_states_);
+    if (const auto& portion = timetable_.portion_due(index)) {
+      const auto turn = static_cast<std::uint32_t>(experiment_.continuous ? moves_made_[index]++ : step_);
+      flows_[column] += move_agents(plan_, *move, *portion, {setup_seed_, Purpose::moves, number_, turn, index}, step_,
+                                    agent_states_);
       stepper_->states_changed();
+      looked_at += agent_states_.in_use();
     }
     ++column;
   }
+  return looked_at;
 }
 
 bool Replicate::can_move() const {

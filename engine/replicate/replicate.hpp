@@ -8,9 +8,9 @@
 #include <stochata/engine/observer.hpp>
 #include <stochata/engine/replicate/demography.hpp>
 #include <stochata/engine/replicate/infectors.hpp>
-#include <stochata/engine/replicate/timetable.hpp>
 #include <stochata/engine/replicate/tracer.hpp>
 #include <stochata/engine/stepper.hpp>
+#include <stochata/engine/timetable/timetable.hpp>
 
 namespace stochata {
 
@@ -62,11 +62,19 @@ class Replicate {
   Timetable& timetable() { return timetable_; }
   const Timetable& timetable() const { return timetable_; }
 
-  /// Applies the interventions of the coming step, which `step` does unless this did. A `step` must follow.
+  /// In discrete time, applies the interventions of the coming step, which `step` does unless this did. A `step` must
+  /// follow.
   void intervene();
 
-  /// Returns roughly the cost of the step, in agents of a dense step.
-  std::uint64_t step();
+  /// Takes a step, or in continuous time the next part of one if it is long. Returns roughly the cost, in agents of a
+  /// dense step. Within a step the replicate can only go on, or be saved.
+  std::uint64_t step_or_part();
+  bool is_within_step() const { return within_step_.has_value(); }
+
+  void step() {
+    do step_or_part();
+    while (is_within_step());
+  }
 
   // The next four are for a steered experiment, between two steps.
 
@@ -82,7 +90,8 @@ class Replicate {
   /// Becomes a replicate of the same plan and options, and goes on exactly as that does.
   void duplicate(const Replicate& other);
 
-  /// All that is needed to go on, after a `report`. The parts point into `head` and into the replicate.
+  /// All that is needed to go on, after a `report` or within a step. The parts point into `head` and into the
+  /// replicate.
   std::vector<ByteSpan> save(ByteWriter& head);
   void restore(ByteSpan saved);
 
@@ -99,10 +108,21 @@ class Replicate {
   void report(Observer& observer);
 
  private:
+  /// How far a step in continuous time has come.
+  struct WithinStep {
+    double now = 0;
+    bool has_events_left = false;  ///< the last stretch was cut short, so no move is due yet
+  };
+
   void draw_first_states();
   void copy_all_but_words(const Replicate& other);
   void skip_words_to(std::uint32_t step);
-  void take_step();
+  std::uint64_t take_discrete_step();
+  /// Returns roughly the cost, in events.
+  std::uint64_t take_continuous_part();
+  /// Returns roughly the number of agents that it looked at.
+  std::uint64_t make_moves(double now);
+  void take_step(const Stretch& stretch = {});
   void note_causes();
   void draw_life_events();
   void turn_over();
@@ -114,6 +134,7 @@ class Replicate {
   const Experiment& experiment_;
   const DrawSource& source_;
   const RunShape shape_;
+  const StepClock clock_;
   std::uint64_t setup_seed_;
   std::uint64_t first_stored_;  ///< modulo their number: the stored state that replicate 0 starts from
   bool may_skip_steps_ = false;
@@ -129,6 +150,9 @@ class Replicate {
   std::uint32_t number_ = 0, step_ = 0;
   std::unique_ptr<Draws> draws_;
   ScatteredDraws* scattered_ = nullptr;
+  std::optional<WithinStep> within_step_;
+  /// By intervention. In continuous time a move's choice is addressed by this number, and not by the step.
+  std::vector<std::uint64_t> moves_made_;
   bool intervened_ = false;
   bool at_rest_ = false;  ///< no agent will ever move again
   StepResult result_;     ///< its transmissions are those since the last row

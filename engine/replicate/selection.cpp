@@ -40,7 +40,7 @@ void take_first(const ChoiceAddress& choice, std::uint32_t tier, Agent size, std
 
 /// Takes the agents that `take_first` would, by finding each candidate's place in the order.
 void take_earliest(const Plan& plan, const Move& move, const Pool& pool, const ChoiceAddress& choice,
-                   std::uint64_t wanted, AgentStates& agent_states) {
+                   std::uint64_t wanted, std::uint32_t step, AgentStates& agent_states) {
   ByteTable is_from{};
   for (std::size_t stage = 0; stage < plan.automaton.states(); ++stage)
     is_from[stage] = plan.automaton.reported[stage] == move.from ? 1 : 0;
@@ -53,7 +53,7 @@ void take_earliest(const Plan& plan, const Move& move, const Pool& pool, const C
   std::vector<std::uint32_t> ranked = places;
   std::ranges::nth_element(ranked, ranked.begin() + (wanted - 1));
   for (std::size_t i = 0; i < candidates.size(); ++i) {
-    if (places[i] <= ranked[wanted - 1]) agent_states.place(candidates[i], move.to, choice.step);
+    if (places[i] <= ranked[wanted - 1]) agent_states.place(candidates[i], move.to, step);
   }
 }
 
@@ -81,7 +81,7 @@ void place_initial_agents(const Plan& plan, std::uint64_t seed, std::uint32_t re
 }
 
 std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& portion, const ChoiceAddress& choice,
-                          AgentStates& agent_states) {
+                          std::uint32_t step, AgentStates& agent_states) {
   const std::vector<State>& reported = plan.automaton.reported;
   const auto is_free = [states = agent_states.now(), of_stage = reported.data(), from = move.from](Agent agent) {
     return of_stage[states[agent]] == from;
@@ -105,7 +105,7 @@ std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& por
   const double places_read = static_cast<double>(wanted) / static_cast<double>(available) * (pool.end - pool.first);
   if (move.choice == Move::Choice::random &&
       10.0 * static_cast<double>(available) + agent_states.in_use() / 16.0 < places_read) {
-    take_earliest(plan, move, pool, choice, wanted, agent_states);
+    take_earliest(plan, move, pool, choice, wanted, step, agent_states);
     return wanted;
   }
 
@@ -116,7 +116,7 @@ std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& por
   std::uint64_t left = wanted;
   const auto take_from = [&](std::uint32_t tier, Agent size, std::uint64_t eligible, const auto& agent_at) {
     const auto can_move = [is_eligible, agent_at](Agent offset) { return is_eligible(agent_at(offset)); };
-    const auto take = [&](Agent offset) { agent_states.place(agent_at(offset), move.to, choice.step); };
+    const auto take = [&](Agent offset) { agent_states.place(agent_at(offset), move.to, step); };
     if (eligible > left) take_first(choice, tier, size, left, can_move, take);
     for (Agent offset = 0; eligible <= left && offset < size; ++offset) {
       if (can_move(offset)) take(offset);

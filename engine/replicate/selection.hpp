@@ -11,8 +11,8 @@ namespace stochata {
 /// Expects everyone in state 0.
 void place_initial_agents(const Plan& plan, std::uint64_t seed, std::uint32_t replicate, AgentStates& agent_states);
 
-/// Moves them before the choice's step, and returns how many they are.
+/// Moves them in that step, and returns how many they are.
 std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& portion, const ChoiceAddress& choice,
-                          AgentStates& agent_states);
+                          std::uint32_t step, AgentStates& agent_states);
 
 }  // namespace stochata

@@ -11,6 +11,7 @@ void Replicate::refresh_states_at(const State* address) {
 
 std::uint64_t Replicate::move(std::span<const Agent> agents, State to) {
   std::uint64_t moved = 0;
+  agent_states_.set_time_of_placing(clock_(step_));
   for (const Agent agent : agents) {
     if (plan_.automaton.reported[agent_states_.now()[agent]] == to) continue;
     agent_states_.place(agent, to, step_);
@@ -47,6 +48,9 @@ void Replicate::copy_all_but_words(const Replicate& other) {
   reported_flows_ = other.reported_flows_;
   result_.transmissions = other.result_.transmissions;
   result_.transmission_times = other.result_.transmission_times;
+  for (std::size_t i = 0; i < moves_made_.size(); ++i) {
+    moves_made_[i] = std::max(moves_made_[i], other.moves_made_[i]);  // it must not make any of its own choices again
+  }
   timetable_.copy_from(other.timetable_);
   tracer_.copy_from(other.tracer_);
   agent_states_.copy_from(other.agent_states_);

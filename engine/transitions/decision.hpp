@@ -47,7 +47,8 @@ class StepLaw {
 
   /// Of an agent in a timed state: the probability that its duration ends in this step.
   double stay_hazard(Agent agent, State state) const {
-    return plan_.stay_hazards.in(state).of(agent, kinds_, step_ - agent_states_.stay_starts()[agent]);
+    return plan_.stay_hazards.in(state).of(agent, agent_states_.stay_kinds(),
+                                           step_ - agent_states_.stay_starts()[agent]);
   }
 
   /// The exit's force for the agent's kind, before its exposure or its age multiplies that.

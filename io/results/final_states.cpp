@@ -24,6 +24,9 @@ void for_each_array(const FinalStateLayout& layout, FinalStateOrConst& final_sta
   if (std::ranges::max(layout.timed) > 0)
     visit("final_stay", "time spent so far in a state that has a duration", final_state.stay_times);
   if (!layout.groups.empty()) visit("final_group", "position in /final_group_name", final_state.groups);
+  if (layout.has_stay_groups)
+    visit("final_stay_group", "position in /final_group_name of the group in which its stay began",
+          final_state.stay_groups);
   if (layout.has_founders)
     visit("final_founder", "the agent of the start whose attributes it has", final_state.founders);
 }
@@ -37,6 +40,7 @@ bool is_in_range(const FinalState& found, const FinalStateLayout& layout, std::u
     if (!found.stay_times.empty() && !(found.stay_times[agent] >= 0 && std::isfinite(found.stay_times[agent])))
       return false;
     if (!found.groups.empty() && found.groups[agent] >= layout.groups.size()) return false;
+    if (!found.stay_groups.empty() && found.stay_groups[agent] >= layout.groups.size()) return false;
     if (lives(agent) && (found.founders.empty() ? agent : found.founders[agent]) >= agents) return false;
   }
   return std::ranges::all_of(found.partnerships, [&](const FinalState::Partnership& each) {
@@ -57,7 +61,8 @@ FinalStateLayout final_state_layout(const Experiment& experiment) {
                           .generation = experiment.initial.generation,
                           .stages = std::vector<std::uint8_t>(automaton.states.size(), 1),
                           .timed = std::vector<std::uint8_t>(automaton.states.size()),
-                          .has_founders = !automaton.births.empty()};
+                          .has_founders = !automaton.births.empty(),
+                          .has_stay_groups = durations_follow_groups(experiment)};
   for (const Transition& transition : automaton.transitions) {
     if (transition.stages > 1) layout.stages[transition.from] = transition.stages;
     if (transition.durations) layout.timed[transition.from] = 1;
@@ -81,6 +86,7 @@ std::optional<FinalStateLayout> read_final_state_layout(const hdf5::Group& root)
                           .stages = root.dataset("state_stages", states).read<std::uint8_t>(),
                           .timed = root.dataset("state_timed", states).read<std::uint8_t>(),
                           .has_founders = root.has("final_founder"),
+                          .has_stay_groups = root.has("final_stay_group"),
                           .groups = root.has("final_group") ? root.read_labels("final_group_name") : hdf5::Names(),
                           .partnership_layers = root.texts("partnership_layers")};
   if (read_number(root.text("setup_seed"), layout.setup_seed).ec != std::errc() || layout.stages.empty() ||

@@ -21,6 +21,7 @@ struct FinalStateLayout {
   std::vector<std::uint8_t> stages;  ///< by state: their number
   std::vector<std::uint8_t> timed;   ///< by state: 1 if it has a duration
   bool has_founders = false;
+  bool has_stay_groups = false;
   hdf5::Names groups;              ///< if agents change them
   hdf5::Names partnership_layers;  ///< by the layer's place, and empty for a layer of another kind
 };

@@ -4,7 +4,8 @@
 #include <optional>
 
 #include <stochata/io/scenario/document.hpp>
-#include <stochata/models/intervention.hpp>
+#include <stochata/io/scenario/files.hpp>
+#include <stochata/models/experiment.hpp>
 
 namespace stochata {
 
@@ -12,5 +13,9 @@ namespace stochata {
 /// scenario that a results file has recorded. `agents` are those at the start, and `start` is the date of time 0.
 Intervention read_intervention_timing(const Node& table, const Automaton& automaton, std::uint64_t agents,
                                       std::optional<double> start);
+
+/// In discrete time, finds what is shorter than a step and so cannot act as it is written: an intervention, or a value
+/// of a schedule. That is an error, unless the scenario itself asks for discrete time; then it is a warning.
+void validate_times_in_steps(const Node& document, const Experiment& experiment, Remarks& remarks);
 
 }  // namespace stochata

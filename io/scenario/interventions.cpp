@@ -53,8 +53,6 @@ class InterventionReader {
   }
 
  private:
-  std::uint64_t step_at(double time) const { return first_step_from(time, experiment_.dt); }
-
   void warn(const Node& node, std::string_view problem) const {
     remarks_.warnings.push_back(fmt::format("{} is {}, {}", node.subject(), node.literal(), problem));
   }
@@ -62,13 +60,8 @@ class InterventionReader {
   Intervention read_timing(const Node& table) const {
     Intervention intervention =
         read_intervention_timing(table, experiment_.automaton, population_.roster().agents(), experiment_.start);
-    if (const Node* at = table.find("at"); at && step_at(intervention.at) >= experiment_.steps) {
-      warn(*at, fmt::format("but the run ends at time {:g}{}, so it has no effect", experiment_.horizon(),
-                            intervention.at < experiment_.horizon() ? " before another step starts" : ""));
-    }
-    if (intervention.until && step_at(*intervention.until) <= step_at(intervention.at)) {
-      table.find("until")->reject("be at least a step later than at; for a length of time use duration");
-    }
+    if (const Node* at = table.find("at"); at && has_come(experiment_.horizon(), intervention.at))
+      warn(*at, fmt::format("but the run ends at time {:g}, so it has no effect", experiment_.horizon()));
     if (intervention.repeat && !intervention.duration && !intervention.release) {
       table.find("repeat")->fail(
           "needs something that ends the intervention; add duration or release, or to repeat a move use every");

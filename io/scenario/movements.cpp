@@ -43,11 +43,13 @@ std::vector<Movement::Route> read_routes(const Node& table, const Attribute& gro
       from == to ? void(stays = true) : routes.push_back({from, to, rate});
     }
   }
-  if (stays) {
-    files.remarks().warnings.push_back(
-        fmt::format("{} has rates from a group to itself, which move nobody; the others are read as rates for a "
-                    "unit of time, and not as probabilities, so set the diagonal to 0 if that is meant",
-                    node.subject()));
+  const Node* const diagonal = table.find("diagonal");
+  if (diagonal != nullptr && diagonal->text() != "ignore") diagonal->reject(R"(be "ignore")");
+  if (stays && diagonal == nullptr) {
+    node.fail(
+        "has values from a group to itself, as a matrix of probabilities has. If the others are rates for a unit of "
+        R"(time, add diagonal = "ignore"; if they are probabilities, turn each into the rate -p ln(s) / (1 - s), where )"
+        "s is its row's probability of staying, and set the diagonal to 0");
   }
   return routes;
 }
@@ -76,7 +78,7 @@ void read_group_changes(const Node* movements, ModelSection& model, PopulationPl
 
   if (movements == nullptr) return;
   for (const Node& table : movements->one_or_many()) {
-    table.allow(with_reading_keys({"rates", "states", "weight", "name", "names", "transpose", "column"}));
+    table.allow(with_reading_keys({"rates", "states", "weight", "name", "names", "transpose", "column", "diagonal"}));
     Movement movement{.name = flow_name(table, "movement", flow_names),
                       .routes = read_routes(table, groups_for(table), parameters, files)};
     movement.states = read_states_or_all(table.find("states"), automaton);

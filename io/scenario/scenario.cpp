@@ -10,6 +10,7 @@
 #include <utility>
 
 #include <stochata/base/input_error.hpp>
+#include <stochata/io/scenario/intervention_timing.hpp>
 #include <stochata/io/scenario/kept_inputs.hpp>
 #include <stochata/io/scenario/observations.hpp>
 #include <stochata/io/scenario/outbreak_cut.hpp>
@@ -244,6 +245,7 @@ Scenario read_scenario(const std::function<std::string(Remarks&)>& read_text, co
   kept.population = planned;
   if (stored) require_start_fits(*from, *stored, experiment);
   validate_literal_rows(experiment, model, remarks);
+  if (!experiment.continuous) validate_times_in_steps(document, experiment, remarks);
   if (!section("run").find("time")) validate_step_length(experiment, model, remarks);
   scenario.resolved = write_document(document, paths);
   scenario.inputs = files.inputs();

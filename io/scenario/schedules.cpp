@@ -102,17 +102,6 @@ void validate_schedule(const Parameter& parameter, const Node& declaration, cons
         declaration.place, in_quotes(parameter.name), schedule.front().time, schedule.back().time,
         experiment.horizon()));
   }
-  if (parameter.interpolate) return;
-  for (std::size_t i = 1; i < schedule.size() && schedule[i].time < experiment.horizon(); ++i) {
-    if (schedule[i - 1].time < 0 ||
-        first_step_from(schedule[i - 1].time, experiment.dt) != first_step_from(schedule[i].time, experiment.dt))
-      continue;
-    remarks.warnings.push_back(fmt::format(
-        "{}: the parameter {} is {:g} from time {:g} to {:g}, but no step starts in that span, so the value is never "
-        "used; use a smaller run.dt",
-        declaration.place, in_quotes(parameter.name), schedule[i - 1].value, schedule[i - 1].time, schedule[i].time));
-    return;
-  }
 }
 
 }  // namespace stochata

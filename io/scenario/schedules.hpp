@@ -13,8 +13,7 @@ namespace stochata {
 std::vector<Node> read_schedule(const Node& table, std::optional<double> start, ScenarioFiles& files,
                                 Parameter& parameter);
 
-/// Warns of a file whose times miss the run, and of the first value of a schedule that no step takes, because the next
-/// point comes before a step starts.
+/// Warns of a file whose times miss the run.
 void validate_schedule(const Parameter& parameter, const Node& declaration, const Experiment& experiment,
                        Remarks& remarks);
 

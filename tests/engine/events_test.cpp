@@ -8,6 +8,7 @@
 #include <stochata/engine/replicate/replicate.hpp>
 #include <stochata/io/sources/registry.hpp>
 
+#include "engine/moments.hpp"
 #include "engine/obvious_gillespie.hpp"
 #include "engine/random_additions.hpp"
 #include "engine/random_experiment.hpp"
@@ -17,43 +18,6 @@
 
 namespace stochata {
 namespace {
-
-/// The sums of some figures over the replicates, and of their squares.
-struct Moments {
-  double replicates = 0;
-  std::vector<double> sums, squares;
-
-  /// Every count, flow and first entry, and the transmissions by source, by layer and in time.
-  void add(const Experiment& experiment, const Record& record) {
-    std::vector<double> figures(record.counts.begin(), record.counts.end());
-    figures.insert(figures.end(), record.flows.begin(), record.flows.end());
-    figures.insert(figures.end(), record.group_counts.begin(), record.group_counts.end());
-    figures.insert(figures.end(), record.entry_times.begin(), record.entry_times.end());
-    const std::size_t sources = figures.size(), layers = sources + experiment.population->slots();
-    figures.resize(layers + experiment.population->layers.size());
-    for (const Transmission& event : record.transmissions)
-      ++figures[sources + event.source], ++figures[layers + event.layer];
-    figures.push_back(std::accumulate(record.transmission_times.begin(), record.transmission_times.end(), 0.0));
-    sums.resize(figures.size()), squares.resize(figures.size());
-    for (std::size_t i = 0; i < figures.size(); ++i) sums[i] += figures[i], squares[i] += figures[i] * figures[i];
-    ++replicates;
-  }
-
-  double mean(std::size_t i) const { return sums[i] / replicates; }
-  double variance(std::size_t i) const { return std::max(0.0, squares[i] / replicates - mean(i) * mean(i)); }
-
-  /// In standard errors. If the two agree they share a variance, and the larger estimate of it is taken: a sample that
-  /// has missed a rare event would claim to have none.
-  double furthest_from(const Moments& other) const {
-    double furthest = 0;
-    for (std::size_t i = 0; i < sums.size(); ++i) {
-      const double shared = std::max(variance(i), other.variance(i));
-      const double error = std::sqrt(shared / replicates + shared / other.replicates) + 1e-6;
-      furthest = std::max(furthest, std::abs(mean(i) - other.mean(i)) / error);
-    }
-    return furthest;
-  }
-};
 
 Moments moments_of(const Plan& plan, const StepperFactory& make, std::uint32_t replicates, std::uint32_t arm) {
   const auto source = make_source("philox4x32");
@@ -182,6 +146,20 @@ TEST_CASE("Two experiments in continuous time agree until something makes them d
     changed_later += changed.agents != plain.agents ? 1 : 0;
   }
   CHECK(changed_later > 50);
+}
+
+TEST_CASE("Movements of a few agents take no draws for the many others") {
+  constexpr Agent agents = 100'000;
+  const Partition groups{.parts = 2, .ends = {agents / 2, agents}, .follows_groups = true};
+  Experiment experiment = experiment_of(2, {}, agents, {{.contacts = Mixing{groups, {1, 0, 0, 1}}}});
+  experiment.groups = std::make_shared<Partition>(groups);
+  experiment.movements = {{.states = {1}, .routes = {{0, 1, {2}}, {1, 0, {2}}}}};
+  experiment.steps = 50;
+  CHECK(draws_for_a_move(experiment, 10) < 1.2);
+  experiment.movements.push_back({.states = {0, 1}, .routes = {{0, 1, {1e-4}}, {1, 0, {1e-4}}}});
+  CHECK(draws_for_a_move(experiment, 10) < 1.2);
+  experiment.movements = {{.states = {0}, .routes = experiment.movements[0].routes}};
+  CHECK(draws_for_a_move(experiment, agents - 10) < 1.2);
 }
 
 TEST_CASE("Neither a hub, a heavy weight nor a population with nobody left to infect wastes many draws") {

@@ -36,7 +36,7 @@ class ObviousGillespie final : public Stepper {
   void restarted() override { stay_ends_.clear(); }
 
   void step(const StepInput& input, StepResult& result) override {
-    now_ = input.step * experiment_.dt;
+    now_ = input.stretch.begin;
     if (stay_ends_.empty()) {
       stay_ends_.resize(plan_.agents);
       for (Agent agent = 0; agent < plan_.agents; ++agent) begin_stay(agent);
@@ -50,7 +50,10 @@ class ObviousGillespie final : public Stepper {
     input_ = &input;
     list_contacts(input);
     result.listed = true;
-    for (const double end = (input.step + 1) * experiment_.dt;;) {
+    result.cut_short = true;
+    double end = input.stretch.end;
+    for (result.events = 0; result.events < input.stretch.most_events; ++result.events) {
+      end = input.tracer->next_due(end);
       const auto first_end = std::ranges::min_element(stay_ends_);
       const double total = list_possible(input.parameters);
       const double next = total > 0 ? now_ + std::exponential_distribution(total)(random_) : HUGE_VAL;
@@ -60,13 +63,16 @@ class ObviousGillespie final : public Stepper {
       } else if (next < end) {
         now_ = next;
       } else {
-        return;
+        now_ = end;
+        result.cut_short = false;
+        break;
       }
       const std::size_t chosen = std::discrete_distribution<std::size_t>(rates_.begin(), rates_.end())(random_);
       const bool is_move = chosen < possible_.size();
       is_move ? happen(possible_[chosen], input.step, result) : others_[chosen - possible_.size()](result);
       if (plan_.sizes_change || !is_move) list_contacts(input);
     }
+    result.reached = now_;
   }
 
  private:
@@ -194,6 +200,7 @@ class ObviousGillespie final : public Stepper {
       add_other(rate * std::ranges::count(birth.parents, state), [this, agent, cause, &birth](StepResult& result) {
         const Agent child = agent_states_.reserve_slot(agent, birth.group, now_);
         agent_states_.move_at(child, birth.to, input_->step, now_);
+        input_->tracer->note_birth(child);
         begin_stay(child);
         make_up_ties();
         ++result.life_events[cause];
@@ -205,6 +212,7 @@ class ObviousGillespie final : public Stepper {
         if (route.from != memberships().of(*experiment_.groups).part_of(agent)) continue;
         const double rate = route.rate.value(parameters) * movement.weight.value(parameters);
         add_other(rate * std::ranges::count(movement.states, state), [this, agent, cause, &route](StepResult& result) {
+          input_->tracer->note_movement(agent);
           agent_states_.regroup(agent, route.to);
           ++result.life_events[cause];
         });
@@ -260,14 +268,14 @@ class ObviousGillespie final : public Stepper {
       result.transmission_times.push_back(now_);
     }
     const Transition& transition = transition_of(exit);
-    if (exit.reported) input_->tracer->follow(event.agent, exit.transition);
+    if (exit.reported) input_->tracer->follow(event.agent, exit.transition, now_);
+    if (exit.reported && transition.replaces) input_->tracer->note_birth(event.agent);
     if (exit.reported && transition.group) agent_states_.regroup(event.agent, *transition.group);
     if (exit.to == exit.from) return;
     agent_states_.move_at(event.agent, exit.to, step, now_);
     begin_stay(event.agent);
     if (!agent_states_.is_vacant(event.agent)) return;
     agent_states_.release_slot(event.agent);
-    input_->tracer->forget(event.agent);
     make_up_ties();
   }
 
