@@ -54,8 +54,6 @@ class InterventionReader {
   }
 
  private:
-  std::uint64_t step_at(double time) const { return first_step_from(time, experiment_.dt); }
-
   void warn(const Node& node, std::string_view problem) const {
     remarks_.warnings.push_back(fmt::format("{} is {}, {}", node.subject(), node.literal(), problem));
   }
@@ -64,13 +62,9 @@ class InterventionReader {
     Intervention intervention = read_intervention_timing(table, experiment_.automaton, population_.roster().agents(),
                                                          date_of_zero(experiment_.start, experiment_.elapsed));
     const double start = time_in_run(intervention.at, experiment_.elapsed);
-    if (const Node* at = table.find("at"); at && step_at(start) >= experiment_.steps) {
-      warn(*at, fmt::format("but the run ends at time {:g}{}, so it has no effect",
-                            experiment_.elapsed + experiment_.horizon(),
-                            start < experiment_.horizon() ? " before another step starts" : ""));
-    }
-    if (intervention.until && step_at(*intervention.until) <= step_at(intervention.at)) {
-      table.find("until")->reject("be at least a step later than at; for a length of time use duration");
+    if (const Node* at = table.find("at"); at && has_come(experiment_.horizon(), start)) {
+      warn(*at, fmt::format("but the run ends at time {:g}, so it has no effect",
+                            experiment_.elapsed + experiment_.horizon()));
     }
     if (intervention.repeat && !intervention.duration && !intervention.release) {
       table.find("repeat")->fail(
@@ -147,19 +141,6 @@ std::vector<Intervention> read_interventions(const Node& section, const Experime
   std::vector<Intervention> interventions;
   for (const Node& table : section.one_or_many()) interventions.push_back(reader.read(table));
   return interventions;
-}
-
-void require_steps_fit_interventions(const Node* section, const Experiment& experiment) {
-  if (section == nullptr || experiment.continuous) return;
-  for (const Node& table : section->one_or_many()) {
-    const Node* const duration = table.find("duration");
-    if (!duration || !(table.find("set") || table.find("weights"))) continue;
-    if (duration->number() >= experiment.dt * (1 - time_margin)) continue;
-    duration->fail(
-        fmt::format("is {}, but it would hold for a whole step of {:g}; make it that long, use a smaller run.dt{}, or "
-                    R"(set run.time = "continuous")",
-                    duration->literal(), experiment.dt, rescaling_reminder(experiment)));
-  }
 }
 
 void settle_sizes_of_moves(Experiment& experiment) {

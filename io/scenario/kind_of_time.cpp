@@ -112,7 +112,7 @@ void TimeSettler::ask(const std::string& problem) const {
 }
 
 double TimeSettler::longest_step(const Experiment& experiment) const {
-  if (stated_ || needs_.whole_steps || kind_ == KindOfTime::continuous) return HUGE_VAL;
+  if (is_chosen() || kind_ == KindOfTime::continuous) return HUGE_VAL;
   const auto [timed, briefest] = briefest_duration(experiment.automaton);
   const bool tied = has_values_per_step(experiment);
   const std::string_view tie = probability_ ? "probabilities" : "temporal contacts";

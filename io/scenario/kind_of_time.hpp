@@ -26,6 +26,9 @@ class TimeSettler {
 
   KindOfTime kind() const { return kind_; }
 
+  /// Whether the kind of time was chosen outright, so that what a step does to a time is meant and need not be asked.
+  bool is_chosen() const { return stated_ != nullptr || needs_.whole_steps; }
+
   /// Gives the transitions the meaning that they have in this kind of time. Comes after their parameters are read.
   void apply(Experiment& experiment) const;
 

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include <stochata/base/input_error.hpp>
+#include <stochata/io/scenario/intervention_timing.hpp>
 #include <stochata/io/scenario/kept_inputs.hpp>
 #include <stochata/io/scenario/kind_of_time.hpp>
 #include <stochata/io/scenario/observations.hpp>
@@ -219,7 +220,7 @@ Scenario read_document(const std::string& origin, const std::vector<std::string>
   check_row_sums(experiment, model);
   if (!experiment.continuous) {
     time.apply(experiment);
-    validate_stepped_stays(experiment, model, section("run").find("time") != nullptr, remarks);
+    validate_stepped_stays(experiment, model, time.is_chosen(), remarks);
   }
   validate_seeding(experiment, document, remarks);
   validate_responses(experiment, model, remarks);
@@ -234,9 +235,9 @@ Scenario read_document(const std::string& origin, const std::vector<std::string>
   if (stored) fit_stored_start(document, *stored, experiment);
   if (division != nullptr) *division = time.division(scenario);
   if (division != nullptr && !division->empty()) return scenario;
-  require_steps_fit_interventions(document.find("interventions"), experiment);
+  if (!experiment.continuous) validate_times_in_steps(document, experiment, time.is_chosen(), remarks);
   validate_end(section("run"), experiment, remarks);
-  validate_literal_rows(experiment, model, section("run").find("time") != nullptr || options.time.whole_steps, remarks);
+  validate_literal_rows(experiment, model, time.is_chosen(), remarks);
   if (const auto statement = time.statement()) apply_override(document, *statement);
   put_seed_last(document);
   scenario.resolved = write_document(document, paths);

@@ -24,10 +24,6 @@ Initial read_initial(const Node& section, const Automaton& automaton, Roster& ro
 std::vector<Intervention> read_interventions(const Node& section, const Experiment& experiment,
                                              PopulationPlan& population, ParameterBook& parameters, Remarks& remarks);
 
-/// Once the kind of time is known: refuses an intervention that is to set something for less than a step. `section` may
-/// be null.
-void require_steps_fit_interventions(const Node* section, const Experiment& experiment);
-
 /// Reads an intervention that has the key `on`. `flow_names` are those taken, and it adds its own.
 Tracing read_tracing(const Node& table, const Automaton& automaton, PopulationPlan& population,
                      ParameterBook& parameters, FlowNames& flow_names);
