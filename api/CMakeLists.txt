@@ -1,4 +1,5 @@
 stochata_folder(api USES jobs)
+target_link_libraries(stochata_api PRIVATE ${CMAKE_DL_LIBS})
 stochata_compile_by_directory(stochata_api)
 foreach(header stochata.hpp random.hpp)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${header} ${PROJECT_BINARY_DIR}/include/api/stochata/${header} SYMBOLIC)

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <stochata/analysis/compare/file.hpp>
 #include <stochata/analysis/compare/run.hpp>
 #include <stochata/engine/ensemble/in_turn.hpp>
 #include <stochata/io/scenario/document.hpp>
@@ -122,9 +123,14 @@ std::vector<std::string> Simulation::run(const ObserverFactory& observe, unsigne
 }
 
 std::vector<std::string> Simulation::run_to_file(const std::string& path, unsigned threads) const {
+  return run_to_file(path, FileOptions{.threads = threads});
+}
+
+std::vector<std::string> Simulation::run_to_file(const std::string& path, const FileOptions& options) const {
   std::vector<std::string> warnings;
-  RunRequest request{{.scenario = description_->request, .output = path, .no_checkpoint = true}};
-  request.scenario.threads = threads;
+  RunRequest request{
+      {.scenario = description_->request, .output = path, .no_checkpoint = true, .force = options.force}};
+  request.scenario.threads = options.threads;
   perform(request, gathering(warnings));
   return warnings;
 }
@@ -139,7 +145,7 @@ Likelihood Simulation::likelihood() const { return likelihood({}); }
 
 Likelihood Simulation::likelihood(const LikelihoodOptions& options) const {
   LikelihoodRequest request{
-      {.scenario = description_->request, .seed = options.seed}, options.particles, options.output};
+      {.scenario = description_->request, .seed = options.seed}, options.particles, options.output, options.force};
   request.scenario.threads = options.threads;
   return perform(request, {});
 }
@@ -158,8 +164,11 @@ Comparison Simulation::compare(const std::vector<std::string>& sources, const Co
   Comparison found;
   Listener listener = gathering(warnings);
   listener.comparison = [&](const Comparison& comparison) { found = comparison; };
+  std::vector<std::string> inputs;
+  listener.defined = [&](const auto& /*job*/, const auto& files) { inputs = files; };
   perform(request, listener);
   found.record.warnings = std::move(warnings);
+  store_paths(found, StoredPaths(inputs, ".", "."));  // it may become a report
   return found;
 }
 

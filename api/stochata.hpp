@@ -71,6 +71,12 @@ class Simulation {
     std::optional<std::uint64_t> seed{};  ///< gives the particles other random numbers, on the same population
     std::optional<std::string> output{};  ///< a results file for the filtered trajectories
     unsigned threads = 0;                 ///< 0 means all
+    bool force = false;                   ///< lets the output replace a file that holds no results
+  };
+
+  struct FileOptions {
+    unsigned threads = 0;  ///< 0 means all
+    bool force = false;    ///< lets the output replace a file that holds no results
   };
 
   /// Only the model; `set` gives the population, the initial agents and the run.
@@ -99,6 +105,7 @@ class Simulation {
   /// Each returns the warnings for the user.
   std::vector<std::string> run(const ObserverFactory& observe, unsigned threads = 0) const;
   std::vector<std::string> run_to_file(const std::string& path, unsigned threads = 0) const;
+  std::vector<std::string> run_to_file(const std::string& path, const FileOptions& options) const;
 
   /// The replicate of that number at time 0, for the caller to step.
   LiveReplicate start(std::uint32_t replicate = 0, unsigned threads = 0) const;

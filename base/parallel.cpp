@@ -5,6 +5,7 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
+#include <pthread.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -18,6 +19,7 @@
 #include <thread>
 #include <utility>
 
+#include <stochata/base/fork_delay.hpp>
 #include <stochata/base/machine_share.hpp>
 #include <stochata/base/memory.hpp>
 
@@ -26,6 +28,22 @@ namespace {
 
 /// The size of the team that this thread works in, or 0 outside any.
 thread_local unsigned team_size = 0;
+
+/// The pieces of work that teams have under way, in all threads.
+std::atomic<int> pieces_under_way = 0;
+
+/// oneTBB cannot be used in a process that was forked during such a piece, since its lists still hold threads that the
+/// process does not have. That process works on one thread.
+bool forked_during_work = false;
+[[maybe_unused]] const int notes_forks =
+    pthread_atfork(nullptr, nullptr, [] { forked_during_work |= pieces_under_way > 0; });
+
+struct PieceUnderWay {
+  PieceUnderWay() { ++pieces_under_way; }
+  PieceUnderWay(const PieceUnderWay&) = delete;
+  PieceUnderWay& operator=(const PieceUnderWay&) = delete;
+  ~PieceUnderWay() { --pieces_under_way; }
+};
 
 /// A program that uses oneTBB itself may have confined this call with an arena or a `global_control`.
 double threads_offered() {
@@ -170,7 +188,12 @@ class WaitingThreads::Team {
 
 WaitingThreads::WaitingThreads(unsigned requested) : size_(thread_count(requested)) {}
 
-WaitingThreads::~WaitingThreads() { leave_team_of_parent(); }
+WaitingThreads::~WaitingThreads() {
+  if (!team_) return;
+  const PieceUnderWay piece;
+  leave_team_of_parent();
+  team_.reset();
+}
 
 /// A forked process has none of its parent's threads, and would wait for ever for them to end.
 void WaitingThreads::leave_team_of_parent() {
@@ -178,21 +201,27 @@ void WaitingThreads::leave_team_of_parent() {
 }
 
 void WaitingThreads::run(const std::function<void()>& work) {
-  if (size_ == team_size) return work();
+  if (size_ == team_size || forked_during_work) return work();
+  const PieceUnderWay piece;
   leave_team_of_parent();
   if (!team_) team_ = std::make_unique<Team>(size_), process_ = getpid();
   team_->execute(work);
 }
 
 unsigned thread_count(unsigned requested) {
+  if (forked_during_work) return 1;
   if (requested == 0 && team_size > 0) return team_size;
+  const ForkDelay delay;
   return static_cast<unsigned>(std::min(requested > 0 ? requested : threads_offered(), most_threads_worth_starting()));
 }
 
 void with_threads(unsigned requested, const std::function<void()>& work) { WaitingThreads(requested).run(work); }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
-  if (count == 1) return body(0);
+  if (count == 1 || forked_during_work) {
+    for (std::size_t index = 0; index < count; ++index) body(index);
+    return;
+  }
   with_threads(0, [&] {
     // By default the end of an enclosing loop cancels this one, which then returns as if it had done its work.
     tbb::task_group_context unbound(tbb::task_group_context::isolated);

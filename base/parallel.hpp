@@ -8,7 +8,8 @@
 namespace stochata {
 
 /// The threads that a request stands for: 0 means those of an enclosing `with_threads`, or else one for each core
-/// of this process's share of the machine. There are fewer if they would crowd the address space.
+/// of this process's share of the machine. There are fewer if they would crowd the address space, and only one in a
+/// process that was forked while threads were at work.
 unsigned thread_count(unsigned requested);
 
 /// Runs `work` with that many threads at the disposal of the `parallel_for` calls within it, or with as many

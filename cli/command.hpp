@@ -29,6 +29,10 @@ struct Option {
   bool takes_value() const { return !std::holds_alternative<bool*>(target); }
 };
 
+inline Option force_option(bool& force) {
+  return {"--force", &force, "Replace a file of another kind, or another job's checkpoint; never an input"};
+}
+
 struct Command {
   std::string name;
   std::string help;

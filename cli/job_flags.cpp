@@ -39,11 +39,13 @@ void JobFlags::declare_job(Command& command, JobRequest& request, bool with_verd
       command.options.end(),
       {{"--backend", &request.backend,
         "Where to take the steps: cpu, opencl for a GPU, or opencl:N for the device of that number"},
-       {"--resume", &request.resume, "Go on from the output's checkpoint, or start if there is none"},
+       force_option(request.force),
+       {"--resume", &request.resume,
+        "Refuse to start afresh if there is a checkpoint; a job resumes its own without this"},
        {"--checkpoint-every", &request.checkpoint_seconds, "Seconds between checkpoints"},
        {"--no-checkpoint", &request.no_checkpoint, "Keep no checkpoint, to save disk"},
        {"--shard", &shard, "Do only part I/N of the job, I from 0, for merge to join"},
-       {"--no-mpi", &no_mpi, "Do the whole job in this process, even under an MPI launcher"}});
+       {"--no-mpi", &no_mpi, "Do the whole job in this process, even under srun or an MPI launcher"}});
 }
 
 int JobFlags::carry_out(JobRequest& request, const std::string& label,
@@ -54,6 +56,8 @@ int JobFlags::carry_out(JobRequest& request, const std::string& label,
     if (display.fail_on) throw InputError("a shard has no verdict yet; give --fail-on to merge");
   } else if (!no_mpi && launched_with_other_ranks()) {
     return do_over_ranks(request, job, terminal.listener()) ? terminal.finish() : 0;
+  } else if (!no_mpi) {
+    require_no_sibling_tasks();
   }
   job(terminal.listener());
   return terminal.finish();

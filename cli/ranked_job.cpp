@@ -9,6 +9,7 @@
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/machine_share.hpp>
 #include <stochata/io/job_text.hpp>
+#include <stochata/jobs/checkpoint_folder.hpp>
 
 #include "cli/ranks.hpp"
 
@@ -30,19 +31,35 @@ struct PartsFolder {
     return std::ifstream(path + "/seed") >> seed ? std::optional(seed) : std::nullopt;
   }
 
-  /// Returns the spare seed.
-  std::uint64_t prepare(bool resume) const {
+  /// Returns the spare seed, which is that of any job that was begun here.
+  std::uint64_t prepare() const {
     std::error_code error;
     if (fs::create_directory(path, error); error) {
       throw InputError(fmt::format("cannot make {} for the ranks' files: {}; give -o a place that all can write to",
                                    path, error.message()));
     }
-    if (const auto kept = resume ? seed_kept() : std::nullopt) return *kept;
+    if (const auto kept = seed_kept()) return *kept;
     const std::uint64_t seed = fresh_seed();
     OutputFile file(path + "/seed");
     file.write(fmt::format("{}\n", seed));
     file.commit();
     return seed;
+  }
+
+  /// Throws InputError for work that the job would replace, or would remove with the folder: a finished shard of
+  /// another job, or much work of another number of ranks. Each rank sees to its own checkpoint.
+  void require_no_other_work(const std::string& job, std::uint32_t ranks) const {
+    for (const fs::directory_entry& entry : fs::directory_iterator(path)) {
+      const std::string name = entry.path().filename();
+      if (!name.starts_with("shard-")) continue;
+      const bool same_ranks = name.find(fmt::format("-of-{}.h5", ranks)) != name.npos;
+      const bool is_lost = name.ends_with(".h5") ? !same_ranks || job_difference(read_mark(entry.path()).job, job)
+                                                 : !same_ranks && CheckpointFolder::holds_much_work(entry.path());
+      if (!is_lost) continue;
+      throw InputError(
+          fmt::format("{} holds the work of another {}. Choose another output, or add --force to discard it",
+                      entry.path().string(), same_ranks ? "job" : "number of ranks"));
+    }
   }
 
   /// With `only_seed`, a folder that holds any work stays.
@@ -96,12 +113,13 @@ void require_same_job(Shard place, const std::string& job) {
 bool do_over_ranks(JobRequest& request, const std::function<void(const Listener&)>& job, const Listener& listener) {
   const Shard place = join_ranks();
   const bool first = place.index == 0;
-  const MergeRequest merge{.output = request.output, .report = request.report, .threads = request.scenario.threads};
+  const MergeRequest merge{
+      .output = request.output, .report = request.report, .threads = request.scenario.threads, .force = request.force};
   if (request.resume && !merge.output) throw InputError("--resume needs -o, beside which the checkpoint is kept");
   if (first) require_outputs_writable(merge.output, merge.report, {request.scenario.path});
   const std::uint64_t tag = first_ranks_value(fresh_seed());
   const PartsFolder folder{companion_path(merge.output.value_or(fmt::format("stochata-{:x}", tag)), ".parts")};
-  request.scenario.spare_seed = first_ranks_value(first ? folder.prepare(request.resume) : 0);
+  request.scenario.spare_seed = first_ranks_value(first ? folder.prepare() : 0);
   request.shard = place;
   request.rank = true;
   request.output = folder.part(place.index, place.count);
@@ -111,7 +129,8 @@ bool do_over_ranks(JobRequest& request, const std::function<void(const Listener&
   Listener own = first ? listener : Listener{.stop_flag = listener.stop_flag};
   own.run = Listener().run;
   own.defined = [&](const std::string& text, const std::vector<std::string>& inputs) {
-    if (first) require_outputs_writable(merge.output, merge.report, inputs);
+    if (first) require_outputs_replaceable(merge, inputs);
+    if (first && !merge.force) folder.require_no_other_work(text, place.count);
     require_same_job(place, fmt::format("{}\n{}", merge.report ? "--report " + *merge.report : "no --report", text));
   };
   try {

@@ -51,6 +51,18 @@ std::optional<Launch> announced_launch() {
 
 bool launched_with_other_ranks() { return announced_launch().has_value(); }
 
+void require_no_sibling_tasks() {
+  // Only srun sets this, and not sbatch, whose script is one process. Under mpirun it counts that launcher's daemons.
+  const long tasks = number_in_environment("SLURM_STEP_NUM_TASKS");
+  if (tasks < 2 || std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMI_SIZE") != nullptr) return;
+  throw InputError(fmt::format(
+      "srun started {0} tasks without MPI, so each would repeat the whole job. To share the job, use srun --mpi=pmix "
+      "or "
+      "mpirun, or give each task --shard $SLURM_PROCID/{0} and its own -o, and then merge. To run it once on several "
+      "cores, use srun --ntasks=1 --cpus-per-task={0}. If the tasks have different jobs, {1}",
+      tasks, how_to_run_alone));
+}
+
 #ifdef STOCHATA_MPI
 
 namespace {

@@ -15,6 +15,9 @@ constexpr std::string_view how_to_run_alone = "add --no-mpi to run each process 
 
 bool launched_with_other_ranks();
 
+/// Throws InputError if srun started several tasks and gave them no means to talk, so each would do the whole job.
+void require_no_sibling_tasks();
+
 /// This process's place among the ranks, with which it then shares the machine's memory and cores. Throws InputError if
 /// it cannot reach the ranks that the launcher announced.
 Shard join_ranks();

@@ -2,12 +2,23 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include <stochata/base/utf8.hpp>
+#include <stochata/io/stored_paths.hpp>
 
 namespace stochata {
 namespace {
 
 constexpr std::string_view further_inputs_heading = "further inputs:\n";
+constexpr std::string_view before_checksum = " has SHA-256 ";
+
+/// In a line that `checksum_lines` wrote, the length of the path. In any other, 0.
+std::size_t checksummed_path_length(std::string_view line) {
+  constexpr std::size_t digits = 64;
+  const std::size_t place = line.rfind(before_checksum);
+  return place != line.npos && line.size() == place + before_checksum.size() + digits ? place : 0;
+}
 
 bool only_adds_further_inputs(std::string_view longer, std::string_view shorter) {
   return longer.starts_with(shorter) && longer.substr(shorter.size()).starts_with(further_inputs_heading);
@@ -17,7 +28,7 @@ bool only_adds_further_inputs(std::string_view longer, std::string_view shorter)
 
 std::string checksum_lines(const std::vector<InputFile>& files) {
   std::string lines;
-  for (const auto& [path, sha256] : files) lines += fmt::format("{} has SHA-256 {}\n", path, sha256);
+  for (const auto& [path, sha256] : files) lines += fmt::format("{}{}{}\n", path, before_checksum, sha256);
   return lines;
 }
 
@@ -25,7 +36,33 @@ std::string further_inputs_section(const std::vector<InputFile>& files) {
   return files.empty() ? "" : std::string(further_inputs_heading) + checksum_lines(files);
 }
 
-std::optional<std::pair<std::string, std::string>> job_difference(std::string_view one, std::string_view other) {
+std::string without_folders(std::string_view job) {
+  std::vector<std::string> lines, files;
+  while (!job.empty()) {
+    const std::string& line = lines.emplace_back(job.substr(0, job.find('\n')));
+    job.remove_prefix(std::min(line.size() + 1, job.size()));
+    if (const std::size_t length = checksummed_path_length(line)) files.push_back(line.substr(0, length));
+  }
+  const StoredPaths paths(files, ".", std::nullopt);
+  for (std::string& line : lines) {
+    if (const std::size_t length = checksummed_path_length(line)) {
+      line.replace(0, length, paths.of_file(line.substr(0, length)));
+    } else {
+      line = line.starts_with("stochata ") ? paths.in_command(line) : paths.in_settings(line);
+    }
+    line += '\n';
+  }
+  // The order of the further inputs may have come from their folders.
+  if (const auto heading = std::ranges::find(lines, further_inputs_heading); heading != lines.end())
+    std::sort(heading + 1, lines.end());
+  std::string text;
+  for (const std::string& line : lines) text += line;
+  return text;
+}
+
+std::optional<std::pair<std::string, std::string>> job_difference(std::string_view one_job,
+                                                                  std::string_view other_job) {
+  const std::string one = without_folders(one_job), other = without_folders(other_job);
   if (one == other || only_adds_further_inputs(one, other) || only_adds_further_inputs(other, one)) return std::nullopt;
   return first_differing_lines(one, other);
 }

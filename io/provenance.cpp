@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 #include <memory>
 
 #include <stochata/base/input_error.hpp>
@@ -14,9 +15,20 @@ namespace stochata {
 
 std::vector<std::string> Provenance::files() const {
   std::vector<std::string> paths;
-  if (!scenario_file.empty()) paths.push_back(scenario_file);
-  for (const InputFile& input : inputs) paths.push_back(input.path);
+  const auto add = [&](const std::string& path) {
+    paths.push_back((std::filesystem::path(folder) / path).lexically_normal());
+  };
+  if (!scenario_file.empty()) add(scenario_file);
+  for (const InputFile& input : inputs) add(input.path);
   return paths;
+}
+
+Provenance Provenance::stored_in(const std::string& place) const {
+  const StoredPaths paths = paths_for(place);
+  Provenance stored{title,  seed, paths.in_settings(rng), paths.in_settings(scenario), paths.of_file(scenario_file),
+                    inputs, place};
+  for (InputFile& input : stored.inputs) input.path = paths.of_file(input.path);
+  return stored;
 }
 
 InputFile checksummed(const std::string& path) {
@@ -59,6 +71,7 @@ void write_provenance(const hdf5::Group& root, const Provenance& provenance) {
 Provenance read_provenance(const hdf5::Group& root) {
   Provenance provenance{root.text("title"), root.text("seed"), root.text("rng"), root.text("scenario"),
                         root.text("scenario_file")};
+  provenance.folder = folder_of(root.path());
   const hdf5::Names paths = root.texts("input_files"), checksums = root.texts("input_sha256");
   if (paths.size() != checksums.size()) root.damaged("its input files and their checksums do not match");
   for (std::size_t i = 0; i < paths.size(); ++i) provenance.inputs.push_back({paths[i], checksums[i]});
@@ -75,11 +88,18 @@ void write_stream_versions(const hdf5::Group& root, const StreamVersions& versio
   root.set_integers("stream_versions", {versions.begin(), versions.end()});
 }
 
-std::vector<std::string> files_behind(const std::string& path) {
-  const hdf5::Group root = hdf5::open(path);
-  std::vector<std::string> paths = root.texts("input_files");
-  for (const std::string& scenario : root.texts("scenario_file")) paths.push_back(scenario);
+std::vector<std::string> files_behind(const std::string& path, const std::string& output) {
+  namespace fs = std::filesystem;
+  const Provenance provenance = read_provenance(hdf5::open(path));
+  std::vector<std::string> paths = provenance.files();
   paths.push_back(path);
+  for (const InputFile& input : provenance.inputs) {
+    std::error_code error;
+    if (fs::path(input.path).filename() == fs::path(output).filename() && fs::is_regular_file(output, error) &&
+        checksummed(output).sha256 == input.sha256) {
+      paths.push_back(output);
+    }
+  }
   return paths;
 }
 

@@ -59,7 +59,9 @@ ShardMark read_mark(const std::string& path) {
 }
 
 std::vector<std::string> ordered_shards(const std::vector<std::string>& paths) {
-  const auto job_in = [](const ShardMark& mark) { return fmt::format("{} shards\n{}", mark.shard.count, mark.job); };
+  const auto job_in = [](const ShardMark& mark) {
+    return fmt::format("{} shards\n{}", mark.shard.count, without_folders(mark.job));
+  };
   const ShardMark first = read_mark(paths.at(0));
   // The shards are held to the one that says most of the job, since older ones leave some inputs out.
   std::string fullest_job = job_in(first), fullest_path = paths[0];

@@ -16,6 +16,7 @@
 #include <filesystem>
 #include <fstream>
 #include <memory>
+#include <utility>
 
 #include <stochata/base/utf8.hpp>
 #include <stochata/io/job_text.hpp>
@@ -37,8 +38,13 @@ static_assert(std::has_unique_object_representations_v<BatchHeader>);
 
 std::uint32_t checksum_of(const BatchHeader& header, ByteSpan batch) {
   const ByteSpan rest = std::as_bytes(std::span(&header, 1)).subspan(sizeof header.checksum);
-  return libdeflate_crc32(libdeflate_crc32(0, rest.data(), rest.size()), batch.data(), batch.size());
+  const std::uint32_t of_header = libdeflate_crc32(0, rest.data(), rest.size());
+  // A null pointer would restart the checksum.
+  return batch.empty() ? of_header : libdeflate_crc32(of_header, batch.data(), batch.size());
 }
+
+/// Each write to the log begins with an empty batch under this key. Its `end` is the milliseconds that the job has run.
+constexpr Checkpoint::Key clock_key{UINT32_MAX, UINT32_MAX};
 
 /// The first line of the file `job`.
 std::string heading(const KeptJob& job) {
@@ -62,29 +68,54 @@ std::optional<Bytes> contents_of(const std::string& path) {
 
 CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options)), job_{.text = options_.job} {
   require_usable();
-  if (!options_.resume) return;
-  const auto job = job_in(options_.path);
+  const auto job = job_in(options_.path, options_.force);
   if (!job) return;
-  if (const auto lines = job_difference(job->text, options_.job)) {
-    throw InputError(
-        fmt::format("{} is the checkpoint of another job: it has \"{}\" where this run has \"{}\". Run without "
-                    "--resume to start afresh",
-                    options_.path, lines->first, lines->second));
+  const auto lines = job_difference(job->text, options_.job);
+  if (!lines && (options_.resume || !options_.reads_pipe)) {
+    if (!lock()) {
+      if (options_.resume) throw InputError(fmt::format("{} is in use by a run that is still going", options_.path));
+      return;
+    }
+    index_log();
+    if (job->began_under != stream_version) migrate(*job);
+    resumed_ = true;
+    return;
   }
-  if (!lock()) throw InputError(fmt::format("{} is in use by a run that is still going", options_.path));
-  index_log();
-  if (job->began_under != stream_version) migrate(*job);
-  resumed_ = true;
+  replaces_earlier_ = options_.force || (!options_.resume && may_replace());
+  if (replaces_earlier_) return;
+  if (!lines) {
+    throw InputError(fmt::format(
+        "{} holds work on words from a pipe. Add --resume if the pipe gives the same words again, or --force to start "
+        "afresh",
+        options_.path));
+  }
+  throw InputError(fmt::format(
+      "{} is the checkpoint of another job: it has \"{}\" where this run has \"{}\". Choose another output, "
+      "or add --force to discard that work",
+      options_.path, lines->first, lines->second));
 }
 
-CheckpointFolder::~CheckpointFolder() {
-  if (log_ >= 0) close(log_);
+CheckpointFolder::~CheckpointFolder() { unlock(); }
+
+bool CheckpointFolder::holds_much_work(const std::string& path) {
+  constexpr std::chrono::milliseconds much = std::chrono::minutes(1);
+  if (access((path + "/job").c_str(), F_OK) != 0) return false;
+  std::ifstream log(path + "/log", std::ios::binary);
+  bool is_timed = false;
+  for (BatchHeader header{}; log.read(reinterpret_cast<char*>(&header), sizeof header);) {
+    const bool is_clock = header.key == clock_key && header.checksum == checksum_of(header, {});
+    if (is_clock ? std::chrono::milliseconds(header.end) >= much : !is_timed) return true;
+    is_timed = true;
+    log.seekg(static_cast<std::streamoff>(std::min<std::uint64_t>(header.size, INT64_MAX)), std::ios::cur);
+  }
+  return false;
 }
 
-std::optional<KeptJob> CheckpointFolder::job_in(const std::string& path) {
+std::optional<KeptJob> CheckpointFolder::job_in(const std::string& path, bool force) {
   const auto text = contents_of<std::string>(path + "/job");
-  if (!text && access((path + "/job").c_str(), F_OK) != 0) return std::nullopt;
-  if (!text) throw InputError(fmt::format("cannot read {}/job; make it readable, or run without --resume", path));
+  if (!text && (force || access((path + "/job").c_str(), F_OK) != 0)) return std::nullopt;
+  if (!text)
+    throw InputError(fmt::format("cannot read {}/job; make it readable, or add --force to start afresh", path));
   KeptJob job{.stream = 0};
   const int numbers =
       std::sscanf(text->c_str(), "stochata-checkpoint %*d stream %d after %" SCNu64 " bytes of stream %d", &job.stream,
@@ -92,9 +123,10 @@ std::optional<KeptJob> CheckpointFolder::job_in(const std::string& path) {
   if (numbers < 3) job = {.stream = job.stream, .began_under = job.stream};
   if (!text->starts_with(heading(job)) || job.began_under < 1 ||
       std::max(job.began_under, job.stream) > stream_version) {
+    if (force) return std::nullopt;
     throw InputError(fmt::format(
         "{} begins \"{}\", but this version resumes only format {} with streams up to {}; use the version that wrote "
-        "it, or run without --resume",
+        "it, or add --force to start afresh",
         path + "/job", printable(text->substr(0, std::min<std::size_t>(text->find('\n'), 60))),
         checkpoint_format_version, stream_version));
   }
@@ -122,16 +154,23 @@ bool CheckpointFolder::lock() {
   log_ = open(file("log").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
   if (log_ < 0) fail(errno);
   if (flock(log_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return true;
-  close(log_);
-  log_ = -1;
+  unlock();
   return false;
+}
+
+/// Closing alone would leave the lock with any process that was forked meanwhile.
+void CheckpointFolder::unlock() {
+  if (log_ < 0) return;
+  flock(log_, LOCK_UN);
+  close(std::exchange(log_, -1));
 }
 
 bool CheckpointFolder::claim() {
   if (log_ >= 0 || given_up_) return !given_up_;
   if (mkdir(options_.path.c_str(), 0777) != 0 && errno != EEXIST) fail(errno);
-  given_up_ = !lock();
+  given_up_ = !lock() || !may_replace();
   if (given_up_) {
+    unlock();
     if (options_.warn)
       options_.warn(fmt::format("another run is using {}, so this one keeps no checkpoint", options_.path));
     return false;
@@ -176,11 +215,14 @@ bool CheckpointFolder::remove_states() const {
 
 void CheckpointFolder::discard() {
   const std::lock_guard guard(mutex_);
-  if (log_ < 0 && (contents_of<std::string>(file("job")) != heading(job_) + job_.text || !lock())) return;
+  if (log_ < 0) {
+    const auto job = contents_of<std::string>(file("job"));
+    if (!job || !lock()) return;
+    if (job != heading(job_) + job_.text && !may_replace()) return unlock();
+  }
   remove_contents();
   unlink(file("log").c_str());
-  close(log_);
-  log_ = -1;
+  unlock();
   given_up_ = true;
   rmdir(options_.path.c_str());
 }
@@ -200,7 +242,11 @@ void CheckpointFolder::index_log() {
     if (header.size > length - offset) break;
     batch.resize(header.size);
     if (!read_log(offset, batch) || header.checksum != checksum_of(header, batch)) break;
-    kept_[header.key].push_back({offset, header.size, header.end});
+    if (header.key == clock_key) {
+      earlier_work_ = std::chrono::milliseconds(header.end);
+    } else {
+      kept_[header.key].push_back({offset, header.size, header.end});
+    }
     log_size_ = offset + header.size;
   }
   if (ftruncate(log_, log_size_) != 0) fail(errno);
@@ -261,8 +307,14 @@ void CheckpointFolder::add_entries(const Key& key, std::uint64_t end, ByteSpan b
 }
 
 void CheckpointFolder::write_pending() {
-  if (const int error = claim() ? write_at(log_, log_size_, pending_) : 0) fail(error);
-  log_size_ += pending_.size();
+  if (claim()) {
+    const auto work = earlier_work_ + (std::chrono::steady_clock::now() - start_);
+    BatchHeader clock{0, clock_key, static_cast<std::uint64_t>(work / std::chrono::milliseconds(1)), 0};
+    clock.checksum = checksum_of(clock, {});
+    if (const int error = write_at(log_, log_size_, std::as_bytes(std::span(&clock, 1)))) fail(error);
+    if (const int error = write_at(log_, log_size_ + sizeof clock, pending_)) fail(error);
+    log_size_ += sizeof clock + pending_.size();
+  }
   pending_.clear();
 }
 
@@ -302,7 +354,7 @@ std::uint64_t CheckpointFolder::round() {
 
 void CheckpointFolder::fail(int error) const {
   throw std::runtime_error(
-      fmt::format("cannot use the checkpoint {}: {}. Once that is put right, --resume goes on from what it holds; "
+      fmt::format("cannot use the checkpoint {}: {}. Once that is put right, the job goes on from what it holds; "
                   "--no-checkpoint does without it",
                   options_.path, std::strerror(error)));
 }

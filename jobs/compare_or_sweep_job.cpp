@@ -62,8 +62,11 @@ void CompareOrSweepJob::set_replicates(std::uint32_t replicates) {
 }
 
 void CompareOrSweepJob::size_by(const std::function<PilotAdvice()>& pilot) {
-  // Under today's streams the pilot would not ask again for what it did when an earlier release began the job.
-  if (const auto kept = kept_job(); kept && kept->began_under != stream_version) {
+  require_outputs_replaceable(request_, provenance.files());
+  // Under today's streams the pilot would not ask again for what it did when an earlier release began the job. If
+  // that was another job, this one is refused, unless it is forced.
+  if (const auto kept = kept_job();
+      kept && kept->began_under != stream_version && (request_.resume || !request_.force)) {
     if (const std::size_t flag = kept->text.rfind(replicates_flag); flag != std::string::npos) {
       return set_replicates(std::strtoul(kept->text.c_str() + flag + replicates_flag.size(), nullptr, 10));
     }
@@ -104,8 +107,12 @@ std::string CompareOrSweepJob::command(const std::string& name, const std::vecto
 CompareOrSweepOutputs CompareOrSweepJob::open_outputs(const std::string& format, int version,
                                                       const std::string& shard_format, double samples) const {
   if (request_.output && !request_.shard) require_room(*request_.output, samples * sizeof(double));
-  return {request_.output, request_.report, request_.shard ? shard_format : format,
-          request_.shard ? shard_format_version : version, provenance.files()};
+  return {request_.output,
+          request_.report,
+          request_.shard ? shard_format : format,
+          request_.shard ? shard_format_version : version,
+          provenance.files(),
+          place_of_outputs()};
 }
 
 }  // namespace stochata

@@ -37,9 +37,9 @@ class CompareOrSweepJob : public Job {
 
   template <class... Parts>
   void write_own_shard(hdf5::Writer& file, Parts&&... parts) const {
-    write_provenance(file.root(), provenance);
+    write_provenance(file.root(), provenance.stored_in(place_of_outputs()));
     mark(file.root());
-    write_shard(file.root(), std::forward<Parts>(parts)...);
+    write_shard(file.root(), provenance.paths_for(place_of_outputs()), std::forward<Parts>(parts)...);
     file.commit();
   }
 

@@ -15,8 +15,10 @@ namespace stochata {
 /// The files that a comparison or a sweep writes, opened before its long work.
 class CompareOrSweepOutputs {
  public:
+  /// The paths that they store start in the folder `place`.
   CompareOrSweepOutputs(const std::optional<std::string>& output, const std::optional<std::string>& report,
-                        const std::string& format, int version, const std::vector<std::string>& keep) {
+                        const std::string& format, int version, const std::vector<std::string>& keep, std::string place)
+      : place_(std::move(place)) {
     require_outputs_writable(output, report, keep);
     if (output) results.emplace(*output, format, version, keep);
     if (report) report_.emplace(*report, keep);
@@ -27,13 +29,16 @@ class CompareOrSweepOutputs {
   template <class Result>
   void save_and_show(const Provenance& provenance, const StreamVersions& streams, const Result& result,
                      const std::function<void(const Result&)>& show) {
+    if (!results && !report_) return show(result);
     try {
+      Result stored = result;
+      store_paths(stored, provenance.paths_for(place_));
       std::vector<OutputFile*> pages;
       if (results) {
-        write_findings(results->root(), provenance, result);
+        write_findings(results->root(), provenance.stored_in(place_), stored);
         write_stream_versions(results->root(), streams);
       }
-      if (report_) pages.emplace_back(&*report_)->write(make_report(result).html);
+      if (report_) pages.emplace_back(&*report_)->write(make_report(stored).html);
       results ? results->commit(pages) : OutputFile::commit_together(pages);
     } catch (const std::exception&) {
       show(result);
@@ -45,6 +50,7 @@ class CompareOrSweepOutputs {
   std::optional<hdf5::Writer> results;
 
  private:
+  std::string place_;
   std::optional<OutputFile> report_;
 };
 

@@ -54,7 +54,12 @@ Job::Job(const JobRequest& request, const Listener& listener)
 }
 
 std::optional<KeptJob> Job::kept_job() const {
-  return request_.resume ? CheckpointFolder::job_in(checkpoint_path()) : std::nullopt;
+  return keeps_checkpoint() ? CheckpointFolder::job_in(checkpoint_path(), request_.force) : std::nullopt;
+}
+
+std::string Job::place_of_outputs() const {
+  const std::optional<std::string>& file = request_.output ? request_.output : request_.report;
+  return request_.paths_start_in.value_or(file ? folder_of(*file) : ".");
 }
 
 Scenario Job::load(const std::vector<std::string>& more) {
@@ -89,7 +94,7 @@ bool Job::define(const Definition& definition, Provenance& provenance) {
     further.push_back(words);
     record({full_path(words.path), words.sha256});
   }
-  require_outputs_writable(request_.output, request_.report, provenance.files());
+  require_outputs_replaceable(request_, provenance.files());
 
   Shard& shard = mark_.shard = request_.shard.value_or(Shard());
   if (shard.count > definition.total && !request_.rank) {
@@ -98,10 +103,10 @@ bool Job::define(const Definition& definition, Provenance& provenance) {
   }
   shard.count = std::min<std::uint64_t>(shard.count, definition.total);
   const std::string part = request_.shard ? fmt::format("shard {}/{}\n", shard.index, shard.count) : "";
-  mark_.job = text + further_inputs_section(further);
-  checkpoint_job_ = text + part + further_inputs_section(further);
+  mark_.job = without_folders(text + further_inputs_section(further));
+  checkpoint_job_ = without_folders(text + part + further_inputs_section(further));
   listener_.defined(mark_.job, provenance.files());
-  return shard.index < shard.count && !(request_.rank && request_.resume && already_written());
+  return shard.index < shard.count && !(request_.rank && already_written());
 }
 
 /// Returns the files of words that the sources read. A job that writes no file is spared their checksums.
@@ -116,6 +121,7 @@ std::vector<InputFile> Job::validate_sources(const std::vector<std::string>& sou
       if (request_.shard) {
         throw InputError(fmt::format("{} is a pipe, which processes cannot share; save its words to a file", source));
       }
+      reads_pipe_ = true;
       if (ensembles > 1) shared_pipe_ = source;
     } else if (request_.output || request_.report) {
       files.push_back(checksummed(*path));
@@ -138,17 +144,20 @@ Checkpoint* Job::open_checkpoint() {
       CheckpointFolder::Options{.path = checkpoint_path(),
                                 .job = checkpoint_job_,
                                 .resume = request_.resume,
+                                .force = request_.force,
+                                .reads_pipe = reads_pipe_,
                                 .interval_seconds = request_.checkpoint_seconds,
                                 .stop = listener_.stop_flag(),
                                 .warn = [this](const std::string& warning) { listener_.warn({warning}); }});
   // An ensemble that is already done reads no words, so the next would take the ones that it had.
   if (checkpoint_->resumed() && shared_pipe_) {
-    throw InputError(
-        fmt::format("{} is a pipe that feeds several ensembles in turn, so this job cannot resume; run it without "
-                    "--resume, or save the words to a file",
-                    *shared_pipe_));
+    throw InputError(fmt::format(
+        "{} is a pipe that feeds several ensembles in turn, so this job cannot resume; start it afresh with "
+        "--force in place of --resume, or save the words to a file",
+        *shared_pipe_));
   }
   if (checkpoint_->resumed()) listener_.note("Going on from " + checkpoint_path());
+  if (checkpoint_->replaces_earlier()) listener_.note("Starting afresh, in place of the job in " + checkpoint_path());
   if (checkpoint_->began_under() != stream_version) {
     listener_.note(fmt::format(
         "It was begun under stream version {}. Replicates that were finished then are kept, and the others are run "

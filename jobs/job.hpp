@@ -27,19 +27,23 @@ class Job {
   /// Throws InputError if the request contradicts itself, its outputs cannot be written, or its backend cannot be used.
   Job(const JobRequest& request, const Listener& listener);
 
-  /// When resuming a scenario that names no seed, it takes the checkpoint's.
+  /// A scenario that names no seed takes the checkpoint's, if there is one.
   Scenario load(const std::vector<std::string>& more = {});
 
   /// The scenario's request, which after `load` gives the same seed at every reading, even if that seed was fresh.
   const ScenarioRequest& pinned() const { return pinned_; }
 
   /// Says what the job is, and adds all that it reads to the inputs of `provenance`. Returns whether this process has
-  /// any of it to do. Throws InputError if an output is one of those files, or the job cannot be cut as asked.
+  /// any of it to do. Throws InputError if an output is one of those files or would replace a file of
+  /// another kind, or if the job cannot be cut as asked.
   bool define(const Definition& definition, Provenance& provenance);
 
   const Backend& backend() const { return backend_; }
   Shard shard() const { return mark_.shard; }
   bool keeps_checkpoint() const { return request_.output && !request_.no_checkpoint; }
+
+  /// The folder in which the paths that the outputs store start.
+  std::string place_of_outputs() const;
 
   /// Null if the job keeps none.
   Checkpoint* open_checkpoint();
@@ -54,7 +58,7 @@ class Job {
   void finish();
 
  protected:
-  /// That of the checkpoint, if there is one and the job is to resume.
+  /// That of the checkpoint, if there is one and the job keeps one.
   std::optional<KeptJob> kept_job() const;
 
  private:
@@ -67,7 +71,8 @@ class Job {
   ScenarioRequest pinned_;
   Backend backend_;
   ShardMark mark_;
-  std::string checkpoint_job_;              ///< the job's text, with the shard's number
+  std::string checkpoint_job_;  ///< the job's text, with the shard's number
+  bool reads_pipe_ = false;
   std::optional<std::string> shared_pipe_;  ///< from which several ensembles take words in turn
   std::unique_ptr<CheckpointFolder> checkpoint_;
 };

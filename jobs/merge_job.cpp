@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <filesystem>
+
 #include <stochata/base/input_error.hpp>
 #include <stochata/jobs/compare_or_sweep_outputs.hpp>
 #include <stochata/jobs/requests.hpp>
@@ -12,12 +15,27 @@ StreamVersions stream_versions_of(const std::vector<std::string>& paths) {
   return versions;
 }
 
-void merge_runs(const MergeRequest& request, const std::vector<std::string>& paths,
-                const std::vector<std::string>& keep, const Listener& listener) {
+/// Shards are often gathered from where they ran. If their paths no longer lead to the job's files, but do from the
+/// folder `place` or from the working folder, they are taken to start there.
+Provenance provenance_of_shard(const hdf5::Group& shard, const std::string& place) {
+  const Provenance recorded = read_provenance(shard);
+  Provenance moved = recorded;
+  for (const std::string& folder : {recorded.folder, place, std::string(".")}) {
+    moved.folder = folder;
+    std::error_code error;
+    if (std::ranges::all_of(moved.files(),
+                            [&](const std::string& file) { return std::filesystem::exists(file, error); }))
+      return moved;
+  }
+  return recorded;
+}
+
+void merge_runs(const MergeRequest& request, const std::vector<std::string>& paths, const Provenance& provenance,
+                const Listener& listener) {
   if (!request.output) throw InputError("the shards of a run are joined into a file; name it with -o");
   if (request.report) throw InputError("--report is for comparisons and sweeps; run `stochata report` on the output");
-  require_writable(*request.output, keep);
   RunLayout layout = layout_of(read_results(paths[0]));
+  layout.folder = provenance.folder;
   const Results last = read_results(paths.back());
   layout.replicates = last.first_replicate + last.replicates;
   if (layout.first_replicate != 0 || layout.replicates > UINT32_MAX)
@@ -32,13 +50,12 @@ void merge_runs(const MergeRequest& request, const std::vector<std::string>& pat
 }
 
 Comparison merged_comparison(const MergeRequest& request, const std::vector<std::string>& paths,
-                             const Listener& listener) {
+                             const Provenance& recorded, const Listener& listener) {
   MeasuredComparison measured = join_comparison_shards(paths);
   const std::string& reference = measured.arms[0].rng;
   const Scenario scenario = is_exact(reference) || reference == continuous_reference
-                                ? parse_scenario(measured.record.scenario, paths[0])
+                                ? parse_scenario(recorded.stored_in(".").scenario, "the scenario of the shards")
                                 : Scenario();
-  const Provenance recorded = read_provenance(hdf5::open(paths[0]));
   for (const InputFile& input : scenario.inputs) {
     if (std::ranges::count(recorded.inputs, input.sha256, &InputFile::sha256) == 0) {
       throw InputError(input.path + " has changed since the shards ran, and the " +
@@ -54,20 +71,24 @@ Comparison merged_comparison(const MergeRequest& request, const std::vector<std:
 void perform(const MergeRequest& request, const Listener& listener) {
   const std::vector<std::string> paths = ordered_shards(request.shards);
   const hdf5::Group first = hdf5::open(paths[0]);
-  const Provenance provenance = read_provenance(first);
+  const std::optional<std::string>& file = request.output ? request.output : request.report;
+  const std::string place = file ? folder_of(*file) : ".";
+  const Provenance provenance = provenance_of_shard(first, place);
   std::vector<std::string> keep = provenance.files();
   keep.insert(keep.end(), paths.begin(), paths.end());
+  require_outputs_replaceable(request, keep);
   if (const std::string format = first.text("format"); format == comparison_shard_format) {
-    CompareOrSweepOutputs outputs(request.output, request.report, comparison_format, comparison_format_version, keep);
-    outputs.save_and_show(provenance, stream_versions_of(paths), merged_comparison(request, paths, listener),
-                          listener.comparison);
+    CompareOrSweepOutputs outputs(request.output, request.report, comparison_format, comparison_format_version, keep,
+                                  place);
+    outputs.save_and_show(provenance, stream_versions_of(paths),
+                          merged_comparison(request, paths, provenance, listener), listener.comparison);
   } else if (format == sweep_shard_format) {
-    CompareOrSweepOutputs outputs(request.output, request.report, sweep_format, sweep_format_version, keep);
+    CompareOrSweepOutputs outputs(request.output, request.report, sweep_format, sweep_format_version, keep, place);
     const Sweep sweep = join_sweep_shards(paths);
     if (request.output) require_storable(sweep.axes);
     outputs.save_and_show(provenance, stream_versions_of(paths), sweep, listener.sweep);
   } else {
-    merge_runs(request, paths, keep, listener);
+    merge_runs(request, paths, provenance, listener);
   }
 }
 

@@ -15,6 +15,7 @@
 #include <stochata/analysis/predict/prediction.hpp>
 #include <stochata/analysis/sweep/sweep.hpp>
 #include <stochata/engine/live/live_replicate.hpp>
+#include <stochata/io/earlier_file.hpp>
 #include <stochata/io/results/results.hpp>
 #include <stochata/io/shard.hpp>
 
@@ -75,14 +76,20 @@ struct JobRequest {
   std::optional<std::string> output, report;
   std::string backend = "cpu";  ///< see `open_backend`
 
+  /// A job goes on from its own checkpoint unasked. With `resume` it refuses to start afresh over any other.
   bool resume = false, no_checkpoint = false;
   double checkpoint_seconds = 60;
 
   std::optional<Shard> shard;
 
-  /// The shard is one of an MPI job's. It then does nothing if there is too little work to go round, or if it resumes
-  /// and its file is already there.
+  /// The shard is one of an MPI job's. It then does nothing if there is too little work to go round, or if its file is
+  /// already there.
   bool rank = false;
+
+  bool force = false;  ///< replaces files of other kinds (see io/earlier_file.hpp), and another job's checkpoint
+
+  /// The folder in which the paths that the outputs store are to start, if the output is only a temporary file.
+  std::optional<std::string> paths_start_in{};
 };
 
 struct RunRequest : JobRequest {
@@ -135,17 +142,27 @@ struct SimulationRequest : EvaluationRequest {};
 struct LikelihoodRequest : EvaluationRequest {
   std::uint64_t particles = 1000;
   std::optional<std::string> output;  ///< for the filtered trajectories. It is not written if something is unexplained
+  bool force = false;                 ///< see JobRequest
 };
 
 struct MergeRequest {
   std::vector<std::string> shards;
   std::optional<std::string> output, report;
   std::uint64_t threads = 0;
+  bool force = false;  ///< see JobRequest
 };
 
 /// Throws InputError if either cannot be written or is one of `keep`, or if they are the same file.
 void require_outputs_writable(const std::optional<std::string>& output, const std::optional<std::string>& report,
                               const std::vector<std::string>& keep);
+
+/// Also throws it, unless the request has `force`, if either would replace a file of another kind.
+template <class Request>
+void require_outputs_replaceable(const Request& request, const std::vector<std::string>& keep) {
+  require_outputs_writable(request.output, request.report, keep);
+  if (request.output && !request.force) require_replaceable_by_results(*request.output);
+  if (request.report && !request.force) require_replaceable_by_report(*request.report);
+}
 
 /// All throw InputError for a bad request, before any long work. A run needs an output.
 void perform(const RunRequest& request, const Listener& listener);

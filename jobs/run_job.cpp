@@ -34,7 +34,7 @@ void perform(const RunRequest& request, const Listener& listener) {
   if (!job.keeps_checkpoint()) use.checkpoint = 0;
   listener.warn(validate_disk(output, use));
 
-  ResultsWriter writer(output, layout);
+  ResultsWriter writer(output, layout, job.place_of_outputs());
   run_ensemble(scenario.experiment, *source,
                {.replicates = static_cast<std::uint32_t>(layout.replicates),
                 .first_replicate = static_cast<std::uint32_t>(layout.first_replicate),

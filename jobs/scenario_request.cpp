@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <stochata/base/escaping.hpp>
+#include <stochata/base/fork_delay.hpp>
 #include <stochata/io/scenario/kept_inputs.hpp>
 #include <stochata/io/sources/registry.hpp>
 #include <stochata/jobs/requests.hpp>
@@ -18,6 +19,8 @@ Scenario ScenarioRequest::read(const std::vector<std::string>& more) const {
   if (replicates) overrides.push_back(fmt::format("run.replicates={}", *replicates));
   overrides.insert(overrides.end(), more.begin(), more.end());
   const ReadingOptions options{spare_seed, steered, kept.get()};
+  std::optional<ForkDelay> delay;
+  if (kept) delay.emplace();  // the reading locks what is kept
   return text ? parse_scenario(*text, path, overrides, options) : load_scenario(path, overrides, options);
 }
 

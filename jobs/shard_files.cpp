@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <stochata/analysis/sweep/file.hpp>
 #include <stochata/jobs/shard_codec.hpp>
 
 namespace stochata {
@@ -30,31 +31,41 @@ bool same_shape(const Measurements& part, const Measurements& first) {
 
 }  // namespace
 
-void write_shard(const hdf5::Group& root, MeasuredComparison measured) {
+void write_shard(const hdf5::Group& root, const StoredPaths& paths, MeasuredComparison measured) {
+  store_paths(measured.record, paths);
+  for (MeasuredArm& arm : measured.arms) {
+    for (std::string* text : {&arm.label, &arm.rng}) *text = paths.in_prose(*text);
+  }
   write_part(root, encode_part(std::move(measured)));
 }
 
-void write_shard(const hdf5::Group& root, Sweep sweep, const Grid& grid) {
-  write_part(root, encode_part(SweepPart{grid.values(), std::move(sweep)}));
+void write_shard(const hdf5::Group& root, const StoredPaths& paths, Sweep sweep, const Grid& grid) {
+  store_paths(sweep, paths);
+  std::vector<SweepAxis> axes = grid.values();
+  for (SweepAxis& axis : axes) {
+    for (std::string& value : axis.values) value = paths.in_prose(value);
+  }
+  write_part(root, encode_part(SweepPart{std::move(axes), std::move(sweep)}));
 }
 
 MeasuredComparison join_comparison_shards(const std::vector<std::string>& paths) {
-  MeasuredComparison part;
+  MeasuredComparison whole;
   std::vector<std::vector<Measurements>> by_arm;
   for (const std::string& path : paths) {
     const hdf5::Group root = hdf5::open(path, comparison_shard_format, shard_format_version);
-    part = read_part(root, decode_comparison_part);
+    MeasuredComparison part = read_part(root, decode_comparison_part);
     if (by_arm.empty()) by_arm.resize(part.arms.size());
     if (part.arms.size() != by_arm.size()) root.damaged("its arms are not those of its job");
     for (std::size_t arm = 0; arm < by_arm.size(); ++arm) {
       by_arm[arm].push_back(std::move(part.arms[arm].measurements));
       if (!same_shape(by_arm[arm].back(), by_arm[arm][0])) root.damaged("its outcomes are not those of its job");
     }
+    if (whole.arms.empty()) whole = std::move(part);
   }
   for (std::size_t arm = 0; arm < by_arm.size(); ++arm) {
-    part.arms[arm].measurements = joined(std::exchange(by_arm[arm], {}));
+    whole.arms[arm].measurements = joined(std::exchange(by_arm[arm], {}));
   }
-  return part;
+  return whole;
 }
 
 Sweep join_sweep_shards(const std::vector<std::string>& paths) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <stochata/analysis/sweep/run.hpp>
+#include <stochata/io/stored_paths.hpp>
 
 namespace stochata {
 
@@ -13,10 +14,10 @@ inline const std::string comparison_shard_format = "stochata-comparison-shard",
                          sweep_shard_format = "stochata-sweep-shard";
 constexpr int shard_format_version = 1;
 
-void write_shard(const hdf5::Group& root, MeasuredComparison measured);
-void write_shard(const hdf5::Group& root, Sweep sweep, const Grid& grid);
+void write_shard(const hdf5::Group& root, const StoredPaths& paths, MeasuredComparison measured);
+void write_shard(const hdf5::Group& root, const StoredPaths& paths, Sweep sweep, const Grid& grid);
 
-/// Both take all the shards of one job, in order, and throw InputError.
+/// Both take all the shards of one job, in order, and throw InputError. The record is the first shard's.
 MeasuredComparison join_comparison_shards(const std::vector<std::string>& paths);
 Sweep join_sweep_shards(const std::vector<std::string>& paths);
 

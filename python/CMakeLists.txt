@@ -2,7 +2,8 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SK
 find_package(nanobind CONFIG REQUIRED)
 
 # The stable ABI is used from Python 3.12 on; nanobind has none for 3.11.
-nanobind_add_module(_core STABLE_ABI NB_SUPPRESS_WARNINGS binding.cpp core.cpp model.cpp replicate.cpp reports.cpp)
+nanobind_add_module(_core STABLE_ABI NB_SUPPRESS_WARNINGS binding.cpp core.cpp model.cpp replicate.cpp reports.cpp
+                    tables.cpp)
 foreach(runtime nanobind-static nanobind-static-abi3)
   if(TARGET ${runtime})
     target_compile_options(${runtime} PRIVATE -w)

@@ -26,6 +26,22 @@ void take(const nb::dict& given, const char* name, Field& field) {
 
 void read_request(const nb::dict& given, ScenarioRequest& request);
 
+/// Lives, with the GIL, through a call that releases the GIL.
+///
+/// An interpreter that is ending kills a daemon thread when that asks for the GIL again, which C++ frames do not
+/// survive. So the interpreter first waits for these calls, and they end with SystemExit.
+class NativeCall {
+ public:
+  /// Throws if it is `interrupted` already.
+  NativeCall();
+  NativeCall(const NativeCall&) = delete;
+  NativeCall& operator=(const NativeCall&) = delete;
+  ~NativeCall();
+
+  /// Whether it must end, for Ctrl-C or because the interpreter does. If so, Python's exception is set.
+  static bool interrupted();
+};
+
 /// What a job said, and its warnings.
 using Answer = std::pair<std::string, std::vector<std::string>>;
 
@@ -33,8 +49,10 @@ using Answer = std::pair<std::string, std::vector<std::string>>;
 Answer attend(const std::function<std::string(Listener&)>& work);
 
 void bind_model(nb::module_& module);
+void bind_process(nb::module_& module);
 void bind_replicate(nb::module_& module);
 void bind_reports(nb::module_& module);
+void bind_tables(nb::module_& module);
 
 /// As an object of the class that `bind_replicate` adds.
 nb::object wrap(LiveReplicate replicate);

@@ -27,6 +27,8 @@ void read_request(const nb::dict& given, JobRequest& request) {
   take(given, "backend", request.backend);
   take(given, "resume", request.resume);
   take(given, "no_checkpoint", request.no_checkpoint);
+  take(given, "force", request.force);
+  take(given, "paths_start_in", request.paths_start_in);
 }
 
 void read_criteria(const nb::dict& given, Criteria& criteria) {
@@ -174,8 +176,10 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): the 
   apply_simd_environment();
   module.def("run", run).def("compare", compare).def("sweep", sweep).def("exact", exact).def("predict", predict);
   bind_model(module);
+  bind_process(module);
   bind_replicate(module);
   bind_reports(module);
+  bind_tables(module);
   module.def("sources", source_names).def("generators", generator_names);
   module.def("companion_path",
              [](const std::string& path, const std::string& suffix) { return companion_path(path, suffix); });

@@ -97,6 +97,7 @@ class Model {
     auto request = request_for<LikelihoodRequest>(given);
     take(given, "particles", request.particles);
     take(given, "output", request.output);
+    take(given, "force", request.force);
     return attend([&](Listener& listener) { return fields_of(perform(request, listener)).text(); });
   }
 

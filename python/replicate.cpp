@@ -25,7 +25,7 @@ class GuardedReplicate {
     constexpr std::chrono::milliseconds longest_batch(50);
     std::uint32_t taken = 0;
     for (std::uint64_t batch = 1; taken < steps && (taken == 0 || !replicate_.done());) {
-      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      const NativeCall call;
       const auto start = std::chrono::steady_clock::now();
       taken += step_without_gil(std::min<std::uint64_t>(batch, steps - taken));
       if (std::chrono::steady_clock::now() - start < longest_batch) batch *= 2;

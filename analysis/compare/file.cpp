@@ -17,6 +17,27 @@ std::string law_group(const InnerAxes& axes, const std::string& outcome) {
 
 }  // namespace
 
+void store_paths(StudyRecord& record, const StoredPaths& paths) {
+  record.command = paths.in_command(record.command);
+  record.scenario = paths.in_settings(record.scenario);
+  for (std::string& warning : record.warnings) warning = paths.in_prose(warning);
+}
+
+void store_paths(Arm& arm, const StoredPaths& paths) {
+  for (std::string* text : {&arm.label, &arm.rng}) *text = paths.in_prose(*text);
+}
+
+void store_paths(Finding& finding, const StoredPaths& paths) { finding.sentence = paths.in_prose(finding.sentence); }
+
+void store_paths(Comparison& comparison, const StoredPaths& paths) {
+  store_paths(comparison.record, paths);
+  store_paths(comparison.reference, paths);
+  for (Candidate& candidate : comparison.candidates) {
+    store_paths(candidate.arm, paths);
+    store_paths(candidate.finding, paths);
+  }
+}
+
 void write_record(const hdf5::Group& root, const Provenance& provenance, const StudyRecord& record) {
   write_provenance(root, provenance);
   root.set_text("command", record.command);

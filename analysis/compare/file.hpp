@@ -17,6 +17,12 @@ void write_findings(const hdf5::Group& root, const Provenance& provenance, const
 /// Throws InputError.
 Comparison read_comparison(const std::string& path);
 
+/// Gives the texts the paths that a file or a report stores.
+void store_paths(Comparison& comparison, const StoredPaths& paths);
+void store_paths(StudyRecord& record, const StoredPaths& paths);
+void store_paths(Arm& arm, const StoredPaths& paths);
+void store_paths(Finding& finding, const StoredPaths& paths);
+
 /// The attributes that a sweep's file has too.
 void write_record(const hdf5::Group& root, const Provenance& provenance, const StudyRecord& record);
 StudyRecord read_record(const hdf5::Group& root);

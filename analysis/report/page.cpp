@@ -7,6 +7,7 @@
 #include <utility>
 
 #include <stochata/base/escaping.hpp>
+#include <stochata/io/earlier_file.hpp>
 
 namespace stochata {
 namespace {
@@ -103,14 +104,11 @@ void mark_log_axes(Drawing& drawing) {
 }  // namespace
 
 Page::Page(std::string_view title, std::string_view facts) {
-  html_ = fmt::format(R"(<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{0}</title><style>{1}</style></head>
+  html_ = fmt::format(R"({3}{0}</title><style>{1}</style></head>
 <body><main><h1>{0}</h1><p class="facts">{2}</p>
 )",
-                      markup_text(title.empty() ? "Stochata report" : title), style_sheet, markup_text(facts));
+                      markup_text(title.empty() ? "Stochata report" : title), style_sheet, markup_text(facts),
+                      start_of_report);
 }
 
 void Page::add(std::string_view html) {

@@ -7,10 +7,17 @@
 namespace stochata {
 
 Report report_of_file(const std::string& path, OutbreakCut cut) {
-  const std::string format = hdf5::open(path).text("format");
-  if (format == comparison_format) return make_report(read_comparison(path), cut);
-  if (format == sweep_format) return make_report(read_sweep(path), cut);
-  return make_report(read_results(path), cut);
+  // The files of version 0.1.0 hold absolute paths, which a report must not pass on.
+  const hdf5::Group root = hdf5::open(path);
+  const auto report_on = [&](auto findings) {
+    store_paths(findings, read_provenance(root).paths_for(folder_of(path)));
+    return make_report(findings, cut);
+  };
+  if (root.text("format") == comparison_format) return report_on(read_comparison(path));
+  if (root.text("format") == sweep_format) return report_on(read_sweep(path));
+  Results results = read_results(path);
+  results.store_paths(results.folder);
+  return make_report(results, cut);
 }
 
 }  // namespace stochata

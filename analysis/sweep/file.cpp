@@ -20,6 +20,21 @@ void carry(Arrays& arrays, Cheapest& cheapest) {
 
 }  // namespace
 
+void store_paths(Sweep& sweep, const StoredPaths& paths) {
+  store_paths(sweep.record, paths);
+  sweep.reference = paths.in_prose(sweep.reference);
+  for (GridAxis& axis : sweep.axes) {
+    for (std::string& label : axis.labels) label = paths.in_prose(label);
+  }
+  for (SweepPoint& point : sweep.points) {
+    store_paths(point.arm, paths);
+    if (point.finding) store_paths(*point.finding, paths);
+  }
+  for (Cheapest& cheapest : sweep.cheapest) {
+    for (std::string* text : {&cheapest.scenario, &cheapest.sentence}) *text = paths.in_prose(*text);
+  }
+}
+
 void write_findings(const hdf5::Group& root, const Provenance& provenance, const Sweep& sweep) {
   write_record(root, provenance, sweep.record);
   Names keys, leading;

@@ -14,6 +14,9 @@ constexpr int sweep_format_version = 1;
 /// `root` is that of a new file of this format.
 void write_findings(const hdf5::Group& root, const Provenance& provenance, const Sweep& sweep);
 
+/// Gives the texts the paths that a file or a report stores.
+void store_paths(Sweep& sweep, const StoredPaths& paths);
+
 /// Throws InputError.
 Sweep read_sweep(const std::string& path);
 

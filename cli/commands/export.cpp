@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <stochata/analysis/results/csv_export.hpp>
+#include <stochata/io/earlier_file.hpp>
 
 #include "cli/command.hpp"
 
@@ -11,6 +12,7 @@ struct ExportSettings {
   std::string path;
   std::string table = "counts";
   std::optional<std::string> output;
+  bool force = false;
 };
 
 int export_table(const ExportSettings& settings) {
@@ -19,7 +21,8 @@ int export_table(const ExportSettings& settings) {
     export_csv(results, settings.table, [](std::string_view text) { fmt::print("{}", text); });
     return 0;
   }
-  OutputFile file(*settings.output, files_behind(settings.path));
+  OutputFile file(*settings.output, files_behind(settings.path, *settings.output));
+  if (!settings.force) require_replaceable_by_table(*settings.output);
   export_csv(results, settings.table, [&](std::string_view text) { file.write(text); });
   file.commit();
   return 0;
@@ -32,6 +35,7 @@ const Registration export_command([](Command& program) {
       {"results", &settings.path, "A file that run wrote", true},
       {.names = "--table", .target = &settings.table, .help = "What to write", .choices = export_tables()},
       {"-o,--output", &settings.output, "The CSV file (default: standard output)"},
+      force_option(settings.force),
   };
 });
 

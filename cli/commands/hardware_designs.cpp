@@ -10,6 +10,7 @@
 #include <stochata/hardware/ap/sources/options.hpp>
 #include <stochata/io/ap/anml.hpp>
 #include <stochata/io/ap/stochastic_matrix.hpp>
+#include <stochata/io/earlier_file.hpp>
 #include <stochata/io/provenance.hpp>
 
 #include "cli/commands/hardware.hpp"
@@ -25,11 +26,12 @@ std::vector<std::string> form_names() { return {"two-cycle", "every-cycle", "gat
 struct DesignFlags {
   DeviceSetting setting;
   std::optional<std::string> output, dot;
-  bool json = false;
+  bool json = false, force = false;
 
   void declare(Command& command, const char* output_help) {
     command.options.push_back({"-o,--output", &output, output_help});
     command.options.push_back({"--dot", &dot, "Write a drawing for Graphviz here"});
+    command.options.push_back(force_option(force));
     // Every element is built in memory.
     constexpr std::uint64_t most_chips = 256;
     declare_chip(command, setting, most_chips);
@@ -41,12 +43,16 @@ struct DesignFlags {
 
 /// The files asked for. They are checked before the work, and replaced only after it.
 struct Outputs {
-  Outputs(const DesignFlags& flags, const std::vector<std::string>& inputs) {
+  /// `require_replaceable` is the check for the kind of file that -o names.
+  Outputs(const DesignFlags& flags, const std::vector<std::string>& inputs,
+          void (*require_replaceable)(const std::string&)) {
     if (flags.output && flags.dot && same_file(*flags.output, *flags.dot)) {
       throw InputError("-o and --dot name the same file; give each its own");
     }
     if (flags.output) main.emplace(*flags.output, inputs);
     if (flags.dot) drawing.emplace(*flags.dot, inputs);
+    if (flags.output && !flags.force) require_replaceable(*flags.output);
+    if (flags.dot && !flags.force) require_replaceable_by_drawing(*flags.dot);
   }
 
   void commit(const ap::Design& design) {
@@ -151,7 +157,8 @@ int compile(const CompileSettings& settings) {
     scenario = settings.scenario.load(messages());
   }
   Outputs outputs(settings.flags,
-                  scenario ? provenance_of(*scenario, settings.scenario.path).files() : std::vector{*settings.matrix});
+                  scenario ? provenance_of(*scenario, settings.scenario.path).files() : std::vector{*settings.matrix},
+                  require_replaceable_by_drawing);
   const Compiled compiled = scenario ? compile_experiment(scenario->experiment, form_of(settings),
                                                           hidden_states(settings, *scenario), settings.flags.board())
                                      : from_matrix(settings);
@@ -194,7 +201,8 @@ int simulate(const SimulateSettings& settings) {
   Remarks remarks;
   const ap::Design design = read_anml(settings.path, remarks);
   DesignRun run = symbols_of(settings);
-  Outputs outputs(settings.flags, {settings.path, settings.input.value_or(settings.path)});
+  Outputs outputs(settings.flags, {settings.path, settings.input.value_or(settings.path)},
+                  require_replaceable_by_table);
   std::string rows = "cycle,element,code\n";
   if (outputs.main) {
     run.on_report = [&](std::uint64_t cycle, const ap::Element& element) {

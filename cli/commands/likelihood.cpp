@@ -50,6 +50,7 @@ const Registration likelihood_command([](Command& program) {
        {"--particle-seed", &request.seed, "Gives the particles other random numbers, on the same population"},
        {"--rng", &request.rng, "The draw source, as name or name:option=value,..."},
        {"-o,--output", &request.output, "A results file for the filtered trajectories, one for each particle"},
+       force_option(request.force),
        {"--json", &json, "Print one JSON object"}});
 });
 

@@ -21,6 +21,7 @@ const Registration merge_command([](Command& program) {
       {"shards", &request.shards, "The files of all the shards, in any order", true},
       {"-o,--output", &request.output, "The HDF5 file, as one process would have written it"},
       {"--report", &request.report, "Write a report of a comparison or a sweep to this HTML file"},
+      force_option(request.force),
       {.names = "--threads", .target = &request.threads, .help = "Threads to use; 0 means all", .most = most_threads}};
   display.declare(command, true);
 });

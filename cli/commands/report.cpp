@@ -2,6 +2,7 @@
 
 #include <stochata/analysis/report/report.hpp>
 #include <stochata/base/utf8.hpp>
+#include <stochata/io/earlier_file.hpp>
 #include <stochata/io/provenance.hpp>
 
 #include "cli/scenario_flags.hpp"
@@ -13,6 +14,7 @@ struct ReportSettings {
   std::string path;
   std::optional<std::string> output;
   OutbreakFlag major_outbreak;
+  bool force = false;
 };
 
 std::string page_beside(const std::string& path) {
@@ -21,7 +23,9 @@ std::string page_beside(const std::string& path) {
 }
 
 int report(const ReportSettings& settings) {
-  OutputFile file(settings.output.value_or(page_beside(settings.path)), files_behind(settings.path));
+  const std::string output = settings.output.value_or(page_beside(settings.path));
+  OutputFile file(output, files_behind(settings.path, output));
+  if (!settings.force) require_replaceable_by_report(output);
   file.write(report_of_file(settings.path, settings.major_outbreak.cut()).html);
   file.commit();
   fmt::print("The report is in {}\n", printable(file.path()));
@@ -34,6 +38,7 @@ const Registration report_command([](Command& program) {
   command.options = {
       {"results", &settings.path, "A file that run, compare or sweep wrote", true},
       {"-o,--output", &settings.output, "The HTML file (default: beside the results, ending in .html)"},
+      force_option(settings.force),
       settings.major_outbreak.option(),
   };
 });

@@ -21,7 +21,7 @@ const Registration run_command([](Command& program) {
   Command& command = program.subcommand("run", "Simulate a scenario into a results file, and print a summary");
   auto& [request, flags, major_outbreak] = command.runs(run);
   command.options = {
-      {"-o,--output", &request.output, "The HDF5 file; an existing one is replaced only by a finished run", true},
+      {"-o,--output", &request.output, "The HDF5 file; earlier results are replaced only by a finished run", true},
       {"--rng", &request.rng, "The draw source, as name or name:option=value,..."},
       major_outbreak.option()};
   flags.declare(command, request);

@@ -21,7 +21,7 @@ namespace {
 struct StudySettings {
   std::string scenarios = "scenarios/study", output;
   std::vector<std::string> parts;
-  bool quick = false;
+  bool quick = false, force = false;
   std::uint64_t threads = 0;
 };
 
@@ -72,7 +72,11 @@ int run_study(const StudySettings& settings) {
                                 static_cast<unsigned>(settings.threads)};
   constexpr const char* answers_name = "answer.csv";
   require_writable(settings.output + "/" + answers_name);
-  for (const char* name : bias_study::figure_names) require_writable(settings.output + "/" + name);
+  if (!settings.force) require_replaceable_by_table(settings.output + "/" + answers_name);
+  for (const char* name : bias_study::figure_names) {
+    require_writable(settings.output + "/" + name);
+    if (!settings.force) require_replaceable_by_drawing(settings.output + "/" + name);
+  }
   for (const bias_study::Part& part : all) {
     for (const bias_study::Case& each : part.cases) validate_case(each, workshop);
   }
@@ -112,6 +116,7 @@ const Registration study_command([](Command& program) {
        .help = "A folder for the findings and figures; findings already there are not run again",
        .required = true},
       {.names = "--part", .target = &settings.parts, .help = "Run only this part; may be repeated", .choices = names},
+      force_option(settings.force),
       {"--quick", &settings.quick, "A form that takes seconds, with few replicates and small populations"},
       {.names = "--threads",
        .target = &settings.threads,

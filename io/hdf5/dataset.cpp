@@ -22,6 +22,7 @@ Dimensions dimensions(const Extent& extent) {
 }
 
 Handle selection(const Handle& dataset, const Extent& start, const Extent& count) {
+  const ForkDelay delay;
   Handle space = dataset.own(H5Dget_space(dataset.id()));
   if (count.empty()) return space;
   space.check(H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, dimensions(start).data(), nullptr,
@@ -36,12 +37,14 @@ std::uint64_t elements(const Extent& extent) {
 }
 
 hid_t type_of(Element element) {
+  const ForkDelay delay;
   const std::array types = {H5T_NATIVE_UINT8, H5T_NATIVE_INT32,  H5T_NATIVE_UINT32,
                             H5T_NATIVE_INT64, H5T_NATIVE_UINT64, H5T_NATIVE_DOUBLE};
   return types[static_cast<std::size_t>(element)];
 }
 
 Handle text_type(const Handle& owner) {
+  const ForkDelay delay;
   Handle type = owner.own(H5Tcopy(H5T_C_S1));
   type.check(H5Tset_size(type.id(), H5T_VARIABLE));
   type.check(H5Tset_cset(type.id(), H5T_CSET_UTF8));
@@ -49,6 +52,7 @@ Handle text_type(const Handle& owner) {
 }
 
 Handle space_of(const Handle& owner, const Extent& shape, bool growing) {
+  const ForkDelay delay;
   if (shape.empty()) return owner.own(H5Screate(H5S_SCALAR));
   Dimensions most = dimensions(shape);
   if (growing) most[0] = H5S_UNLIMITED;
@@ -62,6 +66,7 @@ std::vector<const char*> pointers_to(const Names& texts) {
 }
 
 Names take_texts(const std::vector<char*>& pointers) {
+  const ForkDelay delay;
   Names texts;
   texts.reserve(pointers.size());
   for (char* const text : pointers) {
@@ -72,6 +77,7 @@ Names take_texts(const std::vector<char*>& pointers) {
 }
 
 Extent Dataset::shape() const {
+  const ForkDelay delay;
   const Handle space = handle_.own(H5Dget_space(handle_.id()));
   Dimensions sizes{};
   const auto rank = space.check(H5Sget_simple_extent_dims(space.id(), sizes.data(), nullptr));
@@ -79,6 +85,7 @@ Extent Dataset::shape() const {
 }
 
 Extent Dataset::chunk() const {
+  const ForkDelay delay;
   const Handle properties = handle_.own(H5Dget_create_plist(handle_.id()));
   if (H5Pget_layout(properties.id()) != H5D_CHUNKED) return shape();
   Dimensions sizes{};
@@ -86,9 +93,13 @@ Extent Dataset::chunk() const {
   return {sizes.begin(), sizes.begin() + rank};
 }
 
-bool Dataset::holds_text() const { return H5Tget_class(handle_.own(H5Dget_type(handle_.id())).id()) == H5T_STRING; }
+bool Dataset::holds_text() const {
+  const ForkDelay delay;
+  return H5Tget_class(handle_.own(H5Dget_type(handle_.id())).id()) == H5T_STRING;
+}
 
 Names Dataset::read_labels() const {
+  const ForkDelay delay;
   if (!holds_text()) {
     Names labels;
     for (const double value : read<double>()) labels.push_back(fmt::format("{}", value));
@@ -102,6 +113,7 @@ Names Dataset::read_labels() const {
 }
 
 void Dataset::read(const Extent& start, const Extent& count, Element element, void* values) const {
+  const ForkDelay delay;
   if (elements(count) == 0) return;
   handle_.check(H5Dread(handle_.id(), type_of(element), space_of(handle_, count).id(),
                         selection(handle_, start, count).id(), H5P_DEFAULT, values));
@@ -109,6 +121,7 @@ void Dataset::read(const Extent& start, const Extent& count, Element element, vo
 
 void Dataset::write(const Extent& start, const Extent& count, Element element, const void* values,
                     std::size_t size) const {
+  const ForkDelay delay;
   if (size != elements(count)) {
     throw std::logic_error(fmt::format("{} values for {} places in {}", size, elements(count), handle_.path()));
   }
@@ -118,11 +131,13 @@ void Dataset::write(const Extent& start, const Extent& count, Element element, c
 }
 
 void Dataset::write_chunk(const Extent& start, std::span<const std::byte> deflated) const {
+  const ForkDelay delay;
   handle_.check(
       H5Dwrite_chunk(handle_.id(), H5P_DEFAULT, 0, dimensions(start).data(), deflated.size(), deflated.data()));
 }
 
 void Dataset::resize(std::uint64_t length) const {
+  const ForkDelay delay;
   handle_.check(H5Dset_extent(handle_.id(), dimensions({length}).data()));
 }
 

@@ -18,6 +18,7 @@ namespace {
 void prepare_library() {
   thread_local bool prepared = false;
   if (std::exchange(prepared, true)) return;
+  const ForkDelay delay;
   // The library's own clean-up at exit crashes on a file whose closing failed.
   H5dont_atexit();
   // This setting holds only for the calling thread.
@@ -26,6 +27,7 @@ void prepare_library() {
 
 /// The most specific message on the library's stack of errors.
 std::string library_message() {
+  const ForkDelay delay;
   std::string message;
   const auto keep = [](unsigned /*depth*/, const H5E_error2_t* error, void* kept) -> herr_t {
     if (error->desc != nullptr) *static_cast<std::string*>(kept) = error->desc;
@@ -37,6 +39,7 @@ std::string library_message() {
 
 /// For opening the file behind `descriptor`, of which it takes charge. `output` is given if the file is to be written.
 Handle access_properties(const std::string& path, int descriptor, const OutputFile* output = nullptr) {
+  const ForkDelay delay;
   const auto storage = std::make_shared<Storage>(descriptor);
   prepare_library();
   Handle access(H5Pcreate(H5P_FILE_ACCESS), std::make_shared<Handle::Origin>(Handle::Origin{path, storage, output}));
@@ -53,6 +56,7 @@ Handle access_properties(const std::string& path, int descriptor, const OutputFi
 int copy_of_descriptor(const OutputFile& output) { return fcntl(output.descriptor(), F_DUPFD_CLOEXEC, 0); }
 
 void check_readable(const std::string& path) {
+  const ForkDelay delay;
   struct stat status{};
   if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0) {
     throw InputError(fmt::format("cannot read \"{}\": {}", path, std::strerror(errno)));
@@ -64,6 +68,7 @@ void check_readable(const std::string& path) {
 }
 
 Group read_only_root(const std::string& path, int descriptor) {
+  const ForkDelay delay;
   const Handle access = access_properties(path, descriptor);
   constexpr std::size_t cache_slots = 1009, cache_bytes = 2 << 20;
   access.check(H5Pset_cache(access.id(), 0, cache_slots, cache_bytes, 0));
@@ -89,6 +94,7 @@ Group open_root(const std::string& path) {
 Handle::Handle(std::int64_t id, std::shared_ptr<const Origin> origin) : origin_(std::move(origin)) {
   if (id >= 0) {
     id_.reset(new std::int64_t(id), [storage = origin_->storage](const std::int64_t* owned) {
+      const ForkDelay delay;
       // Closing may write, and a destructor cannot throw, so the next `check` does.
       if (H5Iis_valid(*owned) > 0 && H5Idec_ref(*owned) < 0) storage->note_failure(EIO);
       delete owned;
@@ -120,6 +126,7 @@ void Handle::damaged(const std::string& problem) const {
 Writer::Writer(const std::string& path, const std::string& format, int format_version,
                const std::vector<std::string>& keep)
     : output_(path, keep) {
+  const ForkDelay delay;
   const Handle access = access_properties(path, copy_of_descriptor(output_), &output_);
   access.check(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V18, H5F_LIBVER_V18));
   access.check(H5Pset_fclose_degree(access.id(), H5F_CLOSE_STRONG));
@@ -136,6 +143,7 @@ Writer::Writer(const std::string& path, const std::string& format, int format_ve
 Writer::~Writer() = default;
 
 void Writer::close() {
+  const ForkDelay delay;
   file_.check(H5Fflush(file_.id(), H5F_SCOPE_GLOBAL));
   // A second attempt at closing crashes the library, so no handle may own the file when the first is made.
   const hid_t file = file_.id();

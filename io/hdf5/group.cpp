@@ -16,6 +16,7 @@ constexpr std::uint64_t axis_piece = 1 << 14;
 
 Handle create_dataset(const Handle& group, const std::string& name, hid_t type, const Extent& shape,
                       const Extent& chunk, bool growing) {
+  const ForkDelay delay;
   const Handle properties = group.own(H5Pcreate(H5P_DATASET_CREATE));
   group.check(H5Pset_attr_creation_order(properties.id(), ordered));
   group.check(H5Pset_obj_track_times(properties.id(), false));
@@ -33,6 +34,7 @@ Handle create_dataset(const Handle& group, const std::string& name, hid_t type, 
 
 Handle create_axis(const Handle& group, const std::string& name, hid_t type, std::uint64_t size,
                    const Extent& chunk = {}, bool growing = false) {
+  const ForkDelay delay;
   Handle axis = create_dataset(group, name, type, {size}, chunk, growing);
   axis.check(H5DSset_scale(axis.id(), name.c_str()));
   return axis;
@@ -51,6 +53,7 @@ void add_numeric_axis(const Handle& group, const std::string& name, std::uint64_
 }
 
 void write_texts(const Handle& dataset, const Names& texts) {
+  const ForkDelay delay;
   if (texts.size() != elements(Dataset(dataset).shape())) throw std::logic_error("labels do not fit their axes");
   if (texts.empty()) return;
   dataset.check(H5Dwrite(dataset.id(), text_type(dataset).id(), H5S_ALL, H5S_ALL, H5P_DEFAULT,
@@ -58,18 +61,21 @@ void write_texts(const Handle& dataset, const Names& texts) {
 }
 
 bool is_growing(const Handle& axis) {
+  const ForkDelay delay;
   hsize_t size = 0, most = 0;
   axis.check(H5Sget_simple_extent_dims(axis.own(H5Dget_space(axis.id())).id(), &size, &most));
   return most == H5S_UNLIMITED;
 }
 
 Handle open_attribute(const Handle& owner, const std::string& name) {
+  const ForkDelay delay;
   if (!Group(owner).has_attribute(name)) owner.damaged(fmt::format("it has no attribute {}", name));
   return owner.own(H5Aopen(owner.id(), name.c_str(), H5P_DEFAULT));
 }
 
 template <class T>
 std::vector<T> read_attribute(const Handle& owner, const std::string& name, hid_t type) {
+  const ForkDelay delay;
   const Handle attribute = open_attribute(owner, name);
   std::vector<T> values(owner.check(H5Sget_simple_extent_npoints(owner.own(H5Aget_space(attribute.id())).id())));
   if (values.empty()) owner.damaged(fmt::format("its attribute {} is empty", name));
@@ -79,6 +85,7 @@ std::vector<T> read_attribute(const Handle& owner, const std::string& name, hid_
 
 void write_attribute(const Handle& owner, const std::string& name, hid_t type, const Extent& shape,
                      const void* values) {
+  const ForkDelay delay;
   if (Group(owner).has_attribute(name)) owner.check(H5Adelete(owner.id(), name.c_str()));
   const Handle attribute =
       owner.own(H5Acreate2(owner.id(), name.c_str(), type, space_of(owner, shape).id(), H5P_DEFAULT, H5P_DEFAULT));
@@ -88,6 +95,7 @@ void write_attribute(const Handle& owner, const std::string& name, hid_t type, c
 }  // namespace
 
 Handle ordered_group_properties(const Handle& owner, hid_t property_class) {
+  const ForkDelay delay;
   Handle properties = owner.own(H5Pcreate(property_class));
   owner.check(H5Pset_link_creation_order(properties.id(), ordered));
   owner.check(H5Pset_attr_creation_order(properties.id(), ordered));
@@ -96,20 +104,24 @@ Handle ordered_group_properties(const Handle& owner, hid_t property_class) {
 }
 
 Group Group::add_group(const std::string& name) const {
+  const ForkDelay delay;
   const Handle properties = ordered_group_properties(handle_, H5P_GROUP_CREATE);
   return Group(handle_.own(H5Gcreate2(handle_.id(), name.c_str(), H5P_DEFAULT, properties.id(), H5P_DEFAULT)));
 }
 
 Group Group::group(const std::string& name) const {
+  const ForkDelay delay;
   if (!has(name)) damaged(fmt::format("it has no group {}", name));
   return Group(handle_.own(H5Gopen2(handle_.id(), name.c_str(), H5P_DEFAULT)));
 }
 
 bool Group::has(const std::string& name) const {
+  const ForkDelay delay;
   return handle_.check(H5Lexists(handle_.id(), name.c_str(), H5P_DEFAULT)) > 0;
 }
 
 Names Group::members() const {
+  const ForkDelay delay;
   Names names;
   const auto add = [](hid_t /*group*/, const char* name, const H5L_info_t* /*link*/, void* list) -> herr_t {
     static_cast<Names*>(list)->emplace_back(name);
@@ -131,18 +143,22 @@ void Group::set_texts(const std::string& attribute, const Names& values) const {
 }
 
 void Group::set_integer(const std::string& attribute, std::int64_t value) const {
+  const ForkDelay delay;
   write_attribute(handle_, attribute, H5T_NATIVE_INT64, {}, &value);
 }
 
 void Group::set_integers(const std::string& attribute, const std::vector<std::int64_t>& values) const {
+  const ForkDelay delay;
   write_attribute(handle_, attribute, H5T_NATIVE_INT64, {values.size()}, values.data());
 }
 
 void Group::set_number(const std::string& attribute, double value) const {
+  const ForkDelay delay;
   write_attribute(handle_, attribute, H5T_NATIVE_DOUBLE, {}, &value);
 }
 
 bool Group::has_attribute(const std::string& attribute) const {
+  const ForkDelay delay;
   return handle_.check(H5Aexists(handle_.id(), attribute.c_str())) > 0;
 }
 
@@ -158,10 +174,12 @@ Names Group::texts(const std::string& attribute) const {
 std::int64_t Group::integer(const std::string& attribute) const { return integers(attribute)[0]; }
 
 std::vector<std::int64_t> Group::integers(const std::string& attribute) const {
+  const ForkDelay delay;
   return read_attribute<std::int64_t>(handle_, attribute, H5T_NATIVE_INT64);
 }
 
 double Group::number(const std::string& attribute) const {
+  const ForkDelay delay;
   return read_attribute<double>(handle_, attribute, H5T_NATIVE_DOUBLE)[0];
 }
 
@@ -183,10 +201,12 @@ void Group::add_index_axis(const std::string& name, std::uint64_t size, std::uin
 }
 
 Dataset Group::add_growing_axis(const std::string& name, std::uint64_t chunk) const {
+  const ForkDelay delay;
   return Dataset(create_axis(handle_, name, H5T_NATIVE_INT64, 0, {chunk}, true));
 }
 
 Dataset Group::find_axis(const std::string& name) const {
+  const ForkDelay delay;
   if (has(name)) return dataset(name);
   std::string path(handle_.check(H5Iget_name(handle_.id(), nullptr, 0)), '\0');
   handle_.check(H5Iget_name(handle_.id(), path.data(), path.size() + 1));
@@ -196,6 +216,7 @@ Dataset Group::find_axis(const std::string& name) const {
 }
 
 Dataset Group::create_along(const std::string& name, const Names& axes, std::int64_t type, Extent chunk) const {
+  const ForkDelay delay;
   std::vector<Dataset> scales;
   Extent shape;
   for (const std::string& axis : axes) shape.push_back(scales.emplace_back(find_axis(axis)).shape()[0]);
@@ -215,6 +236,7 @@ void Group::write_labels(const std::string& name, const Names& axes, const Names
 }
 
 Dataset Group::dataset(const std::string& name) const {
+  const ForkDelay delay;
   if (!has(name)) damaged(fmt::format("it has no dataset {}", name));
   return Dataset(handle_.own(H5Dopen2(handle_.id(), name.c_str(), H5P_DEFAULT)));
 }

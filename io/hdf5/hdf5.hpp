@@ -182,6 +182,8 @@ class Group {
   Names read_labels(const std::string& name) const { return dataset(name).read_labels(); }
 
   /// Throws an InputError that names the file.
+  /// Of the file.
+  const std::string& path() const { return handle_.path(); }
   [[noreturn]] void damaged(const std::string& problem) const { handle_.damaged(problem); }
 
  private:

@@ -1,8 +1,12 @@
 // What the sources of the HDF5 layer share. Nothing else includes the library's header.
+//
+// The library has one lock for the whole process, so a function that calls it, or names one of its types, keeps a
+// ForkDelay.
 #pragma once
 
 #include <hdf5.h>
 
+#include <stochata/base/fork_delay.hpp>
 #include <stochata/io/hdf5/hdf5.hpp>
 
 namespace stochata::hdf5 {

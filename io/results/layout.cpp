@@ -35,6 +35,13 @@ void describe_population(RunLayout& layout, const Experiment& experiment) {
 
 }  // namespace
 
+void RunHeading::store_paths(const std::string& place) {
+  const StoredPaths paths = paths_for(place);
+  command = paths.in_command(command);
+  for (std::string& warning : warnings) warning = paths.in_prose(warning);
+  Provenance::operator=(stored_in(place));
+}
+
 RunLayout layout_of(const Scenario& scenario, const std::string& scenario_file) {
   const Experiment& experiment = scenario.experiment;
   RunLayout layout;

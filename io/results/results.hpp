@@ -47,6 +47,9 @@ struct RunHeading : Provenance {
 
   /// With a start: whether the dates of some rows have a time of day.
   bool rows_need_clock() const;
+
+  /// Gives its texts the paths that a file in the folder `place` stores.
+  void store_paths(const std::string& place);
 };
 
 /// An open results file. Its labels are in memory, and its arrays, whose shapes fit them, are read on demand.
@@ -113,8 +116,9 @@ RunLayout layout_of(const Results& results);
 /// must be given once, by the engine or by another file.
 class ResultsWriter {
  public:
-  /// Throws InputError if the file cannot be written, or is one of the run's inputs.
-  ResultsWriter(const std::string& path, const RunLayout& layout);
+  /// Throws InputError if the file cannot be written, or is one of the run's inputs. The paths that it stores start in
+  /// `place`, or by default in the file's own folder.
+  ResultsWriter(const std::string& path, const RunLayout& layout, const std::optional<std::string>& place = {});
   ResultsWriter(const ResultsWriter&) = delete;
   ResultsWriter& operator=(const ResultsWriter&) = delete;
   ~ResultsWriter();

@@ -18,7 +18,8 @@ hdf5::Element integer_for(double largest) {
   return largest <= std::numeric_limits<std::int32_t>::max() ? hdf5::Element::i32 : hdf5::Element::i64;
 }
 
-void write_settings(const hdf5::Group& root, const RunLayout& layout) {
+void write_settings(const hdf5::Group& root, RunHeading layout, const std::string& place) {
+  layout.store_paths(place);
   write_provenance(root, layout);
   root.set_text("command", layout.command);
   root.set_texts("warnings", layout.warnings);
@@ -135,7 +136,7 @@ bool fits(const std::optional<hdf5::Dataset>& part, const std::optional<Replicat
 }  // namespace
 
 struct ResultsWriter::File {
-  File(const std::string& path, const RunLayout& layout);
+  File(const std::string& path, const RunLayout& layout, const std::string& place);
 
   void add_array(std::optional<ReplicateArray>& array, const std::string& name, const hdf5::Names& axes,
                  hdf5::Element element, const std::string& meaning) {
@@ -153,14 +154,14 @@ struct ResultsWriter::File {
   std::optional<FinalStateWriter> final_states;
 };
 
-ResultsWriter::File::File(const std::string& path, const RunLayout& layout)
+ResultsWriter::File::File(const std::string& path, const RunLayout& layout, const std::string& place)
     : writer(path, results_format, results_format_version, layout.files()),
       clock(layout.clock),
       states(layout.states.size()),
       first_replicate(layout.first_replicate),
       replicates(layout.replicates) {
   const hdf5::Group& root = writer.root();
-  write_settings(root, layout);
+  write_settings(root, layout, place);
   root.add_index_axis("replicate", replicates, first_replicate);
   root.add_axis("time", layout.rows, [&](std::uint64_t row) { return layout.time_of(row); });
   if (layout.start) write_dates(root, layout);
@@ -250,8 +251,8 @@ class ResultsWriter::Recorder final : public Observer {
   bool has_true_entries_ = false;
 };
 
-ResultsWriter::ResultsWriter(const std::string& path, const RunLayout& layout)
-    : file_(std::make_unique<File>(path, layout)) {}
+ResultsWriter::ResultsWriter(const std::string& path, const RunLayout& layout, const std::optional<std::string>& place)
+    : file_(std::make_unique<File>(path, layout, place.value_or(folder_of(path)))) {}
 
 ResultsWriter::~ResultsWriter() = default;
 

@@ -3,6 +3,7 @@
 from importlib.metadata import version
 from pathlib import Path
 
+from . import _process  # noqa: F401 (first, since it loads the native part)
 from ._core import InputError, generators, sources
 from ._fit import FitWarning, fit
 from ._jobs import ScenarioWarning, compare, exact, predict, run, sweep

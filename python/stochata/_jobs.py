@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
 from . import _core, _toml
+from ._columns import UsedColumns
 from ._results import Comparison, Exact, Prediction, Run, Sweep, read
 from ._tables import TableFiles
 
@@ -31,7 +32,8 @@ class ScenarioOptions(TypedDict, total=False):
 
 class JobOptions(ScenarioOptions, total=False):
     output: PathLike | None  # keeps the HDF5 file, and a checkpoint while the job runs
-    resume: bool
+    resume: bool  # refuses to start afresh if there is a checkpoint; a job resumes its own without this
+    force: bool  # replaces a file of another kind, or another job's checkpoint
     backend: str  # "cpu", "opencl" for a GPU, or "opencl:N" for the device of that number
 
 
@@ -72,9 +74,11 @@ def compare(
     Or sets policies against the scenario, on shared random numbers: the files `others`, and one variant for each
     dotted key and value in `versus`.
     """
+    others = texts(others)
     with Request(scenario, options, ComparisonOptions) as request:
         variants = [f"{key}={_toml.literal(value)}" for key, value in (versus or {}).items()]
-        text = request.perform(_core.compare, sources=texts(rng), others=texts(others), variants=variants)
+        request.further_settings = [versus or {}, *map(tables_in, others)]
+        text = request.perform(_core.compare, sources=texts(rng), others=others, variants=variants)
         return read(request.output, Comparison, request.kept, summary=text)
 
 
@@ -89,7 +93,9 @@ def sweep(
 ) -> Sweep:
     """Runs a scenario over a grid. `vary` gives each key a list of values, or a range such as "0.1..0.5:5"."""
     with Request(scenario, options, ComparisonOptions) as request:
-        axes = [f"{key}={axis_text(values)}" for key, values in (vary or {}).items()]
+        grid = {key: list(values) if is_list(values) else values for key, values in (vary or {}).items()}
+        axes = [f"{key}={axis_text(values)}" for key, values in grid.items()]
+        request.further_settings = [grid]
         text = request.perform(_core.sweep, sources=texts(rng), axes=axes, compare=compare, device=device)
         return read(request.output, Sweep, request.kept, summary=text)
 
@@ -118,12 +124,12 @@ def texts(values: PathLike | Iterable[PathLike]) -> list[str]:
     return [os.fspath(value) for value in ([values] if isinstance(values, str | os.PathLike) else values)]
 
 
+def is_list(values: Any) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str)
+
+
 def axis_text(values: Any) -> str:
-    return (
-        ",".join(map(_toml.literal, values))
-        if isinstance(values, Iterable) and not isinstance(values, str)
-        else str(values)
-    )
+    return ",".join(map(_toml.literal, values)) if is_list(values) else str(values)
 
 
 class Request:
@@ -140,6 +146,7 @@ class Request:
         if options.get("resume") and not self.kept:
             raise _core.InputError("resume needs output, beside which the checkpoint is kept")
         self.scenario, self.options = scenario, options
+        self.further_settings: list[Mapping[str, Any] | None] = []  # of variants and points; see `tables_in` for None
         self.scratch = tempfile.TemporaryDirectory(prefix="stochata-")
         self.output = Path(options["output"]) if self.kept else Path(self.scratch.name, "results.h5")
 
@@ -149,8 +156,18 @@ class Request:
     def __exit__(self, *error: object) -> None:
         self.scratch.cleanup()
 
-    def scenario_fields(self) -> dict[str, Any]:
-        files = TableFiles(Path(_core.companion_path(os.fspath(self.output), ".inputs")))
+    def scratch_tables(self) -> TableFiles:
+        return TableFiles(Path(self.scratch.name, "tables"))
+
+    def kept_tables(self) -> TableFiles:
+        """They stay beside the output, so that its scenario can run again."""
+        scenario = self.scenario if isinstance(self.scenario, Mapping) else tables_in(os.fspath(self.scenario))
+        own = [scenario, self.options.get("set", {}), {"population": self.options.get("population")}]
+        settings = [each for each in (*own, *self.further_settings) if each is not None]
+        used = UsedColumns(settings) if len(settings) == len(own) + len(self.further_settings) else None
+        return TableFiles(Path(_core.companion_path(os.fspath(self.output), ".inputs")), used)
+
+    def scenario_fields(self, files: TableFiles) -> dict[str, Any]:
         changes = dict(self.options.get("set", {}))
         population = self.options.get("population")
         if population is not None:
@@ -158,38 +175,52 @@ class Request:
         changes = {key: files.resolved(value, key.rpartition(".")[2]) for key, value in changes.items()}
         if isinstance(self.scenario, Mapping):
             given = {key: value for key, value in self.scenario.items() if key not in changes}
-            document = files.resolved(given, "")
+            document: dict[str, Any] | None = files.resolved(given, "")
             fields = {"path": "SCENARIO", "text": "\n".join(_toml.assignments(document))}
         else:
             fields = {"path": os.fspath(self.scenario)}
             document = tables_in(fields["path"]) if files.agents else {}
+        if document is None:
+            document = {"agents": {"file": None}}
         has_own_agents = "agents.file" in changes or "file" in changes.get("agents", document.get("agents", {}))
         if files.agents and not has_own_agents:
             changes |= {f"agents.{key}": value for key, value in (files.all_agents() | {"id": "id"}).items()}
         return fields | {"sets": [f"{key}={_toml.literal(value)}" for key, value in changes.items()]}
 
     def perform(self, job: Callable[[dict[str, Any]], tuple[str, list[str]]], **own: Any) -> str:
-        options, report = self.options, self.options.get("report")
-        fields = {
-            **options,
-            **options.get("margins", {}),
-            **self.scenario_fields(),
-            "output": os.fspath(self.output),
-            "no_checkpoint": not self.kept,
-            "report": report and os.fspath(report),
-            "outcomes": texts(options.get("outcomes", ())),
-        }
-        if job in (_core.compare, _core.sweep) and options.get("replicates") == "auto":
-            fields |= {"replicates": None, "auto_replicates": True}
-        text, messages = job(fields | own)
+        files = self.kept_tables() if self.kept else self.scratch_tables()
+        try:
+            text, messages = job(self.job_fields(job, files) | own)
+        except _core.InputError:
+            files.discard()
+            if files.used and files.written:
+                # A fault in the scenario is told best with the whole tables, as in the hint for a misspelt column.
+                _core.Model(self.scenario_fields(self.scratch_tables())).describe({})
+            raise
         for message in messages:
             warnings.warn(message, ScenarioWarning, stacklevel=3)
         return text
 
+    def job_fields(self, job: object, files: TableFiles) -> dict[str, Any]:
+        options, report = self.options, self.options.get("report")
+        fields = {
+            **options,
+            **options.get("margins", {}),
+            **self.scenario_fields(files),
+            "output": os.fspath(self.output),
+            "no_checkpoint": not self.kept,
+            "report": report and os.fspath(report),
+            "paths_start_in": None if self.kept else os.path.dirname(os.path.abspath(report)) if report else ".",
+            "outcomes": texts(options.get("outcomes", ())),
+        }
+        if job in (_core.compare, _core.sweep) and options.get("replicates") == "auto":
+            fields |= {"replicates": None, "auto_replicates": True}
+        return fields
 
-def tables_in(path: str) -> dict[str, Any]:
-    """Only for a look at what the file names. If it cannot be read, the job will say why."""
+
+def tables_in(path: str) -> dict[str, Any] | None:
+    """Only for a look at what the file names. None if it cannot be read here; if the job cannot either, it says why."""
     try:
         return tomllib.loads(Path(path).read_text(encoding="utf-8-sig", errors="replace"))
     except (OSError, tomllib.TOMLDecodeError):
-        return {"agents": {"file": None}}
+        return None

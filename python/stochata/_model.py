@@ -69,7 +69,7 @@ class Model:
     def __init__(self, scenario: Scenario, **options: Unpack[ModelOptions]) -> None:
         self._request = Request(scenario, options, ModelOptions)
         weakref.finalize(self, self._request.scratch.cleanup)  # the folder holds any tables that were in memory
-        self._native = _core.Model({**options, **self._request.scenario_fields()})
+        self._native = _core.Model({**options, **self._request.scenario_fields(self._request.scratch_tables())})
         self._warned: set[str] = set()
         fields = json.loads(self._evaluate(self._native.describe, None))
         self.title: str = fields["title"]
@@ -101,10 +101,14 @@ class Model:
         particles: int = 1000,
         seed: int | None = None,
         output: PathLike | None = None,
+        force: bool = False,
     ) -> Likelihood:
-        """Of the observed data. `output` is a results file for the filtered trajectories."""
+        """Of the observed data.
+
+        `output` is a results file for the filtered trajectories. With `force` it may replace a file of another kind.
+        """
         path = output and os.fspath(output)
-        text = self._evaluate(self._native.likelihood, values, particles=particles, seed=seed, output=path)
+        text = self._evaluate(self._native.likelihood, values, particles=particles, seed=seed, output=path, force=force)
         found = Likelihood.from_fields(json.loads(text))
         if output and found.unexplained:
             raise RuntimeError(f"{path} was not written, since {found.unexplained}")
@@ -166,10 +170,15 @@ def start(scenario: Scenario, replicate: int = 0, **options: Unpack[ModelOptions
 
 
 def likelihood(
-    scenario: Scenario, *, particles: int = 1000, output: PathLike | None = None, **options: Unpack[ModelOptions]
+    scenario: Scenario,
+    *,
+    particles: int = 1000,
+    output: PathLike | None = None,
+    force: bool = False,
+    **options: Unpack[ModelOptions],
 ) -> Likelihood:
     """Estimates the likelihood of the observed data with a particle filter. For many values, use `Model.likelihood`."""
-    found = Model(scenario, **options).likelihood(particles=particles, output=output)
+    found = Model(scenario, **options).likelihood(particles=particles, output=output, force=force)
     for doubt in found.doubts:
         warnings.warn(doubt, ScenarioWarning, stacklevel=2)
     return found

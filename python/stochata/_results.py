@@ -15,6 +15,7 @@ import xarray as xr
 
 from . import _core, _plots
 from ._core import InputError
+from ._process import READING
 from ._reported import Cut, Reported, SourceFile, with_arrays_folded
 
 if TYPE_CHECKING:
@@ -112,7 +113,7 @@ class Exact(xr.Dataset):
         }
         coordinates: dict[str, Any] = {"time": np.array(fields["time"], float), "state": states}
         if "date" in fields:
-            coordinates["date"] = ("time", np.array(fields["date"], "datetime64[s]"))
+            coordinates["date"] = ("time", date_array(fields["date"]))
         if "extinct" in fields:
             arrays["extinct"] = ("time", fields["extinct"])
         laws = {name: fields[name] for name in ("distribution", "quasi_stationary") if fields.get(name)}
@@ -126,6 +127,18 @@ class Exact(xr.Dataset):
     def plot(self, states: str | Iterable[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Each state's mean with two standard deviations, and its mean field."""
         return _plots.exact(self, states, ax)
+
+
+def date_array(values: Any) -> Any:
+    """From ISO texts, or the seconds since 1970.
+
+    Dates in nanoseconds span only the years 1678 to 2262. xarray has held others in seconds since it gained `coders`,
+    and before that only as objects.
+    """
+    dates = np.asarray(values).astype("datetime64[s]")
+    if dates.min() >= np.datetime64("1678-01-01") and dates.max() < np.datetime64("2262-01-01"):
+        return dates.astype("datetime64[ns]")
+    return dates if hasattr(xr, "coders") else dates.astype(object)
 
 
 def probabilities(law: Any, agents: int) -> Any:
@@ -144,12 +157,12 @@ def open_groups(source: str | os.PathLike[str] | BinaryIO, groups: list[str]) ->
     for group in (None, *groups):
         if not isinstance(source, str | os.PathLike):
             source.seek(0)
-        parts.append(xr.open_dataset(source, engine="h5netcdf", group=group))
+        parts.append(xr.open_dataset(source, engine="h5netcdf", group=group, decode_times=False))
     return parts
 
 
 def read(path: str | os.PathLike[str], kind: type[Kind], kept: bool, **more: str) -> Kind:
-    with contextlib.ExitStack() as opened:
+    with READING, contextlib.ExitStack() as opened:
         stream = opened.enter_context(open(path, "rb"))
         with h5py.File(stream, "r") as file:
             groups: list[str] = [name for name in ("transmissions", "observations") if name in file]
@@ -166,8 +179,10 @@ def read(path: str | os.PathLike[str], kind: type[Kind], kept: bool, **more: str
     arrays = dict(parts[0].data_vars)
     for group, part in zip(groups, parts[1:], strict=True):
         arrays |= {f"{group}_{name}": array for name, array in part.data_vars.items()}
-    results = kind(arrays, parts[0].coords, parts[0].attrs | more)
-    results = results.set_coords("date") if "start" in results.attrs else results
+    coordinates = dict(parts[0].coords)
+    if "start" in parts[0].attrs:
+        coordinates["date"] = xr.DataArray(date_array(arrays.pop("date")), dims="time")
+    results = kind(arrays, coordinates, parts[0].attrs | more)
     results._file = SourceFile.at(path, loaded)
     return results
 

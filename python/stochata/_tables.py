@@ -1,5 +1,6 @@
 """Graphs, sparse matrices and data frames in a scenario become CSV files, so that the one reader checks them."""
 
+import contextlib
 import hashlib
 import os
 import sys
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._columns import UsedColumns
 from ._core import InputError
 
 # Nothing about these files is left to be guessed.
@@ -30,10 +32,11 @@ def is_table(value: Any) -> bool:
 
 
 class TableFiles:
-    """Writes the tables of one scenario into `folder`, named by their contents."""
+    """Writes the tables of one scenario into `folder`, named by their contents, and with only the `used` columns."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, used: UsedColumns | None = None) -> None:
+        self.folder, self.used = folder, used
+        self.written: list[Path] = []  # those that were not there before
         self.agents: list[pd.DataFrame] = []  # of the graphs and matrices, whose edges alone would lose the isolated
 
     def resolved(self, value: Any, key: str) -> Any:
@@ -55,12 +58,32 @@ class TableFiles:
 
     def all_agents(self) -> dict[str, Any]:
         """The `agents` entries that list every node, with its attributes."""
-        return self.file(pd.concat(self.agents).groupby("id", sort=False).first().reset_index())
+        table = pd.concat(self.agents).groupby("id", sort=False).first().reset_index()
+        return self.file(self.trimmed(table, "agents", {"id": "id"}))
+
+    def trimmed(self, table: pd.DataFrame, key: str, settings: Mapping[str, Any]) -> pd.DataFrame:
+        columns = settings.get("columns", {})
+        if self.used is None or not isinstance(columns, Mapping):  # a list names the columns by their places
+            return table
+        has_edges = key in ("population", "layers") and settings.get("kind", "network") in ("network", "temporal")
+        with contextlib.suppress(InputError):  # the job will meet the same fault, and name its place
+            if key == "agents":
+                return self.used.of_agents(table, settings.get("id"))
+            if has_edges and settings.get("format") != "matrix":
+                return self.used.of_edges(table, columns)
+        return table
+
+    def discard(self) -> None:
+        """Takes back what was written for a job that is refused."""
+        for path in self.written:
+            path.unlink()
+        with contextlib.suppress(OSError):
+            self.folder.rmdir()
 
     def described(self, table: Any, key: str, settings: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(table, pd.DataFrame):
             kind = {"kind": "network"} if key in ("population", "layers") else {}
-            return kind | self.file(table.reset_index() if table.index.name else table)
+            return kind | self.file(self.trimmed(table.reset_index() if table.index.name else table, key, settings))
         edges, defaults = self.of_graph(table, settings) if is_graph(table) else self.of_matrix(table, settings)
         return {"kind": "network"} | defaults | self.file(edges)
 
@@ -112,6 +135,8 @@ class TableFiles:
             raise InputError(
                 f"cannot make {self.folder} for the tables: {error.strerror}; choose another output"
             ) from None
+        if not path.exists():
+            self.written.append(path)
         with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
             draft = Path(scratch, path.name)
             with draft.open("wb") as file:

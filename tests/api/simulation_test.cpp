@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <filesystem>
+#include <fstream>
 
 #include <stochata/io/results/results.hpp>
 
@@ -76,6 +77,16 @@ TEST_CASE("A program can go on after a file of results has failed") {
   CHECK(open_files() == open_before);  // an open draft would keep its room on the disk
   simulation.run_to_file(path);
   CHECK(read_results(path).counts.read<std::uint64_t>()[2] == left_in(simulation));
+}
+
+TEST_CASE("A file of results replaces one of another kind only by force") {
+  const ScratchFolder folder;
+  const std::string path = folder.path + "/cases.csv";
+  std::ofstream(path) << "day,cases\n";
+  CHECK_THROWS_WITH_AS(coins().run_to_file(path), doctest::Contains("holds a table"), InputError);
+  CHECK(std::filesystem::file_size(path) == 10);
+  coins().run_to_file(path, {.force = true});
+  CHECK(read_results(path).replicates > 0);
 }
 
 TEST_CASE("A simulation keeps its fresh seed, and its file holds what its observer saw") {

@@ -93,6 +93,7 @@ def errors_in(done):
 def test_whichever_call_fails_the_old_files_stay(stochata, faults, job):
     command, right = prepared(stochata, job)
     old = {} if job == "new" else dict.fromkeys(right, b"old")
+    command += " --force" if old else ""
     assert attempt(stochata, "counted", command, old, faults.environment(log=True))[1] == right
     calls = faults.calls()
     assert {"write", "fsync", "close", "rename"} <= set(calls)
@@ -143,7 +144,7 @@ def test_a_limit_on_file_size_gives_a_message(stochata, job):
     command, right = prepared(stochata, job)
     old, largest = dict.fromkeys(right, b"old"), max(map(len, right.values()))
     for room in (largest // 3, largest * 2 // 3, largest - 1):
-        done, files = attempt(stochata, "limited", command, old, preexec_fn=files_limited_to(room))
+        done, files = attempt(stochata, "limited", f"{command} --force", old, preexec_fn=files_limited_to(room))
         assert (done.returncode, files) == (1, old) and "File too large" in done.stderr
 
 

@@ -58,7 +58,7 @@ def test_another_users_file_in_a_sticky_folder(stochata, unprivileged, job):
     assert "sticky folder" in stochata(*JOBS[job], "shared/out", launcher=unprivileged, status=2).stderr
     assert theirs.read_text() == "theirs"
     os.chown(theirs, 0, 0)
-    assert "ran out of words" in stochata(*JOBS[job], "shared/out", launcher=unprivileged, status=2).stderr
+    assert "ran out of words" in stochata(*JOBS[job], "shared/out", "--force", launcher=unprivileged, status=2).stderr
 
 
 def test_another_users_checkpoint(stochata, unprivileged):

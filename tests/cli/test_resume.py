@@ -88,13 +88,14 @@ def test_kills_at_random_moments_change_nothing(stochata, start, job):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_a_checkpoint_that_only_the_same_job_resumes(stochata, start, stop):
-    earlier = stochata.write("out.h5", "earlier results")
+    stochata(*JOBS["run"], "--set", "run.steps=1", "-o", "out.h5")
+    earlier = (stochata.folder / "out.h5").read_bytes()
     args = [*JOBS["run"], "--set", "run.steps=1500"]
     process = start(*args)
     process.send_signal(stop)
     messages = process.communicate()[1]
     assert process.returncode == 1 and "--resume" in messages
-    assert earlier.read_text() == "earlier results"
+    assert (stochata.folder / "out.h5").read_bytes() == earlier
     assert "another job" in stochata.refuses(*args, "-o", "out.h5", "--resume", "--set", "initial.I.fraction=0.2")
 
     assert "Going on from" in stochata(*args, "-o", "out.h5", "--resume").stderr

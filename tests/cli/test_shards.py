@@ -157,10 +157,17 @@ def test_ranks_resume(stochata, mpirun):
             time.sleep(0.001)
         for rank in subprocess.check_output(["pgrep", "-P", str(job.pid)]).split():
             os.kill(int(rank), signal.SIGKILL)
-    resumed = stochata(*args, "-o", "out.h5", "--resume", launcher=mpirun(2))
+    resumed = stochata(*args, "-o", "out.h5", launcher=mpirun(2))
     assert "Going on from" in resumed.stderr
     stochata(*args, "-o", "whole.h5", "--seed", stochata.json("summary", "out.h5")["seed"])
     stochata.assert_same_files("out.h5", "whole.h5")
+
+
+def test_ranks_keep_the_finished_shards_of_another_job(stochata, mpirun):
+    (stochata.folder / "out.h5.parts").mkdir()
+    stochata(*arguments("run"), "--seed", 6, "--shard", "0/2", "-o", "out.h5.parts/shard-0-of-2.h5")
+    assert "another job" in stochata(*arguments("run"), "-o", "out.h5", launcher=mpirun(2), status=2).stderr
+    stochata(*arguments("run"), "-o", "out.h5", "--force", launcher=mpirun(2))
 
 
 def script(mpirun, lines):

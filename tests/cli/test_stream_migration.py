@@ -16,15 +16,7 @@ RUNS = ["shared-input", "births", "continuous", "after-burn-in"]
 
 @pytest.fixture(autouse=True)
 def stored(stochata):
-    """A job names a burn-in by its full path, so the copies are told where they now are."""
     shutil.copytree(Path(__file__).parent / "stored/6c9f91c", stochata.folder, dirs_exist_ok=True)
-    job = stochata.folder / "after-burn-in-stopped.h5.checkpoint/job"
-    (line,) = (line for line in job.read_text().splitlines() if "SHA-256" in line)
-    old, new = line.split()[0], str(stochata.folder.resolve() / "births.h5")
-    job.write_text(job.read_text().replace(old, new))
-    for shard in stochata.folder.glob("after-burn-in-?.h5"):
-        with h5py.File(shard, "r+") as file:
-            file.attrs.modify("shard_job", file.attrs["shard_job"].replace(old, new))
 
 
 def read(stochata, name, array):

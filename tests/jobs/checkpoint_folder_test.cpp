@@ -71,7 +71,7 @@ TEST_CASE_FIXTURE(Kept, "A checkpoint of another job or format is refused, and k
   resuming.job = "run\nseed = 2\n";
   CHECK_THROWS_WITH_AS(CheckpointFolder{resuming}, doctest::Contains(R"("seed = 1" where this run has "seed = 2")"),
                        InputError);
-  CheckpointFolder({.path = fresh.path, .job = resuming.job}).discard();
+  CHECK(CheckpointFolder({.path = fresh.path, .job = resuming.job}).replaces_earlier());
   CHECK(CheckpointFolder::job_in(fresh.path)->text == fresh.job);
   std::ofstream(fresh.path + "/job") << "stochata-checkpoint 99 stream 1\n";
   CHECK_THROWS_WITH_AS(CheckpointFolder{resuming}, doctest::Contains("stochata-checkpoint 99"), InputError);
