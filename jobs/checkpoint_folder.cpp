@@ -71,7 +71,9 @@ CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options
   const auto job = job_in(options_.path, options_.force);
   if (!job) return;
   const auto lines = job_difference(job->text, options_.job);
-  if (!lines && (options_.resume || !options_.reads_pipe)) {
+  // Version 0.1.0 kept no checksums of further inputs, which `job_difference` then passes over.
+  const bool is_proven_same = !options_.reads_pipe && without_folders(job->text) == without_folders(options_.job);
+  if (!lines && (options_.resume || is_proven_same)) {
     if (!lock()) {
       if (options_.resume) throw InputError(fmt::format("{} is in use by a run that is still going", options_.path));
       return;
@@ -85,9 +87,8 @@ CheckpointFolder::CheckpointFolder(Options options) : options_(std::move(options
   if (replaces_earlier_) return;
   if (!lines) {
     throw InputError(fmt::format(
-        "{} holds work on words from a pipe. Add --resume if the pipe gives the same words again, or --force to start "
-        "afresh",
-        options_.path));
+        "{} holds work on {}. Add --resume if they are the same again, or --force to start afresh", options_.path,
+        options_.reads_pipe ? "words from a pipe" : "files whose checksums it did not record"));
   }
   throw InputError(fmt::format(
       "{} is the checkpoint of another job: it has \"{}\" where this run has \"{}\". Choose another output, "

@@ -77,7 +77,14 @@ void perform(const CompareRequest& request, const Listener& listener) {
     definition.sources = sources;
     if (!is_exact(options.reference)) definition.sources.push_back(source_of_reference(options.reference));
   }
-  if (!job.define(definition, job.provenance)) return;
+  try {
+    if (!job.define(definition, job.provenance)) return;
+  } catch (const InputError&) {
+    // Measuring validates the comparison, which is too late here: nobody should force an output for a job that cannot
+    // run.
+    paired ? validate_pairs(alternatives, options) : validate_comparison(job.base, sources, options);
+    throw;
+  }
   const std::size_t samples_each = definition.sources.size() * outcome_names(job.base.experiment).size();
   CompareOrSweepOutputs outputs =
       job.open_outputs(comparison_format, comparison_format_version, comparison_shard_format,

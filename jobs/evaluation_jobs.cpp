@@ -93,6 +93,7 @@ Likelihood perform(const LikelihoodRequest& request, const Listener& listener) {
   if (request.output) {
     layout = layout_of_trajectories(request, evaluation);
     require_writable(*request.output, layout.files());
+    if (!request.force) require_replaceable_by_results(*request.output);
     listener.warn(
         validate_disk(*request.output, {disk_use(evaluation.scenario.experiment, options.particles).results}));
     options.trajectories = [&](const Likelihood& found) {

@@ -62,6 +62,7 @@ Comparison merged_comparison(const MergeRequest& request, const std::vector<std:
                        (is_exact(reference) ? "exact" : reference) + " reference needs it as it was");
     }
   }
+  store_paths(measured.record, recorded.paths_for("."));
   return conclude(std::move(measured), scenario.experiment,
                   {.threads = static_cast<unsigned>(request.threads), .progress = listener.progress});
 }
@@ -73,22 +74,24 @@ void perform(const MergeRequest& request, const Listener& listener) {
   const hdf5::Group first = hdf5::open(paths[0]);
   const std::optional<std::string>& file = request.output ? request.output : request.report;
   const std::string place = file ? folder_of(*file) : ".";
-  const Provenance provenance = provenance_of_shard(first, place);
+  // The findings are shown with paths from the working folder, as those of a whole job are.
+  const Provenance recorded = provenance_of_shard(first, place), provenance = recorded.stored_in(".");
   std::vector<std::string> keep = provenance.files();
   keep.insert(keep.end(), paths.begin(), paths.end());
   require_outputs_replaceable(request, keep);
   if (const std::string format = first.text("format"); format == comparison_shard_format) {
     CompareOrSweepOutputs outputs(request.output, request.report, comparison_format, comparison_format_version, keep,
                                   place);
-    outputs.save_and_show(provenance, stream_versions_of(paths),
-                          merged_comparison(request, paths, provenance, listener), listener.comparison);
+    outputs.save_and_show(provenance, stream_versions_of(paths), merged_comparison(request, paths, recorded, listener),
+                          listener.comparison);
   } else if (format == sweep_shard_format) {
     CompareOrSweepOutputs outputs(request.output, request.report, sweep_format, sweep_format_version, keep, place);
-    const Sweep sweep = join_sweep_shards(paths);
+    Sweep sweep = join_sweep_shards(paths);
+    store_paths(sweep.record, recorded.paths_for("."));
     if (request.output) require_storable(sweep.axes);
     outputs.save_and_show(provenance, stream_versions_of(paths), sweep, listener.sweep);
   } else {
-    merge_runs(request, paths, provenance, listener);
+    merge_runs(request, paths, recorded, listener);
   }
 }
 

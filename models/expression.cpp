@@ -15,6 +15,7 @@
 #include <numeric>
 #include <utility>
 
+#include <stochata/base/fork_delay.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/number_text.hpp>
 #include <stochata/base/portable_math.hpp>
@@ -212,6 +213,7 @@ Evaluator::Evaluator(const Expression& expression)
     : operands_(expression.operands), values_(operands_.size()), parser_(nullptr, mupRelease) {
   // Parsers share a locale and their messages, which are set up as they are made and first used.
   static std::mutex shared;
+  const ForkDelay delay;
   const std::scoped_lock lock(shared);
   // Far above those of muParser's own operators, which its versions number differently.
   constexpr int of_doubles = 0, precedence_of_powers = 100;

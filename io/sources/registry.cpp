@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include <stochata/base/fork_delay.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/spelling.hpp>
 #include <stochata/hardware/devices.hpp>
@@ -33,6 +34,7 @@ OtherSources& other_sources() {
 
 std::vector<SourceEntry> known_sources() {
   std::vector<SourceEntry> entries = built_in_sources();
+  const ForkDelay delay;
   const std::scoped_lock lock(other_sources().mutex);
   std::ranges::copy(other_sources().entries, std::back_inserter(entries));
   return entries;
@@ -48,6 +50,7 @@ void add_source(SourceEntry entry) {
   if (name.starts_with("exact") || std::ranges::count(known_sources(), name, &SourceEntry::name) > 0) {
     throw InputError(fmt::format("the name {} is taken; give the source another", name));
   }
+  const ForkDelay delay;
   const std::scoped_lock lock(other_sources().mutex);
   other_sources().entries.push_back(std::move(entry));
 }

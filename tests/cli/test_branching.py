@@ -86,13 +86,12 @@ def test_replicates_take_the_stored_ones_in_turn_or_all_take_one(stochata):
     assert "in the first of 3 stored replicates" in stochata("check", "s.toml", "--set", FROM).stdout
 
 
-def test_the_recorded_scenario_of_a_branch_runs_again_from_anywhere(stochata):
+def test_the_recorded_scenario_of_a_branch_runs_again_beside_its_results(stochata):
     burn_in(stochata, SIS)
     branch = run(stochata, SIS, FROM)
     with h5py.File(stochata.folder / "s.h5") as file:
-        (stochata.folder / "elsewhere").mkdir()
-        stochata.write("elsewhere/again.toml", file.attrs["scenario"])
-    stochata("run", "elsewhere/again.toml", "-o", "again.h5")
+        stochata.write("again.toml", file.attrs["scenario"])
+    stochata("run", "again.toml", "-o", "again.h5")
     np.testing.assert_equal(arrays_in(stochata.folder / "again.h5"), branch)
     assert "burn-in.h5" in stochata.refuses("run", "s.toml", "--set", FROM, "-o", "burn-in.h5")
 

@@ -78,6 +78,14 @@ def test_a_checkpoint_from_before_these_checksums_resumes(stochata, faults):
     assert "Going on from" in stochata(*resume).stderr
 
 
+def test_a_checkpoint_without_these_checksums_is_not_resumed_unasked(stochata, faults):
+    write_inputs(stochata, 0)
+    *same_command, _ = leave_checkpoint(stochata, faults, "run")
+    text = stochata.folder / "out.h5.checkpoint/job"
+    text.write_text(text.read_text()[: text.read_text().index(FURTHER_INPUTS)])
+    assert "Going on from" not in stochata(*same_command).stderr
+
+
 def test_saying_that_time_is_discrete_leaves_the_job_the_same(stochata, faults):
     write_inputs(stochata, 0)
     resume = leave_checkpoint(stochata, faults, "run")

@@ -139,7 +139,7 @@ def test_a_point_that_no_particle_explains_is_named_and_nothing_is_written(stoch
     assert found["log_likelihood"] is None and found["unexplained"]["time"] == 6
     assert 'the value 2 of "observed" at time 6' in found["unexplained"]["reason"]
     kept = stochata.write("out.h5", "earlier")
-    assert "was not written" in stochata(*words, "-o", "out.h5", status=1).stderr
+    assert "was not written" in stochata(*words, "-o", "out.h5", "--force", status=1).stderr
     assert kept.read_text() == "earlier"
 
 

@@ -73,7 +73,7 @@ def test_the_results_record_the_checksum_of_the_words(stochata, words):
     path = stochata.write("words.bin", words.tobytes())
     stochata("run", "decay.toml", "-o", "out.h5", "--rng", "stream:file=words.bin")
     with h5py.File(stochata.folder / "out.h5") as results:
-        assert list(results.attrs["input_files"]) == [str(path)]
+        assert list(results.attrs["input_files"]) == [path.name]
         assert list(results.attrs["input_sha256"]) == [hashlib.sha256(words.tobytes()).hexdigest()]
 
 

@@ -73,7 +73,7 @@ def test_a_birth_and_death_process_has_its_mean_and_variance(stochata):
 def test_reaching_the_capacity_names_the_key_and_leaves_earlier_results(stochata, time):
     stochata.write("s.h5", "earlier")
     text = BIRTH_AND_DEATH.replace("capacity = 1000", "")
-    message = stochata.refuses("run", *scenario(stochata, text, time), "-o", "s.h5")
+    message = stochata.refuses("run", *scenario(stochata, text, time), "-o", "s.h5", "--force")
     assert "capacity of 100 agents; raise population.capacity" in message and "at time" in message
     assert (stochata.folder / "s.h5").read_text() == "earlier"
 
