@@ -111,6 +111,7 @@ Likelihood perform(const LikelihoodRequest& request, const Listener& listener) {
   if (request.output) {
     layout = layout_of_trajectories(request, evaluation);
     require_writable(*request.output, layout.files());
+    if (!request.force) require_replaceable_by_results(*request.output);
     require_room_for_histories(evaluation, options.particles);
     listener.warn(
         validate_disk(*request.output, {disk_use(evaluation.scenario.experiment, options.particles).results}));
