@@ -48,7 +48,7 @@ class WordFile {
       if (got < 0 && errno == EINTR) continue;
       if (got < 0) throw InputError(fmt::format("cannot read the stream {}: {}", path_, std::strerror(errno)));
       if (got == 0) {
-        throw InputError(
+        throw OutOfWords(
             fmt::format("the stream {} ran out of words; a run takes one for each agent, step and replicate, or in "
                         "continuous time several for each event",
                         path_));

@@ -149,7 +149,9 @@ std::vector<Part> plan(bool quick) {
 Criteria criteria() {
   return {.confidence = 0.99,
           .margins = {.mean = 0.5, .variance = 2, .distance = 0.25},
-          .outcomes = {std::string(shown_outcome), std::string(infections_outcome), "curve:I"}};
+          .outcomes = {std::string(shown_outcome), std::string(infections_outcome), "curve:I"},
+          .insist = false,         // the same outcomes serve all scenarios, in some of which they hardly vary
+          .independence = false};  // the study asks for one replicate's law, and gives design effects apart
 }
 
 std::vector<std::string> overrides_of(const Case& of) {

@@ -1,6 +1,10 @@
 #include <stochata/analysis/compare/arrays.hpp>
 
 #include <cmath>
+#include <ranges>
+
+#include <stochata/analysis/compare/outcome_wording.hpp>
+#include <stochata/base/input_error.hpp>
 
 namespace stochata::comparison_file {
 namespace {
@@ -30,6 +34,35 @@ void carry(Arrays& arrays, const std::string& name, std::initializer_list<At> pl
   }
 }
 
+void carry(Arrays& arrays, const std::string& name, std::initializer_list<At> place, bool& flag) {
+  double number = flag ? 1 : 0;
+  arrays.carry(name, place, number);
+  flag = number == 1;
+}
+
+/// As one text, with ", " between the items.
+void carry(Arrays& arrays, const std::string& name, std::vector<std::string>& list) {
+  std::string text = listed(list);
+  arrays.carry(name, {}, text);
+  list.clear();
+  for (const auto item : std::views::split(text, std::string_view(", "))) list.emplace_back(item.begin(), item.end());
+}
+
+/// The evidence for a verdict and its limits, which the files of version 0.1 lack.
+void carry_limits(Arrays& arrays, const InnerAxes& axes, Finding& finding) {
+  arrays.carry("p_value", {}, finding.p_value);
+  carry(arrays, "dependent", {}, finding.dependent);
+  arrays.carry("effective_replicates", {}, finding.effective_replicates);
+  carry(arrays, "undecided", finding.undecided);
+  arrays.carry("headline", {}, finding.headline);
+  arrays.carry("still_running", {}, finding.still_running);
+  for (OutcomeEffects& effects : finding.outcomes) {
+    const At outcome{"outcome", place_of(axes.outcomes, effects.name)};
+    carry(arrays, "mean_waived", {outcome}, effects.mean_waived);
+    carry(arrays, "variance_waived", {outcome}, effects.variance_waived);
+  }
+}
+
 /// Drops each place of an axis at which no curve has a figure, from the axis and from the curves' lists.
 template <class Curve, class Value, class Figure>
 void drop_absent(std::vector<double>& axis, std::vector<Curve>& curves,
@@ -45,6 +78,15 @@ void drop_absent(std::vector<double>& axis, std::vector<Curve>& curves,
 }
 
 }  // namespace
+
+void infer_limits(Finding& finding) {
+  for (OutcomeEffects& effects : finding.outcomes) {
+    effects.mean_waived = !effects.constant && std::isinf(effects.mean_difference.margin.high);
+    effects.variance_waived = !effects.constant && std::isinf(effects.variance_ratio.margin.high);
+    if (effects.name == infections_outcome && effects.mean_difference.verdict() == Verdict::differs)
+      finding.headline = effects.name;
+  }
+}
 
 void carry(Arrays& arrays, const std::string& name, std::optional<std::uint64_t>& number) {
   double value = number ? static_cast<double>(*number) : undefined;
@@ -95,9 +137,12 @@ void carry(Arrays& arrays, const InnerAxes& axes, Finding& finding) {
     arrays.carry("reference_mean", {outcome}, effects.reference_mean);
     arrays.carry("reference_deviation", {outcome}, effects.reference_deviation);
     arrays.carry("pairing_gain", {outcome}, effects.pairing_gain);
-    double constant = effects.constant ? 1 : 0;
-    arrays.carry("constant", {outcome}, constant);
-    effects.constant = constant == 1;
+    carry(arrays, "constant", {outcome}, effects.constant);
+  }
+  if (arrays.reading() && !arrays.stored("p_value")) {
+    infer_limits(finding);
+  } else {
+    carry_limits(arrays, axes, finding);
   }
   for (CurveEffects& curve : finding.curves) {
     const At state{"state", place_of(axes.states, curve.state)};

@@ -72,6 +72,7 @@ class Arrays {
       : root_(std::move(root)), leading_(std::move(leading)), mode_(mode) {}
 
   bool reading() const { return mode_ == Mode::reading; }
+  bool stored(const std::string& name) const { return arrays_.contains(name) || root_.has(name); }
   void turn_to(std::size_t entry) { entry_ = entry; }
 
   template <class Value>
@@ -124,6 +125,9 @@ class Arrays {
   std::size_t entry_ = 0;
   std::map<std::string, Array> arrays_;
 };
+
+/// Gives a finding that version 0.1 stored the waivers and the headline that it had.
+void infer_limits(Finding& finding);
 
 /// A whole number, as a double so that NaN can stand for none.
 void carry(Arrays& arrays, const std::string& name, std::optional<std::uint64_t>& number);

@@ -98,6 +98,10 @@ struct OutcomeEffects {
   double pairing_gain = undefined;  ///< of paired arms: the variance of the mean difference unpaired over paired
   bool constant = false;            ///< one value in every replicate of both arms
   Verdict verdict = Verdict::inconclusive;
+
+  /// Whether the interval is not within the margin, at some time of a curve, and was let pass because a few stray
+  /// replicates decide it. The effect's margin is then unbounded.
+  bool mean_waived = false, variance_waived = false;
 };
 
 /// Simultaneous bands, at each of the times that the arms share.
@@ -118,6 +122,21 @@ struct Finding {
   std::vector<CurveEffects> curves;
 
   std::optional<double> suggested_dt{};  ///< against continuous time, if the step is too long for the margins
+
+  /// If it differs: the chance of so much evidence where nothing does, or a bound on that.
+  double p_value = undefined;
+
+  /// Of a source.
+  bool dependent = false;                   ///< its replicates were shown not to be independent
+  double effective_replicates = undefined;  ///< the independent ones that they are worth; undefined if not tested
+  std::vector<std::string> undecided{};     ///< the kinds of event that Philox drew in its place
+
+  /// Of a scenario.
+  std::string headline{};            ///< the outcome that it changes; empty if no mean was shown to change
+  double still_running = undefined;  ///< the share of the replicates that end with carriers, in the arm with more
+
+  /// Whether it differs on so little evidence that the comparison should be repeated.
+  bool marginal() const { return p_value > 0.001; }
 };
 
 struct Candidate {
@@ -139,9 +158,10 @@ struct StudyRecord {
 
 struct Comparison {
   StudyRecord record;
-  bool paired = false;  ///< scenarios on shared random numbers, not sources on independent ones
+  bool paired = false;  ///< the replicates of one number shared their random numbers
   Arm reference;
   std::vector<Candidate> candidates;
+  bool of_scenarios = false;  ///< and not of sources
 
   Verdict verdict() const {
     Verdict worst = Verdict::equivalent;

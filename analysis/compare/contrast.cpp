@@ -34,17 +34,32 @@ std::vector<std::pair<std::size_t, std::size_t>> shared_times(const std::vector<
   return shared;
 }
 
-/// Where a margin in standard deviations or a ratio would measure only a few stray replicates, there is none, and the
-/// margin on the distance decides. A two-valued outcome's variance says nothing that its mean does not.
-void set_margins(Contrast& contrast, const Margins& margins, double deviation, bool variance_matters) {
+/// Whether nearly all replicates of both arms have one value.
+bool is_rare(const Contrast& contrast) {
+  constexpr double nearly_all = 0.95;
+  return contrast.usual_share >= nearly_all;
+}
+
+/// Where a margin in standard deviations or a ratio would measure only a few stray replicates, it may be waived, and
+/// the margin on the distance decides. A two-valued outcome's variance says nothing that its mean does not.
+void allow_waivers(Contrast& contrast, const Criteria& criteria) {
+  if (found_at(contrast.effects.name, criteria.insisted)) return;
+  constexpr double most = 0.75;
+  contrast.mean_waivable = is_rare(contrast) && criteria.margins.mean >= Margins().mean;
+  contrast.variance_waivable = contrast.two_valued || contrast.usual_share >= most;
+}
+
+void set_margins(Contrast& contrast, const Margins& margins, double deviation) {
   OutcomeEffects& effects = contrast.effects;
   effects.variance_ratio.margin.low = 0;
-  constexpr double nearly_all = 0.95, most = 0.75;
-  if (contrast.usual_share >= nearly_all) return;
-  const double room = std::max(margins.mean * deviation, margins.relative * std::abs(effects.reference_mean));
-  effects.mean_difference.margin = {-room, room};
-  if (!variance_matters || contrast.two_valued || contrast.usual_share >= most) return;
-  effects.variance_ratio.margin = {1 / margins.variance, margins.variance};
+  if (effects.constant) return;
+  const double unit = deviation > 0 ? deviation : contrast.candidate_deviation;
+  const double room = std::max(margins.mean * unit, margins.relative * std::abs(effects.reference_mean));
+  const Interval of_mean{-room, room}, of_variance{1 / margins.variance, margins.variance};
+  effects.mean_waived = contrast.mean_waivable && !effects.mean_difference.interval.within(of_mean);
+  effects.variance_waived = contrast.variance_waivable && !effects.variance_ratio.interval.within(of_variance);
+  if (!effects.mean_waived) effects.mean_difference.margin = of_mean;
+  if (!effects.variance_waived) effects.variance_ratio.margin = of_variance;
 }
 
 /// A curve is measured against its widest spread, or the thin tail of an epidemic would decide every verdict.
@@ -52,8 +67,8 @@ void set_curve_margins(std::span<Contrast> curve, const Margins& margins) {
   double widest = 0;
   for (const Contrast& point : curve) widest = std::max(widest, point.effects.reference_deviation);
   for (Contrast& point : curve) {
-    const double spread = std::max(point.effects.reference_deviation, point.candidate_deviation);
-    set_margins(point, margins, widest, spread >= widest / 2);
+    point.variance_waivable |= std::max(point.effects.reference_deviation, point.candidate_deviation) < widest / 2;
+    set_margins(point, margins, widest);
   }
 }
 
@@ -83,6 +98,8 @@ void add_curve(Finding& finding, std::span<const Contrast> points) {
     whole.reference_deviation = std::max(whole.reference_deviation, effects.reference_deviation);
     if (effects.constant) continue;
     whole.constant = false;
+    whole.mean_waived |= effects.mean_waived;
+    whole.variance_waived |= effects.variance_waived;
     ++varying;
     coverage += effects.coverage;
     reference_coverage += effects.reference_coverage;
@@ -118,8 +135,13 @@ std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double c
   const double cap = replicates < few ? std::sqrt(2 / static_cast<double>(replicates)) : unbounded;
   for (const Contrast& contrast : contrasts) {
     const OutcomeEffects& effects = contrast.effects;
-    consider(std::min(contrast.mean_error, cap * effects.reference_deviation), effects.mean_difference.margin.high);
-    consider(std::min(contrast.log_ratio_error, cap * std::sqrt(2)), std::log(effects.variance_ratio.margin.high));
+    if (!contrast.mean_waivable)
+      consider(std::min(contrast.mean_error, cap * effects.reference_deviation), effects.mean_difference.margin.high);
+    // An arm that never varied has no error of its own. The log of a ratio of two counts of strays has this one.
+    const double strays = std::max((1 - contrast.usual_share) * static_cast<double>(replicates), 1.0);
+    const double log_error = std::isfinite(contrast.log_ratio_error) ? contrast.log_ratio_error : std::sqrt(2 / strays);
+    if (!contrast.variance_waivable)
+      consider(std::min(log_error, cap * std::sqrt(2)), std::log(effects.variance_ratio.margin.high));
     consider(contrast.distance_error, contrast.effects.distance.margin.high);
   }
   const double needed = std::min(factor * static_cast<double>(replicates), 1e18);
@@ -131,7 +153,7 @@ std::uint64_t replicates_needed(const std::vector<Contrast>& contrasts, double c
 
 }  // namespace
 
-double TestSetup::fewest_sets() const { return std::log(false_alarm()) / std::log1p(-criteria.margins.distance); }
+double TestSetup::fewest_sets() const { return std::log(whole_false_alarm()) / std::log1p(-criteria.margins.distance); }
 
 bool Criteria::selects(const std::string& name) const {
   return outcomes.empty() || found_at(name, outcomes) || found_at(kind_of(name), outcomes);
@@ -204,14 +226,22 @@ Contrast contrast_of(const std::string& name, const Law& reference, const Law& c
   return contrast;
 }
 
+Verdict verdict_on(const OutcomeEffects& outcome) {
+  return std::max({outcome.mean_difference.verdict(), outcome.variance_ratio.verdict(), outcome.distance.verdict()});
+}
+
 Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contrasts, double critical,
                  std::size_t replicates, const TestSetup& setup) {
   const Margins& margins = setup.criteria.margins;
   Finding finding{.verdict = Verdict::equivalent};
+  // If rare events are all that there is to judge, they are no side issue.
+  if (!std::ranges::all_of(contrasts, is_rare)) {
+    for (Contrast& contrast : contrasts) allow_waivers(contrast, setup.criteria);
+  }
   std::size_t next = 0;
   for (; next < columns.size() && !columns[next].time; ++next) {
     Contrast& contrast = contrasts[next];
-    set_margins(contrast, margins, contrast.effects.reference_deviation, true);
+    set_margins(contrast, margins, contrast.effects.reference_deviation);
     contrast.effects.distance.margin = {0, margins.distance};
     finding.outcomes.push_back(contrast.effects);
   }
@@ -224,8 +254,7 @@ Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contr
     add_curve(finding, curve);
   }
   for (OutcomeEffects& outcome : finding.outcomes) {
-    outcome.verdict =
-        std::max({outcome.mean_difference.verdict(), outcome.variance_ratio.verdict(), outcome.distance.verdict()});
+    outcome.verdict = verdict_on(outcome);
     finding.verdict = std::max(finding.verdict, outcome.verdict);
   }
   const bool too_few = static_cast<double>(setup.sets(replicates)) < setup.fewest_sets();
@@ -233,7 +262,6 @@ Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contr
   if (finding.verdict == Verdict::inconclusive || setup.pilot) {
     finding.replicates_needed = replicates_needed(contrasts, critical, replicates, setup);
   }
-  finding.sentence = sentence_for(finding, replicates, setup);
   return finding;
 }
 

@@ -38,6 +38,7 @@ struct Contrast {
   double candidate_deviation = 0;
   bool two_valued = false;
   double usual_share = 0;  ///< of both arms, at least, that has the reference's median value
+  bool mean_waivable = false, variance_waivable = false;  ///< the verdict does not wait for these to fit their margins
 
   /// Standard errors. They shrink with the root of the replicates.
   double mean_error = 0, log_ratio_error = 0, distance_error = 0;
@@ -46,18 +47,15 @@ struct Contrast {
 /// The estimates. A test adds the intervals and the errors, unless the column is constant.
 Contrast contrast_of(const std::string& name, const Law& reference, const Law& candidate);
 
+/// The gravest verdict of its three effects.
+Verdict verdict_on(const OutcomeEffects& outcome);
+
 /// Sets the margins and draws the conclusions. `critical` is the intervals' reach, in standard errors.
 Finding conclude(const std::vector<Column>& columns, std::vector<Contrast> contrasts, double critical,
                  std::size_t replicates, const TestSetup& setup);
 
-/// The verdict, in words that say what to do.
-std::string sentence_for(const Finding& finding, std::size_t replicates, const TestSetup& setup);
-
 /// Student's quantile that one interval alone would use, from so many independent replicates or sets. No corrected
 /// interval is narrower.
 double uncorrected_reach(double false_alarm, std::size_t sets);
-
-/// Says that two runs end at different times, and what to do about it. It has no full stop.
-std::string horizons_sentence(std::string_view one, double its_horizon, std::string_view other, double other_horizon);
 
 }  // namespace stochata

@@ -185,26 +185,39 @@ Finding judge(const ExactReference& reference, const Measurements& candidate, co
   const auto points =
       static_cast<double>(std::ranges::count_if(columns, [](const Column& c) { return c.time.has_value(); }));
   const double outcomes = static_cast<double>(columns.size()) - points;
-  const double share = setup.false_alarm() / (outcomes > 0 && points > 0 ? 2 : 1);
+  const double halves = outcomes > 0 && points > 0 ? 2 : 1, share = setup.false_alarm() / halves;
   const double draws = independent_draws(candidate.replicates, setup), log_loss = setup.set_size > 1 ? 1 : 0;
   const double critical = std::sqrt(-2 * std::log(share / (4 * static_cast<double>(columns.size()))));
 
-  std::vector<Contrast> contrasts(columns.size());
-  for_each_index(columns.size(), setup.threads, [&](std::size_t i) {
-    const Column& column = columns[i];
+  const auto contrast_at = [&](const Column& column, double false_alarm) {
     const auto [index, time] = column.reference;
     const Law& exact = column.time ? reference.curves[index][time] : reference.outcomes[index];
     const Law sample = Law::of_sample(values_of(candidate, column, &Column::candidate));
-    const double tail = share / (column.time ? 4 * points : 6 * outcomes);
-    Contrast& contrast = contrasts[i] = contrast_of(column.name, exact, sample);
+    const double tail = false_alarm / halves / (column.time ? 4 * points : 6 * outcomes);
+    Contrast contrast = contrast_of(column.name, exact, sample);
     if (!contrast.effects.constant) bound_moments(contrast, exact, sample, candidate.replicates, setup, tail);
-    if (column.time) return;
+    if (column.time) return contrast;
     Effect& gap = contrast.effects.distance;
     const double reach = std::sqrt((log_loss - std::log(tail)) / (2 * draws));
     gap.interval = {std::max(gap.estimate - reach, 0.0), std::min(gap.estimate + reach, 1.0)};
     contrast.distance_error = reach / critical;
-  });
-  return conclude(columns, std::move(contrasts), critical, candidate.replicates, setup);
+    return contrast;
+  };
+  std::vector<Contrast> contrasts(columns.size());
+  for_each_index(columns.size(), setup.threads,
+                 [&](std::size_t i) { contrasts[i] = contrast_at(columns[i], setup.false_alarm()); });
+  Finding finding = conclude(columns, contrasts, critical, candidate.replicates, setup);
+  if (finding.verdict != Verdict::differs) return finding;
+
+  // The p-value is the least chance of a false alarm at which some column would still differ.
+  constexpr double least_p_value = 1e-4, step = 1.2;
+  double& p_value = finding.p_value = setup.false_alarm();
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (verdict_on(contrasts[i].effects) != Verdict::differs) continue;
+    while (p_value > least_p_value && verdict_on(contrast_at(columns[i], p_value / step).effects) == Verdict::differs)
+      p_value /= step;
+  }
+  return finding;
 }
 
 }  // namespace stochata

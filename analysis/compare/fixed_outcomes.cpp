@@ -47,6 +47,7 @@ Criteria without_fixed_outcomes(Criteria criteria, const std::vector<const Exper
   std::erase_if(kept, [&](const std::string& name) {
     return !criteria.selects(name) || (fixed.contains(name) && std::ranges::count(criteria.outcomes, name) == 0);
   });
+  if (criteria.insist) criteria.insisted = criteria.outcomes;
   if (!kept.empty()) criteria.outcomes = std::move(kept);
   return criteria;
 }

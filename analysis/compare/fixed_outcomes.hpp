@@ -13,7 +13,7 @@ namespace stochata {
 std::map<std::string, double> fixed_outcomes(const Experiment& experiment);
 
 /// Criteria that leave out what is fixed at one value in all the experiments. An outcome that they ask for by its full
-/// name stays, and so do all if none would be left.
+/// name stays, and is insisted on. All stay if none would be left.
 Criteria without_fixed_outcomes(Criteria criteria, const std::vector<const Experiment*>& experiments);
 
 }  // namespace stochata

@@ -1,6 +1,7 @@
 #include <stochata/analysis/compare/json.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 #include <stochata/analysis/compare/run.hpp>
 #include <stochata/models/clock.hpp>
@@ -29,6 +30,8 @@ Json outcome_json(const OutcomeEffects& outcome) {
   json["reference_deviation"] = outcome.reference_deviation;
   json["pairing_gain"] = outcome.pairing_gain;
   json["constant"] = outcome.constant;
+  json["mean_waived"] = outcome.mean_waived;
+  json["variance_waived"] = outcome.variance_waived;
   return json;
 }
 
@@ -39,10 +42,13 @@ void add_band(Json& json, const std::string& name, const std::vector<Effect>& ba
 }
 
 /// What two scenarios did over different spans of time says nothing of what either averts.
-void add_infections_averted(Json& json, const Candidate& candidate, const Arm& baseline) {
+void add_policy_effects(Json& json, const Candidate& candidate, const Arm& baseline) {
   const Finding& finding = candidate.finding;
   const bool horizons_differ = !same_time(candidate.arm.times.back(), baseline.times.back());
   json["horizons_differ"] = horizons_differ;
+  json["horizon"] = candidate.arm.times.back();
+  json["still_running"] = finding.still_running;
+  json["headline"] = finding.headline.empty() ? Json() : Json(finding.headline);
   const auto outcome = std::ranges::find(finding.outcomes, "cumulative_infections", &OutcomeEffects::name);
   if (outcome == finding.outcomes.end()) return;
   const Effect added = horizons_differ ? Effect() : outcome->mean_difference;
@@ -56,6 +62,11 @@ void add_finding(Json& json, const Finding& finding) {
   json["verdict"] = name_of(finding.verdict);
   json["sentence"] = finding.sentence;
   json["replicates_needed"] = finding.replicates_needed;
+  json["p_value"] = finding.p_value;
+  json["evidence"] = std::isnan(finding.p_value) ? Json() : Json(finding.marginal() ? "weak" : "strong");
+  json["independent"] = std::isnan(finding.effective_replicates) ? Json() : Json(!finding.dependent);
+  json["effective_replicates"] = finding.effective_replicates;
+  json["undecided"] = finding.undecided;
   json["outcomes"] = json_array(finding.outcomes, outcome_json);
   for (const CurveEffects& curve : finding.curves) {
     Json& bands = json["bands"][curve.state];
@@ -114,7 +125,7 @@ Json json_of(const Comparison& comparison) {
     entry["rng"] = candidate.arm.rng;
     add_finding(entry, candidate.finding);
     if (comparison.reference.rng == continuous_reference) entry["suggested_dt"] = candidate.finding.suggested_dt;
-    if (comparison.paired) add_infections_averted(entry, candidate, comparison.reference);
+    if (comparison.of_scenarios) add_policy_effects(entry, candidate, comparison.reference);
     add_arm(entry, candidate.arm);
     return entry;
   });

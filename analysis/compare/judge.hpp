@@ -19,6 +19,10 @@ struct Criteria {
   std::vector<std::string> outcomes;  ///< to test, by name (`final:I`) or by kind (`final`); empty means all
   std::uint32_t resamples = 1999;     ///< raised where the confidence and the candidates need more
 
+  bool insist = true;                   ///< on the outcomes that are selected by their full names
+  std::vector<std::string> insisted{};  ///< outcomes that keep their margins even if a few replicates decide them
+  bool independence = true;             ///< whether a source also differs if its replicates are not independent
+
   bool selects(const std::string& name) const;
 
   /// Throws InputError for a figure out of range, or for a selection that is none of the outcomes on offer.
@@ -41,16 +45,20 @@ struct TestSetup {
 
   bool pilot = false;  ///< `replicates_needed` is wanted whatever the verdict
 
+  /// Of the candidate's chance of a false alarm, the part that is kept for the test of independence.
+  double independence_share = 0;
+
   std::size_t sets(std::size_t replicates) const { return (replicates + set_size - 1) / set_size; }
 
-  double false_alarm() const { return (1 - criteria.confidence) / candidates; }
+  double whole_false_alarm() const { return (1 - criteria.confidence) / candidates; }
+  double false_alarm() const { return whole_false_alarm() * (1 - independence_share); }  ///< of the outcomes
 
   /// Curves have no interval on their distance, so alone they could pass as equivalent for never having varied in a
   /// handful of replicates. It takes this many sets to rule out a departure as common as the margin.
   double fewest_sets() const;
 };
 
-/// The two ensembles have the same number of replicates, at least 2.
+/// Judges the outcomes, and writes no sentence. The two ensembles have the same number of replicates, at least 2.
 Finding judge(const Measurements& reference, const Measurements& candidate, const TestSetup& setup);
 
 /// The exact laws of those outcomes that have one, at the times at which `measure` keeps the curves.

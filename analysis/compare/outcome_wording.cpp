@@ -45,6 +45,11 @@ const OutcomeSample* outcome_named(const Arm& arm, const std::string& name) {
   return found == arm.outcomes.end() ? nullptr : &*found;
 }
 
+std::string state_of(const std::string& outcome) {
+  const std::size_t colon = outcome.find(':');
+  return colon == std::string::npos ? "" : outcome.substr(colon + 1);
+}
+
 std::string in_words(const std::string& outcome) {
   const std::size_t kind = kind_number(outcome);
   if (kind == outcome_kinds.size()) return outcome;
@@ -58,7 +63,7 @@ bool repeats_final_count(const std::string& outcome, const std::vector<const Arm
   // No peak is below its final count, so equal means are equal in every replicate. An exact law has no peaks.
   return std::ranges::all_of(arms, [&](const Arm* arm) {
     const OutcomeSample *peak = outcome_named(*arm, outcome),
-                        *final = outcome_named(*arm, "final" + outcome.substr(outcome.find(':')));
+                        *final = outcome_named(*arm, "final:" + state_of(outcome));
     return peak == nullptr || (final != nullptr && peak->spread.mean == final->spread.mean);
   });
 }
@@ -68,9 +73,11 @@ std::vector<OutcomeEffects> shown_effects(const Comparison& comparison, const Ca
   std::vector<OutcomeEffects> shown = tested;
   std::erase_if(shown, [&](const OutcomeEffects& outcome) {
     return repeats_final_count(outcome.name, {&comparison.reference, &candidate.arm}) &&
-           std::ranges::count(tested, "final" + outcome.name.substr(outcome.name.find(':')), &OutcomeEffects::name) > 0;
+           std::ranges::count(tested, "final:" + state_of(outcome.name), &OutcomeEffects::name) > 0;
   });
-  std::ranges::stable_sort(shown, {}, [](const OutcomeEffects& outcome) { return kind_number(outcome.name); });
+  std::ranges::stable_sort(shown, {}, [&](const OutcomeEffects& outcome) {
+    return std::pair(outcome.name != candidate.finding.headline, kind_number(outcome.name));
+  });
   return shown;
 }
 

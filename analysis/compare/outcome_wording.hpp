@@ -14,6 +14,9 @@ constexpr const char* infections_outcome = "cumulative_infections";
 /// Null if the arm has none of that name.
 const OutcomeSample* outcome_named(const Arm& arm, const std::string& name);
 
+/// "I" for peak:I; empty for an outcome of no one state.
+std::string state_of(const std::string& outcome);
+
 /// "peak of I" for peak:I.
 std::string in_words(const std::string& outcome);
 
@@ -23,7 +26,8 @@ bool is_plain_outcome(const std::string& outcome);
 /// Whether it is the peak of a state that only fills, and so its final count again, in each of the arms.
 bool repeats_final_count(const std::string& outcome, const std::vector<const Arm*>& arms);
 
-/// The candidate's effects without such peaks: infections, peaks, their times, final counts, and then the rest.
+/// The candidate's effects without such peaks: its headline, infections, peaks, their times, final counts, and then the
+/// rest.
 std::vector<OutcomeEffects> shown_effects(const Comparison& comparison, const Candidate& candidate);
 
 /// The carrier state with the highest mean peak, but not the first state merely because most agents start there. Empty

@@ -32,6 +32,9 @@ constexpr std::size_t most_bundles = 256;
 /// √(2n) times the distance has nearly the upper tail of a standard normal's size, moved up by this much.
 constexpr double distance_offset = 0.6;
 
+/// Keeps a shuffle that ties with the observed labels from losing to them by rounding.
+constexpr double tie_slack = 1 + 1e-6;
+
 /// Shuffles whose distances are found side by side, in one pass over the sorted values.
 constexpr std::size_t lanes = 16;
 
@@ -267,13 +270,17 @@ class PermutationTest {
 
   Finding finding() const {
     const double least = uncorrected_reach(setup_.false_alarm(), setup_.sets(reference_.replicates));
-    const double critical = std::max(critical_value(shuffles_, false), least);
+    const std::vector<double> shuffled = greatest_statistics(shuffles_, false);
+    const double critical = std::max(critical_value(shuffled), least);
     Finding found = finding_at(critical);
     if (found.verdict != Verdict::differs) return found;
     // Shuffling arms that differ widely makes all columns move together, and the critical value too small for the
     // intervals to cover together. Shuffling them with the differences removed does not. Swapping large sets that
     // differ makes it far too large instead, so there the second value stands alone.
-    return finding_at(std::max(setup_.set_size > 1 ? least : critical, critical_value(shuffles_, true)));
+    const double without_differences = critical_value(greatest_statistics(shuffles_, true));
+    found = finding_at(std::max(setup_.set_size > 1 ? least : critical, without_differences));
+    if (found.verdict == Verdict::differs) found.p_value = p_value(shuffled, critical);
+    return found;
   }
 
  private:
@@ -304,7 +311,7 @@ class PermutationTest {
   void allow_for_sets() {
     TestSetup singly = setup_;
     singly.set_size = 1;
-    const double critical = critical_value(draw_shuffles(reference_.replicates, singly), true);
+    const double critical = critical_value(greatest_statistics(draw_shuffles(reference_.replicates, singly), true));
     std::vector<std::array<double, 2>> effects(columns_.size());
     for_each_index(columns_.size(), setup_.threads, [&](std::size_t column) {
       const Samples samples = samples_of(column);
@@ -323,7 +330,8 @@ class PermutationTest {
     }
   }
 
-  double critical_value(const Shuffles& shuffles, bool differences_removed) const {
+  /// The greatest statistic of each shuffle, in falling order.
+  std::vector<double> greatest_statistics(const Shuffles& shuffles, bool differences_removed) const {
     std::vector<double> greatest(shuffles.count);
     std::mutex merging;
     for_each_index(columns_.size(), setup_.threads, [&](std::size_t column) {
@@ -340,13 +348,29 @@ class PermutationTest {
       const std::scoped_lock lock(merging);
       for (std::size_t i = 0; i < own.size(); ++i) greatest[i] = std::max(greatest[i], own[i]);
     });
-    // The labels as observed count as one more shuffle. The slack keeps a shuffle that ties with them from losing to
-    // them by rounding.
-    constexpr double slack = 1 + 1e-6;
-    const auto beyond =
-        static_cast<std::size_t>(setup_.false_alarm() * static_cast<double>(shuffles.count + 1) * slack);
     std::ranges::sort(greatest, std::greater());
-    return greatest[beyond - 1] * slack;
+    return greatest;
+  }
+
+  /// The labels as observed count as one more shuffle, here and in the p-value.
+  double critical_value(const std::vector<double>& greatest) const {
+    const auto beyond =
+        static_cast<std::size_t>(setup_.false_alarm() * static_cast<double>(greatest.size() + 1) * tie_slack);
+    return greatest[beyond - 1] * tie_slack;
+  }
+
+  double p_value(const std::vector<double>& greatest, double critical) const {
+    double observed = 0;
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+      const OutcomeEffects& effects = contrasts_[column].effects;
+      if (effects.constant) continue;
+      const double of_distance =
+          columns_[column].time ? 0 : effects.distance.estimate * std::sqrt(2 * n_) - distance_offset;
+      const double for_sets = std::max(least_reach_[column] / critical, 1.0);
+      observed = std::max(observed, std::fmax(estimates_[column].greatest_statistic(), of_distance) / for_sets);
+    }
+    const auto as_great = std::ranges::count_if(greatest, [&](double other) { return other * tie_slack >= observed; });
+    return static_cast<double>(as_great + 1) / static_cast<double>(greatest.size() + 1);
   }
 
   Finding finding_at(double common) const {

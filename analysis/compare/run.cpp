@@ -2,11 +2,17 @@
 
 #include <fmt/format.h>
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <set>
 
 #include <stochata/analysis/compare/contrast.hpp>
 #include <stochata/analysis/compare/fixed_outcomes.hpp>
+#include <stochata/analysis/compare/independence.hpp>
+#include <stochata/analysis/compare/policy.hpp>
+#include <stochata/analysis/compare/sentence.hpp>
+#include <stochata/analysis/compare/source_scope.hpp>
+#include <stochata/analysis/compare/terms.hpp>
 #include <stochata/analysis/exact/exact_law.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/memory.hpp>
@@ -130,25 +136,54 @@ ComparisonOptions stage(ComparisonOptions options, std::size_t done, std::size_t
   return options;
 }
 
-/// Warnings of what would make two scenarios' outcomes differ even if their epidemics were alike.
-std::vector<std::string> unequal_terms(const std::string& label, const Experiment& experiment,
-                                       const Experiment& baseline) {
+/// Philox against another kind of reference tests the step or the engine, and not a source.
+bool tests_a_source(std::string_view source, std::string_view reference) {
+  return source != default_reference || !(is_exact(reference) || reference == continuous_reference);
+}
+
+/// Whether each agent gets the same word in both scenarios, replicate by replicate.
+bool read_same_words(const Scenario& one, const Scenario& other) {
+  const Experiment &a = one.experiment, &b = other.experiment;
+  if (one.rng != other.rng || a.continuous != b.continuous) return false;
+  if (make_source(one.rng)->access() == Access::single_pass) return false;
+  // A replicate's place in a file follows from the agents and the steps.
+  const RunShape first = run_shape(a), second = run_shape(b);
+  return SourceOptions(one.rng).name() != "stream" || a.continuous ||
+         (first.agents == second.agents && first.steps == second.steps);
+}
+
+bool record_alike(const Experiment& one, const Experiment& other) {
+  return same_time(row_interval(one), row_interval(other));
+}
+
+/// Leaves out the outcomes that no scenario can change, and those that unlike recording would change by itself.
+Criteria criteria_for(const std::vector<Alternative>& alternatives, const Criteria& given) {
+  std::vector<const Experiment*> experiments;
+  experiments.reserve(alternatives.size());
+  for (const Alternative& alternative : alternatives) experiments.push_back(&alternative.scenario.experiment);
+  Criteria criteria = without_fixed_outcomes(given, experiments);
+  if (!std::ranges::all_of(experiments, [&](const Experiment* each) { return record_alike(*each, *experiments[0]); }))
+    std::erase_if(criteria.outcomes, depends_on_rows);
+  return criteria;
+}
+
+/// Throws InputError if two scenarios cannot be set against each other, and otherwise returns what may surprise.
+std::vector<std::string> validate_terms(const Alternative& alternative, const Alternative& first,
+                                        const Criteria& criteria) {
+  const std::string& label = alternative.label;
+  const Experiment &experiment = alternative.scenario.experiment, &baseline = first.scenario.experiment;
+  const Terms own(label, experiment), other(first.label, baseline);
+  require_same_horizon(own, other);
+  require_rescaled(own, other);
   std::vector<std::string> warnings;
-  if (!same_time(experiment.horizon(), baseline.horizon())) {
-    warnings.push_back(horizons_sentence(label, experiment.horizon(), "the baseline", baseline.horizon()));
-  }
-  if (experiment.dt != baseline.dt && has_values_per_step(experiment) && has_values_per_step(baseline)) {
-    warnings.push_back(fmt::format(
-        "{} has steps of {:g} and the baseline of {:g}, but a probability or a temporal window is for one step of any "
-        "length; rescale them, or use rates",
-        label, experiment.dt, baseline.dt));
-  }
-  const auto row_interval = [](const Experiment& of) { return of.step_of_row(1) * of.dt; };
-  if (!same_time(row_interval(experiment), row_interval(baseline))) {
-    warnings.push_back(fmt::format(
-        "{} records a row every {:g} and the baseline every {:g}, which by itself changes peaks, their times and "
-        "autocorrelations; output.every, which counts steps, can make them agree",
-        label, row_interval(experiment), row_interval(baseline)));
+  if (!record_alike(experiment, baseline)) {
+    const std::string cause = fmt::format(
+        "{} records a row every {:g} and the baseline every {:g}, so peaks, times and autocorrelations cannot be "
+        "compared; output.every, which counts steps, can make them agree",
+        label, row_interval(experiment), row_interval(baseline));
+    if (std::ranges::any_of(criteria.outcomes, depends_on_rows))
+      throw InputError(cause + "; or choose another --outcome");
+    warnings.push_back(cause);
   }
   if (experiment.population->agents != baseline.population->agents) {
     warnings.push_back(
@@ -236,7 +271,8 @@ std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternat
   const Scenario& baseline = alternatives[0].scenario;
   validate_replicates(baseline, alternatives.size());
   std::vector<std::string> warnings;
-  for (const auto& [label, scenario] : alternatives) {
+  for (const Alternative& alternative : alternatives) {
+    const auto& [label, scenario] = alternative;
     const Experiment& experiment = scenario.experiment;
     if (scenario.replicates != baseline.replicates || experiment.seed != baseline.experiment.seed) {
       throw InputError(
@@ -253,13 +289,8 @@ std::vector<std::string> validate_pairs(const std::vector<Alternative>& alternat
     }
     options.criteria.check(shared);
     add_new(warnings, validate_ensemble(experiment, scenario.rng, scenario.replicates, options));
-    if (scenario.rng != baseline.rng) {
-      warnings.push_back(
-          fmt::format("{} draws from {} and the baseline from {}, so pairing gains little; --rng sets both", label,
-                      scenario.rng, baseline.rng));
-    }
     add_new(warnings, scenario.warnings);
-    add_new(warnings, unequal_terms(label, experiment, baseline.experiment));
+    add_new(warnings, validate_terms(alternative, alternatives[0], options.criteria));
   }
   return warnings;
 }
@@ -273,6 +304,7 @@ std::vector<std::string> validate_comparison(const Scenario& scenario, const std
   std::vector<std::string> warnings;
   for (const std::string& source : sources) {
     add_new(warnings, validate_ensemble(experiment, source, scenario.replicates, options));
+    if (tests_a_source(source, options.reference)) require_source_decides(experiment, source);
   }
   if (is_exact(options.reference)) {
     validate_exact(experiment, options.reference);
@@ -310,11 +342,11 @@ Reference::Reference(const Scenario& scenario, const std::vector<std::string>& s
                 {.criteria = without_fixed_outcomes(options.criteria, {&scenario.experiment}),
                  .seed = scenario.experiment.seed,
                  .threads = options.threads},
-                options.progress) {}
+                undecided_events(scenario.experiment), options.progress) {}
 
 Reference::Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, TestSetup setup,
-                     const Progress& progress)
-    : name_(measured.label), rng_(measured.rng), setup_(std::move(setup)) {
+                     std::vector<std::string> undecided, const Progress& progress)
+    : name_(measured.label), rng_(measured.rng), setup_(std::move(setup)), undecided_(std::move(undecided)) {
   if (rng_ == exact_name) {
     setup_.reference = "the exact law";
     ensemble_ = exact_reference(experiment, replicates, progress);
@@ -340,18 +372,64 @@ std::string Reference::name_for(const std::string& label) const {
   return fmt::format("dt = {:g}{}", setup_.step->dt, label == default_reference ? "" : " with " + label);
 }
 
+void Reference::judge_independence(Finding& finding, const MeasuredArm& candidate, const TestSetup& setup) const {
+  const double level = setup.whole_false_alarm() * setup.independence_share;
+  const Independence found =
+      test_independence(candidate.measurements, {.level = level,
+                                                 .set_size = replicates_in_a_set(candidate.rng),
+                                                 .seed = setup.seed,
+                                                 .reference = std::get_if<Measurements>(&ensemble_)});
+  finding.effective_replicates = static_cast<double>(candidate.measurements.replicates) / found.design_effect;
+  finding.p_value /= 1 - setup.independence_share;
+  finding.dependent = found.p_value <= level;
+  if (!finding.dependent) return;
+  finding.verdict = Verdict::differs;
+  finding.p_value = std::fmin(finding.p_value, found.p_value / setup.independence_share);
+  finding.replicates_needed.reset();
+}
+
+bool Reference::voided_by_dependence(Finding& finding, const MeasuredArm& candidate) const {
+  const auto voids = [&](const std::string& label, const std::string& rng, const Measurements* arm) {
+    // This test is not counted in the confidence, so it must all but never raise a false alarm.
+    constexpr double level = 1e-6;
+    if (arm == nullptr || source_of_reference(rng) == default_reference || replicates_in_a_set(rng) > 1) return false;
+    const Independence found = test_independence(*arm, {.level = level, .seed = setup_.seed});
+    if (found.p_value > level) return false;
+    finding.verdict = Verdict::inconclusive;
+    finding.replicates_needed.reset();
+    finding.p_value = undefined;
+    finding.sentence =
+        no_verdict_sentence(label, arm->replicates, static_cast<double>(arm->replicates) / found.design_effect);
+    return true;
+  };
+  return voids(name_, rng_, std::get_if<Measurements>(&ensemble_)) ||
+         (setup_.paired && voids(candidate.label, candidate.rng, &candidate.measurements));
+}
+
 Finding Reference::judge(const MeasuredArm& candidate, std::size_t candidates) const {
+  const Measurements& own = candidate.measurements;
+  const Measurements* const measured = std::get_if<Measurements>(&ensemble_);
+  const bool of_source = !setup_.paired && tests_a_source(candidate.rng, rng_);
   TestSetup setup = setup_;
   setup.candidate = name_for(candidate.label);
   setup.set_size = common_set_size(rng_, candidate.rng);
   setup.candidates = candidates;
-  if (const auto* measured = std::get_if<Measurements>(&ensemble_)) {
-    setup.reference_horizon = measured->times.back();
-    setup.candidate_horizon = candidate.measurements.times.back();
+  constexpr double independence_share = 0.1;  // it widens the outcomes' intervals by about 1%
+  if (of_source && setup.criteria.independence) setup.independence_share = independence_share;
+  if (measured != nullptr) setup.reference_horizon = measured->times.back(), setup.candidate_horizon = own.times.back();
+
+  Finding finding = std::visit([&](const auto& ensemble) { return stochata::judge(ensemble, own, setup); }, ensemble_);
+  if (of_source) finding.undecided = undecided_;
+  if (of_source && std::ranges::all_of(finding.outcomes, &OutcomeEffects::constant)) {
+    finding.verdict = Verdict::inconclusive;
+    finding.replicates_needed.reset();
   }
-  Finding finding = std::visit(
-      [&](const auto& ensemble) { return stochata::judge(ensemble, candidate.measurements, setup); }, ensemble_);
+  if (setup.independence_share > 0) judge_independence(finding, candidate, setup);
+  if (!finding.dependent && voided_by_dependence(finding, candidate)) return finding;
   if (setup.step) finding.suggested_dt = suggested_step(finding, *setup.step);
+  const bool unfinished = setup.paired && choose_headline(finding, *measured, own);
+  finding.sentence = sentence_for(finding, own.replicates, setup,
+                                  unfinished ? horizon_clause(own.times.back(), finding.still_running) : "");
   return finding;
 }
 
@@ -361,6 +439,7 @@ MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<s
   validate_replicates(scenario, arms);
   MeasuredComparison measured{record_of(scenario, options, validate_comparison(scenario, sources, options)),
                               without_fixed_outcomes(options.criteria, {&scenario.experiment})};
+  measured.undecided = undecided_events(scenario.experiment);
   measured.arms.push_back(measure_reference(scenario, sources, stage(options, 0, arms)));
   for (std::size_t place = 0; place < sources.size(); ++place) {
     const std::string& source = sources[place];
@@ -371,12 +450,10 @@ MeasuredComparison measure_sources(const Scenario& scenario, const std::vector<s
 }
 
 MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternatives, const ComparisonOptions& options) {
-  std::vector<const Experiment*> experiments;
-  experiments.reserve(alternatives.size());
-  for (const Alternative& alternative : alternatives) experiments.push_back(&alternative.scenario.experiment);
   MeasuredComparison measured{record_of(alternatives[0].scenario, options, validate_pairs(alternatives, options)),
-                              without_fixed_outcomes(options.criteria, experiments), true};
+                              criteria_for(alternatives, options.criteria), true};
   for (const auto& [label, scenario] : alternatives) {
+    measured.same_words &= read_same_words(scenario, alternatives[0].scenario);
     const ComparisonOptions next = stage(options, measured.arms.size(), alternatives.size());
     measured.arms.push_back({label, scenario.rng, measure_candidate(scenario, scenario.rng, 0, next)});
   }
@@ -387,13 +464,19 @@ Comparison conclude(MeasuredComparison measured, const Experiment& experiment, c
   const StudyRecord& record = measured.record;
   const TestSetup setup{
       .criteria = measured.criteria, .seed = record.seed, .paired = measured.paired, .threads = options.threads};
-  const Reference reference(std::move(measured.arms[0]), experiment, record.replicates, setup, options.progress);
-  Comparison comparison{.record = record, .paired = measured.paired, .reference = reference.arm()};
+  const Reference reference(std::move(measured.arms[0]), experiment, record.replicates, setup, measured.undecided,
+                            options.progress);
+  Comparison comparison{.record = record,
+                        .paired = measured.paired && measured.same_words,
+                        .reference = reference.arm(),
+                        .of_scenarios = measured.paired};
   const auto candidates = std::span(measured.arms).subspan(1);
   for (const MeasuredArm& arm : candidates) {
     comparison.candidates.push_back(
         {labelled(describe(arm.measurements, options.threads), reference.name_for(arm.label), arm.rng),
          reference.judge(arm, candidates.size())});
+    if (comparison.paired) continue;
+    for (OutcomeEffects& outcome : comparison.candidates.back().finding.outcomes) outcome.pairing_gain = undefined;
   }
   return comparison;
 }

@@ -45,8 +45,11 @@ struct MeasuredArm {
 struct MeasuredComparison {
   StudyRecord record;
   Criteria criteria;
-  bool paired = false;
+  bool paired = false;            ///< scenarios, which are judged replicate by replicate
   std::vector<MeasuredArm> arms;  ///< the reference, then the candidates
+
+  bool same_words = true;                ///< whether those scenarios did share their random numbers
+  std::vector<std::string> undecided{};  ///< of sources: the kinds of event that Philox drew in their place
 };
 
 /// Runs each source and the reference, on independent random numbers. The first source's ensemble is the one that
@@ -106,7 +109,7 @@ class Reference {
 
   /// From its ensemble. An exact one has none, and is worked out here.
   Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, TestSetup setup,
-            const Progress& progress);
+            std::vector<std::string> undecided, const Progress& progress);
 
   Arm arm() const;
 
@@ -117,9 +120,15 @@ class Reference {
   Finding judge(const MeasuredArm& candidate, std::size_t candidates) const;
 
  private:
+  void judge_independence(Finding& finding, const MeasuredArm& candidate, const TestSetup& setup) const;
+
+  /// If the reference or a scenario has replicates that depend on each other unawares, makes that the finding.
+  bool voided_by_dependence(Finding& finding, const MeasuredArm& candidate) const;
+
   std::variant<Measurements, ExactReference> ensemble_;
   std::string name_, rng_;
   TestSetup setup_;
+  std::vector<std::string> undecided_;
 };
 
 /// Whether two sources, in the given arms, give some replicate of one the words of some replicate of the other. The

@@ -1,18 +1,23 @@
 #include <stochata/analysis/compare/sentence.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include <stochata/analysis/compare/contrast.hpp>
 #include <stochata/analysis/compare/outcome_wording.hpp>
+#include <stochata/analysis/compare/policy.hpp>
+#include <stochata/analysis/compare/source_scope.hpp>
+#include <stochata/analysis/compare/terms.hpp>
 #include <stochata/analysis/compare/text.hpp>
 
 namespace stochata {
 namespace {
 
 using Aspect = Effect OutcomeEffects::*;
+
+constexpr const char* run_again = "Run it again with another --seed and more replicates before you act on it";
 
 bool is_autocorrelation(const OutcomeEffects& outcome) { return outcome.name.starts_with("autocorrelation:"); }
 
@@ -50,7 +55,7 @@ std::string variance_clause(const OutcomeEffects& outcome) {
 }
 
 bool all_within_margins(const Finding& finding) {
-  return std::ranges::all_of(finding.outcomes, [](const OutcomeEffects& outcome) {
+  return !finding.dependent && std::ranges::all_of(finding.outcomes, [](const OutcomeEffects& outcome) {
     const auto within = [](const Effect& effect) { return effect.interval.within(effect.margin); };
     return within(outcome.mean_difference) && within(outcome.variance_ratio) && within(outcome.distance);
   });
@@ -73,6 +78,14 @@ std::string differences(const Finding& finding) {
 }
 
 std::string advice(const Finding& finding) {
+  if (finding.marginal()) {
+    return all_within_margins(finding) ? "Real or not, the difference lies within your margins" : run_again;
+  }
+  if (finding.dependent) {
+    return named_differences(finding).empty()
+               ? "No outcome was shown to be off, but its results are less precise than their number suggests"
+               : "Do not use it for this scenario";
+  }
   if (all_within_margins(finding)) {
     return "The difference is real but lies within your margins, so it matters only if you need more precision";
   }
@@ -82,15 +95,24 @@ std::string advice(const Finding& finding) {
   return "No average count or time was shown to be off, but do not rely on it for ranges, risks or single runs";
 }
 
-/// What a policy did to the infections, if that is known.
-std::string infections_clause(const Finding& finding) {
-  const auto outcome = std::ranges::find(finding.outcomes, infections_outcome, &OutcomeEffects::name);
-  if (outcome == finding.outcomes.end() || outcome->mean_difference.verdict() != Verdict::differs) return "";
-  const Effect& effect = outcome->mean_difference;
-  const bool averts = effect.estimate < 0;
-  const Interval size = averts ? Interval{-effect.interval.high, -effect.interval.low} : effect.interval;
-  return fmt::format("on average it {} {} infections ({}), against {} in the baseline", averts ? "averts" : "adds",
-                     rounded(std::abs(effect.estimate)), rounded(size), rounded(outcome->reference_mean));
+std::string evidence(const Finding& finding) {
+  if (!finding.marginal()) return fmt::format("The evidence is strong ({})", p_value_text(finding));
+  return fmt::format("The evidence is weak: chance alone gives as much in about 1 comparison of {:.0f} ({})",
+                     1 / finding.p_value, p_value_text(finding));
+}
+
+std::string worth_clause(std::size_t replicates, double effective_replicates) {
+  return fmt::format("{} of them are worth about {}", replicates, rounded(std::round(effective_replicates)));
+}
+
+/// What was shown of a source's replicates and outcomes. Only dependence in known sets is allowed for in the intervals.
+std::string faults(const Finding& finding, std::size_t replicates, const TestSetup& setup) {
+  std::string outcomes = differences(finding);
+  if (!finding.dependent) return outcomes;
+  std::string dependence =
+      "its replicates are not independent, and " + worth_clause(replicates, finding.effective_replicates);
+  if (outcomes.empty()) return dependence;
+  return dependence + (setup.set_size > 1 ? ". Also, " : ". Taken as independent, they also show that ") + outcomes;
 }
 
 std::string doubt(const Finding& finding) {
@@ -112,39 +134,78 @@ std::vector<NamedDifference> named_differences(const Finding& finding) {
   return named;
 }
 
-std::string horizons_sentence(std::string_view one, double its_horizon, std::string_view other, double other_horizon) {
-  return fmt::format(
-      "{} ends at time {:.10g} and {} at {:.10g}: the horizons differ, so their totals, peaks and final counts are not "
-      "comparable; give them the same run.until",
-      one, its_horizon, other, other_horizon);
+std::string p_value_text(const Finding& finding) {
+  return finding.marginal() ? fmt::format("p = {:.2g}", finding.p_value) : "p < 0.001";
 }
 
-std::string sentence_for(const Finding& finding, std::size_t replicates, const TestSetup& setup) {
+std::string waivers_sentence(const Finding& finding) {
+  std::vector<std::string> parts;
+  for (const auto& [effect, waived] :
+       {std::pair("mean", &OutcomeEffects::mean_waived), {"variance", &OutcomeEffects::variance_waived}}) {
+    std::vector<std::string> names;
+    for (const OutcomeEffects& outcome : finding.outcomes) {
+      if (outcome.*waived) names.push_back((outcome.name.starts_with("curve:") ? "part of " : "") + outcome.name);
+    }
+    constexpr std::size_t most_named = 6;
+    if (const std::size_t all = names.size(); all > most_named) {
+      names.resize(most_named - 1);
+      names.push_back(fmt::format("{} more", all - names.size()));
+    }
+    if (!names.empty()) parts.push_back(fmt::format("the {} of {}", effect, in_a_list(names)));
+  }
+  if (parts.empty()) return "";
+  return fmt::format(" The margin was waived, as too few replicates vary there, for {}.",
+                     fmt::join(parts, ", and for "));
+}
+
+std::string no_verdict_sentence(std::string_view arm, std::size_t replicates, double effective_replicates) {
+  return fmt::format(
+      "The replicates of {} are not independent, and {}. The intervals are therefore too narrow, and there is no "
+      "verdict; give that arm another source.",
+      arm, worth_clause(replicates, effective_replicates));
+}
+
+std::string sentence_for(const Finding& finding, std::size_t replicates, const TestSetup& setup,
+                         const std::string& horizon) {
   if (!same_time(setup.candidate_horizon, setup.reference_horizon)) {
     return horizons_sentence(setup.candidate, setup.candidate_horizon, setup.reference, setup.reference_horizon) + ".";
   }
+  const std::string when = horizon.empty() ? "" : horizon + ", ", scope = scope_sentence(finding.undecided);
+  const std::string sets = finding.dependent || !(finding.effective_replicates < static_cast<double>(replicates))
+                               ? ""
+                               : fmt::format(" Its replicates share tables in sets, and {}.",
+                                             worth_clause(replicates, finding.effective_replicates));
   if (finding.verdict == Verdict::equivalent) {
     return fmt::format(
-        "{} is equivalent to {}: no difference was found, and any that remains lies within your margins. {}.",
-        setup.candidate, setup.reference,
-        setup.paired ? "The change does not matter to these outcomes" : "You can use it for this scenario");
+        "{} is equivalent to {}: {}no difference was found, and any that remains lies within your margins.{}{}{} {}.",
+        setup.candidate, setup.reference, when, waivers_sentence(finding), sets, scope,
+        setup.paired    ? "The change does not matter to these outcomes"
+        : scope.empty() ? "You can use it for this scenario"
+                        : "You can use it for this scenario's transitions");
+  }
+  if (finding.verdict == Verdict::inconclusive && !finding.replicates_needed) {
+    return fmt::format(
+        "{} was not put to the test: each outcome had one value in all {} replicates of it and of {}. Test outcomes "
+        "that vary, or run enough replicates to meet a rare event.{}",
+        setup.candidate, replicates, setup.reference, scope);
   }
   if (finding.verdict == Verdict::inconclusive) {
-    const std::string sets =
-        setup.set_size > 1 ? fmt::format(", which share tables in sets of {},", setup.set_size) : "";
     return fmt::format(
-        "{} was not shown to differ from {}, but {} replicates{} cannot rule out a difference beyond your margins{}. "
-        "Run "
-        "about {} replicates, or widen the margins.",
-        setup.candidate, setup.reference, replicates, sets, doubt(finding), *finding.replicates_needed);
+        "{} was not shown to differ from {}{}, but {} replicates{} cannot rule out a difference beyond your "
+        "margins{}. Run about {} replicates, or widen the margins.{}",
+        setup.candidate, setup.reference, horizon.empty() ? "" : " " + horizon, replicates,
+        setup.set_size > 1 ? fmt::format(", which share tables in sets of {},", setup.set_size) : "", doubt(finding),
+        *finding.replicates_needed, scope);
   }
-  const std::string opening = fmt::format("{} differs from {}: ", setup.candidate, setup.reference);
-  if (const auto suggested = setup.step ? suggested_step(finding, *setup.step) : std::nullopt) {
-    return opening + differences(finding) + ". " + advice(finding) + ". " + step_advice(*suggested, *setup.step) + ".";
+  const std::string opening = fmt::format("{} differs from {}: {}", setup.candidate, setup.reference, when);
+  if (setup.paired) {
+    return opening + (finding.headline.empty() ? differences(finding) : headline_clause(finding)) + "." +
+           (finding.marginal() ? fmt::format(" {}. {}.", evidence(finding), run_again) : "");
   }
-  if (!setup.paired) return opening + differences(finding) + ". " + advice(finding) + ".";
-  const std::string infections = infections_clause(finding);
-  return opening + (infections.empty() ? differences(finding) : infections) + ".";
+  std::string text =
+      opening + faults(finding, replicates, setup) + ". " + evidence(finding) + ". " + advice(finding) + ".";
+  if (finding.suggested_dt) text += " " + step_advice(*finding.suggested_dt, *setup.step) + ".";
+  return text + (all_within_margins(finding) ? waivers_sentence(finding) : "") + sets + scope;
 }
 
 }  // namespace stochata

@@ -7,6 +7,7 @@
 #include <stochata/analysis/compare/outcome_wording.hpp>
 #include <stochata/analysis/compare/run.hpp>
 #include <stochata/analysis/compare/sentence.hpp>
+#include <stochata/base/input_error.hpp>
 #include <stochata/base/number_text.hpp>
 #include <stochata/base/terminal_layout.hpp>
 #include <stochata/base/utf8.hpp>
@@ -25,8 +26,8 @@ std::string effects_table(const Comparison& comparison, const Candidate& candida
       {"outcome", "reference", "mean difference", "variance ratio", "distance", "in range", "verdict"}};
   for (const OutcomeEffects& outcome : shown_effects(comparison, candidate)) {
     rows.push_back({outcome.name, rounded(outcome.reference_mean),
-                    outcome.constant ? "constant" : effect_cell(outcome.mean_difference),
-                    outcome.constant ? "" : effect_cell(outcome.variance_ratio),
+                    outcome.constant ? "constant" : effect_cell(outcome.mean_difference, outcome.mean_waived),
+                    outcome.constant ? "" : effect_cell(outcome.variance_ratio, outcome.variance_waived),
                     starred(fmt::format("{:.2f}", outcome.distance.estimate), outcome.distance),
                     fmt::format("{:.0f}%", 100 * outcome.coverage), std::string(name_of(outcome.verdict))});
   }
@@ -39,9 +40,9 @@ std::string further_tests_table(const Comparison& comparison, const Candidate& c
   for (const OutcomeEffects& outcome : shown_effects(comparison, candidate)) {
     rows.push_back({outcome.name,
                     outcome.constant                 ? "constant"
-                    : is_plain_outcome(outcome.name) ? "above"
-                                                     : effect_cell(outcome.mean_difference),
-                    outcome.constant ? "" : effect_cell(outcome.variance_ratio),
+                    : is_plain_outcome(outcome.name) ? std::string("above") + (outcome.mean_waived ? " †" : "")
+                                                     : effect_cell(outcome.mean_difference, outcome.mean_waived),
+                    outcome.constant ? "" : effect_cell(outcome.variance_ratio, outcome.variance_waived),
                     starred(fmt::format("{:.2f}", outcome.distance.estimate), outcome.distance),
                     std::isnan(outcome.pairing_gain) ? "" : rounded(outcome.pairing_gain) + "×",
                     std::string(name_of(outcome.verdict))});
@@ -91,7 +92,11 @@ std::string dependence_table(const Arm& reference, const Arm& candidate) {
 }
 
 std::string star_key(const Finding& finding) {
-  return finding.verdict == Verdict::differs ? "  * the interval excludes \"no difference\"\n" : "";
+  return named_differences(finding).empty() ? "" : "  * the interval excludes \"no difference\"\n";
+}
+
+std::string dagger_key(const Finding& finding) {
+  return waivers_sentence(finding).empty() ? "" : fmt::format("  {}\n", waiver_key);
 }
 
 std::string policies_text(const Comparison& comparison) {
@@ -105,7 +110,7 @@ std::string policies_text(const Comparison& comparison) {
   text += "\nAll that was tested\n" + criteria_line(comparison.record);
   for (const Candidate& candidate : comparison.candidates) {
     text += fmt::format("\n{}: {}\n", printable(candidate.arm.label), name_of(candidate.finding.verdict));
-    text += further_tests_table(comparison, candidate);
+    text += further_tests_table(comparison, candidate) + dagger_key(candidate.finding);
   }
   return text;
 }
@@ -114,8 +119,10 @@ std::string sources_text(const Comparison& comparison) {
   std::string text = criteria_line(comparison.record);
   for (const Candidate& candidate : comparison.candidates) {
     text += fmt::format("\n{}: {}\n", printable(candidate.arm.label), name_of(candidate.finding.verdict));
-    text += effects_table(comparison, candidate) + star_key(candidate.finding);
+    text += effects_table(comparison, candidate) + star_key(candidate.finding) + dagger_key(candidate.finding);
     text += '\n' + dependence_table(comparison.reference, candidate.arm);
+    if (const double effective = candidate.finding.effective_replicates; !std::isnan(effective))
+      text += fmt::format("  effective replicates: {:.0f} of {}\n", effective, comparison.record.replicates);
     text += ranges_drawn(comparison.reference, candidate) + '\n' + paragraph(candidate.finding.sentence);
   }
   return text;
@@ -136,7 +143,13 @@ std::string criteria_line(const StudyRecord& record) {
       margins.mean, relative, margins.variance, margins.distance, 100 * record.confidence);
 }
 
-std::string effect_cell(const Effect& effect) { return starred(rounded(effect.estimate, effect.interval), effect); }
+std::string effect_cell(const Effect& effect, bool waived) {
+  return starred(rounded(effect.estimate, effect.interval), effect) + (waived ? " †" : "");
+}
+
+std::string in_a_list(std::span<const std::string> names) {
+  return names.size() < 2 ? listed(names) : listed(names.first(names.size() - 1)) + " and " + names.back();
+}
 
 std::string rounded(double value) {
   if (std::isinf(value)) return value > 0 ? "∞" : "-∞";
@@ -151,12 +164,15 @@ std::string rounded(double value, const Interval& interval) {
 
 std::string text_of(const Comparison& comparison) {
   const StudyRecord& record = comparison.record;
+  const char* const replicates = comparison.paired ? "paired replicates"
+                                 : comparison.of_scenarios
+                                     ? "replicates, not paired since the arms read different words,"
+                                     : "replicates of each source";
   const std::string against = comparison.reference.rng == continuous_reference
                                   ? "replicates in discrete time against as many in continuous time"
-                                  : (comparison.paired ? "paired replicates" : "replicates of each source") +
-                                        (" against " + comparison.reference.label);
+                                  : fmt::format("{} against {}", replicates, comparison.reference.label);
   const std::string text = record_heading(record, fmt::format("{} {}", record.replicates, against));
-  return text + (comparison.paired ? policies_text(comparison) : sources_text(comparison));
+  return text + (comparison.of_scenarios ? policies_text(comparison) : sources_text(comparison));
 }
 
 }  // namespace stochata

@@ -70,11 +70,12 @@ class Fitting {
     const auto agents = static_cast<double>(prediction_.agents);
     PredictedOutcome outcome{.name = name,
                              .time = time,
-                             .critical_agents = law.critical_agents(),
-                             .variance_ratio = law.variance_ratio(agents),
-                             .mean_shift = law.mean_shift(agents),
-                             .pilot_variance_ratio = law.variance_ratio(setup_.agents)};
+                             .pilot_variance_ratio = law.variance_ratio(setup_.agents),
+                             .pilot_mean_shift = law.mean_shift(setup_.agents)};
     if (prediction_.limits.empty()) {
+      outcome.critical_agents = law.critical_agents();
+      outcome.variance_ratio = law.variance_ratio(agents);
+      outcome.mean_shift = law.mean_shift(agents);
       const Margins& margins = prediction_.record.margins;
       outcome.safe_agents = law.safe_agents(margins);
       const bool by_mean =

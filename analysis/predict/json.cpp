@@ -16,6 +16,7 @@ Json json_of_outcome(const PredictedOutcome& outcome) {
   add_estimate(json, "variance_ratio", outcome.variance_ratio);
   add_estimate(json, "mean_shift", outcome.mean_shift);
   add_estimate(json, "pilot_variance_ratio", outcome.pilot_variance_ratio);
+  add_estimate(json, "pilot_mean_shift", outcome.pilot_mean_shift);
   add_estimate(json, "safe_agents", outcome.safe_agents);
   json["sentence"] = outcome.sentence;
   return json;
@@ -37,6 +38,7 @@ Json json_of(const Prediction& prediction) {
                    {"warnings", record.warnings},
                    {"law_applies", prediction.limits.empty()},
                    {"limits", prediction.limits},
+                   {"undecided", prediction.undecided},
                    {"sentence", prediction.sentence}};
   add_estimate(json, "safe_agents", prediction.safe_agents);
   json["outcomes"] = json_array(prediction.outcomes, json_of_outcome);

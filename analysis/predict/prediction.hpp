@@ -28,8 +28,9 @@ struct PredictedOutcome {
   Estimate variance_ratio, mean_shift;
 
   Estimate pilot_variance_ratio;  ///< measured at the pilot's size, without the law
-  Estimate safe_agents;  ///< up to which both effects lie within the margins; undefined if the law does not apply
+  Estimate safe_agents;           ///< up to which both effects lie within the margins
   std::string sentence;
+  Estimate pilot_mean_shift{};  ///< measured like `pilot_variance_ratio`
 };
 
 struct LeftOutOutcome {
@@ -43,11 +44,12 @@ struct Prediction {
   std::vector<PredictedOutcome> outcomes;
   std::vector<LeftOutOutcome> left_out;
 
-  /// Why the law does not apply to the scenario. With any, only the figures at the pilot's size can be relied on.
+  /// Why the law does not apply to the scenario. With any, all figures but those at the pilot's size are undefined.
   std::vector<std::string> limits;
 
   Estimate safe_agents;  ///< the least of the outcomes'
   std::string sentence;
+  std::vector<std::string> undecided{};  ///< the kinds of event that Philox drew in place of the source
 };
 
 }  // namespace stochata

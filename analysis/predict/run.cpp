@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include <stochata/analysis/compare/fixed_outcomes.hpp>
+#include <stochata/analysis/compare/source_scope.hpp>
 #include <stochata/analysis/exact/exact_law.hpp>
 #include <stochata/analysis/predict/fitting.hpp>
 #include <stochata/analysis/predict/limits.hpp>
@@ -111,6 +112,8 @@ Prediction predict(const Scenario& scenario, const PredictionOptions& options) {
   pilot.replicates = 2 * pairs;
   validate_memory(pilot, 2);
   std::ranges::move(validate_run(experiment, *source, pilot.replicates), std::back_inserter(warnings));
+  require_source_decides(experiment, prediction.rng);
+  prediction.undecided = undecided_events(experiment);
   prediction.pilot_agents = experiment.population->agents;
   prediction.record = record_of(scenario, {.criteria = options.criteria, .warn = options.warn}, warnings);
   prediction.record.replicates = pairs;
@@ -127,7 +130,7 @@ Prediction predict(const Scenario& scenario, const PredictionOptions& options) {
   prediction.limits = limits_of(experiment, fixed, independent);
   if (!prediction.limits.empty()) {
     prediction.record.warnings.emplace_back(
-        "the law does not apply to this scenario, so only the ratios at the pilot's size can be relied on");
+        "the law does not apply to this scenario, so only the figures at the pilot's size are given");
     if (options.warn) options.warn({prediction.record.warnings.back()});
   }
   const PilotSetup setup{.agents = static_cast<double>(prediction.pilot_agents),
@@ -136,7 +139,7 @@ Prediction predict(const Scenario& scenario, const PredictionOptions& options) {
                          .fresh_tables = ap.reconfigure == 1,
                          .exact_words = ap.reconfigure == 1 && !ap.round_to_nearest};
   fit_outcomes(prediction, twins, independent, setup, without_fixed_outcomes(options.criteria, {&experiment}));
-  prediction.sentence = sentence_for(prediction);
+  prediction.sentence = sentence_for(prediction) + scope_sentence(prediction.undecided);
   return prediction;
 }
 

@@ -37,35 +37,42 @@ std::string open_ended_clause(const Estimate& safe) {
 }
 
 /// The variance that is most surely too large at the given size, and the mean most surely off, if one is beyond its
-/// margin. `ratio` is the one for that size.
-std::string effects_clause(const Prediction& prediction, std::uint64_t agents, Estimate PredictedOutcome::* ratio) {
+/// margin. `ratio` and `shift` are those for that size.
+std::string effects_clause(const Prediction& prediction, std::uint64_t agents, Estimate PredictedOutcome::* ratio,
+                           Estimate PredictedOutcome::* shift) {
   const auto& outcomes = prediction.outcomes;
   const auto& wide =
       *std::ranges::max_element(outcomes, {}, [&](const auto& each) { return (each.*ratio).interval.low; });
   std::string clause = fmt::format("{} agents the variance of {} is {} times that of independent agents ({})",
                                    with_commas(static_cast<double>(agents)), label_of(wide),
                                    rounded((wide.*ratio).value), rounded((wide.*ratio).interval));
-  const double growth = std::sqrt(static_cast<double>(agents) / static_cast<double>(prediction.agents));
   const auto least_shift = [&](const PredictedOutcome& each) {
-    return growth * std::max(each.mean_shift.interval.low, -each.mean_shift.interval.high);
+    return std::max((each.*shift).interval.low, -(each.*shift).interval.high);
   };
   const auto& off = *std::ranges::max_element(outcomes, {}, least_shift);
   if (least_shift(off) <= prediction.record.margins.mean) return clause;
   return fmt::format("{}, and the mean of {} is {} standard deviations too {}", clause, label_of(off),
-                     readable(growth * std::abs(off.mean_shift.value), 2), off.mean_shift.value > 0 ? "high" : "low");
+                     readable(std::abs((off.*shift).value), 2), (off.*shift).value > 0 ? "high" : "low");
 }
 
 std::string outcome_table(const Prediction& prediction) {
-  const bool applies = prediction.limits.empty();
-  std::vector<std::vector<std::string>> rows = {{"outcome", "critical size", "variance ratio", "shift of the mean, SD",
-                                                 applies ? "safe up to" : "ratio in the pilot"}};
+  std::vector<std::vector<std::string>> rows = {
+      {"outcome", "critical size", "variance ratio", "shift of the mean, SD", "safe up to"}};
   for (const PredictedOutcome& outcome : prediction.outcomes) {
     rows.push_back({label_of(outcome), size_cell(outcome.critical_agents), estimate_cell(outcome.variance_ratio),
-                    estimate_cell(outcome.mean_shift),
-                    applies ? size_cell(outcome.safe_agents) : estimate_cell(outcome.pilot_variance_ratio)});
+                    estimate_cell(outcome.mean_shift), size_cell(outcome.safe_agents)});
   }
-  return fmt::format("\nAt {} agents{}:\n", with_commas(static_cast<double>(prediction.agents)),
-                     applies ? "" : ", if the law applied, which it does not") +
+  return fmt::format("\nAt {} agents:\n", with_commas(static_cast<double>(prediction.agents))) + lined_up(rows);
+}
+
+/// All that is known where the law does not apply.
+std::string pilot_table(const Prediction& prediction) {
+  std::vector<std::vector<std::string>> rows = {{"outcome", "ratio in the pilot", "shift of the mean, SD"}};
+  for (const PredictedOutcome& outcome : prediction.outcomes) {
+    rows.push_back(
+        {label_of(outcome), estimate_cell(outcome.pilot_variance_ratio), estimate_cell(outcome.pilot_mean_shift)});
+  }
+  return fmt::format("\nAt the pilot's {} agents:\n", with_commas(static_cast<double>(prediction.pilot_agents))) +
          lined_up(rows);
 }
 
@@ -110,7 +117,8 @@ std::string sentence_for(const Prediction& prediction) {
         prediction.outcomes.empty()
             ? ""
             : fmt::format("With {}, at the pilot's {}. ", prediction.rng,
-                          effects_clause(prediction, prediction.pilot_agents, &PredictedOutcome::pilot_variance_ratio));
+                          effects_clause(prediction, prediction.pilot_agents, &PredictedOutcome::pilot_variance_ratio,
+                                         &PredictedOutcome::pilot_mean_shift));
     return fmt::format("The law does not apply to this scenario: {}. {}{}", fmt::join(prediction.limits, ". Also, "),
                        measured, instead);
   }
@@ -123,8 +131,9 @@ std::string sentence_for(const Prediction& prediction) {
   const auto first_to_fail = std::ranges::find_if(prediction.outcomes, [&](const PredictedOutcome& outcome) {
     return outcome.safe_agents.value == safe.value && outcome.safe_agents.interval.high == safe.interval.high;
   });
-  return fmt::format("{} is {}. At {}.", prediction.rng, first_to_fail->sentence,
-                     effects_clause(prediction, prediction.agents, &PredictedOutcome::variance_ratio));
+  return fmt::format(
+      "{} is {}. At {}.", prediction.rng, first_to_fail->sentence,
+      effects_clause(prediction, prediction.agents, &PredictedOutcome::variance_ratio, &PredictedOutcome::mean_shift));
 }
 
 std::string text_of(const Prediction& prediction) {
@@ -134,7 +143,7 @@ std::string text_of(const Prediction& prediction) {
                           with_commas(static_cast<double>(prediction.pilot_agents))));
   text += fmt::format("Margins: mean {:g} SD, variance ×{:g}; confidence {:g}% for each interval\n",
                       record.margins.mean, record.margins.variance, 100 * record.confidence);
-  if (!prediction.outcomes.empty()) text += outcome_table(prediction);
+  if (!prediction.outcomes.empty()) text += (prediction.limits.empty() ? outcome_table : pilot_table)(prediction);
   if (!prediction.left_out.empty()) text += left_out_lines(prediction.left_out);
   return text + '\n' + paragraph(prediction.sentence);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <stochata/analysis/compare/outcome_wording.hpp>
+#include <stochata/analysis/compare/policy.hpp>
 #include <stochata/analysis/report/histogram.hpp>
 #include <stochata/analysis/report/verdict_wording.hpp>
 #include <stochata/io/scenario/run_time.hpp>
@@ -37,7 +38,7 @@ const StateCurve* curve_named(const Arm& arm, const std::string& state) {
 ComparisonFigures::ComparisonFigures(const Comparison& comparison, const Candidate* only)
     : comparison_(comparison), time_(time_axis(start_in(comparison.record.scenario))) {
   const Arm& reference = comparison.reference;
-  const std::string role = comparison.paired ? "baseline" : "reference";
+  const std::string role = comparison.of_scenarios ? "baseline" : "reference";
   arms_.push_back({reference.label + (reference.label.ends_with(role) ? "" : " (" + role + ")"), &reference, nullptr,
                    reference_pen});
   for (std::size_t i = 0; i < comparison.candidates.size(); ++i) {
@@ -108,7 +109,8 @@ std::optional<Plot> ComparisonFigures::distribution(const std::string& outcome) 
 
 std::optional<Plot> ComparisonFigures::paired_differences(const std::string& outcome) const {
   const OutcomeSample* baseline = outcome_named(comparison_.reference, outcome);
-  const bool averted = outcome == infections_outcome;
+  const std::string harm = harm_counted_by(outcome);
+  const bool averted = !harm.empty();
   std::vector<WeightedValues> samples;
   for (const DrawnArm& drawn : std::span(arms_).subspan(1)) {
     const OutcomeSample* sample = outcome_named(*drawn.arm, outcome);
@@ -117,7 +119,7 @@ std::optional<Plot> ComparisonFigures::paired_differences(const std::string& out
     std::vector<double>& values = samples.back().values;
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = (averted ? -1 : 1) * (values[i] - baseline->values[i]);
   }
-  return averted ? histogram("Infections averted", "baseline minus scenario", samples)
+  return averted ? histogram(capitalised(harm) + " averted", "baseline minus scenario", samples)
                  : histogram("Change in the " + in_words(outcome), "scenario minus baseline", samples);
 }
 
@@ -176,12 +178,12 @@ std::vector<Forest> ComparisonFigures::forests() const {
                       .marked_pen = drawn.pen};
   for (const OutcomeEffects& outcome : shown_effects(comparison_, *drawn.candidate)) {
     if (outcome.constant) continue;
-    const auto row = [&](const Effect& shown, const Effect& judged) {
-      return Forest::Row{outcome.name, shown.estimate, shown.interval.low, shown.interval.high,
+    const auto row = [&](const Effect& shown, const Effect& judged, bool waived) {
+      return Forest::Row{outcome.name + (waived ? " †" : ""), shown.estimate, shown.interval.low, shown.interval.high,
                          judged.verdict() == Verdict::differs};
     };
-    means.rows.push_back(row(standardised_difference(outcome), outcome.mean_difference));
-    variances.rows.push_back(row(outcome.variance_ratio, outcome.variance_ratio));
+    means.rows.push_back(row(standardised_difference(outcome), outcome.mean_difference, outcome.mean_waived));
+    variances.rows.push_back(row(outcome.variance_ratio, outcome.variance_ratio, outcome.variance_waived));
   }
   if (means.rows.empty()) return {};
   return {means, variances};

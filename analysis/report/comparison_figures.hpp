@@ -26,7 +26,7 @@ class ComparisonFigures {
 
   std::optional<Plot> distribution(const std::string& outcome) const;
 
-  /// Replicate by replicate. Of infections, it shows those averted.
+  /// Replicate by replicate. Of infections and deaths, it shows those averted.
   std::optional<Plot> paired_differences(const std::string& outcome) const;
 
   std::optional<Plot> mean_differences(const std::string& state) const;

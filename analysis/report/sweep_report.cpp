@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <tuple>
 
 #include <stochata/analysis/compare/outcome_wording.hpp>
+#include <stochata/analysis/compare/text.hpp>
 #include <stochata/analysis/report/page.hpp>
 #include <stochata/analysis/report/verdict_wording.hpp>
 #include <stochata/analysis/sweep/overview.hpp>
@@ -108,31 +108,17 @@ void add_panels(Page& page, const Sweep& sweep, const Layout& layout, const Plot
   }
 }
 
-/// Of a point's outcomes, the effect that lies furthest from no difference. Those shown to differ come first, and those
-/// whose interval has no end, which are mostly noise, last.
-Effect largest_effect(const SweepPoint& point, Effect (*effect_of)(const OutcomeEffects&)) {
-  Effect largest;
-  std::tuple best = {false, false, -1.0};
-  if (!point.finding) return largest;
-  for (const OutcomeEffects& outcome : point.finding->outcomes) {
-    const Effect effect = effect_of(outcome);
-    const auto departure = [&](double value) { return std::abs(effect.none == 1 ? std::log(value) : value); };
-    const std::tuple rank = {effect.verdict() == Verdict::differs,
-                             std::isfinite(departure(effect.interval.low) + departure(effect.interval.high)),
-                             departure(effect.estimate)};
-    if (!outcome.constant && std::isfinite(departure(effect.estimate)) && rank > best) {
-      best = rank;
-      largest = effect;
-    }
-  }
-  return largest;
+Effect largest_ratio(const SweepPoint& point) { return greatest_variance_ratio(*point.finding).variance_ratio; }
+
+Effect largest_difference(const SweepPoint& point) {
+  return standardised_difference(greatest_mean_difference(*point.finding));
 }
 
-Effect largest_ratio(const SweepPoint& point) {
-  return largest_effect(point, [](const OutcomeEffects& outcome) { return outcome.variance_ratio; });
+std::string difference_cell(const Finding& finding) {
+  const OutcomeEffects& outcome = greatest_mean_difference(finding);
+  return outcome.name + " " +
+         effect_cell(standardised_difference(outcome), is_waived(outcome, &OutcomeEffects::mean_difference));
 }
-
-Effect largest_difference(const SweepPoint& point) { return largest_effect(point, standardised_difference); }
 
 void add_verdicts(Page& page, const Sweep& sweep) {
   for (const Cheapest& cheapest : sweep.cheapest)
@@ -141,12 +127,14 @@ void add_verdicts(Page& page, const Sweep& sweep) {
     constexpr std::size_t most_named = 6;
     std::size_t count = 0;
     std::string names;
+    bool all_marginal = true;
     for (std::size_t i = 0; i < sweep.points.size(); ++i) {
       if (!sweep.points[i].finding || sweep.points[i].finding->verdict != verdict) continue;
+      all_marginal &= sweep.points[i].finding->marginal();
       if (++count <= most_named) names += (count > 1 ? "; " : "") + settings_of(sweep, i);
     }
     if (count > most_named) names += fmt::format("; and {} more", count - most_named);
-    if (count > 0) page.notice(tone_of(verdict), name_of(verdict), names);
+    if (count > 0) page.notice(tone_of(verdict, all_marginal), name_of(verdict), names);
   }
 }
 
@@ -154,8 +142,8 @@ void add_sweep_effects(Page& page, const Sweep& sweep, const Layout& layout) {
   const Margins& margins = sweep.record.margins;
   page.section("Effects against " + sweep.reference, verdict_key(sweep.record));
   page.paragraph(
-      "Each point shows the outcome that departs furthest from the reference, with its interval. Grey marks "
-      "the margin.");
+      "Each point shows the outcome that departs furthest from the reference, with its interval; the table names "
+      "it. Grey marks the margin.");
   add_panels(page, sweep, layout,
              {.title = "Largest variance ratio", .y = {.label = "ratio", .log = true}, .guides = ratio_guides(margins)},
              largest_ratio);
@@ -221,8 +209,7 @@ Report make_report(const Sweep& sweep, OutbreakCut cut) {
   }
   Page::Rows rows = sweep_rows(sweep, outbreak_cut_in(record.scenario, cut));
   for (std::size_t i = 0; !sweep.reference.empty() && i < rows.size(); ++i) {
-    rows[i].push_back(i == 0 ? "largest mean difference (s.d.)"
-                             : with_interval(largest_difference(sweep.points[i - 1])));
+    rows[i].push_back(i == 0 ? "largest mean difference (s.d.)" : difference_cell(*sweep.points[i - 1].finding));
   }
   page.table("Every point", rows, sweep.points.size() > most_unfolded);
   page.paragraph(sweep_table_key(sweep) + ".");

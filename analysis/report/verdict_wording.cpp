@@ -14,7 +14,8 @@ std::string record_facts(const StudyRecord& record) {
   return fmt::format("{} replicates each, seed {}", record.replicates, record.seed);
 }
 
-Page::Tone tone_of(Verdict verdict) {
+Page::Tone tone_of(Verdict verdict, bool marginal) {
+  if (marginal) return Page::Tone::caution;
   if (verdict == Verdict::inconclusive) return Page::Tone::plain;
   return verdict == Verdict::differs ? Page::Tone::bad : Page::Tone::good;
 }
@@ -29,13 +30,15 @@ std::string verdict_key(const StudyRecord& record) {
   const std::string relative = margins.relative > 0 ? fmt::format(" or {}%", readable(100 * margins.relative)) : "";
   return fmt::format(
       "All intervals of a comparison hold together at {}% confidence. \"Differs\" means that one excludes no "
-      "difference. \"Equivalent\" means that none does, and all lie within the margins: {} standard deviations{} for a "
+      "difference, or that a source's replicates are not independent. \"Equivalent\" means that neither is so, and "
+      "that all lie within the margins, apart from any said to be waived: {} standard deviations{} for a "
       "mean, a factor of {} for a variance, and {} for the distance between distributions.",
       readable(100 * record.confidence), readable(margins.mean), relative, readable(margins.variance),
       readable(margins.distance));
 }
 
-std::string with_interval(const Effect& effect) {
+std::string with_interval(const Effect& effect, bool waived) {
+  if (waived) return with_interval(effect) + " †";
   const auto& [low, high] = effect.interval;
   if (std::isnan(effect.estimate) || low == high || (std::isinf(low) && std::isinf(high))) {
     return rounded(effect.estimate);

@@ -9,6 +9,8 @@
 #include <tuple>
 
 #include <stochata/analysis/compare/outcome_wording.hpp>
+#include <stochata/analysis/compare/sentence.hpp>
+#include <stochata/analysis/compare/source_scope.hpp>
 #include <stochata/analysis/compare/text.hpp>
 #include <stochata/base/number_text.hpp>
 
@@ -24,20 +26,75 @@ std::string mean_cell(const Arm& arm, const std::string& name) {
   return rounded(spread.mean) + (std::isnan(spread.deviation) ? "" : " ± " + rounded(spread.deviation));
 }
 
-/// The variance ratio that is most surely far from 1, or nearest to being so. Counts come before other outcomes.
-std::string variance_cell(const Finding& finding) {
-  const auto rank = [](const OutcomeEffects& outcome) {
-    const auto [low, high] = outcome.variance_ratio.interval;
-    const bool count = outcome.name.starts_with("final:") || outcome.name.starts_with("peak:");
-    return std::tuple(std::max({low, 1 / high, 1.0}) > 1, !outcome.constant && count, std::max(low, 1 / high));
+/// `departure` gives the size of a value of the effect in an outcome.
+template <class Departure>
+const OutcomeEffects& greatest_effect(const Finding& finding, Effect OutcomeEffects::* aspect, Departure departure) {
+  const auto rank = [&](const OutcomeEffects& outcome) {
+    const Effect& effect = outcome.*aspect;
+    const bool proven = effect.verdict() == Verdict::differs;
+    const double size = departure(outcome, effect.estimate);
+    const double low = departure(outcome, effect.interval.low), high = departure(outcome, effect.interval.high);
+    const bool drawable = !outcome.constant && std::isfinite(size);
+    return std::tuple(proven, drawable, !is_waived(outcome, aspect), proven || std::isfinite(low + high),
+                      !drawable ? 0
+                      : proven  ? std::min(low, high)
+                                : size);
   };
-  const OutcomeEffects& outcome = *std::ranges::max_element(finding.outcomes, {}, rank);
-  return outcome.name + " " + effect_cell(outcome.variance_ratio);
+  return *std::ranges::max_element(finding.outcomes, {}, rank);
+}
+
+std::string variance_cell(const Finding& finding) {
+  const OutcomeEffects& outcome = greatest_variance_ratio(finding);
+  return outcome.name + " " + effect_cell(outcome.variance_ratio, is_waived(outcome, &OutcomeEffects::variance_ratio));
 }
 
 std::string verdict_cell(const Finding& finding) {
-  const std::string verdict(name_of(finding.verdict));
-  return finding.replicates_needed ? fmt::format("{} (needs {})", verdict, *finding.replicates_needed) : verdict;
+  std::string cell(name_of(finding.verdict));
+  if (finding.replicates_needed) cell += fmt::format(" (needs {})", *finding.replicates_needed);
+  if (finding.dependent) cell += fmt::format(" ({:.0f} effective replicates)", finding.effective_replicates);
+  if (finding.marginal()) cell += fmt::format(" (weak, {})", p_value_text(finding));
+  return cell;
+}
+
+/// What a reader of the counts of verdicts must also know. Each sentence starts with a space.
+std::string limits_of_verdicts(const Sweep& sweep) {
+  Finding all;  // the waivers of the equivalent points, and the undecided events of any
+  std::size_t marginal = 0;
+  std::string without_verdict;
+  for (const SweepPoint& point : sweep.points) {
+    if (!point.finding) continue;
+    const Finding& finding = *point.finding;
+    marginal += finding.marginal() ? 1 : 0;
+    if (finding.verdict == Verdict::inconclusive && !finding.replicates_needed)
+      without_verdict = " " + finding.sentence;
+    for (const std::string& event : finding.undecided) {
+      if (std::ranges::count(all.undecided, event) == 0) all.undecided.push_back(event);
+    }
+    if (finding.verdict != Verdict::equivalent) continue;
+    for (const OutcomeEffects& outcome : finding.outcomes) {
+      auto same = std::ranges::find(all.outcomes, outcome.name, &OutcomeEffects::name);
+      if (same == all.outcomes.end()) same = all.outcomes.insert(same, outcome);
+      same->mean_waived |= outcome.mean_waived;
+      same->variance_waived |= outcome.variance_waived;
+    }
+  }
+  const std::string weak =
+      marginal == 0 ? ""
+                    : fmt::format(" At {} the evidence is weak, and may be chance; run it again with another --seed.",
+                                  count_of(marginal, "point"));
+  return scope_sentence(all.undecided) + weak + waivers_sentence(all) + without_verdict;
+}
+
+/// It starts with a space, and is empty if the epidemic has ended at every point.
+std::string unfinished_sentence(const Sweep& sweep) {
+  const auto running = [](const SweepPoint& point) {
+    const OutcomeSample* extinct = outcome_named(point.arm, "extinction");
+    return extinct != nullptr && extinct->spread.mean < 1 && outcome_named(point.arm, infections_outcome) != nullptr;
+  };
+  const auto count = static_cast<std::uint64_t>(std::ranges::count_if(sweep.points, running));
+  if (count == 0) return "";
+  return fmt::format(" The epidemic is still running when the run ends, at {}.",
+                     count == sweep.points.size() ? "every point" : count_of(count, "point"));
 }
 
 /// Empty if the outbreaks are all minor or all major. If the cut differs between points, each cell has its own.
@@ -71,10 +128,25 @@ std::string verdicts_headline(const Sweep& sweep) {
                         : fmt::format("{}{} {} {}", count, noun, count == 1 ? "is" : "are", name_of(verdict)));
   }
   if (parts.size() == 3) parts = {parts[0] + ", " + parts[1], parts[2]};
-  return fmt::format("Against {}, {}.", sweep.reference, fmt::join(parts, " and "));
+  return fmt::format("Against {}, {}.", sweep.reference, fmt::join(parts, " and ")) + limits_of_verdicts(sweep);
 }
 
 }  // namespace
+
+bool is_waived(const OutcomeEffects& outcome, Effect OutcomeEffects::* effect) {
+  return !outcome.constant && std::isinf((outcome.*effect).margin.high);
+}
+
+const OutcomeEffects& greatest_variance_ratio(const Finding& finding) {
+  return greatest_effect(finding, &OutcomeEffects::variance_ratio,
+                         [](const OutcomeEffects& /*outcome*/, double ratio) { return std::abs(std::log(ratio)); });
+}
+
+const OutcomeEffects& greatest_mean_difference(const Finding& finding) {
+  return greatest_effect(finding, &OutcomeEffects::mean_difference, [](const OutcomeEffects& outcome, double shift) {
+    return std::abs(shift) / outcome.reference_deviation;
+  });
+}
 
 Cells short_labels(const GridAxis& axis) {
   constexpr std::size_t longest_kept = 7;
@@ -119,9 +191,11 @@ std::string sweep_headline(const Sweep& sweep) {
   const auto [least, most] = std::ranges::minmax(means);
   const std::string subject = outcomes[0] == infections_outcome ? "number of infections" : in_words(outcomes[0]);
   if (least.first == most.first)
-    return fmt::format("The mean {} is {} at every point.", subject, count_text(most.first));
-  return fmt::format("The mean {} runs from {}, at {}, to {}, at {}.", subject, count_text(least.first),
-                     settings_of(sweep, least.second), count_text(most.first), settings_of(sweep, most.second));
+    return fmt::format("The mean {} is {} at every point.{}", subject, count_text(most.first),
+                       unfinished_sentence(sweep));
+  return fmt::format("The mean {} runs from {}, at {}, to {}, at {}.{}", subject, count_text(least.first),
+                     settings_of(sweep, least.second), count_text(most.first), settings_of(sweep, most.second),
+                     unfinished_sentence(sweep));
 }
 
 std::vector<Cells> sweep_rows(const Sweep& sweep, const OutbreakCut& cut) {
@@ -152,7 +226,8 @@ std::vector<Cells> sweep_rows(const Sweep& sweep, const OutbreakCut& cut) {
 
 std::string sweep_table_key(const Sweep& sweep) {
   return std::string("Outcomes are the mean ± the standard deviation over replicates") +
-         (sweep.reference.empty() ? "" : "; * marks an interval that excludes \"no difference\"");
+         (sweep.reference.empty() ? ""
+                                  : "; * marks an interval that excludes \"no difference\", and † a waived margin");
 }
 
 }  // namespace stochata

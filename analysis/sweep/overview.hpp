@@ -18,7 +18,15 @@ std::string settings_of(const Sweep& sweep, std::size_t point);
 /// Those of the infections, the peak, its time and the final count of the foremost state that the sweep has.
 std::vector<std::string> leading_outcomes(const Sweep& sweep);
 
-/// The count of each verdict, or else the range of the first of those outcomes.
+/// The outcome whose effect departs most from the reference. Those shown to differ come first, and those whose margin
+/// was waived, which are mostly noise, last.
+const OutcomeEffects& greatest_variance_ratio(const Finding& finding);
+const OutcomeEffects& greatest_mean_difference(const Finding& finding);
+
+/// Whether the effect has no margin, although its outcome varies.
+bool is_waived(const OutcomeEffects& outcome, Effect OutcomeEffects::* effect);
+
+/// The count of each verdict with what limits them, or else the range of the first of the leading outcomes.
 std::string sweep_headline(const Sweep& sweep);
 
 /// A heading, and a row for each point. `sweep_table_key` says what the cells mean.

@@ -4,9 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <set>
 
-#include <stochata/analysis/compare/contrast.hpp>
+#include <stochata/analysis/compare/sentence.hpp>
+#include <stochata/analysis/compare/source_scope.hpp>
+#include <stochata/analysis/compare/terms.hpp>
 #include <stochata/analysis/compare/text.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/base/parallel.hpp>
@@ -60,31 +61,25 @@ std::vector<std::string> validate_batch(const Batch& batch, std::size_t points, 
   return warnings;
 }
 
-/// Gathers the points' times, to warn where a change of run.dt changes more than the step.
-class PointTimes {
+/// Refuses a grid in which a change of run.dt changes more than the step.
+class PointTerms {
  public:
-  void add(const Experiment& experiment) {
-    horizons_.insert(experiment.horizon());
-    if (has_values_per_step(experiment)) steps_with_values_.insert(experiment.dt);
-  }
+  explicit PointTerms(const Grid& grid)
+      : horizon_is_swept_(std::ranges::any_of(
+            grid.axes(), [](const GridAxis& axis) { return axis.key == "run.steps" || axis.key == "run.until"; })) {}
 
-  std::vector<std::string> warnings(const Grid& grid) const {
-    std::vector<std::string> warnings;
-    const auto sets_length = [](const GridAxis& axis) { return axis.key == "run.steps" || axis.key == "run.until"; };
-    const double first = *horizons_.begin(), last = *horizons_.rbegin();
-    if (!same_time(first, last) && std::ranges::none_of(grid.axes(), sets_length)) {
-      warnings.push_back(horizons_sentence("one point", first, "another", last));
+  void add(const Experiment& experiment) {
+    const Terms terms("this point", experiment);
+    for (const auto& [dt, other] : by_step_) {
+      if (!horizon_is_swept_) require_same_horizon(terms, other);
+      require_rescaled(terms, other);
     }
-    if (steps_with_values_.size() > 1) {
-      warnings.emplace_back(
-          "the points differ in run.dt, but a probability or a temporal window is for one step of any length; "
-          "use rates, or compare scenarios that rescale them");
-    }
-    return warnings;
+    by_step_.try_emplace(experiment.dt, "another", experiment);
   }
 
  private:
-  std::set<double> horizons_, steps_with_values_;
+  bool horizon_is_swept_;
+  std::map<double, Terms> by_step_;
 };
 
 /// `reference` is null if the sweep does not compare.
@@ -143,13 +138,13 @@ ValidatedSweep validate_sweep(const Scenario& base, const ScenarioLoader& load, 
                               const SweepOptions& options) {
   if (!options.device.empty()) source_of_device(options.device);
   ValidatedSweep validated;
-  PointTimes times;
+  PointTerms terms(grid);
   std::map<std::string, std::string> checksums;
   for (const std::vector<std::size_t>& points : grid.by_scenario()) {
     try {
       const Batch batch(load, grid, points, options);
       std::ranges::move(validate_batch(batch, grid.size(), options), std::back_inserter(validated.warnings));
-      times.add(batch.scenario.experiment);
+      terms.add(batch.scenario.experiment);
       for (const InputFile& input : batch.scenario.inputs) checksums[input.path] = input.sha256;
       std::ranges::copy(batch.sources, std::back_inserter(validated.sources));
       if (compares(options) && !is_exact(options.comparison.reference))
@@ -162,7 +157,6 @@ ValidatedSweep validate_sweep(const Scenario& base, const ScenarioLoader& load, 
       throw InputError(fmt::format("at {}: {}", label, error.what()));
     }
   }
-  std::ranges::move(times.warnings(grid), std::back_inserter(validated.warnings));
   for (const auto& [path, sha256] : checksums) validated.inputs.push_back({path, sha256});
   std::erase_if(validated.warnings,
                 [&](const std::string& warning) { return std::ranges::count(base.warnings, warning) > 0; });
@@ -257,11 +251,13 @@ Cheapest cheapest_among(const Sweep& sweep, const std::vector<std::size_t>& poin
     sentence += fmt::format("the device {} the cheapest equivalent configuration is {}, at a modelled {} {}{}.",
                             sweep.device, point.arm.rng, rounded(point.cost), sweep.cost_unit,
                             times > 1.01 ? fmt::format(": {} times the cheapest tried", rounded(times)) : "");
+    sentence += waivers_sentence(*point.finding) + scope_sentence(point.finding->undecided);
   }
   if (open < equivalent) {
     const SweepPoint& point = sweep.points[*open];
-    sentence += fmt::format(" {} ({} {}) is inconclusive; about {} replicates would tell.", point.arm.rng,
-                            rounded(point.cost), sweep.cost_unit, *point.finding->replicates_needed);
+    const std::optional<std::uint64_t>& needed = point.finding->replicates_needed;
+    sentence += fmt::format(" {} ({} {}) is inconclusive{}.", point.arm.rng, rounded(point.cost), sweep.cost_unit,
+                            needed ? fmt::format("; about {} replicates would tell", *needed) : "");
   }
   return cheapest;
 }

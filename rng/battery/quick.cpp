@@ -157,12 +157,13 @@ TestResult monte_carlo_pi(const Words& words) {
   return {"pi", normal_above((inside - points * share) / std::sqrt(points * share * (1 - share))), 4 * inside / points};
 }
 
-/// The words of one block at the first step, in each of the first replicates.
-std::vector<Words> parallel_streams(const DrawSource& source, std::uint64_t seed) {
+/// The words of one block at the first step, in each of the round's replicates.
+std::vector<Words> parallel_streams(const DrawSource& source, std::uint64_t seed, std::uint32_t round) {
   const RunShape shape = {.seed = seed, .agents = block_agents, .steps = 1, .leavable = {true}};
   const std::vector<std::uint8_t> states(block_agents);
   std::vector<Words> streams(32, Words(block_agents));
-  for (std::size_t i = 0; i < streams.size(); ++i) source.start(shape, i)->fill({.states = states}, streams[i]);
+  for (std::size_t i = 0; i < streams.size(); ++i)
+    source.start(shape, round * streams.size() + i)->fill({.states = states}, streams[i]);
   return streams;
 }
 
@@ -196,12 +197,13 @@ double neighbouring_streams(const std::vector<Words>& streams) {
 
 }  // namespace
 
-std::vector<TestResult> run_quick_battery(const WordStream& stream, const DrawSource& source, std::uint64_t seed) {
+std::vector<TestResult> run_quick_battery(const WordStream& stream, const DrawSource& source, std::uint64_t seed,
+                                          std::uint32_t round) {
   const int bits = stream.word_bits(), lowest = 32 - bits;
   // Ties are broken at random, to make the p-values of the two discrete statistics uniform. The replicate is one that
   // resampling never reaches.
   SetupRandom ties(seed, Purpose::resampling, UINT32_MAX);
-  const std::vector<Words> streams = parallel_streams(source, seed);
+  const std::vector<Words> streams = parallel_streams(source, seed, round);
   return {
       {"frequency", tuples(take(stream, 1 << 19), 1, 22, 10)},
       {"frequency-of-bits", bit_frequency(take(stream, 1 << 17), lowest)},

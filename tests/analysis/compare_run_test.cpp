@@ -49,11 +49,15 @@ TEST_CASE("Philox against Philox differs for at most 5% of 400 seeds") {
   CHECK(comparisons_with(40, case_of("endemic_sis", small), "ap:reconfigure=1", "philox4x32", differs) <= 6);
 }
 
-TEST_CASE("replicates that share their tables raise no more false alarms") {
+TEST_CASE("replicates that share their tables are called dependent, and raise no more false alarms in the outcomes") {
   // Stochastic rounding makes this probability 0 or 1/256 for good, so the tables all but settle a replicate.
   const Scenario scenario = case_of("frozen_rounding", {"run.replicates=100"});
-  CHECK(comparisons_with(100, scenario, "ap:reuse=10", "ap", differs) <= 11);
-  CHECK(comparisons_with(40, scenario, "ap:reuse=4", "ap:reuse=6", differs) <= 6);
+  const auto outcome_differs = [](const Finding& finding) {
+    return std::ranges::count(finding.outcomes, Verdict::differs, &OutcomeEffects::verdict) > 0;
+  };
+  CHECK(comparisons_with(100, scenario, "ap:reuse=10", "ap", outcome_differs) <= 11);
+  CHECK(comparisons_with(40, scenario, "ap:reuse=4", "ap:reuse=6", outcome_differs) <= 6);
+  CHECK(comparisons_with(5, scenario, "ap:reuse=10", "ap", differs) == 5);
   const Finding unaware =
       judge(measure_candidate(scenario, "ap", 1, {}), measure_candidate(scenario, "ap:reuse=50", 0, {}), {});
   CHECK(differs(unaware));

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include <stochata/analysis/compare/independence.hpp>
 #include <stochata/analysis/compare/json.hpp>
 #include <stochata/analysis/compare/judge.hpp>
 #include <stochata/rng/setup_random.hpp>
@@ -255,6 +256,73 @@ TEST_CASE("the test against an exact law holds when replicates come in sets") {
   };
   CHECK(alarms(20) <= most_errors);
   CHECK(alarms(1) > 4 * most_errors);
+}
+
+TEST_CASE("the test of independence keeps its level for awkward laws and any number of replicates") {
+  for (const std::size_t replicates : {2, 5, 30, 200}) {
+    for (const std::uint64_t set_size : {1, 10}) {
+      INFO(replicates, " in sets of ", set_size);
+      CHECK(seeds_with([&](int seed) {
+              const Measurements reference = sample(awkward, replicates, seed, 0);
+              const IndependenceTest test{0.05, set_size, static_cast<std::uint64_t>(seed), &reference};
+              return test_independence(sample(awkward, replicates, seed, 1), test).p_value <= 0.05;
+            }) <= most_errors);
+    }
+  }
+}
+
+TEST_CASE("replicates that depend on each other are found, with their design effect") {
+  constexpr std::size_t n = 4000;
+  const std::vector<double> noise = sample({normal}, 2 * n, 1, 1).values[0];
+  const Measurements reference = sample({normal}, n, 1, 0);
+  const auto design_effect_of = [&](const std::function<double(std::size_t)>& value) {
+    std::vector<double> values(n);
+    for (std::size_t i = 0; i < n; ++i) values[i] = value(i);
+    const Independence found = test_independence(table_of({values}), {.level = 0.005, .reference = &reference});
+    CHECK(found.p_value < 1e-6);
+    return found.design_effect;
+  };
+  // Each tolerance is about four standard errors of the estimate: 2 / √n for each lag, and √(2 / blocks) for blocks.
+  const auto near = [](double value, double share) { return doctest::Approx(value).epsilon(share).scale(0); };
+  CHECK(design_effect_of([&](std::size_t i) { return noise[i / 2]; }) == near(2, 0.07));
+  CHECK(design_effect_of([&](std::size_t i) { return noise[i % 1000]; }) == near(4, 0.07));
+  CHECK(design_effect_of([&](std::size_t i) { return i % 2 == 0 ? noise[i] : -noise[i - 1]; }) == near(2, 0.07));
+  CHECK(design_effect_of([&](std::size_t i) { return noise[i] + noise[i + 1]; }) == near(2, 0.07));
+  CHECK(design_effect_of([&](std::size_t i) { return noise[i] + 0.25 * noise[n + i / 32]; }) == near(2.82, 0.5));
+  CHECK(design_effect_of([&](std::size_t /*i*/) { return 1; }) == near(n, 1e-9));
+  // Each picks one of 256 seeds, so two agree with probability 1/256.
+  SetupRandom random(1, Purpose::arms, 3);
+  CHECK(design_effect_of([&](std::size_t /*i*/) { return noise[random.below(256)]; }) ==
+        near(1 + (n - 1) / 256.0, 0.03));
+}
+
+TEST_CASE("a p-value is as rare as it says") {
+  TestSetup setup = quick(1);
+  const auto below = [&](double level) {
+    return seeds_with([&](int seed) {
+      setup.seed = seed;
+      return judged({normal, bimodal}, {normal, bimodal}, 30, setup).p_value <= level;
+    });
+  };
+  CHECK(below(0.01) <= 10);  // 4, and three standard errors
+  CHECK(below(0.05) >= 7);
+  setup.criteria.resamples = 1999;
+  CHECK(judged({normal}, {scaled(normal, 1, 3)}, 30, setup).p_value == 0.0005);
+}
+
+TEST_CASE("a margin is waived only beside outcomes that vary, unless it was insisted on or tightened") {
+  const Draw very_rare = [](SetupRandom& random) { return random.below(400) == 0 ? 1 : 0; };
+  const auto rare_outcome = [&](const Draw& other, const Criteria& criteria) {
+    TestSetup setup = quick(1);
+    setup.criteria = criteria;
+    return judged({very_rare, other}, {scaled(constant, 0), other}, 1000, setup).outcomes[0];
+  };
+  const OutcomeEffects beside = rare_outcome(normal, {});
+  CHECK(beside.verdict == Verdict::equivalent);
+  CHECK(beside.variance_waived);
+  CHECK(rare_outcome(constant, {}).verdict == Verdict::inconclusive);
+  CHECK(rare_outcome(normal, {.insisted = {"final:0"}}).verdict == Verdict::inconclusive);
+  CHECK(rare_outcome(normal, {.margins = {.mean = 0.01}}).verdict == Verdict::inconclusive);
 }
 
 TEST_CASE("a finding does not depend on the threads") {

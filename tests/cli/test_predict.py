@@ -77,6 +77,16 @@ def test_it_says_where_the_law_does_not_apply(stochata, study, scenario, sets, w
     assert not found["law_applies"] and words in found["limits"][0]
     assert found["sentence"].startswith("The law does not apply") and "safe" not in found["sentence"]
     assert found["safe_agents"] is None and "does not apply" in found["warnings"][-1]
+    for outcome in found["outcomes"]:
+        assert outcome["pilot_variance_ratio"] > 0
+        for name in ("critical_agents", "variance_ratio", "mean_shift"):
+            assert [outcome[name], *outcome[f"{name}_interval"]] == [None] * 3
+
+
+def test_nothing_is_extrapolated_where_the_law_does_not_apply(stochata, study):
+    job = ("predict", study("sis-mixed-far"), "--set", "initial.I={count=200}", "--set", "population.size=2000")
+    shown = stochata(*job, "--replicates", 40, "--agents", 200_000).stdout
+    assert "At the pilot's 2,000 agents" in shown and "200,000" not in shown and "critical size" not in shown
 
 
 @pytest.mark.parametrize("scenario", ["si-mixed", "si-scale-free", "sis-lattice-far", "sis-scale-free-far"])

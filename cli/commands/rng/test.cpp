@@ -3,10 +3,12 @@
 #include <algorithm>
 
 #include <stochata/base/input_error.hpp>
+#include <stochata/base/number_text.hpp>
 #include <stochata/io/json.hpp>
 #include <stochata/io/sources/registry.hpp>
 #include <stochata/rng/battery/quick.hpp>
 #include <stochata/rng/battery/testu01.hpp>
+#include <stochata/rng/file_source.hpp>
 
 #include "cli/commands/rng/subcommands.hpp"
 #include "cli/progress_bar.hpp"
@@ -27,20 +29,48 @@ struct Outcome {
   std::size_t failures = 0;
   double expected_failures = 0;
   std::vector<std::string> systematic;
+  bool in_parts = false;  ///< the source ignores the seed, so each round took the next part of one stream
 };
+
+/// A file is read from its start to its end, whatever the shape of a run, so it need not hold a whole replicate.
+bool is_file(const StreamFlags& flags) { return SourceOptions(flags.name).name() == "stream"; }
+
+bool ignores_the_seed(const StreamFlags& flags) {
+  const auto opening = [&](std::uint64_t index) {
+    std::vector<std::uint32_t> words(block_agents);
+    flags.open({.seed = spread_seed(1, index)}).fill(words);
+    return words;
+  };
+  return is_file(flags) || opening(0) == opening(1);
+}
 
 Outcome run_batteries(const TestSettings& settings) {
   const bool quick = settings.battery == "quick";
   const std::uint64_t seeds = settings.seeds.value_or(quick ? 10 : 1);
   const auto source = quick ? make_source(settings.stream.name) : nullptr;
-  Outcome outcome;
+  StreamFlags flags = settings.stream;
+  if (is_file(flags)) flags.agents = block_agents, flags.steps = 1;
+  // The same words again would turn one chance failure into a systematic one.
+  Outcome outcome{.in_parts = ignores_the_seed(flags)};
   std::vector<std::vector<TestResult>> runs;
   ProgressBar bar(settings.battery);
-  while (runs.size() < seeds) {
-    const std::uint64_t seed = outcome.seeds.emplace_back(spread_seed(settings.stream.seed.value_or(1), runs.size()));
-    const WordStream stream = settings.stream.open({.seed = seed});
-    runs.push_back(quick ? run_quick_battery(stream, *source, seed) : run_testu01(settings.battery, stream));
-    bar.show(static_cast<double>(runs.size()) / seeds);
+  WordStream stream;
+  try {
+    while (runs.size() < seeds) {
+      const std::uint64_t seed = spread_seed(flags.seed.value_or(1), runs.size());
+      if (runs.empty() || !outcome.in_parts) stream = flags.open({.seed = seed});
+      runs.push_back(quick ? run_quick_battery(stream, *source, seed, outcome.in_parts ? runs.size() : 0)
+                           : run_testu01(settings.battery, stream));
+      outcome.seeds.push_back(seed);
+      bar.show(static_cast<double>(runs.size()) / seeds);
+    }
+  } catch (const OutOfWords&) {
+    if (runs.empty() || settings.seeds) {
+      throw InputError(fmt::format("{} ran out of words after {} of the battery {}{}; supply more{}", flags.name,
+                                   count_of(runs.size(), "round"), settings.battery,
+                                   quick ? ", each of which reads 23 MB or more" : "",
+                                   runs.empty() ? "" : ", or lower --seeds"));
+    }
   }
   outcome.tests = summarise_tests(runs);
   for (const TestSummary& test : outcome.tests) {
@@ -72,6 +102,7 @@ void print_outcome_json(const TestSettings& settings, const Outcome& outcome) {
                                    {"verdict", outcome.systematic.empty() ? "pass" : "fail"},
                                    {"failures", outcome.failures},
                                    {"expected_failures", outcome.expected_failures},
+                                   {"in_parts", outcome.in_parts},
                                    {"seeds", std::move(seeds)},
                                    {"tests", std::move(tests)}};
   fmt::print("{}\n", report.text());
@@ -84,13 +115,15 @@ std::string p_text(double p) {
 
 void print_outcome(const TestSettings& settings, const Outcome& outcome) {
   const std::size_t seeds = outcome.seeds.size();
-  fmt::print("{}{}{}: battery {}, {} seed{} from {}\n\n", settings.stream.name,
+  fmt::print("{}{}{}: battery {}, {}\n\n", settings.stream.name,
              settings.stream.in_engine_order() ? " in the engine's order" : "",
-             settings.stream.view ? ", view " + *settings.stream.view : "", settings.battery, seeds,
-             seeds == 1 ? "" : "s", outcome.seeds[0]);
+             settings.stream.view ? ", view " + *settings.stream.view : "", settings.battery,
+             outcome.in_parts ? count_of(seeds, "part") + " of one stream, since it ignores the seed"
+                              : fmt::format("{} from {}", count_of(seeds, "seed"), outcome.seeds[0]));
   std::size_t width = 0;
   for (const TestSummary& test : outcome.tests) width = std::max(width, test.name.size());
-  fmt::print("{:<{}}  {:>12}  {:>11}  verdict\n", "test", width, "seeds failed", "worst p");
+  fmt::print("{:<{}}  {:>12}  {:>11}  verdict\n", "test", width, outcome.in_parts ? "parts failed" : "seeds failed",
+             "worst p");
   for (const TestSummary& test : outcome.tests) {
     fmt::print("{:<{}}  {:>12}  {:>11}  {}{}\n", test.name, width, test.failures, p_text(test.worst),
                name_of(test.verdict), test.mean_estimate ? fmt::format(" (estimate {:.5f})", *test.mean_estimate) : "");
