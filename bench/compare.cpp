@@ -34,7 +34,9 @@ Rates rates_of(const Case& chosen, unsigned seeds) {
   Scenario scenario = scenario_of(chosen);
   Rates rates;
   const double one = 1.0 / seeds;
-  const ComparisonOptions options{.reference = chosen.reference, .threads = 1};
+  // Replicates in sets are not independent, so only their outcomes can raise a false alarm.
+  const Criteria criteria{.independence = common_set_size(chosen.source, chosen.reference) == 1};
+  const ComparisonOptions options{.reference = chosen.reference, .criteria = criteria, .threads = 1};
   double replicates = 0;
   for (unsigned seed = 1; seed <= seeds; ++seed) {
     scenario.experiment.seed = scenario.experiment.setup_seed = seed;

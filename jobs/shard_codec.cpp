@@ -3,16 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include <stochata/analysis/compare/arrays.hpp>
 #include <stochata/analysis/sweep/grid.hpp>
 
 namespace stochata {
 namespace {
 
-/// Moves values into bytes, or out of them. The lists of fields below are version 1 of the format.
+/// Moves values into bytes, or out of them. The lists of fields below define the format.
 class Packing {
  public:
   Packing() = default;
-  explicit Packing(ByteSpan bytes) : reader_(bytes) {}
+  Packing(ByteSpan bytes, std::int64_t version) : reader_(bytes), version_(version) {}
 
   template <class... Values>
   void operator()(Values&... values) {
@@ -70,24 +71,36 @@ class Packing {
   void move(OutcomeEffects& x) {
     (*this)(x.name, x.mean_difference, x.variance_ratio, x.distance, x.coverage, x.reference_coverage, x.reference_mean,
             x.reference_deviation, x.pairing_gain, x.constant, x.verdict);
+    if (version_ > 1) (*this)(x.mean_waived, x.variance_waived);
   }
   void move(CurveEffects& x) { (*this)(x.state, x.mean_difference, x.variance_ratio); }
-  void move(Finding& x) { (*this)(x.verdict, x.sentence, x.replicates_needed, x.outcomes, x.times, x.curves); }
+  void move(Finding& x) {
+    (*this)(x.verdict, x.sentence, x.replicates_needed, x.outcomes, x.times, x.curves);
+    if (version_ == 1) return comparison_file::infer_limits(x);
+    (*this)(x.p_value, x.dependent, x.effective_replicates, x.undecided);
+  }
   void move(StudyRecord& x) {
     (*this)(x.title, x.command, x.scenario, x.seed, x.replicates, x.confidence, x.margins, x.warnings);
   }
-  void move(Criteria& x) { (*this)(x.confidence, x.margins, x.outcomes, x.resamples); }
+  void move(Criteria& x) {
+    (*this)(x.confidence, x.margins, x.outcomes, x.resamples);
+    if (version_ > 1) (*this)(x.insisted);
+  }
   void move(Measurements& x) {
     (*this)(x.agents, x.replicates, x.names, x.values, x.states, x.rows, x.times, x.counts);
   }
   void move(MeasuredArm& x) { (*this)(x.label, x.rng, x.measurements); }
-  void move(MeasuredComparison& x) { (*this)(x.record, x.criteria, x.paired, x.arms); }
+  void move(MeasuredComparison& x) {
+    (*this)(x.record, x.criteria, x.paired, x.arms);
+    if (version_ > 1) (*this)(x.same_words, x.undecided);
+  }
   void move(SweepAxis& x) { (*this)(x.key, x.values); }
   void move(SweepPoint& x) { (*this)(x.arm, x.finding, x.cost); }
   void move(Sweep& x) { (*this)(x.record, x.reference, x.device, x.cost_unit, x.points); }
   void move(SweepPart& x) { (*this)(x.axes, x.sweep); }
 
   std::optional<ByteReader> reader_;
+  std::int64_t version_ = shard_format_version;
 };
 
 template <class Part>
@@ -99,9 +112,9 @@ std::vector<std::byte> packed(Part& part) {
 }
 
 template <class Part>
-Part unpacked(ByteSpan bytes) {
+Part unpacked(ByteSpan bytes, std::int64_t version) {
   Part part;
-  Packing packing(bytes);
+  Packing packing(bytes, version);
   try {
     packing(part);
   } catch (const InputError&) {
@@ -118,10 +131,7 @@ bool is_filled(const Measurements& table) {
 }
 
 /// Whether the point has all that the choice of the cheapest reads.
-bool can_be_ranked(const SweepPoint& point) {
-  if (std::isnan(point.cost)) return true;
-  return point.finding && (point.finding->verdict != Verdict::inconclusive || point.finding->replicates_needed);
-}
+bool can_be_ranked(const SweepPoint& point) { return std::isnan(point.cost) || point.finding; }
 
 }  // namespace
 
@@ -129,8 +139,8 @@ std::vector<std::byte> encode_part(MeasuredComparison part) { return packed(part
 
 std::vector<std::byte> encode_part(SweepPart part) { return packed(part); }
 
-MeasuredComparison decode_comparison_part(ByteSpan bytes) {
-  auto part = unpacked<MeasuredComparison>(bytes);
+MeasuredComparison decode_comparison_part(ByteSpan bytes, std::int64_t version) {
+  auto part = unpacked<MeasuredComparison>(bytes, version);
   if (part.arms.size() < 2) throw InputError("it has fewer than two arms");
   if (!std::ranges::all_of(part.arms, is_filled, &MeasuredArm::measurements)) {
     throw InputError("its outcomes do not match its replicates");
@@ -142,8 +152,8 @@ MeasuredComparison decode_comparison_part(ByteSpan bytes) {
   return part;
 }
 
-SweepPart decode_sweep_part(ByteSpan bytes) {
-  auto part = unpacked<SweepPart>(bytes);
+SweepPart decode_sweep_part(ByteSpan bytes, std::int64_t version) {
+  auto part = unpacked<SweepPart>(bytes, version);
   if (part.sweep.points.size() != Grid(part.axes).size()) throw InputError("its points are not those of its grid");
   if (!std::ranges::all_of(part.sweep.points, can_be_ranked)) throw InputError("a point has a cost but no verdict");
   return part;

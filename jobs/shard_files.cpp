@@ -15,10 +15,10 @@ void write_part(const hdf5::Group& root, const std::vector<std::byte>& bytes) {
 }
 
 template <class Part>
-Part read_part(const hdf5::Group& root, Part (*decode)(ByteSpan)) {
+Part read_part(const hdf5::Group& root, Part (*decode)(ByteSpan, std::int64_t)) {
   const std::vector<std::uint8_t> bytes = root.read<std::uint8_t>("part");
   try {
-    return decode(std::as_bytes(std::span(bytes)));
+    return decode(std::as_bytes(std::span(bytes)), root.integer("format_version"));
   } catch (const InputError& error) {
     root.damaged(error.what());
   }
@@ -43,7 +43,12 @@ MeasuredComparison join_comparison_shards(const std::vector<std::string>& paths)
   std::vector<std::vector<Measurements>> by_arm;
   for (const std::string& path : paths) {
     const hdf5::Group root = hdf5::open(path, comparison_shard_format, shard_format_version);
-    part = read_part(root, decode_comparison_part);
+    MeasuredComparison next = read_part(root, decode_comparison_part);
+    // A shard of version 1 does not record these.
+    if (next.undecided.empty()) next.undecided = part.undecided;
+    if (next.criteria.insisted.empty()) next.criteria.insisted = part.criteria.insisted;
+    next.same_words &= part.same_words;
+    part = std::move(next);
     if (by_arm.empty()) by_arm.resize(part.arms.size());
     if (part.arms.size() != by_arm.size()) root.damaged("its arms are not those of its job");
     for (std::size_t arm = 0; arm < by_arm.size(); ++arm) {

@@ -6,12 +6,12 @@
 #include <vector>
 
 #include <stochata/analysis/sweep/run.hpp>
+#include <stochata/jobs/shard_codec.hpp>
 
 namespace stochata {
 
 inline const std::string comparison_shard_format = "stochata-comparison-shard",
                          sweep_shard_format = "stochata-sweep-shard";
-constexpr int shard_format_version = 1;
 
 void write_shard(const hdf5::Group& root, MeasuredComparison measured);
 void write_shard(const hdf5::Group& root, Sweep sweep, const Grid& grid);

@@ -46,6 +46,7 @@ StudyRecord read_record(const hdf5::Group& root) {
 void write_findings(const hdf5::Group& root, const Provenance& provenance, const Comparison& comparison) {
   write_record(root, provenance, comparison.record);
   root.set_integer("paired", comparison.paired ? 1 : 0);
+  root.set_integer("of_scenarios", comparison.of_scenarios ? 1 : 0);
   std::vector<const Arm*> arms = {&comparison.reference};
   std::vector<const Finding*> findings;
   Names labels;
@@ -85,6 +86,8 @@ Comparison read_comparison(const std::string& path) {
   if (root.read_labels("arm").size() != candidates + 1) root.damaged("its arms and candidates do not match");
   Arrays arms(root, {"arm"}, Arrays::Mode::reading), findings(root, {"candidate"}, Arrays::Mode::reading);
   Comparison comparison{read_record(root), root.integer("paired") != 0, read_arm(arms, axes)};
+  // Version 0.1 took all scenarios for paired.
+  comparison.of_scenarios = root.integer(root.has_attribute("of_scenarios") ? "of_scenarios" : "paired") != 0;
   for (std::size_t i = 0; i < candidates; ++i) {
     arms.turn_to(i + 1);
     findings.turn_to(i);

@@ -80,19 +80,25 @@ Series lagged_products(Series values) {
 
 /// Each of the tests below multiplies its p-values by `tests`, the number among which the level is shared.
 Independence by_lags(const Series& scores, const Series& ranks, double tests, double level) {
-  const std::size_t n = ranks.size(), lags = n / 2;
-  const Series of_ranks = lagged_products(ranks);
-  Series of_scores;
-  Independence found;
-  for (std::size_t lag = 1; lag <= lags; ++lag) {
-    // Chernoff's bound for a normal sum. It is ten times the normal tail, which allows for the products' longer one.
-    const double tail = 2 * std::exp(-of_ranks[lag] * of_ranks[lag] / static_cast<double>(2 * (n - lag)));
-    const double p_value = tail * static_cast<double>(lags) * tests;
-    found.p_value = std::min(found.p_value, p_value);
-    if (p_value > level) continue;
-    if (of_scores.empty()) of_scores = lagged_products(scores);
+  const std::size_t n = ranks.size(), tested = n / 2;
+  Series squares = lagged_products(ranks);  // of the correlations, in their standard errors
+  for (std::size_t lag = 1; lag < n; ++lag) squares[lag] *= squares[lag] / static_cast<double>(n - lag);
+  // Chernoff's bound for a normal sum. It is ten times the normal tail, which allows for the products' longer one.
+  const auto p_value = [&](double square) { return 2 * std::exp(-square / 2) * static_cast<double>(tested) * tests; };
+  Series sorted(&squares[1], &squares[1] + tested);
+  const double greatest = std::ranges::max(sorted);
+  Independence found{p_value(greatest)};
+  if (found.p_value > level) return found;
+
+  // Dependence adds noise at all the other lags too, which must not be counted as more of it.
+  constexpr double median_of_a_normal_square = 0.455;
+  std::ranges::sort(sorted);
+  const double noise = std::max(sorted[tested / 2] / median_of_a_normal_square, 1.0);
+  const Series products = lagged_products(scores);
+  for (std::size_t lag = 1; lag < n; ++lag) {
     // Replicates that mirror each other say no more of the spread than copies do, so the sign is dropped.
-    found.design_effect += 2 * std::abs(of_scores[lag]) / static_cast<double>(n);
+    if (squares[lag] == greatest || p_value(squares[lag] / noise) <= level)
+      found.design_effect += 2 * std::abs(products[lag]) / static_cast<double>(n);
   }
   return found;
 }
@@ -167,8 +173,7 @@ Independence by_repeats(const Measurements& ensemble, const Measurements& refere
 Independence test_independence(const Measurements& ensemble, const IndependenceTest& test) {
   const std::size_t n = ensemble.replicates;
   const bool in_sets = test.set_size > 1;
-  // One set says nothing of how sets vary, so it is only known to be worth one replicate.
-  if (n < 2 * test.set_size) return {.design_effect = static_cast<double>(std::min<std::uint64_t>(n, test.set_size))};
+  if (n < 2 * test.set_size) return {.design_effect = undefined};  // one set says nothing of how sets vary
   Independence found;
   const auto join = [&](const Independence& part) {
     found.p_value = std::min(found.p_value, part.p_value);

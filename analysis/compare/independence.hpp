@@ -8,8 +8,9 @@
 namespace stochata {
 
 struct Independence {
-  double p_value = 1;        ///< at least the chance that independent replicates would look so alike
-  double design_effect = 1;  ///< the replicates over their effective number, in the outcome that shows it most
+  double p_value = 1;  ///< at least the chance that independent replicates would look so alike
+  double design_effect =
+      1;  ///< the replicates over their effective number, in the worst outcome; undefined for one set
 };
 
 struct IndependenceTest {

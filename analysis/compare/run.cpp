@@ -382,7 +382,13 @@ void Reference::judge_independence(Finding& finding, const MeasuredArm& candidat
   finding.effective_replicates = static_cast<double>(candidate.measurements.replicates) / found.design_effect;
   finding.p_value /= 1 - setup.independence_share;
   finding.dependent = found.p_value <= level;
-  if (!finding.dependent) return;
+  if (!finding.dependent) {
+    // Few sets cannot show even a large design effect, so the estimate must also lie within the margin.
+    if (finding.verdict != Verdict::equivalent || found.design_effect <= setup.criteria.margins.variance) return;
+    finding.verdict = Verdict::inconclusive;
+    finding.replicates_needed = 4 * candidate.measurements.replicates;  // which halves the estimate's error
+    return;
+  }
   finding.verdict = Verdict::differs;
   finding.p_value = std::fmin(finding.p_value, found.p_value / setup.independence_share);
   finding.replicates_needed.reset();

@@ -77,12 +77,12 @@ std::string differences(const Finding& finding) {
   return text;
 }
 
-std::string advice(const Finding& finding) {
+std::string advice(const Finding& finding, bool in_sets) {
   if (finding.marginal()) {
     return all_within_margins(finding) ? "Real or not, the difference lies within your margins" : run_again;
   }
   if (finding.dependent) {
-    return named_differences(finding).empty()
+    return in_sets && named_differences(finding).empty()
                ? "No outcome was shown to be off, but its results are less precise than their number suggests"
                : "Do not use it for this scenario";
   }
@@ -103,6 +103,14 @@ std::string evidence(const Finding& finding) {
 
 std::string worth_clause(std::size_t replicates, double effective_replicates) {
   return fmt::format("{} of them are worth about {}", replicates, rounded(std::round(effective_replicates)));
+}
+
+/// It starts with a space, and is empty unless there are sets whose dependence was not already called a fault.
+std::string sets_sentence(const Finding& finding, std::size_t replicates, std::uint64_t set_size) {
+  if (set_size == 1 || finding.dependent) return "";
+  const bool fewer = finding.effective_replicates < static_cast<double>(replicates);
+  return fmt::format(" The replicates share tables in sets of {}{}.", set_size,
+                     fewer ? ", and " + worth_clause(replicates, finding.effective_replicates) : "");
 }
 
 /// What was shown of a source's replicates and outcomes. Only dependence in known sets is allowed for in the intervals.
@@ -171,10 +179,7 @@ std::string sentence_for(const Finding& finding, std::size_t replicates, const T
     return horizons_sentence(setup.candidate, setup.candidate_horizon, setup.reference, setup.reference_horizon) + ".";
   }
   const std::string when = horizon.empty() ? "" : horizon + ", ", scope = scope_sentence(finding.undecided);
-  const std::string sets = finding.dependent || !(finding.effective_replicates < static_cast<double>(replicates))
-                               ? ""
-                               : fmt::format(" Its replicates share tables in sets, and {}.",
-                                             worth_clause(replicates, finding.effective_replicates));
+  const std::string sets = sets_sentence(finding, replicates, setup.set_size);
   if (finding.verdict == Verdict::equivalent) {
     return fmt::format(
         "{} is equivalent to {}: {}no difference was found, and any that remains lies within your margins.{}{}{} {}.",
@@ -191,19 +196,18 @@ std::string sentence_for(const Finding& finding, std::size_t replicates, const T
   }
   if (finding.verdict == Verdict::inconclusive) {
     return fmt::format(
-        "{} was not shown to differ from {}{}, but {} replicates{} cannot rule out a difference beyond your "
+        "{} was not shown to differ from {}{}, but {} replicates cannot rule out a difference beyond your "
         "margins{}. Run about {} replicates, or widen the margins.{}",
-        setup.candidate, setup.reference, horizon.empty() ? "" : " " + horizon, replicates,
-        setup.set_size > 1 ? fmt::format(", which share tables in sets of {},", setup.set_size) : "", doubt(finding),
-        *finding.replicates_needed, scope);
+        setup.candidate, setup.reference, horizon.empty() ? "" : " " + horizon, replicates, doubt(finding),
+        *finding.replicates_needed, sets + scope);
   }
   const std::string opening = fmt::format("{} differs from {}: {}", setup.candidate, setup.reference, when);
   if (setup.paired) {
     return opening + (finding.headline.empty() ? differences(finding) : headline_clause(finding)) + "." +
            (finding.marginal() ? fmt::format(" {}. {}.", evidence(finding), run_again) : "");
   }
-  std::string text =
-      opening + faults(finding, replicates, setup) + ". " + evidence(finding) + ". " + advice(finding) + ".";
+  std::string text = opening + faults(finding, replicates, setup) + ". " + evidence(finding) + ". " +
+                     advice(finding, setup.set_size > 1) + ".";
   if (finding.suggested_dt) text += " " + step_advice(*finding.suggested_dt, *setup.step) + ".";
   return text + (all_within_margins(finding) ? waivers_sentence(finding) : "") + sets + scope;
 }

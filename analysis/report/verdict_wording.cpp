@@ -31,8 +31,8 @@ std::string verdict_key(const StudyRecord& record) {
   return fmt::format(
       "All intervals of a comparison hold together at {}% confidence. \"Differs\" means that one excludes no "
       "difference, or that a source's replicates are not independent. \"Equivalent\" means that neither is so, and "
-      "that all lie within the margins, apart from any said to be waived: {} standard deviations{} for a "
-      "mean, a factor of {} for a variance, and {} for the distance between distributions.",
+      "that all lie within the margins, apart from any said to be waived. The margins are {} standard deviations{} for "
+      "a mean, a factor of {} for a variance, and {} for the distance between distributions.",
       readable(100 * record.confidence), readable(margins.mean), relative, readable(margins.variance),
       readable(margins.distance));
 }

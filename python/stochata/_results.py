@@ -75,19 +75,21 @@ class Prediction(xr.Dataset):
         """From the command's JSON, in which a size without bound is null."""
 
         def with_ends(source: Mapping[str, Any], name: str) -> dict[str, float]:
-            found = name != "safe_agents" or bool(fields["law_applies"] and fields["outcomes"])
+            found = name.startswith("pilot_") or bool(fields["law_applies"] and fields["outcomes"])
             values = zip(("", "_low", "_high"), (source[name], *source[f"{name}_interval"]), strict=True)
             return {name + end: np.nan if not found else np.inf if value is None else value for end, value in values}
 
         outcomes = fields["outcomes"]
         arrays: dict[str, Any] = {"time": ("outcome", np.array([outcome["time"] for outcome in outcomes], float))}
-        for name in ("critical_agents", "variance_ratio", "mean_shift", "pilot_variance_ratio", "safe_agents"):
+        effects = ("variance_ratio", "mean_shift", "pilot_variance_ratio", "pilot_mean_shift")
+        for name in ("critical_agents", *effects, "safe_agents"):
             rows = [with_ends(outcome, name) for outcome in outcomes]
             arrays |= {name + end: ("outcome", [row[name + end] for row in rows]) for end in ("", "_low", "_high")}
         figures: dict[str, Any] = {
             name: value for name, value in fields.items() if isinstance(value, str | int | float)
         }
         figures |= {"limits": fields["limits"], "left_out": [outcome["name"] for outcome in fields["left_out"]]}
+        figures["undecided"] = fields["undecided"]
         return cls(
             arrays, {"outcome": [outcome["name"] for outcome in outcomes]}, figures | with_ends(fields, "safe_agents")
         )

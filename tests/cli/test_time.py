@@ -353,15 +353,10 @@ def test_shards_and_threads_round_as_the_whole_run_does(stochata):
 # Horizons
 
 
-def test_a_comparison_says_that_horizons_differ(stochata):
+def test_a_comparison_asks_for_one_horizon(stochata):
     job = ["compare", *scenario(stochata, SIR, DISCRETE), "--versus", "run.dt=0.5"]
-    done = stochata(*job, "--report", "page.html")
-    for text in (done.stdout, done.stderr, (stochata.folder / "page.html").read_text()):
-        assert "the horizons differ" in " ".join(text.split()) and "averts" not in text
-    found = stochata.json(*job)
-    (halved,) = found["candidates"]
-    assert "ends at time 15 and s.toml at 30" in halved["sentence"]
-    assert halved["horizons_differ"] and halved["infections_averted"] is None
+    error = stochata.refuses(*job)
+    assert "ends at time 15 and s.toml at 30" in error and "run.until" in error
 
     found = stochata.json(*job, "--set", "run.until=30")
     (halved,) = found["candidates"]
@@ -384,7 +379,6 @@ def test_arms_of_unlike_steps_agree_on_their_times(stochata):
     ("sets", "variant", "expected"),
     [
         (["run.dt=0.3", "run.until=0.9", "output.every=3"], "run.dt=0.1", "records a row every 0.3"),
-        (["run.until=30", "output.every=60", "model.recovery.probability=0.1"], "run.dt=0.5", "is for one step"),
         ([], "population.size=500", "has 500 agents and the baseline 1000"),
         ([], moving("at = 99").replace("V", "R"), "has no effect"),
     ],
@@ -395,21 +389,9 @@ def test_a_comparison_on_other_unequal_terms_warns(stochata, sets, variant, expe
 
 
 @pytest.mark.parametrize(
-    ("sets", "axis", "ends", "warns"),
-    [
-        ([], "run.dt=1,0.5", [30, 15], True),
-        (["run.until=30"], "run.dt=1,0.5", [30, 30], False),
-        ([], "run.until=10,20", [10, 20], False),
-    ],
+    ("sets", "axis", "ends"), [(["run.until=30"], "run.dt=1,0.5", [30, 30]), ([], "run.until=10,20", [10, 20])]
 )
-def test_a_sweep_says_if_horizons_differ_unasked(stochata, sets, axis, ends, warns):
+def test_a_sweep_has_one_horizon_unless_it_varies_that(stochata, sets, axis, ends):
     found = stochata.json("sweep", *scenario(stochata, SIR, DISCRETE, *sets, "model.recovery.rate=0"), "--vary", axis)
-    assert ["the horizons differ" in each for each in found["warnings"]] == [True] * warns
     # Nobody recovers, so the time of extinction is the end of the run.
     assert [point["summary"]["extinction_time"]["mean"] for point in found["points"]] == ends
-
-
-def test_a_sweep_of_the_step_warns_of_probabilities(stochata):
-    job = scenario(stochata, SIR, "run.until=30", "model.recovery.probability=0.1")
-    (warning,) = stochata.json("sweep", *job, "--vary", "run.dt=1,0.5")["warnings"]
-    assert "is for one step" in warning

@@ -168,6 +168,14 @@ def test_shared_tables_are_a_difference_with_the_design_effect_of_their_sets(sto
     assert found["effective_replicates"] == pytest.approx(2000 / effect)
 
 
+def test_sets_that_may_be_worth_far_less_than_their_number_are_never_equivalent(stochata):
+    job = ("--rng", "ap:reuse=100,hidden=8", *sets("population.size=20"), "--replicates", 2000, *LENIENT[:2])
+    found = [candidate(stochata, DECAY.replace("0.0625", "0.01"), *job, "--seed", seed) for seed in range(8)]
+    doubtful = [each for each in found if each["independent"] and each["effective_replicates"] < 2000 / 1.5]
+    assert doubtful
+    assert all(each["verdict"] != "equivalent" and "are worth about" in each["sentence"] for each in doubtful)
+
+
 @pytest.mark.parametrize("arms", [("--rng", "pcg32", "--reference", PIPE), ("--rng", PIPE, "--versus", "title=x")])
 def test_a_dependent_reference_or_scenario_gives_no_verdict(stochata, arms):
     found = candidate(stochata, DECAY, *arms, *LENIENT, words=good_words(400, 2000).repeat(2, axis=0))

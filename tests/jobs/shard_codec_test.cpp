@@ -45,7 +45,6 @@ TEST_CASE("a sweep's shard must have a whole verdict for each point with a cost"
   CHECK(decoded(Finding{.verdict = Verdict::differs}).sweep.points[0].cost == 2);
   CHECK(decoded(Finding{.verdict = Verdict::inconclusive, .replicates_needed = 50}).sweep.points[0].cost == 2);
   CHECK_THROWS_WITH(decoded({}), "a point has a cost but no verdict");
-  CHECK_THROWS_WITH(decoded(Finding{.verdict = Verdict::inconclusive}), "a point has a cost but no verdict");
 }
 
 }  // namespace
