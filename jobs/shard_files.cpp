@@ -16,10 +16,10 @@ void write_part(const hdf5::Group& root, const std::vector<std::byte>& bytes) {
 }
 
 template <class Part>
-Part read_part(const hdf5::Group& root, Part (*decode)(ByteSpan)) {
+Part read_part(const hdf5::Group& root, Part (*decode)(ByteSpan, std::int64_t)) {
   const std::vector<std::uint8_t> bytes = root.read<std::uint8_t>("part");
   try {
-    return decode(std::as_bytes(std::span(bytes)));
+    return decode(std::as_bytes(std::span(bytes)), root.integer("format_version"));
   } catch (const InputError& error) {
     root.damaged(error.what());
   }
@@ -60,7 +60,14 @@ MeasuredComparison join_comparison_shards(const std::vector<std::string>& paths)
       by_arm[arm].push_back(std::move(part.arms[arm].measurements));
       if (!same_shape(by_arm[arm].back(), by_arm[arm][0])) root.damaged("its outcomes are not those of its job");
     }
-    if (whole.arms.empty()) whole = std::move(part);
+    if (whole.arms.empty()) {
+      whole = std::move(part);
+      continue;
+    }
+    // A shard of version 1 does not record these.
+    if (whole.undecided.empty()) whole.undecided = part.undecided;
+    if (whole.criteria.insisted.empty()) whole.criteria.insisted = part.criteria.insisted;
+    whole.same_words &= part.same_words;
   }
   for (std::size_t arm = 0; arm < by_arm.size(); ++arm) {
     whole.arms[arm].measurements = joined(std::exchange(by_arm[arm], {}));

@@ -7,12 +7,12 @@
 
 #include <stochata/analysis/sweep/run.hpp>
 #include <stochata/io/stored_paths.hpp>
+#include <stochata/jobs/shard_codec.hpp>
 
 namespace stochata {
 
 inline const std::string comparison_shard_format = "stochata-comparison-shard",
                          sweep_shard_format = "stochata-sweep-shard";
-constexpr int shard_format_version = 1;
 
 void write_shard(const hdf5::Group& root, const StoredPaths& paths, MeasuredComparison measured);
 void write_shard(const hdf5::Group& root, const StoredPaths& paths, Sweep sweep, const Grid& grid);
