@@ -31,7 +31,8 @@ Listener messages() {
               [](const std::vector<std::string>& warnings) {
                 for (const std::string& warning : warnings) tell(fmt::format("warning: {}\n", warning));
               },
-          .note = [](const std::string& note) { tell(note + '\n'); }};
+          .note = [](const std::string& note) { tell(note + '\n'); },
+          .shows_notes = true};
 }
 
 }  // namespace stochata::cli

@@ -8,6 +8,7 @@
 #include <stochata/base/input_error.hpp>
 #include <stochata/io/input/text_file.hpp>
 #include <stochata/io/job_text.hpp>
+#include <stochata/io/provenance.hpp>
 
 namespace stochata {
 namespace {
@@ -59,6 +60,12 @@ ShardMark read_mark(const std::string& path) {
 }
 
 std::vector<std::string> ordered_shards(const std::vector<std::string>& paths) {
+  constexpr std::string_view advice_across_versions =
+      R"(. One is of version 0.1.0, which took whole steps unless told otherwise. Run that one again, or the others )"
+      R"(with time = "discrete" under [run])";
+  const auto is_of_version_1 = [](const std::string& path) {
+    return read_stream_versions(hdf5::open(path)).contains(1);
+  };
   const auto job_in = [](const ShardMark& mark) {
     return fmt::format("{} shards\n{}", mark.shard.count, without_folders(mark.job));
   };
@@ -70,8 +77,10 @@ std::vector<std::string> ordered_shards(const std::vector<std::string>& paths) {
     const ShardMark mark = read_mark(path);
     const std::string job = job_in(mark);
     if (const auto lines = job_difference(job, fullest_job)) {
-      throw InputError(fmt::format("{} belongs to another job than {}: it has \"{}\" where that has \"{}\"", path,
-                                   fullest_path, lines->first, lines->second));
+      const bool across_versions = is_of_version_1(path) != is_of_version_1(fullest_path);
+      throw InputError(fmt::format("{} belongs to another job than {}: it has \"{}\" where that has \"{}\"{}", path,
+                                   fullest_path, lines->first, lines->second,
+                                   across_versions ? advice_across_versions : ""));
     }
     if (job.size() > fullest_job.size()) {
       fullest_job = job;

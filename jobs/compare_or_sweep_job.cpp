@@ -75,9 +75,7 @@ bool CompareOrSweepJob::share_time(const std::optional<TimeNeeds>& more) {
   if (time.steps_for.empty()) time.steps_for = more->steps_for;
   time.longest_step = std::min(time.longest_step, more->longest_step);
   if (time == before) return false;
-  const std::string told = base.divided_step;
   set_replicates(base.replicates);
-  if (base.divided_step != told) listener_.note(base.divided_step);
   if (base.implied_time) time = *base.implied_time;
   return true;
 }

@@ -8,22 +8,15 @@
 
 #include <stochata/io/job_text.hpp>
 #include <stochata/io/sources/registry.hpp>
+#include <stochata/jobs/job_identity.hpp>
 
 namespace stochata {
 namespace {
 
 constexpr std::string_view seed_prefix = "seed ";
 
-/// The scenario as it identifies a job. Saying that time is discrete only silences a warning, so a job that is told so
-/// between two shards, or before it resumes, is still the same job.
-std::string identity_of(const Scenario& scenario) {
-  constexpr std::string_view discrete = "\ntime = \"discrete\"";
-  std::string text = scenario.resolved;
-  const std::size_t run = text.find("\n[run]\n");
-  const std::size_t line = text.find(discrete, run);
-  if (line < text.find("\n\n", run + 1)) text.erase(line, discrete.size());
-  return text + '\n' + checksum_lines(scenario.inputs);
-}
+/// How the text of a job on this scenario begins.
+std::string seed_line(const Scenario& scenario) { return fmt::format("{}{}\n", seed_prefix, scenario.experiment.seed); }
 
 }  // namespace
 
@@ -69,12 +62,23 @@ Scenario Job::load(const std::vector<std::string>& more) {
   if (kept && kept->text.starts_with(seed_prefix)) {
     pinned_.spare_seed = std::strtoull(kept->text.c_str() + seed_prefix.size(), nullptr, 10);
   }
-  Scenario scenario = pinned_.load(listener_, more);
+  if (kept && kept->began_under == 1 && (request_.resume || !request_.force)) keep_time_of(*kept, more);
+  Scenario scenario = pinned_.read(more);
+  listener_.hear_of(scenario);
   if (scenario.fresh_seed && request_.shard && !request_.rank) {
     throw InputError("shards must share one seed, and the scenario names none; give each the same --seed");
   }
   pinned_.spare_seed = scenario.experiment.seed;
   return scenario;
+}
+
+/// Version 0.1.0 took whole steps wherever a scenario left its time open, and a job that it began goes on in them.
+void Job::keep_time_of(const KeptJob& kept, const std::vector<std::string>& more) {
+  ScenarioRequest as_then = pinned_;
+  as_then.time.whole_steps = true;
+  const Scenario scenario = as_then.read(more);
+  if (without_folders(kept.text).starts_with(without_folders(seed_line(scenario) + identity_of(scenario))))
+    pinned_.time.whole_steps = true;
 }
 
 bool Job::define(const Definition& definition, Provenance& provenance) {
@@ -83,7 +87,7 @@ bool Job::define(const Definition& definition, Provenance& provenance) {
   const auto record = [&](const InputFile& input) {
     if (recorded.insert(input.path).second) provenance.inputs.push_back(input);
   };
-  std::string text = fmt::format("{}{}\n", seed_prefix, definition.scenarios[0]->experiment.seed);
+  std::string text = seed_line(*definition.scenarios[0]);
   for (const Scenario* scenario : definition.scenarios) {
     text += identity_of(*scenario);
     std::ranges::for_each(scenario->inputs, record);
@@ -107,6 +111,7 @@ bool Job::define(const Definition& definition, Provenance& provenance) {
   const std::string part = request_.shard ? fmt::format("shard {}/{}\n", shard.index, shard.count) : "";
   mark_.job = without_folders(text + further_inputs_section(further));
   checkpoint_job_ = without_folders(text + part + further_inputs_section(further));
+  listener_.hear_of_step(*definition.scenarios[0]);
   listener_.defined(mark_.job, provenance.files());
   return shard.index < shard.count && !(request_.rank && already_written());
 }
@@ -151,6 +156,10 @@ Checkpoint* Job::open_checkpoint() {
                                 .interval_seconds = request_.checkpoint_seconds,
                                 .stop = listener_.stop_flag(),
                                 .warn = [this](const std::string& warning) { listener_.warn({warning}); }});
+  if (pinned_.time.whole_steps && !checkpoint_->resumed()) {
+    throw InputError(
+        fmt::format("{} is the checkpoint of another job; choose another output, or add --force", checkpoint_path()));
+  }
   // An ensemble that is already done reads no words, so the next would take the ones that it had.
   if (checkpoint_->resumed() && shared_pipe_) {
     throw InputError(fmt::format(
@@ -163,7 +172,7 @@ Checkpoint* Job::open_checkpoint() {
   if (checkpoint_->began_under() != stream_version) {
     listener_.note(fmt::format(
         "It was begun under stream version {}. Replicates that were finished then are kept, and the others are run "
-        "under version {}",
+        "under version {}, in the same kind of time",
         checkpoint_->began_under(), stream_version));
   }
   return checkpoint_.get();

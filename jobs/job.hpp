@@ -27,7 +27,8 @@ class Job {
   /// Throws InputError if the request contradicts itself, its outputs cannot be written, or its backend cannot be used.
   Job(const JobRequest& request, const Listener& listener, TimeNeeds time = {});
 
-  /// A scenario that names no seed takes the checkpoint's, if there is one.
+  /// A scenario that names no seed takes the checkpoint's, if there is one. Any division of its step is told
+  /// by `define`, since it may yet change.
   Scenario load(const std::vector<std::string>& more = {});
 
   /// The scenario's request, which after `load` gives the same seed at every reading, even if that seed was fresh.
@@ -65,6 +66,7 @@ class Job {
 
  private:
   std::string checkpoint_path() const { return companion_path(*request_.output, ".checkpoint"); }
+  void keep_time_of(const KeptJob& kept, const std::vector<std::string>& more);
   std::vector<InputFile> validate_sources(const std::vector<std::string>& sources);
   bool already_written() const;
 

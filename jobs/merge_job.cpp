@@ -53,9 +53,11 @@ Comparison merged_comparison(const MergeRequest& request, const std::vector<std:
                              const Provenance& recorded, const Listener& listener) {
   MeasuredComparison measured = join_comparison_shards(paths);
   const std::string& reference = measured.arms[0].rng;
-  const Scenario scenario = is_exact(reference) || reference == continuous_reference
-                                ? parse_scenario(recorded.stored_in(".").scenario, "the scenario of the shards")
-                                : Scenario();
+  const ReadingOptions options{.time = {.whole_steps = stream_versions_of(paths).contains(1)}};
+  const Scenario scenario =
+      is_exact(reference) || reference == continuous_reference
+          ? parse_scenario(recorded.stored_in(".").scenario, "the scenario of the shards", {}, options)
+          : Scenario();
   for (const InputFile& input : scenario.inputs) {
     if (std::ranges::count(recorded.inputs, input.sha256, &InputFile::sha256) == 0) {
       throw InputError(input.path + " has changed since the shards ran, and the " +

@@ -37,6 +37,12 @@ struct Listener {
   std::function<void(const Results&)> run = [](const auto&) {};
   std::function<void(const Comparison&)> comparison = [](const auto&) {};
   std::function<void(const Sweep&)> sweep = [](const auto&) {};
+
+  bool shows_notes = false;  ///< if not, a note that the user must not miss is a warning
+
+  /// Gives it the scenario's warnings and any fresh seed; and any division of its step.
+  void hear_of(const Scenario& scenario) const;
+  void hear_of_step(const Scenario& scenario) const;
 };
 
 constexpr std::uint64_t most_threads = 4096;

@@ -8,6 +8,15 @@
 
 namespace stochata {
 
+void Listener::hear_of(const Scenario& scenario) const {
+  warn(scenario.warnings);
+  if (scenario.fresh_seed) note(fmt::format("No seed was given; using --seed {}", scenario.experiment.seed));
+}
+
+void Listener::hear_of_step(const Scenario& scenario) const {
+  if (!scenario.divided_step.empty()) shows_notes ? note(scenario.divided_step) : warn({scenario.divided_step});
+}
+
 void ScenarioRequest::keep_inputs() {
   kept = std::make_shared<KeptInputs>();
   if (!spare_seed) spare_seed = fresh_seed();
@@ -32,9 +41,8 @@ Scenario ScenarioRequest::read(const std::vector<std::string>& more) const {
 
 Scenario ScenarioRequest::load(const Listener& listener, const std::vector<std::string>& more) const {
   Scenario scenario = read(more);
-  listener.warn(scenario.warnings);
-  if (!scenario.divided_step.empty()) listener.note(scenario.divided_step);
-  if (scenario.fresh_seed) listener.note(fmt::format("No seed was given; using --seed {}", scenario.experiment.seed));
+  listener.hear_of(scenario);
+  listener.hear_of_step(scenario);
   return scenario;
 }
 

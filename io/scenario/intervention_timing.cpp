@@ -54,7 +54,7 @@ Intervention read_intervention_timing(const Node& table, const Automaton& automa
 }
 
 void validate_times_in_steps(const Node& document, const Experiment& experiment, bool steps_are_meant,
- Remarks& remarks) {
+                             Remarks& remarks) {
   const double dt = experiment.dt;
   const auto report = [&](const std::string& problem) {
     const std::string advice = fmt::format(R"({}; use a smaller run.dt{}, or set run.time = "continuous")", problem,

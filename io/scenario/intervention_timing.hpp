@@ -16,6 +16,7 @@ Intervention read_intervention_timing(const Node& table, const Automaton& automa
 
 /// In discrete time, finds what is shorter than a step and so cannot act as it is written: an intervention, or a value
 /// of a schedule. That is an error, unless `steps_are_meant`; then it is a warning.
-void validate_times_in_steps(const Node& document, const Experiment& experiment, bool steps_are_meant, Remarks& remarks);
+void validate_times_in_steps(const Node& document, const Experiment& experiment, bool steps_are_meant,
+                             Remarks& remarks);
 
 }  // namespace stochata
