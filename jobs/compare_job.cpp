@@ -99,8 +99,8 @@ void perform(const CompareRequest& request, const Listener& listener) {
   if (request.shard) {
     job.write_own_shard(*outputs.results, std::move(measured));
   } else {
-    const Comparison comparison = conclude(std::move(measured), job.base.experiment, options);
-    outputs.save_and_show(job.provenance, job.stream_versions(), comparison, listener.comparison);
+    Comparison comparison = conclude(std::move(measured), job.base.experiment, options);
+    outputs.save_and_show(job.provenance, job.stream_versions(), std::move(comparison), listener.comparison);
   }
   job.finish();
 }

@@ -25,13 +25,14 @@ class CompareOrSweepOutputs {
   }
 
   /// Replaces both files or neither, and then calls `show`. It calls it even if they cannot be written, so that a full
-  /// disk does not cost the user a verdict.
+  /// disk does not cost the user a verdict. The paths that are shown start in the working folder.
   template <class Result>
-  void save_and_show(const Provenance& provenance, const StreamVersions& streams, const Result& result,
+  void save_and_show(const Provenance& provenance, const StreamVersions& streams, Result result,
                      const std::function<void(const Result&)>& show) {
+    Result stored = results || report_ ? result : Result();
+    store_paths(result.record, provenance.paths_for("."));
     if (!results && !report_) return show(result);
     try {
-      Result stored = result;
       store_paths(stored, provenance.paths_for(place_));
       std::vector<OutputFile*> pages;
       if (results) {

@@ -15,9 +15,6 @@ namespace {
 
 constexpr std::string_view seed_prefix = "seed ";
 
-/// How the text of a job on this scenario begins.
-std::string seed_line(const Scenario& scenario) { return fmt::format("{}{}\n", seed_prefix, scenario.experiment.seed); }
-
 }  // namespace
 
 void require_outputs_writable(const std::optional<std::string>& output, const std::optional<std::string>& report,
@@ -58,11 +55,12 @@ std::string Job::place_of_outputs() const {
 }
 
 Scenario Job::load(const std::vector<std::string>& more) {
-  const auto kept = pinned_.spare_seed ? std::nullopt : kept_job();
-  if (kept && kept->text.starts_with(seed_prefix)) {
+  const auto kept = kept_job();
+  if (kept && !pinned_.spare_seed && kept->text.starts_with(seed_prefix)) {
     pinned_.spare_seed = std::strtoull(kept->text.c_str() + seed_prefix.size(), nullptr, 10);
   }
-  if (kept && kept->began_under == 1 && (request_.resume || !request_.force)) keep_time_of(*kept, more);
+  // Version 0.1.0 took whole steps wherever a scenario left its time open, and a job that it began goes on in them.
+  if (kept && kept->began_under == 1 && (request_.resume || !request_.force)) pinned_.time.whole_steps = true;
   Scenario scenario = pinned_.read(more);
   listener_.hear_of(scenario);
   if (scenario.fresh_seed && request_.shard && !request_.rank) {
@@ -72,22 +70,13 @@ Scenario Job::load(const std::vector<std::string>& more) {
   return scenario;
 }
 
-/// Version 0.1.0 took whole steps wherever a scenario left its time open, and a job that it began goes on in them.
-void Job::keep_time_of(const KeptJob& kept, const std::vector<std::string>& more) {
-  ScenarioRequest as_then = pinned_;
-  as_then.time.whole_steps = true;
-  const Scenario scenario = as_then.read(more);
-  if (without_folders(kept.text).starts_with(without_folders(seed_line(scenario) + identity_of(scenario))))
-    pinned_.time.whole_steps = true;
-}
-
 bool Job::define(const Definition& definition, Provenance& provenance) {
   std::set<std::string> recorded;
   for (const InputFile& input : provenance.inputs) recorded.insert(input.path);
   const auto record = [&](const InputFile& input) {
     if (recorded.insert(input.path).second) provenance.inputs.push_back(input);
   };
-  std::string text = seed_line(*definition.scenarios[0]);
+  std::string text = fmt::format("{}{}\n", seed_prefix, definition.scenarios[0]->experiment.seed);
   for (const Scenario* scenario : definition.scenarios) {
     text += identity_of(*scenario);
     std::ranges::for_each(scenario->inputs, record);

@@ -66,7 +66,6 @@ class Job {
 
  private:
   std::string checkpoint_path() const { return companion_path(*request_.output, ".checkpoint"); }
-  void keep_time_of(const KeptJob& kept, const std::vector<std::string>& more);
   std::vector<InputFile> validate_sources(const std::vector<std::string>& sources);
   bool already_written() const;
 

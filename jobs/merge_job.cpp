@@ -91,7 +91,7 @@ void perform(const MergeRequest& request, const Listener& listener) {
     Sweep sweep = join_sweep_shards(paths);
     store_paths(sweep.record, recorded.paths_for("."));
     if (request.output) require_storable(sweep.axes);
-    outputs.save_and_show(provenance, stream_versions_of(paths), sweep, listener.sweep);
+    outputs.save_and_show(provenance, stream_versions_of(paths), std::move(sweep), listener.sweep);
   } else {
     merge_runs(request, paths, recorded, listener);
   }

@@ -79,7 +79,7 @@ void perform(const SweepRequest& request, const Listener& listener) {
   if (request.shard) {
     job.write_own_shard(*outputs.results, std::move(sweep), grid);
   } else {
-    outputs.save_and_show(job.provenance, job.stream_versions(), sweep, listener.sweep);
+    outputs.save_and_show(job.provenance, job.stream_versions(), std::move(sweep), listener.sweep);
   }
   job.finish();
 }

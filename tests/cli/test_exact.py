@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+STEPS = 'time = "discrete"'
+
 
 def scenario(model, population, initial="I = { count = 1 }", steps=1, more=""):
     return (
@@ -65,7 +67,8 @@ def test_a_rate_does_not_depend_on_dt(stochata, dt):
 
 def test_a_row_of_the_matrix_is_who_makes_the_contacts(stochata):
     groups = 'kind = "groups"\nnames = ["A", "B"]\nsizes = [1000, 100]\nmatrix = [[0, 1], [10, 0]]'
-    answer = exact(stochata, scenario(preset("si", 0.1, measure="rate"), groups, 'I = { count = 100, group = "B" }'))
+    model = preset("si", 0.1, measure="rate")
+    answer = exact(stochata, scenario(model, groups, 'I = { count = 100, group = "B" }', more=STEPS))
     p = 1 - math.exp(-0.1)
     assert answer["mean"]["I"][1] == answer["mean_field"]["I"][1] == pytest.approx(100 + 1000 * p)
     assert answer["variance"]["I"][1] == pytest.approx(1000 * p * (1 - p))
@@ -75,7 +78,7 @@ def test_hazards_compete_in_what_literal_probabilities_leave(stochata):
     model = automaton(
         "ABCD", 'from="A", to="B", probability=0.25', 'from="A", to="C", rate=1', 'from="A", to="D", rate=3'
     )
-    answer = exact(stochata, scenario(model, mixed(1000), ""))
+    answer = exact(stochata, scenario(model, mixed(1000), "", more=STEPS))
     leaving = 750 * (1 - math.exp(-4))
     assert [answer["mean"][state][1] for state in "BCD"] == pytest.approx([250, leaving / 4, 3 * leaving / 4])
 
@@ -88,7 +91,7 @@ def test_infinite_hazards_share_equally_and_nobody_meets_themselves(stochata):
         'from="S", to="I", rate=5',
         'from="I", to="S", by="I", probability=1',
     )
-    answer = exact(stochata, scenario(model, mixed(5)))
+    answer = exact(stochata, scenario(model, mixed(5), more=STEPS))
     assert [answer["mean"][state][1] for state in "SIAB"] == pytest.approx([0, 1, 2, 2])
 
 
@@ -205,7 +208,7 @@ def test_the_mean_field_of_the_united_kingdom(stochata, data):
     sizes_file = data / "United-Kingdom_country_level_age_distribution_18.csv"
     groups = f'kind = "groups"\nsizes = "{sizes_file}"\nmatrix = "{matrix_file}"'
     model = preset("seir", 0.03, 0.2, "rate") + "onset = { rate = 0.3 }"
-    answer = exact(stochata, scenario(model, groups, "I = { count = 1000 }", 200), "--mean-field")
+    answer = exact(stochata, scenario(model, groups, "I = { count = 1000 }", 200, STEPS), "--mean-field")
     assert answer["eigenvalue"] == pytest.approx(14.4049, abs=5e-5)
 
     matrix, sizes = np.loadtxt(matrix_file, delimiter=","), np.loadtxt(sizes_file, delimiter=",")[:, 1]

@@ -36,6 +36,7 @@ JOBS = {
             "--set",
             "model.transitions=[{enter='S', rate=0.01}, {from=['S', 'I'], leave=true, rate='0.01 * N / 20000'}]",
         ],
+        *["--set", "run.time=discrete"],
         *["--set", "interventions=[{on='infection', delay=3, move={contacts=0.1, from='I', to='S'}}]"],
     ],
     "compare": ["compare", "sis.toml", "--rng", "pcg32", "--replicates", "20", "--set", "run.steps=50"],

@@ -166,13 +166,14 @@ def test_empty_and_single_groups(stochata):
     assert results["group_counts"][0, 1].tolist() == [[0, 1], [0, 0], [0, 5]]
 
 
-def test_the_resolved_scenario_reruns_from_another_folder(stochata):
+def test_the_resolved_scenario_reruns_beside_its_results_in_a_moved_project(stochata):
     stochata.write("edges", "".join(f"{i} {i * 7 % 50}\n" for i in range(50)))
     sets = 'population={kind="network", file="edges"}', "run={steps=9}", 'title="a \\"b\\"\\\\\\n\\u0001"'
     sets += "interventions=[{at=1e0, set={beta=0.30000000000000004}}]", 'sweep={"run.dt"=[1, 0.5]}'
     first = run(stochata, SIR, *sets)
     stochata.folder /= "elsewhere"
     stochata.folder.mkdir()
+    (stochata.folder.parent / "edges").rename(stochata.folder / "edges")
     second = run(stochata, first["scenario"])
     assert (first["counts"] == second["counts"]).all() and first["scenario"] == second["scenario"]
     assert tomllib.loads(first["scenario"])["title"] == 'a "b"\\\n\x01'

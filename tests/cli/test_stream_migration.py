@@ -4,6 +4,7 @@ In `stored/6c9f91c`, NAME.h5 is a whole job, NAME-I.h5 its shard I of 2, and NAM
 stopped part-way. A run has four replicates, and was stopped within the third.
 """
 
+import re
 import shutil
 from pathlib import Path
 
@@ -30,8 +31,16 @@ def streams_of(stochata, name):
         return list(file.attrs["stream_versions"])
 
 
+def keep_whole_steps(stochata, name):
+    """The upgrade step for a scenario with rates and no run.time."""
+    path = stochata.folder / f"{name}.toml"
+    if "\ntime =" not in path.read_text():
+        path.write_text(path.read_text().replace("[run]", '[run]\ntime = "discrete"'))
+
+
 def assert_half_of_each(stochata, mixed, name):
-    """Its first two replicates are the stored ones, and the others are today's."""
+    """Its first two replicates are the stored ones, and the others are today's, in the stored kind of time."""
+    keep_whole_steps(stochata, name)
     stochata("run", f"{name}.toml", "-o", "today.h5")
     for array in ["counts", "flows", *(["final_state", "final_stay", "final_founder"] if name == "births" else [])]:
         old, new = read(stochata, name, array), read(stochata, "today", array)
@@ -59,9 +68,33 @@ def test_stored_shards_merge_with_each_other_and_with_new_ones(stochata, name):
     stochata("merge", f"{name}-0.h5", f"{name}-1.h5", "-o", "old.h5")
     np.testing.assert_equal(read(stochata, "old", "counts"), read(stochata, name, "counts"))
     assert streams_of(stochata, "old") == [1]
+    keep_whole_steps(stochata, name)
     stochata("run", f"{name}.toml", "--shard", "1/2", "-o", "new.h5")
     stochata("merge", f"{name}-0.h5", "new.h5", "-o", "mixed.h5")
     assert_half_of_each(stochata, "mixed", name)
+
+
+def test_whole_steps_are_not_merged_with_divided_ones(stochata):
+    stochata("run", "shared-input.toml", "--shard", "1/2", "-o", "new.h5")
+    assert 'time = "discrete"' in stochata.refuses("merge", "shared-input-0.h5", "new.h5", "-o", "mixed.h5")
+
+
+def test_a_forced_job_leaves_the_whole_steps_of_a_checkpoint(stochata):
+    job = "run", "shared-input.toml", "--set", "run.steps=10", "-o", "shared-input-stopped.h5"
+    assert "another job" in stochata.refuses(*job)
+    assert "is divided" in stochata(*job, "--force").stderr
+
+
+@pytest.mark.parametrize(("at", "merges"), [(5, True), (5.5, False)])
+def test_work_that_a_corrected_fault_touched_is_not_joined_to_new_work(stochata, at, merges):
+    """The stored shard is made to have had a move, which version 0.1.0 would have put off to the next step."""
+    move = f'interventions=[{{ at = {at}, move = {{ from = "S", to = "I", count = 1 }} }}]'
+    stochata("run", "continuous.toml", "--set", move, "--shard", "1/2", "-o", "new.h5")
+    stochata("run", "continuous.toml", "--set", move, "--shard", "0/2", "-o", "old.h5")
+    with h5py.File(stochata.folder / "old.h5", "r+") as file:
+        file.attrs["shard_job"] = re.sub(".*unlike version 0.1.0\n", "", file.attrs["shard_job"])
+    done = stochata("merge", "old.h5", "new.h5", "-o", "mixed.h5", status=0 if merges else 2)
+    assert ("true times within a step" in done.stderr) != merges
 
 
 def test_fixed_initial_cases_and_networks_keep_their_bits(stochata):
@@ -92,6 +125,7 @@ def test_a_comparison_resumes_with_the_replicates_that_its_pilot_asked_for(stoch
 def test_a_sweep_resumes_and_merges(stochata):
     job = ["sweep", "shared-input.toml", "--vary", "model.recovery.rate=0.2,0.3"]
     stochata(*job, "-o", "sweep-stopped.h5", "--resume")
+    keep_whole_steps(stochata, "shared-input")
     stochata(*job, "--shard", "1/2", "-o", "new.h5")
     stochata("merge", "sweep-0.h5", "new.h5", "-o", "mixed.h5")
     for name in ["sweep-stopped", "mixed"]:

@@ -247,21 +247,19 @@ def test_a_duration_ends_when_until_would(stochata, end):
     ("assignment", "expected"),
     [
         ("interventions=[{at=9.5, set={p=1}}]", "before another step starts"),
+        ("interventions=[{at=1, duration=0.25, set={p=1}}]", "holds for a whole step"),
         ("parameters.p={value=0, schedule=[[2.25,1],[2.75,0]]}", "never used"),
     ],
 )
-def test_a_time_that_whole_steps_cannot_keep_warns(stochata, assignment, expected):
-    (warning,) = check(stochata, IDLE, *SWITCHED, assignment)["warnings"]
+def test_a_time_that_whole_steps_cannot_keep_is_a_question_unless_they_are_meant(stochata, assignment, expected):
+    assert expected in stochata.refuses("check", *scenario(stochata, IDLE, *SWITCHED, assignment))
+    (warning,) = check(stochata, IDLE, *SWITCHED, "run.time=discrete", assignment)["warnings"]
     assert expected in warning
 
 
-@pytest.mark.parametrize(
-    ("timing", "expected"),
-    [("duration=0.25", "would hold for a whole step"), ("duration=2, repeat=true", "only a trigger can start it")],
-)
-def test_a_timing_that_cannot_be_kept_is_refused(stochata, timing, expected):
-    sets = *SWITCHED, "run.time=discrete", f"interventions=[{{at=1, {timing}, set={{p=1}}}}]"
-    assert expected in stochata.refuses("check", *scenario(stochata, IDLE, *sets))
+def test_a_repeat_without_a_trigger_is_refused(stochata):
+    sets = *SWITCHED, "interventions=[{at=1, duration=2, repeat=true, set={p=1}}]"
+    assert "only a trigger can start it" in stochata.refuses("check", *scenario(stochata, IDLE, *sets))
 
 
 def test_shards_and_threads_round_as_the_whole_run_does(stochata):

@@ -195,7 +195,7 @@ def test_partnerships_keep_their_mean_degree_through_births_and_deaths(stochata,
     seed = 1
     """
     flows = run(stochata, text, time)["flows"]
-    assert_mean(flows[:, -1, -1] / flows[:, -2, 0], 2, wrong=2 / 3)
+    assert_mean(flows[:, :, -1].sum(axis=1) / flows[:, -2, 0], 2, wrong=2 / 3)
 
 
 @pytest.mark.parametrize(

@@ -46,9 +46,10 @@ def doses(stochata, *sets):
 
 
 @pytest.mark.parametrize("time", BOTH_TIMES)
-def test_an_expression_is_evaluated_at_the_start_of_each_step(stochata, time):
+def test_an_expression_holds_for_a_step_but_is_followed_in_continuous_time(stochata, time):
     final = run(stochata, DECAY, time, "model.transitions.0.rate=k * t / 5")["counts"][:, -1, 0]
-    assert_mean(final, 1000 * math.exp(-45 / 50), wrong=1000 * math.exp(-50 / 50))
+    held, followed = 1000 * math.exp(-45 / 50), 1000 * math.exp(-50 / 50)
+    assert_mean(final, *((followed, held) if time == CONTINUOUS else (held, followed)))
 
 
 @pytest.mark.parametrize("time", BOTH_TIMES)
@@ -94,11 +95,13 @@ def test_a_parameters_exact_name_wins(stochata, name):
         (["parameters.k=2 * j", "parameters.j=k"], "depends on itself: k uses j uses k"),
         (["parameters.k=k + 1"], "depends on itself: k uses k"),
         (["parameters.k=1 - 2"], "parameters.k is -1 at time 0, but must not be negative"),
-        (["parameters.k=0.35 - t / 10"], "parameters.k is -0.05 at time 4, but must not be negative"),
-        (["model.transitions.0.rate=k / (3 - t)"], "is inf at time 3, but must be a finite number"),
-        (["model.transitions.0.rate=k * sqrt(2 - t)"], "is undefined at time 3"),
+        (["run.time=discrete", "parameters.k=0.35 - t / 10"], "k is -0.05 at time 4, but must not be negative"),
+        (["parameters.k=0.35 - t / 10"], "at time 3.5"),
+        (["run.time=discrete", "model.transitions.0.rate=k / (3 - t)"], "is inf at time 3, but must be a finite"),
+        (["model.transitions.0.rate=k / (3 - t)"], "at time 3"),
+        (["model.transitions.0.rate=k * sqrt(2 - t)"], "is undefined at time 2"),
         (["model.transitions.0.probability=3 * k * t"], "is 1.2 at time 4, but must lie between 0 and 1"),
-        ([CONTINUOUS, "model.transitions.0.probability=5 * k * t"], "is 1 at time 2, but must be below 1"),
+        ([CONTINUOUS, "model.transitions.0.probability=t < 2 ? k : 1"], "is 1 at time 2, but must be below 1"),
         (["model.transitions.0.duration=k + t"], "must keep one value for the whole run"),
         (["interventions=[{at=1, set={k='k / 2'}}]"], "worked out before the run"),
         (["parameters.k=A = 5"], "cannot be read from"),

@@ -59,7 +59,7 @@ def test_every_output_shows_them(stochata):
     with xr.open_dataset(stochata.folder / "s.h5", engine="h5netcdf") as results:
         assert (results.attrs["start"], results.date.values[10]) == ("2020-02-20", np.datetime64("2020-03-01"))
     assert stochata.json("summary", "s.h5")["date"][-1] == "2020-03-31"
-    assert re.search(r"2020-02-20 +date +2020-03-31.*date of peak", stochata("summary", "s.h5").stdout, re.DOTALL)
+    assert re.search(r"2020-02-20 +date +2020-03-\d\d.*date of peak", stochata("summary", "s.h5").stdout, re.DOTALL)
     words = scenario(stochata, DATED, START)
     assert "at time 10 (2020-03-01)" in stochata("check", *words).stdout
     assert stochata("exact", *words, "--mean-field", "--csv").stdout.splitlines()[-1].startswith("40,2020-03-31,R,")

@@ -175,10 +175,11 @@ run = { until = 20, seed = 1, replicates = 4000 }
 
 
 def test_the_exact_law_follows_stays_in_discrete_time(stochata):
-    words = scenario(stochata, SIR, "model.recovery.duration=2.5", "model.infection.rate=0.3")
+    words = scenario(stochata, SIR, "run.time=discrete", "model.recovery.duration=2.5", "model.infection.rate=0.3")
     assert stochata.json("compare", *words, "--reference", "exact")["verdict"] == "equivalent"
     # With a fixed stay the final size is that of Reed and Frost: nobody else, with the probability q^2.
-    law = stochata.json("exact", *scenario(stochata, SIR, "model.recovery.duration=3"), "--distribution")
+    words = scenario(stochata, SIR, "run.time=discrete", "model.recovery.duration=3")
+    law = stochata.json("exact", *words, "--distribution")
     assert law["distribution"]["S"][-1]["probabilities"][-1] == pytest.approx(math.exp(-0.6))
     assert "has a duration" in law["long_run_note"]
 
@@ -226,4 +227,5 @@ def test_the_threshold_allows_for_the_stay(stochata, time):
 )
 def test_bad_durations_and_shares_are_refused(stochata, transitions, words):
     text = model(*(f'from = "E", {each}' for each in transitions)) + "parameters.changing.schedule = [[0, 1], [5, 2]]"
-    assert re.search(f"s.toml:.*{words}", stochata.refuses("run", *scenario(stochata, text), "-o", "out.h5"))
+    job = scenario(stochata, text, "run.time=discrete")
+    assert re.search(f"s.toml:.*{words}", stochata.refuses("run", *job, "-o", "out.h5"))

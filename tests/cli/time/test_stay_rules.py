@@ -67,7 +67,7 @@ def test_so_does_a_resampled_particle(stochata, kind):
         ' reported = 0.99 }, { state = "I", times = [7], values = [1], noise = "binomial" }]',
     ]
     found = stochata.json("likelihood", *scenario(stochata, WARD, kind, *sets), "--particles", 500)
-    assert found["terms"][-1]["log_likelihood"] == pytest.approx(0, abs=1e-9)
+    assert found["conditional_log_likelihood"][-1] == pytest.approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize("later", ["run.time=continuous", "run.time=discrete"])
@@ -96,7 +96,7 @@ def test_a_stay_that_is_about_to_end_does_so_in_steps_too(stochata):
 def test_a_stay_that_has_just_ended_is_not_drawn_again_in_a_filter(stochata):
     observed = 'observed=[{ state = "Q", times = [2.3, 4], values = [50, 50], noise = "binomial" }]'
     found = stochata.json("likelihood", *scenario(stochata, QUARANTINE, ENTER, observed), "--particles", 300)
-    assert found["terms"][-1]["log_likelihood"] == pytest.approx(0, abs=1e-9)
+    assert found["conditional_log_likelihood"][-1] == pytest.approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize("kind", BOTH_TIMES)
@@ -121,7 +121,7 @@ def test_the_contacts_in_a_place_are_those_who_were_there_when_the_case_arose(st
     text = """
     model = { states = ["S", "I", "R", "Q"], transitions = [{ from = "I", to = "R", duration = 1, name = "found" }] }
     initial = { I = { agents = ["0"] } }
-    movements = [{ rates = [[0, 0.3], [0, 0]], states = ["S"] }]
+    movements = [{ rates = [[0, 0.3], [0, 0]], names = ["0", "1"], states = ["S"] }]
     interventions = [{ on = "found", delay = 3, move = { contacts = 1, from = "S", to = "Q" } }]
     run = { dt = 0.01, until = 5, replicates = 10, seed = 1 }
     """

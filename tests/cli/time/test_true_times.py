@@ -72,7 +72,8 @@ def test_exact_keeps_the_same_times(stochata, name, solver):
     contact = 'model.transitions=[{from="I", to="R", rate="r"}, {from="V", to="R", by="V", rate=1}]'
     sets = [assignment, "population.size=4", *([contact] if solver == "chain" else [])]
     found = stochata.json("exact", *scenario(stochata, DECAY, *sets), *(["--mean-field"] * (solver == "mean field")))
-    assert found["mean"]["I"][-1] == pytest.approx(4 * math.exp(-hazard), rel=1e-7)
+    means = found["mean_field" if solver == "mean field" else "mean"]
+    assert means["I"][-1] == pytest.approx(4 * math.exp(-hazard), rel=1e-7)
 
 
 def test_moves_are_made_when_they_fall_due(stochata):
@@ -84,8 +85,8 @@ def test_moves_are_made_when_they_fall_due(stochata):
 def test_exact_makes_a_move_when_it_falls_due(stochata):
     move = 'interventions=[{ at = 20, move = { from = "I", to = "V", fraction = 1 } }]'
     job = scenario(stochata, DECAY, move, "population.size=4", "parameters.r=0.05")
-    for flags in ([], ["--mean-field"]):
-        assert stochata.json("exact", *job, *flags)["mean"]["V"][-1] == pytest.approx(4 / math.e)
+    for field, flags in (("mean", []), ("mean_field", ["--mean-field"])):
+        assert stochata.json("exact", *job, *flags)[field]["V"][-1] == pytest.approx(4 / math.e)
 
 
 @pytest.mark.parametrize("kind", BOTH_TIMES)
