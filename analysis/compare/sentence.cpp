@@ -77,17 +77,20 @@ std::string differences(const Finding& finding) {
   return text;
 }
 
-std::string advice(const Finding& finding, bool in_sets) {
+std::string advice(const Finding& finding, std::size_t replicates, const TestSetup& setup) {
   if (finding.marginal()) {
     return all_within_margins(finding) ? "Real or not, the difference lies within your margins" : run_again;
   }
   if (finding.dependent) {
-    return in_sets && named_differences(finding).empty()
+    return setup.set_size > 1 && named_differences(finding).empty()
                ? "No outcome was shown to be off, but its results are less precise than their number suggests"
                : "Do not use it for this scenario";
   }
   if (all_within_margins(finding)) {
-    return "The difference is real but lies within your margins, so it matters only if you need more precision";
+    return static_cast<double>(replicates) > finding.effective_replicates * setup.criteria.margins.variance
+               ? "Each replicate is right to within your margins, but together they are less precise than their "
+                 "number suggests"
+               : "The difference is real but lies within your margins, so it matters only if you need more precision";
   }
   const OutcomeEffects* mean = plainest(finding, &OutcomeEffects::mean_difference);
   if (mean != nullptr && !is_autocorrelation(*mean))
@@ -207,7 +210,7 @@ std::string sentence_for(const Finding& finding, std::size_t replicates, const T
            (finding.marginal() ? fmt::format(" {}. {}.", evidence(finding), run_again) : "");
   }
   std::string text = opening + faults(finding, replicates, setup) + ". " + evidence(finding) + ". " +
-                     advice(finding, setup.set_size > 1) + ".";
+                     advice(finding, replicates, setup) + ".";
   if (finding.suggested_dt) text += " " + step_advice(*finding.suggested_dt, *setup.step) + ".";
   return text + (all_within_margins(finding) ? waivers_sentence(finding) : "") + sets + scope;
 }

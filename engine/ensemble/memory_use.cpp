@@ -49,7 +49,7 @@ ContactSizes contact_sizes(const Experiment& experiment, bool read) {
         },
         [&](const Partnerships& partnerships) {
           // A row of ties, a count in a tally, and half of each tie; and the first graph while it is drawn.
-          sizes.partner_bytes += 64 + 4 + 12 + (20 + 4) * partnerships.mean_degree;
+          sizes.partner_bytes += 112 + 4 + 12 + (26 + 4) * partnerships.mean_degree;
         },
         [&](const Mixing& mixing) {
           sizes.parts += mixing.groups.parts;

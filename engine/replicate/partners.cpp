@@ -15,7 +15,7 @@ constexpr double durations_to_forget = 20;
 }  // namespace
 
 void Partners::clear() {
-  for (const Tie& tie : ties_) rows_[tie.one * width_] = rows_[tie.other * width_] = 0;
+  for (const Tie& tie : ties_) degrees_[tie.one] = degrees_[tie.other] = 0;
   ties_.clear();
   last_serial_ = left_ = entered_ = 0;
   owed_ = 0;
@@ -39,20 +39,13 @@ void Partners::start(std::span<const FinalState::Partnership> stored, std::uint3
 }
 
 std::size_t Partners::rank_of(Agent agent, Agent partner) const {
-  const std::span<const std::uint32_t> places = places_of(agent);
-  const auto partner_at = [&](std::uint32_t place) { return ties_[place].partner_of(agent); };
-  // Counting has no branch to mispredict, and waits for its reads all at once.
-  constexpr std::size_t most_counted = 16;
-  if (places.size() > most_counted) return std::ranges::lower_bound(places, partner, {}, partner_at) - places.begin();
-  std::size_t rank = 0;
-  for (const std::uint32_t place : places) rank += partner_at(place) < partner ? 1 : 0;
-  return rank;
+  const std::span<const Link> links = links_of(agent);
+  return std::ranges::lower_bound(links, partner, {}, &Link::partner) - links.begin();
 }
 
 const Partners::Tie* Partners::find(Agent one, Agent other) const {
-  const std::span<const std::uint32_t> places = places_of(one);
-  const std::size_t rank = rank_of(one, other);
-  return rank < places.size() && ties_[places[rank]].partner_of(one) == other ? &ties_[places[rank]] : nullptr;
+  const std::span<const Link> later = links_of(one).subspan(rank_of(one, other));
+  return !later.empty() && later[0].partner == other ? &ties_[later[0].place] : nullptr;
 }
 
 bool Partners::holds(const Tie& tie) const {
@@ -62,22 +55,20 @@ bool Partners::holds(const Tie& tie) const {
 
 void Partners::widen_rows() {
   const std::size_t width = std::max(width_ + width_ / 4 + 2, static_cast<std::size_t>(law_->mean_degree) + 4);
-  LargeVector<std::uint32_t> rows(slots_ * width);
-  for (Agent agent = 0; agent < slots_; ++agent) {
-    std::copy_n(&rows_[agent * width_], rows_[agent * width_] + 1, &rows[agent * width]);
-  }
+  LargeVector<Link> rows(degrees_.size() * width);
+  for (Agent agent = 0; agent < degrees_.size(); ++agent) std::ranges::copy(links_of(agent), &rows[agent * width]);
   rows_ = std::move(rows);
   width_ = width;
 }
 
 void Partners::add(Tie tie) {
   for (const Agent agent : {tie.one, tie.other}) {
-    if (places_of(agent).size() + 1 == width_) widen_rows();
+    if (degrees_[agent] == width_) widen_rows();
     const std::size_t rank = rank_of(agent, tie.partner_of(agent));
-    ++rows_[agent * width_];
-    const std::span<std::uint32_t> later = own_places_of(agent).subspan(rank);
+    ++degrees_[agent];
+    const std::span<Link> later = own_links_of(agent).subspan(rank);
     std::shift_right(later.begin(), later.end(), 1);
-    later[0] = ties_.size();
+    later[0] = {tie.partner_of(agent), static_cast<std::uint32_t>(ties_.size())};
   }
   ties_.push_back(tie);
 }
@@ -90,14 +81,14 @@ Partners::Tie Partners::form(Agent one, Agent other) {
 
 void Partners::end(std::uint32_t place) {
   for (const Agent agent : {ties_[place].one, ties_[place].other}) {
-    const std::span<std::uint32_t> places = own_places_of(agent);
-    std::shift_left(std::ranges::find(places, place), places.end(), 1);
-    --rows_[agent * width_];
+    const std::span<Link> later = own_links_of(agent).subspan(rank_of(agent, ties_[place].partner_of(agent)));
+    std::shift_left(later.begin(), later.end(), 1);
+    --degrees_[agent];
   }
-  if (const std::uint32_t last = ties_.size() - 1; place < last) {
-    ties_[place] = ties_[last];
-    for (const Agent agent : {ties_[last].one, ties_[last].other})
-      *std::ranges::find(own_places_of(agent), last) = place;
+  if (place + 1 < ties_.size()) {
+    const Tie& moved = ties_[place] = ties_.back();
+    for (const Agent agent : {moved.one, moved.other})
+      own_links_of(agent)[rank_of(agent, moved.partner_of(agent))].place = place;
   }
   ties_.pop_back();
 }
@@ -143,7 +134,7 @@ void Partners::pass(double time, const Candidates& candidates, SetupRandom& rand
 }
 
 void Partners::leave(Agent agent) {
-  while (!places_of(agent).empty()) end(places_of(agent).back());
+  while (degrees_[agent] > 0) end(links_of(agent).back().place);
   ++left_;
 }
 
@@ -175,7 +166,7 @@ void Partners::restore(ByteReader& reader) {
   std::vector<Tie> ties;
   reader.array(ties);
   for (const Tie& tie : ties) {
-    ByteReader::require(tie.one != tie.other && std::max(tie.one, tie.other) < slots_);
+    ByteReader::require(tie.one != tie.other && std::max(tie.one, tie.other) < degrees_.size());
     add(tie);
   }
 }

@@ -37,7 +37,7 @@ class Partners {
     std::function<double()> uniform;
   };
 
-  Partners(const Partnerships& partnerships, Agent slots) : law_(&partnerships), slots_(slots), rows_(slots) {}
+  Partners(const Partnerships& partnerships, Agent slots) : law_(&partnerships), degrees_(slots) {}
 
   /// Draws the ties of the first agents, at their equilibrium.
   void start(Agent agents, SetupRandom random);
@@ -50,11 +50,11 @@ class Partners {
   /// Calls visit(tie) for the agent's ties, by rising partner.
   template <class Visit>
   void for_each_tie(Agent agent, Visit visit) const {
-    for (const std::uint32_t place : places_of(agent)) visit(ties_[place]);
+    for (const Link& link : links_of(agent)) visit(ties_[link.place]);
   }
   template <class Visit>
   void for_each_contact(Agent agent, std::uint32_t /*step*/, Visit visit) const {
-    for_each_tie(agent, [&](const Tie& tie) { visit(tie.partner_of(agent), 1.0); });
+    for (const Link& link : links_of(agent)) visit(link.partner, 1.0);
   }
 
   /// The total rate at which ties end and pairs are picked to be tied.
@@ -73,13 +73,15 @@ class Partners {
   void restore(ByteReader& reader);
 
  private:
-  /// Where its ties are in `ties_`, by rising partner.
-  std::span<const std::uint32_t> places_of(Agent agent) const {
-    return {rows_.data() + agent * width_ + 1, rows_[agent * width_]};
-  }
-  std::span<std::uint32_t> own_places_of(Agent agent) {
-    return {rows_.data() + agent * width_ + 1, rows_[agent * width_]};
-  }
+  /// One end of a tie.
+  struct Link {
+    Agent partner;
+    std::uint32_t place;  ///< in `ties_`
+  };
+
+  /// By rising partner.
+  std::span<const Link> links_of(Agent agent) const { return {rows_.data() + agent * width_, degrees_[agent]}; }
+  std::span<Link> own_links_of(Agent agent) { return {rows_.data() + agent * width_, degrees_[agent]}; }
   /// How many of the agent's partners come before that one.
   std::size_t rank_of(Agent agent, Agent partner) const;
   const Tie* find(Agent one, Agent other) const;
@@ -93,11 +95,10 @@ class Partners {
 
   const Partnerships* law_;
   LargeVector<Tie> ties_;
-  Agent slots_;
-  /// A row for each agent: its number of ties, and then their places. All are as wide as the widest needs, which in a
-  /// random graph is not far above the mean.
-  LargeVector<std::uint32_t> rows_;
-  std::size_t width_ = 1;
+  LargeVector<std::uint32_t> degrees_;
+  /// A row for each agent. All are as wide as the widest needs, which in a random graph is not far above the mean.
+  LargeVector<Link> rows_;
+  std::size_t width_ = 0;
   std::uint32_t last_serial_ = 0;
   Agent left_ = 0, entered_ = 0;  ///< since ties were last made up
   double owed_ = 0;               ///< the part of a tie that was then left over

@@ -200,6 +200,14 @@ bool repeats_after(const Parameter& parameter, double shift, const Experiment& e
   return true;
 }
 
+/// Whether all that it does is to move agents from a state in which nobody is, or can come to be.
+bool is_spent(const Intervention& each, const Experiment& experiment) {
+  if (!each.move || !each.set.empty()) return false;
+  const auto has_some = [&](const FinalState& end) { return std::ranges::count(end.states, each.move->from) > 0; };
+  return std::ranges::count(flows_of(experiment), each.move->from, &Flow::to) == 0 &&
+         std::ranges::none_of(*experiment.initial.stored, has_some);
+}
+
 /// The subject of a sentence about the first thing that would be gone through again, or nothing.
 std::string replayed(const Node& scenario, const StoredRun& run, const Experiment& experiment) {
   const double end = t_at_end(run);
@@ -211,7 +219,8 @@ std::string replayed(const Node& scenario, const StoredRun& run, const Experimen
   const EarlierInterventions earlier(run, experiment.start);
   auto intervention = experiment.interventions.begin();
   for (const Node& table : tables_under(scenario, "interventions")) {
-    if (!repeats_after(*intervention++, end) && earlier.include(table)) return table.subject();
+    const Intervention& each = *intervention++;
+    if (!repeats_after(each, end) && earlier.include(table) && !is_spent(each, experiment)) return table.subject();
   }
   const std::set<std::string> temporal = temporal_layers_in(run.scenario);
   auto layer = experiment.population->layers.begin();

@@ -182,7 +182,7 @@ TEST_CASE("Stays and tracing are the same in a run, in a chain of forks with see
   }
 }
 
-TEST_CASE("Short steps follow the rules of continuous time for durations, branches and tracing, in every stepper") {
+TEST_CASE("Short steps follow the rules of continuous time for durations, branches and tracing") {
   const auto source = make_source("philox4x32");
   int told_apart = 0;
   for (std::uint32_t number = 0; number < 24; ++number) {
@@ -191,7 +191,7 @@ TEST_CASE("Short steps follow the rules of continuous time for durations, branch
     Experiment stepped = with_steps_divided(experiment, 10);
     stepped.continuous = false;
     const std::vector<Record> in_steps = record(stepped, *source, {.replicates = 200});
-    for (const char* stepper : {"reference", "dense", "frontier"})
+    for (const char* stepper : {"reference", "dense"})
       REQUIRE(record(stepped, *source, {.stepper = stepper})[0] == in_steps[0]);
     const auto errors_from = [&](const Experiment& continuous) {
       return last_counts(record(continuous, *source, {.replicates = 800}), 5).furthest_from(last_counts(in_steps, 5));

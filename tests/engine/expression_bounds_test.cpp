@@ -27,8 +27,9 @@ std::string random_text(SetupRandom& random, int depth) {
     case 2:
       return random_text(random, depth - 1) + " ? " + one + " : " + other;
     default:
-      return one + one_of({"+", "-", "*", "/", "^", "+", "-", "*", "<", "<=", ">", ">=", "==", "!=", "&&", "||"}) +
-             other;
+      if (random.below(3) > 0) return one + one_of({"+", "-", "*", "/", "^", "+", "-", "*", "&&", "||"}) + other;
+      // Comparisons do not chain.
+      return "((" + one + ")" + one_of({"<", "<=", ">", ">=", "==", "!="}) + "-2*-(" + other + "))";
   }
 }
 

@@ -142,3 +142,21 @@ def test_a_kind_of_warning_comes_once_and_an_unknown_name_is_refused():
     assert [str(warning.message).count("after the run's end") for warning in caught] == [1]
     with pytest.raises(st.InputError, match="the parameters are beta, days"):
         model.simulate({"gamma": 1})
+
+
+@pytest.mark.usefixtures("ctrl_c")
+@pytest.mark.parametrize("work", [lambda model: model.simulate(), lambda model: model.likelihood(particles=2)])
+def test_ctrl_c_is_heeded_within_a_step_of_continuous_time(work):
+    """Its one step would take hours."""
+    flips = [{"from": one, "to": other, "rate": 400_000} for one, other in ("AB", "BA")]
+    model = st.Model(
+        {
+            "model": {"states": ["A", "B"], "transitions": flips},
+            "population": {"kind": "well-mixed", "size": 200_000},
+            "observed": {"state": "A", "times": [1], "values": [100_000], "noise": "poisson"},
+            "run": {"until": 1, "seed": 1},
+        }
+    )
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        work(model)

@@ -105,6 +105,8 @@ def test_a_parameters_exact_name_wins(stochata, name):
         (["model.transitions.0.duration=k + t"], "must keep one value for the whole run"),
         (["interventions=[{at=1, set={k='k / 2'}}]"], "worked out before the run"),
         (["parameters.k=A = 5"], "cannot be read from"),
+        (["parameters.k=2 < t < 5 ? 1 : 0"], "comparisons do not chain"),
+        (["model.states=['A', 'B', 'N']", "parameters.k=A / N"], "may be the count of the state N or the living"),
         (
             ["model.transitions=[{from='A', to='B', probability='k * t'}, {from='A', to='B', probability=0.75}]"],
             'at time 3 the probabilities of leaving "A"',

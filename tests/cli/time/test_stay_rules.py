@@ -77,7 +77,14 @@ def test_a_stay_that_has_just_ended_is_not_drawn_again_after_a_burn_in(stochata,
     assert waiting[0] > 0 and waiting.tolist() == [waiting[0]] * 50 + [0]
 
 
-def test_nor_is_one_of_no_length(stochata):
+def test_the_same_scenario_goes_on_without_a_question_if_its_move_is_spent(stochata):
+    sets = ENTER, "run.until=2.3", "output.final_state=true"
+    stochata("run", *scenario(stochata, QUARANTINE, *sets), "-o", "first.h5")
+    waiting = run(stochata, QUARANTINE, *sets, "initial.from=first.h5")["counts"][0, :, 1]
+    assert waiting[0] > 0 and (waiting == waiting[0]).all()
+
+
+def test_a_stay_of_no_length_is_not_drawn_again_after_a_burn_in(stochata):
     stays = (
         'model.transitions=[{ from = "S", to = "Q", duration = 1 },'
         ' { from = "Q", to = "R", duration = { times = [0, 7], shares = [0.5, 0.5] } }]'
