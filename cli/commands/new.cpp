@@ -24,7 +24,7 @@ constexpr std::string_view starting_scenario =
 #
 #   stochata check {0}.toml
 #   stochata run {0}.toml -o {0}.h5
-#   stochata compare {0}.toml --rng ap
+#   stochata compare {0}.toml --rng ap:symbols=2
 
 title = "{1} on a random network"
 

@@ -28,6 +28,8 @@ Enclosure is_equal(Enclosure x, Enclosure y) {
 }
 Enclosure negation(Enclosure x) { return {1 - x.high, 1 - x.low}; }
 Enclosure difference(Enclosure x, Enclosure y) { return {x.low - y.high, x.high - y.low}; }
+/// Only a value that is 0 throughout gets the sign that a division by it would show.
+Enclosure opposite(Enclosure x) { return is_zero(x) ? Enclosure{-x.high, -x.low} : difference({0, 0}, x); }
 
 /// For a function of two arguments that is monotonic in each.
 Enclosure at_corners(Enclosure x, Enclosure y, double (*function)(double, double)) {
@@ -58,6 +60,7 @@ Enclosure power(Enclosure base, Enclosure exponent) {
 Enclosure floored(Enclosure x) { return {std::floor(x.low), std::floor(x.high)}; }
 
 Enclosure modulo(Enclosure x, Enclosure y) {
+  if (is_zero(y)) return unbounded;
   const Enclosure cycles = floored(quotient(x, y));
   return cycles.low == cycles.high ? difference(x, product(y, cycles)) : joined(y, {0, 0});
 }
@@ -182,7 +185,7 @@ class ExpressionBounds::Parser {
     const std::string_view token = take();
     if (token == "+" || token == "-") {
       read_terms(precedence_of_powers);
-      if (token == "-") program_.push_back({[](Arguments x) { return difference({0, 0}, x[0]); }, 1});
+      if (token == "-") program_.push_back({[](Arguments x) { return opposite(x[0]); }, 1});
     } else if (token == "(") {
       read_choice(), take();
     } else if (token.ends_with('(')) {

@@ -103,6 +103,7 @@ TEST_CASE("So it does when agents are born, die, move, trace and change their pa
   check_against_obvious(120, {{.contact_rates = 1.5}, {.life_events = 1.5}}, [](std::uint32_t number) {
     RandomAdditions additions(number);
     additions.traces_partnerships = false;
+    additions.season = "(9 + cos(t / 4)) / 10";
     return additions.added_to(RandomExperiment(60'000 + number).make_continuous(10));
   });
 }

@@ -19,6 +19,7 @@ class RandomAdditions {
 
   /// The obvious Gillespie loop keeps partnerships of its own, which the engine's tracing cannot see.
   bool traces_partnerships = true;
+  const char* season = "(1 + cos(t)) / 2";  ///< in continuous time, the deeper it is the more pieces it takes
 
   Experiment added_to(Experiment experiment) {
     experiment_ = std::move(experiment);
@@ -71,7 +72,7 @@ class RandomAdditions {
 
   void add_expressions() {
     const std::vector<std::string> names = {"p", "weight", "season"}, counted = {"S", "I"};
-    for (const char* text : {"(1 + cos(t)) / 2", "0.1 * season * min(1, 0.5 + I / N + p)"}) {
+    for (const char* text : {season, "0.1 * season * min(1, 0.5 + I / N + p)"}) {
       experiment_.parameters.push_back(
           {.value = 0.1, .expression = parse_expression(text, names, counted), .range = Parameter::Range::probability});
     }

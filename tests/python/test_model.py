@@ -1,6 +1,9 @@
 """A loaded scenario: it gives what the same scenario gives when it is read afresh."""
 
+import os
 import pickle
+import signal
+import threading
 import warnings
 
 import networkx as nx
