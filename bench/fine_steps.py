@@ -1,6 +1,6 @@
 """How far the steps that `ap` is given are from continuous time, on random scenarios with rates and no run.time.
 
-python3 bench/fine_steps.py build/stochata [SCENARIOS]
+python3 bench/fine_steps.py build/stochata [SCENARIOS [FIRST]]
 
 It exits with status 1 if an attack rate, or the height or time of a peak, is off by more than 3% beyond its noise.
 """
@@ -73,10 +73,10 @@ def outcomes(program: str, folder: Path, *flags: str) -> dict[str, np.ndarray]:
     }
 
 
-def main(program: str, scenarios: int) -> int:
+def main(program: str, scenarios: int = 200, first: int = 0) -> int:
     errors: dict[str, list[tuple[float, float]]] = {}
     with tempfile.TemporaryDirectory() as scratch:
-        for number in range(scenarios):
+        for number in range(first, first + scenarios):
             (Path(scratch) / "s.toml").write_text(random_scenario(random.Random(number)))
             exact = outcomes(program, Path(scratch), "--replicates", str(4 * REPLICATES))
             for name, stepped in outcomes(program, Path(scratch), "--rng", "ap:reconfigure=1").items():
@@ -89,9 +89,10 @@ def main(program: str, scenarios: int) -> int:
         error, noises = np.array(pairs).T
         beyond = error - STANDARD_ERRORS * noises
         missed += np.count_nonzero(beyond > TOLERATED)
-        print(f"{name:20}{np.median(error):14.1%}{np.median(noises):14.1%}{beyond.max():20.1%} (no. {beyond.argmax()})")
+        worst = f"{beyond.max():20.1%} (no. {first + beyond.argmax()})"
+        print(f"{name:20}{np.median(error):14.1%}{np.median(noises):14.1%}{worst}")
     return int(missed > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(str(Path(sys.argv[1]).resolve()), int(sys.argv[2]) if len(sys.argv) > 2 else 200))
+    sys.exit(main(str(Path(sys.argv[1]).resolve()), *map(int, sys.argv[2:])))

@@ -98,19 +98,21 @@ class WellMixedCourse {
 
   Counts first_counts() const;
   void update_rates(double time, std::span<const double> totals, const std::vector<double>& scheduled);
+  void end_stays(const Transition& way, double share, std::span<const double> stages, double& moved);
   void advance(double step, double contact, std::span<const double> totals, Counts& counts, std::span<double> moved);
 
   const Experiment& experiment_;
   const std::vector<Transition>& transitions_ = experiment_.automaton.transitions;
   ParameterExpressions expressions_{experiment_.parameters, false};
   std::vector<double> kind_shares_, layer_strengths_;
-  std::vector<std::uint32_t> stages_;  ///< of each state
+  std::vector<std::uint32_t> stages_;  ///< of each state; with a duration, the first holds those who have just come
   bool faithful_ = false, rates_change_ = false;
 
   std::vector<double> rates_, birth_rates_;  ///< a duration's is the inverse of the mean length of a stage
   double strength_ = 0;                      ///< of all layers together
 
-  std::vector<double> hazards_, exit_hazards_;  ///< in one step: of each transition, and out of each state
+  /// In one step: of each transition; and out of each state, by the ways that have no duration and by those that do.
+  std::vector<double> hazards_, exit_hazards_, stage_hazards_;
   Counts next_;
 };
 
@@ -126,7 +128,7 @@ WellMixedCourse::WellMixedCourse(const Experiment& experiment)
     stages_[way.from] = std::max(stages_[way.from], way.stages);
     if (!way.durations) continue;
     const double variation = way.durations->distinct[0].sd() / way.durations->distinct[0].mean();
-    stages_[way.from] = std::lround(std::clamp(1 / (variation * variation), 1.0, most_stages_of_a_duration));
+    stages_[way.from] = 1 + std::lround(std::clamp(1 / (variation * variation), 1.0, most_stages_of_a_duration));
   }
   const bool interact = has_feature(experiment, Feature::contact_transitions);
   const Mixing* const mixing = sole_layer<Mixing>(*experiment.population);
@@ -175,7 +177,7 @@ void WellMixedCourse::update_rates(double time, std::span<const double> totals, 
   rates_.clear();
   for (const Transition& way : transitions_) {
     rates_.push_back(over_kinds(way.kinds(), [&](std::uint32_t kind) {
-      if (way.durations) return way.share_for(kind) * stages_[way.from] / way.durations->of_kind(kind).mean();
+      if (way.durations) return way.share_for(kind) * (stages_[way.from] - 1) / way.durations->of_kind(kind).mean();
       const double value = way.value_for(kind).value(values);
       const double rate = way.measure == Measure::rate ? value
                           : value < 1                  ? -portable_log_of_complement(value) / dt
@@ -194,6 +196,24 @@ void WellMixedCourse::update_rates(double time, std::span<const double> totals, 
     strength_ += experiment_.population->layers[i].weight.value(values) * layer_strengths_[i];
 }
 
+/// Takes that share of the agents through the stages of their duration, as many as continuous time would in a step.
+/// Newcomers get half a step more, so a stay is rounded to the nearest step. Like a run's, it then keeps its mean and
+/// its variance, whatever the step.
+void WellMixedCourse::end_stays(const Transition& way, double share, std::span<const double> stages, double& moved) {
+  for (std::size_t stage = 0; stage < stages.size(); ++stage) {
+    const double hazard = stage_hazards_[way.from] * (stage == 0 ? 1.5 : 1);
+    double left = share * stages[stage], arriving = left * (1 - probability_of(hazard));
+    next_[way.from][stage] -= left;
+    for (std::size_t to = std::max<std::size_t>(stage, 1), passed = 1; to < stages.size(); ++to, ++passed) {
+      next_[way.from][to] += arriving;
+      left -= arriving;
+      arriving *= hazard / static_cast<double>(passed);
+    }
+    moved += left;
+    if (way.to != outside) next_[way.to][0] += left;
+  }
+}
+
 /// `moved` gets the agents who complete each transition, and then the births.
 void WellMixedCourse::advance(double step, double contact, std::span<const double> totals, Counts& counts,
                               std::span<double> moved) {
@@ -201,6 +221,7 @@ void WellMixedCourse::advance(double step, double contact, std::span<const doubl
   const double living = std::max(1.0, std::accumulate(totals.begin(), totals.end(), 0.0));
   hazards_.assign(transitions_.size(), 0);
   exit_hazards_.assign(totals.size(), 0);
+  stage_hazards_.assign(totals.size(), 0);
   for (std::size_t i = 0; i < transitions_.size(); ++i) {
     const Transition& way = transitions_[i];
     double share = 0;
@@ -208,18 +229,20 @@ void WellMixedCourse::advance(double step, double contact, std::span<const doubl
       share += totals[driver] / living * (automaton.infectiousness.empty() ? 1 : automaton.infectiousness[driver]);
     const double exposure = way.by.empty() || !way.at_least.empty() ? 1 : way.by_share ? share : contact * share;
     hazards_[i] = rates_[i] * step * exposure;
-    if (!way.durations) exit_hazards_[way.from] += hazards_[i];
+    (way.durations ? stage_hazards_ : exit_hazards_)[way.from] += hazards_[i];
   }
   next_ = counts;
   for (std::size_t i = 0; i < transitions_.size(); ++i) {
     const Transition& way = transitions_[i];
     const double all = exit_hazards_[way.from], leaves = probability_of(all);
-    // A duration keeps its mean in steps, and ends only if nothing else has happened.
-    const double chance = way.durations ? (1 - leaves) * std::min(hazards_[i], way.share_for(0))
-                          : all > 0     ? leaves * hazards_[i] / all
-                                        : 0;
-    const bool staged = way.durations || way.stages > 1;
     moved[i] = 0;
+    if (hazards_[i] == 0) continue;
+    if (way.durations) {  // it ends only if nothing else has happened
+      end_stays(way, (1 - leaves) * hazards_[i] / stage_hazards_[way.from], counts[way.from], moved[i]);
+      continue;
+    }
+    const double chance = leaves * hazards_[i] / all;
+    const bool staged = way.stages > 1;
     for (std::uint32_t stage = 0; stage < stages_[way.from]; ++stage) {
       const double agents = counts[way.from][stage] * chance;
       const bool completes = !staged || stage + 1 == stages_[way.from];
@@ -246,6 +269,9 @@ std::vector<double> WellMixedCourse::figures(double step, std::uint32_t steps, d
   const std::size_t flows = transitions_.size() + experiment_.automaton.births.size();
   std::vector<double> totals(counts.size()), peaks(counts.size());
   std::vector<double> moved(flows), sums(flows), moments(flows), incidence(flows);
+  // Rows see a peak less well, and where it spans only a few of them a slight delay changes it much.
+  const auto steps_in_a_row = static_cast<std::uint32_t>(std::max(1.0, std::round(experiment_.dt / step)));
+  std::vector<double> in_row(flows), incidence_by_row(flows);
   for (std::uint32_t done = 0;; ++done) {
     for (std::size_t state = 0; state < counts.size(); ++state) {
       totals[state] = std::accumulate(counts[state].begin(), counts[state].end(), 0.0);
@@ -257,13 +283,15 @@ std::vector<double> WellMixedCourse::figures(double step, std::uint32_t steps, d
     for (std::size_t i = 0; i < flows; ++i) {
       sums[i] += moved[i];
       moments[i] += moved[i] * (done + 0.5) * step;
-      if (i < transitions_.size() && !transitions_[i].by.empty())
-        incidence[i] = std::max(incidence[i], moved[i] * experiment_.dt / step);
+      if (i >= transitions_.size() || transitions_[i].by.empty()) continue;
+      in_row[i] = (done % steps_in_a_row == 0 ? 0 : in_row[i]) + moved[i];
+      incidence[i] = std::max(incidence[i], moved[i] * experiment_.dt / step);
+      incidence_by_row[i] = std::max(incidence_by_row[i], in_row[i] * experiment_.dt / step / steps_in_a_row);
     }
   }
   // One agent is added to each count, and one `dt` to each time, so that differences too small to see count for little.
   std::vector<double> found;
-  for (const std::vector<double>* figures : {&peaks, &sums, &incidence}) {
+  for (const std::vector<double>* figures : {&peaks, &sums, &incidence, &incidence_by_row}) {
     for (const double figure : *figures) found.push_back(1 + figure);
   }
   for (std::size_t i = 0; i < flows; ++i) found.push_back(experiment_.dt + moments[i] / (1 + sums[i]));

@@ -5,6 +5,9 @@ import os
 import threading
 import weakref
 
+# Before a fork h5py takes its lock, and ours must be taken first. The last function to be registered runs first.
+import h5py  # noqa: F401
+
 # muParser brings in an OpenMP library. With OMP_PROC_BIND or OMP_PLACES, which the scripts of clusters set, that binds
 # the loading thread to one core, and every later thread and process would inherit the one core.
 inherited_cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None

@@ -178,6 +178,7 @@ def read(path: str | os.PathLike[str], kind: type[Kind], kept: bool, **more: str
                 parts = open_groups(path, groups)  # unlike a stream, a path can be pickled
             except OSError:
                 opened.pop_all()
+        source = SourceFile.at(path, loaded)
     arrays = dict(parts[0].data_vars)
     for group, part in zip(groups, parts[1:], strict=True):
         arrays |= {f"{group}_{name}": array for name, array in part.data_vars.items()}
@@ -185,7 +186,7 @@ def read(path: str | os.PathLike[str], kind: type[Kind], kept: bool, **more: str
     if "start" in parts[0].attrs:
         coordinates["date"] = xr.DataArray(date_array(arrays.pop("date")), dims="time")
     results = kind(arrays, coordinates, parts[0].attrs | more)
-    results._file = SourceFile.at(path, loaded)
+    results._file = source
     return results
 
 

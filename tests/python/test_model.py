@@ -68,7 +68,7 @@ def test_files_are_read_once_and_tables_in_memory_last(tmp_path):
         scenario, population=population, set={"initial.I.agents": ["7", "9"], "observed": {"state": "I", "file": data}}
     )
     before = model.likelihood({"beta": 0.2}, particles=50, output=tmp_path / "paths.h5")
-    assert str(tmp_path / "edges.txt") in st.load(tmp_path / "paths.h5").scenario
+    assert '"edges.txt"' in st.load(tmp_path / "paths.h5").scenario
     (tmp_path / "edges.txt").unlink()
     assert model.likelihood({"beta": 0.2}, particles=50).log_likelihood == before.log_likelihood
     assert model.observed[0].values.tolist() == [20, 40]
@@ -106,7 +106,7 @@ def test_every_replicate_has_the_first_share_at_time_zero():
 
 def test_seeds_reach_all_the_stored_states(tmp_path):
     ends = st.run(TOWN, set={"output.final_state": True}, replicates=3, output=tmp_path / "burn-in.h5")
-    model = st.Model(TOWN, set={"initial.from": tmp_path / "burn-in.h5"})
+    model = st.Model(TOWN, set={"initial.from": tmp_path / "burn-in.h5", "initial.clock": "restart"})
     starts = {model.start(seed=seed).states.tobytes() for seed in range(30)}
     assert starts == {each.tobytes() for each in ends.final_state.values}
 

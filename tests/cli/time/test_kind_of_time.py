@@ -81,6 +81,21 @@ def test_fast_infection_peaks_as_in_continuous_time(stochata, model):
     assert peak() == exact and peak(AP) == pytest.approx(exact, rel=0.03) != peak(DISCRETE)
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        '{ preset = "sir", infection = { rate = 0.58 }, recovery = { duration = 2.1 } }',  # near its threshold
+        '{ preset = "si", infection = { rate = 4.2 } }',  # over within two rows
+    ],
+)
+def test_so_does_a_peak_that_a_slight_delay_changes_much(stochata, model):
+    def peak(*sets):
+        sets = f"model={model}", "run.until=8", "run.replicates=10", "initial.I.count=2000", *sets
+        return run(stochata, SEIR, *sets)["flows"][:, :, 0].mean(axis=0).max()
+
+    assert peak(AP) == pytest.approx(peak(), rel=0.03)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_chosen_steps_are_within_3_percent_of_the_differential_equations(stochata, seed):
     """The recursion for the means, at the step that was chosen, has no noise."""
@@ -226,3 +241,11 @@ def test_no_template_or_shipped_scenario_is_refused_by_continuous_time(stochata,
     path = stochata.write("new.toml", stochata("new", name).stdout) if isinstance(name, str) else name
     (found,) = stochata.json("compare", path, "--reference", "continuous", "--margin-relative", 0.01)["candidates"]
     assert "do not use it" not in found["sentence"]
+
+
+def test_steps_too_short_for_the_symbols_of_ap_are_named(stochata):
+    def warnings(source):
+        return " ".join(check(stochata, SIR, "run.until=100", f"run.rng={source}")["warnings"])
+
+    assert "most agents can never make a move" in warnings("ap")
+    assert warnings("ap:reconfigure=16") == ""
