@@ -207,7 +207,9 @@ def test_a_sweep_has_log_axes_where_they_suit(browser, stochata):
     assert show(browser, stochata)[0] == "Infections"
     assert "population.size (log scale)" not in browser.each("figure text")
     means = datasets(stochata.folder / "out.h5")["mean"][:, outcomes(stochata).index("cumulative_infections")]
-    numbers = re.fullmatch(r".* from (\d+), at population.size = 100, to (\d+), .* = 400\..*", browser.each(".notice")[0])
+    numbers = re.fullmatch(
+        r".* from (\d+), at population.size = 100, to (\d+), .* = 400\..*", browser.each(".notice")[0]
+    )
     assert [int(number) for number in numbers.groups()] == pytest.approx(means[[0, 2]], abs=0.5)
     assert browser.each("tbody th") == ["100", "200", "400"]
     gaps = np.diff(browser.each("figure", places)[0])

@@ -1,4 +1,4 @@
-"""Without run.time, a model means what it is written in; and steps that stand in for continuous time are short enough."""
+"""Without run.time a model means what it is written in, and steps that stand in for continuous time are short."""
 
 import math
 import re

@@ -72,7 +72,9 @@ def test_so_does_a_resampled_particle(stochata, kind):
 
 @pytest.mark.parametrize("later", ["run.time=continuous", "run.time=discrete"])
 def test_a_stay_that_has_just_ended_is_not_drawn_again_after_a_burn_in(stochata, later):
-    stochata("run", *scenario(stochata, QUARANTINE, ENTER, "run.until=2.3", "output.final_state=true"), "-o", "first.h5")
+    stochata(
+        "run", *scenario(stochata, QUARANTINE, ENTER, "run.until=2.3", "output.final_state=true"), "-o", "first.h5"
+    )
     waiting = run(stochata, QUARANTINE, later, "initial.from=first.h5", "run.until=5")["counts"][0, :, 1]
     assert waiting[0] > 0 and waiting.tolist() == [waiting[0]] * 50 + [0]
 
