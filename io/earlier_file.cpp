@@ -24,7 +24,9 @@ struct EarlierFile {
 bool holds_a_model(std::string_view text) {
   for (std::size_t start = 0; start < text.size(); start = std::min(text.find('\n', start), text.size()) + 1) {
     const std::string line = folded(text.substr(start, 32));
-    if (line.starts_with("[model") || line.starts_with("[[model") || line.starts_with("model={")) return true;
+    for (const std::string_view opening : {"[model", "[[model", "model={", "modelpreset=", "modelstates="}) {
+      if (line.starts_with(opening)) return true;
+    }
   }
   return false;
 }

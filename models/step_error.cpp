@@ -320,9 +320,12 @@ double first_step_tried(const Experiment& experiment) {
 /// The error for each unit of a step's length. No step below `shortest` is tried.
 double error_by_length(const Experiment& experiment, double shortest) {
   WellMixedCourse course(experiment);
+  // A peak that passes from one row to the next can hide its error at a long step. With one strength, that step is all
+  // there is to see it by, so a shorter one is tried.
+  const double small_error = course.faithful() ? proportional_error / 4 : proportional_error;
   for (double step = first_step_tried(experiment);; step = std::max(shortest, step / 4)) {
     const double error = error_at(step, experiment.horizon(), course);
-    if (error <= proportional_error || step == shortest) return error / step;
+    if (error <= small_error || step == shortest) return error / step;
   }
 }
 

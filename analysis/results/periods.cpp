@@ -7,7 +7,6 @@
 #include <cmath>
 
 #include <stochata/analysis/results/value_counts.hpp>
-#include <stochata/base/number_text.hpp>
 #include <stochata/io/scenario/elapsed.hpp>
 #include <stochata/io/scenario/intervention_timing.hpp>
 
@@ -84,8 +83,7 @@ class PeriodTally {
       found.periods.push_back({begin, lasts_ ? end : begin});
     }
     if (nth_.empty() || !is_triggered()) return found;
-    if (results_->every > 1)
-      found.label += fmt::format(", judged by the counts every {}", readable(results_->time_of(1)));
+    if (results_->every > 1) found.label += ", read from the rows";
     if (replicates_ == 1) return found;
     found.label += nth_[0].replicates == replicates_
                        ? " (median times)"

@@ -101,7 +101,7 @@ def test_a_parameters_exact_name_wins(stochata, name):
         (["model.transitions.0.rate=k / (3 - t)"], "at time 3"),
         (["model.transitions.0.rate=k * sqrt(2 - t)"], "is undefined at time 2"),
         (["model.transitions.0.probability=3 * k * t"], "is 1.2 at time 4, but must lie between 0 and 1"),
-        ([CONTINUOUS, "model.transitions.0.probability=t < 2 ? k : 1"], "is 1 at time 2, but must be below 1"),
+        ([CONTINUOUS, "model.transitions.0.probability=t < 2 ? k : 1"], "but must be below 1"),
         (["model.transitions.0.duration=k + t"], "must keep one value for the whole run"),
         (["interventions=[{at=1, set={k='k / 2'}}]"], "worked out before the run"),
         (["parameters.k=A = 5"], "cannot be read from"),

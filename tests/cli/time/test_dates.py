@@ -62,7 +62,8 @@ def test_every_output_shows_them(stochata):
     assert re.search(r"2020-02-20 +date +2020-03-\d\d.*date of peak", stochata("summary", "s.h5").stdout, re.DOTALL)
     words = scenario(stochata, DATED, START)
     assert "at time 10 (2020-03-01)" in stochata("check", *words).stdout
-    assert stochata("exact", *words, "--mean-field", "--csv").stdout.splitlines()[-1].startswith("40,2020-03-31,R,")
+    solved = stochata("exact", *words, "--set", "run.time=discrete", "--mean-field", "--csv")
+    assert solved.stdout.splitlines()[-1].startswith("40,2020-03-31,R,")
     stochata("report", "s.h5", "-o", "run.html")
     stochata("compare", *words, "--rng", "pcg32", "--report", "comparison.html")
     for page in ("run.html", "comparison.html"):
