@@ -88,7 +88,7 @@ def main(program: str, scenarios: int = 200, first: int = 0) -> int:
     for name, pairs in errors.items():
         error, noises = np.array(pairs).T
         beyond = error - STANDARD_ERRORS * noises
-        missed += np.count_nonzero(beyond > TOLERATED)
+        missed += int(np.count_nonzero(beyond > TOLERATED))
         worst = f"{beyond.max():20.1%} (no. {first + beyond.argmax()})"
         print(f"{name:20}{np.median(error):14.1%}{np.median(noises):14.1%}{worst}")
     return int(missed > 0)

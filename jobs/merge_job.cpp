@@ -18,7 +18,7 @@ StreamVersions stream_versions_of(const std::vector<std::string>& paths) {
 /// Shards are often gathered from where they ran. If their paths no longer lead to the job's files, but do from the
 /// folder `place` or from the working folder, they are taken to start there.
 Provenance provenance_of_shard(const hdf5::Group& shard, const std::string& place) {
-  const Provenance recorded = read_provenance(shard);
+  Provenance recorded = read_provenance(shard);
   Provenance moved = recorded;
   for (const std::string& folder : {recorded.folder, place, std::string(".")}) {
     moved.folder = folder;

@@ -83,6 +83,7 @@ std::vector<std::uint32_t> order_of_evaluation(std::span<const Parameter> parame
 std::vector<bool> parameters_of_rates(const Experiment& experiment) {
   // An experiment does not list its reports, but their parameters have a range, as those of all uses do.
   std::vector<bool> read;
+  read.reserve(experiment.parameters.size());
   for (const Parameter& parameter : experiment.parameters) read.push_back(parameter.range != Parameter::Range::any);
   for (const Intervention& each : experiment.interventions) {
     if (each.move && each.move->parameter) read[*each.move->parameter] = false;

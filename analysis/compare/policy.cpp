@@ -96,7 +96,7 @@ std::string headline_clause(const Finding& finding) {
 }
 
 std::string horizon_clause(double horizon, double still_running) {
-  const std::string day = fmt::format("by day {:.10g}", horizon);
+  std::string day = fmt::format("by day {:.10g}", horizon);
   if (still_running == 0) return day;
   return fmt::format("{}, with the epidemic still running{}", day,
                      still_running < 0.5 ? fmt::format(" in {} of the replicates", percentage(still_running)) : "");

@@ -260,7 +260,7 @@ void Replicate::restore(ByteSpan saved) {
     ByteReader::require(result_.transmission_times.size() == result_.transmissions.size());
     reader.numbers(moves_made_);
     if (reader.number() != 0) {
-      reader.value(within_step_.emplace().now);
+      reader.value(within_step_.emplace(WithinStep{}).now);
       within_step_->has_events_left = reader.number() != 0;
       ByteReader::require(!done() && within_step_->now >= clock_(step_) && within_step_->now <= clock_(step_ + 1));
     }

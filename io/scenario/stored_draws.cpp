@@ -77,7 +77,7 @@ std::vector<Drawing> generated_layers(const Node& scenario) {
 
 /// Gamma and normal values take a varying number of draws, so that another shape gives an agent other random numbers.
 std::string recipe_of_values(const Node& table, const Node* parameters) {
-  const std::string distribution = table.find("distribution") ? table.find("distribution")->text() : "";
+  std::string distribution = table.find("distribution") ? table.find("distribution")->text() : "";
   if (distribution != "gamma" && distribution != "normal") return distribution;
   return distribution + recipe_of(table, {"mean", "sd"}, parameters);
 }

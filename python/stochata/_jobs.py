@@ -175,13 +175,12 @@ class Request:
         changes = {key: files.resolved(value, key.rpartition(".")[2]) for key, value in changes.items()}
         if isinstance(self.scenario, Mapping):
             given = {key: value for key, value in self.scenario.items() if key not in changes}
-            document: dict[str, Any] | None = files.resolved(given, "")
+            document: dict[str, Any] = files.resolved(given, "")
             fields = {"path": "SCENARIO", "text": "\n".join(_toml.assignments(document))}
         else:
             fields = {"path": os.fspath(self.scenario)}
-            document = tables_in(fields["path"]) if files.agents else {}
-        if document is None:
-            document = {"agents": {"file": None}}
+            tables = tables_in(fields["path"]) if files.agents else {}
+            document = {"agents": {"file": None}} if tables is None else tables
         has_own_agents = "agents.file" in changes or "file" in changes.get("agents", document.get("agents", {}))
         if files.agents and not has_own_agents:
             changes |= {f"agents.{key}": value for key, value in (files.all_agents() | {"id": "id"}).items()}
