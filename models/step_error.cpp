@@ -18,8 +18,9 @@ constexpr double most_steps_compared = 16'384;
 /// Below this, an error is close to being in proportion to the step.
 constexpr double proportional_error = 0.1;
 
-/// A duration stands as at most so many stages of its mean length. More would hardly change the error.
-constexpr double most_stages_of_a_duration = 8;
+/// A duration stands as at most so many stages of its mean length. With far fewer, the sharp waves that follow a
+/// fixed one would be smoothed away.
+constexpr double most_stages_of_a_duration = 40;
 
 /// The mean of the weights, if each counts by itself: that of an agent who is reached along a contact.
 class SizeBiasedMean {
@@ -200,13 +201,17 @@ void WellMixedCourse::update_rates(double time, std::span<const double> totals, 
 /// Newcomers get half a step more, so a stay is rounded to the nearest step. Like a run's, it then keeps its mean and
 /// its variance, whatever the step.
 void WellMixedCourse::end_stays(const Transition& way, double share, std::span<const double> stages, double& moved) {
+  double hazard = 0, stays_put = 0;
   for (std::size_t stage = 0; stage < stages.size(); ++stage) {
-    const double hazard = stage_hazards_[way.from] * (stage == 0 ? 1.5 : 1);
-    double left = share * stages[stage], arriving = left * (1 - probability_of(hazard));
+    if (stage < 2) hazard = stage_hazards_[way.from] * (stage == 0 ? 1.5 : 1), stays_put = 1 - probability_of(hazard);
+    double left = share * stages[stage], arriving = left * stays_put;
     next_[way.from][stage] -= left;
     for (std::size_t to = std::max<std::size_t>(stage, 1), passed = 1; to < stages.size(); ++to, ++passed) {
+      constexpr double negligible = 1e-6;
+      if (left - arriving < negligible * share * stages[stage]) arriving = left;
       next_[way.from][to] += arriving;
       left -= arriving;
+      if (left == 0) break;
       arriving *= hazard / static_cast<double>(passed);
     }
     moved += left;
