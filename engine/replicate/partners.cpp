@@ -15,7 +15,7 @@ constexpr double durations_to_forget = 20;
 }  // namespace
 
 void Partners::clear() {
-  for (const Tie& tie : ties_) degrees_[tie.one] = degrees_[tie.other] = 0;
+  for (const Tie& tie : ties_) degree_of(tie.one) = degree_of(tie.other) = 0;
   ties_.clear();
   last_serial_ = left_ = entered_ = 0;
   owed_ = 0;
@@ -55,17 +55,18 @@ bool Partners::holds(const Tie& tie) const {
 
 void Partners::widen_rows() {
   const std::size_t width = std::max(width_ + width_ / 4 + 2, static_cast<std::size_t>(law_->mean_degree) + 4);
-  LargeVector<Link> rows(degrees_.size() * width);
-  for (Agent agent = 0; agent < degrees_.size(); ++agent) std::ranges::copy(links_of(agent), &rows[agent * width]);
+  LargeVector<Link> rows(slots_ * width);
+  for (Agent agent = 0; agent < slots_; ++agent)
+    std::copy_n(&rows_[agent * width_], degree_of(agent) + 1, &rows[agent * width]);
   rows_ = std::move(rows);
   width_ = width;
 }
 
 void Partners::add(Tie tie) {
   for (const Agent agent : {tie.one, tie.other}) {
-    if (degrees_[agent] == width_) widen_rows();
+    if (degree_of(agent) + 1 == width_) widen_rows();
     const std::size_t rank = rank_of(agent, tie.partner_of(agent));
-    ++degrees_[agent];
+    ++degree_of(agent);
     const std::span<Link> later = own_links_of(agent).subspan(rank);
     std::shift_right(later.begin(), later.end(), 1);
     later[0] = {tie.partner_of(agent), static_cast<std::uint32_t>(ties_.size())};
@@ -83,7 +84,7 @@ void Partners::end(std::uint32_t place) {
   for (const Agent agent : {ties_[place].one, ties_[place].other}) {
     const std::span<Link> later = own_links_of(agent).subspan(rank_of(agent, ties_[place].partner_of(agent)));
     std::shift_left(later.begin(), later.end(), 1);
-    --degrees_[agent];
+    --degree_of(agent);
   }
   if (place + 1 < ties_.size()) {
     const Tie& moved = ties_[place] = ties_.back();
@@ -134,7 +135,7 @@ void Partners::pass(double time, const Candidates& candidates, SetupRandom& rand
 }
 
 void Partners::leave(Agent agent) {
-  while (degrees_[agent] > 0) end(links_of(agent).back().place);
+  while (degree_of(agent) > 0) end(links_of(agent).back().place);
   ++left_;
 }
 
@@ -166,7 +167,7 @@ void Partners::restore(ByteReader& reader) {
   std::vector<Tie> ties;
   reader.array(ties);
   for (const Tie& tie : ties) {
-    ByteReader::require(tie.one != tie.other && std::max(tie.one, tie.other) < degrees_.size());
+    ByteReader::require(tie.one != tie.other && std::max(tie.one, tie.other) < slots_);
     add(tie);
   }
 }

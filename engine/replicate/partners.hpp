@@ -37,7 +37,7 @@ class Partners {
     std::function<double()> uniform;
   };
 
-  Partners(const Partnerships& partnerships, Agent slots) : law_(&partnerships), degrees_(slots) {}
+  Partners(const Partnerships& partnerships, Agent slots) : law_(&partnerships), slots_(slots), rows_(slots) {}
 
   /// Draws the ties of the first agents, at their equilibrium.
   void start(Agent agents, SetupRandom random);
@@ -80,8 +80,11 @@ class Partners {
   };
 
   /// By rising partner.
-  std::span<const Link> links_of(Agent agent) const { return {rows_.data() + agent * width_, degrees_[agent]}; }
-  std::span<Link> own_links_of(Agent agent) { return {rows_.data() + agent * width_, degrees_[agent]}; }
+  std::span<const Link> links_of(Agent agent) const {
+    return {rows_.data() + agent * width_ + 1, rows_[agent * width_].place};
+  }
+  std::span<Link> own_links_of(Agent agent) { return {rows_.data() + agent * width_ + 1, degree_of(agent)}; }
+  std::uint32_t& degree_of(Agent agent) { return rows_[agent * width_].place; }
   /// How many of the agent's partners come before that one.
   std::size_t rank_of(Agent agent, Agent partner) const;
   const Tie* find(Agent one, Agent other) const;
@@ -95,10 +98,11 @@ class Partners {
 
   const Partnerships* law_;
   LargeVector<Tie> ties_;
-  LargeVector<std::uint32_t> degrees_;
-  /// A row for each agent. All are as wide as the widest needs, which in a random graph is not far above the mean.
+  Agent slots_;
+  /// A row for each agent: its degree, as the `place` of a first entry, and then its links. All are as wide as the
+  /// widest needs, which in a random graph is not far above the mean.
   LargeVector<Link> rows_;
-  std::size_t width_ = 0;
+  std::size_t width_ = 1;
   std::uint32_t last_serial_ = 0;
   Agent left_ = 0, entered_ = 0;  ///< since ties were last made up
   double owed_ = 0;               ///< the part of a tie that was then left over
