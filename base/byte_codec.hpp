@@ -68,7 +68,7 @@ class ByteReader {
   bool empty() const { return rest_.empty(); }
 
   static void require(bool condition) {
-    if (!condition) throw InputError("the checkpoint does not fit this run; remove it, or run without --resume");
+    if (!condition) throw InputError("the checkpoint does not fit this run; remove it to start afresh");
   }
 
   ByteSpan take(std::uint64_t size) {
