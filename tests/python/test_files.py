@@ -164,4 +164,5 @@ def test_dates_of_any_century_open(tmp_path, start):
     for each in (results, st.load(tmp_path / "o.h5")):
         days = (each.date.values.astype("datetime64[s]") - np.datetime64(start)) / np.timedelta64(1, "D")
         np.testing.assert_allclose(days, each.time, atol=1e-4)
+    pytest.importorskip("matplotlib")  # these tests also run on the oldest libraries, without it
     assert results.plot().get_xlabel() == "date"
