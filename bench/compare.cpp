@@ -7,6 +7,7 @@
 #include <ctime>
 
 #include <stochata/analysis/compare/pilot.hpp>
+#include <stochata/analysis/compare/reference.hpp>
 
 namespace stochata {
 namespace {

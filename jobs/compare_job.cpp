@@ -1,5 +1,6 @@
 #include <filesystem>
 
+#include <stochata/analysis/compare/reference.hpp>
 #include <stochata/jobs/compare_or_sweep_job.hpp>
 
 namespace stochata {

@@ -90,8 +90,7 @@ void CompareOrSweepJob::size_by(const std::function<PilotAdvice()>& pilot) {
   require_outputs_replaceable(request_, provenance.files());
   // Under today's streams the pilot would not ask again for what it did when an earlier release began the job. If
   // that was another job, this one is refused, unless it is forced.
-  if (const auto kept = kept_job();
-      kept && kept->began_under != stream_version && (request_.resume || !request_.force)) {
+  if (const auto kept = pinned().time.whole_steps ? kept_job() : std::nullopt) {
     if (const std::size_t flag = kept->text.rfind(replicates_flag); flag != std::string::npos) {
       return set_replicates(std::strtoul(kept->text.c_str() + flag + replicates_flag.size(), nullptr, 10));
     }

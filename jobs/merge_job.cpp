@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include <stochata/analysis/compare/reference.hpp>
 #include <stochata/base/input_error.hpp>
 #include <stochata/jobs/compare_or_sweep_outputs.hpp>
 #include <stochata/jobs/requests.hpp>
@@ -50,10 +51,10 @@ void merge_runs(const MergeRequest& request, const std::vector<std::string>& pat
 }
 
 Comparison merged_comparison(const MergeRequest& request, const std::vector<std::string>& paths,
-                             const Provenance& recorded, const Listener& listener) {
+                             const Provenance& recorded, const StreamVersions& streams, const Listener& listener) {
   MeasuredComparison measured = join_comparison_shards(paths);
   const std::string& reference = measured.arms[0].rng;
-  const ReadingOptions options{.time = {.whole_steps = stream_versions_of(paths).contains(1)}};
+  const ReadingOptions options{.time = {.whole_steps = streams.contains(1)}};
   const Scenario scenario =
       is_exact(reference) || reference == continuous_reference
           ? parse_scenario(recorded.stored_in(".").scenario, "the scenario of the shards", {}, options)
@@ -64,7 +65,6 @@ Comparison merged_comparison(const MergeRequest& request, const std::vector<std:
                        (is_exact(reference) ? "exact" : reference) + " reference needs it as it was");
     }
   }
-  store_paths(measured.record, recorded.paths_for("."));
   return conclude(std::move(measured), scenario.experiment,
                   {.threads = static_cast<unsigned>(request.threads), .progress = listener.progress});
 }
@@ -76,24 +76,23 @@ void perform(const MergeRequest& request, const Listener& listener) {
   const hdf5::Group first = hdf5::open(paths[0]);
   const std::optional<std::string>& file = request.output ? request.output : request.report;
   const std::string place = file ? folder_of(*file) : ".";
-  // The findings are shown with paths from the working folder, as those of a whole job are.
-  const Provenance recorded = provenance_of_shard(first, place), provenance = recorded.stored_in(".");
+  const Provenance provenance = provenance_of_shard(first, place);
   std::vector<std::string> keep = provenance.files();
   keep.insert(keep.end(), paths.begin(), paths.end());
   require_outputs_replaceable(request, keep);
   if (const std::string format = first.text("format"); format == comparison_shard_format) {
     CompareOrSweepOutputs outputs(request.output, request.report, comparison_format, comparison_format_version, keep,
                                   place);
-    outputs.save_and_show(provenance, stream_versions_of(paths), merged_comparison(request, paths, recorded, listener),
+    const StreamVersions streams = stream_versions_of(paths);
+    outputs.save_and_show(provenance, streams, merged_comparison(request, paths, provenance, streams, listener),
                           listener.comparison);
   } else if (format == sweep_shard_format) {
     CompareOrSweepOutputs outputs(request.output, request.report, sweep_format, sweep_format_version, keep, place);
     Sweep sweep = join_sweep_shards(paths);
-    store_paths(sweep.record, recorded.paths_for("."));
     if (request.output) require_storable(sweep.axes);
     outputs.save_and_show(provenance, stream_versions_of(paths), std::move(sweep), listener.sweep);
   } else {
-    merge_runs(request, paths, recorded, listener);
+    merge_runs(request, paths, provenance, listener);
   }
 }
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include <stochata/analysis/bias_study/ledger.hpp>
-#include <stochata/analysis/compare/run.hpp>
+#include <stochata/analysis/compare/reference.hpp>
 
 namespace stochata::bias_study {
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <ranges>
 
+#include <stochata/analysis/compare/contrast.hpp>
 #include <stochata/analysis/compare/outcome_wording.hpp>
 #include <stochata/base/input_error.hpp>
 
@@ -81,8 +82,8 @@ void drop_absent(std::vector<double>& axis, std::vector<Curve>& curves,
 
 void infer_limits(Finding& finding) {
   for (OutcomeEffects& effects : finding.outcomes) {
-    effects.mean_waived = !effects.constant && std::isinf(effects.mean_difference.margin.high);
-    effects.variance_waived = !effects.constant && std::isinf(effects.variance_ratio.margin.high);
+    effects.mean_waived = is_waived(effects, &OutcomeEffects::mean_difference);
+    effects.variance_waived = is_waived(effects, &OutcomeEffects::variance_ratio);
     if (effects.name == infections_outcome && effects.mean_difference.verdict() == Verdict::differs)
       finding.headline = effects.name;
   }

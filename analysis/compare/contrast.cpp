@@ -226,6 +226,10 @@ Contrast contrast_of(const std::string& name, const Law& reference, const Law& c
   return contrast;
 }
 
+bool is_waived(const OutcomeEffects& outcome, Effect OutcomeEffects::* effect) {
+  return !outcome.constant && std::isinf((outcome.*effect).margin.high);
+}
+
 Verdict verdict_on(const OutcomeEffects& outcome) {
   return std::max({outcome.mean_difference.verdict(), outcome.variance_ratio.verdict(), outcome.distance.verdict()});
 }

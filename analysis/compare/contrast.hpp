@@ -47,6 +47,9 @@ struct Contrast {
 /// The estimates. A test adds the intervals and the errors, unless the column is constant.
 Contrast contrast_of(const std::string& name, const Law& reference, const Law& candidate);
 
+/// Whether the effect has no margin, although its outcome varies.
+bool is_waived(const OutcomeEffects& outcome, Effect OutcomeEffects::* effect);
+
 /// The gravest verdict of its three effects.
 Verdict verdict_on(const OutcomeEffects& outcome);
 

@@ -1,9 +1,8 @@
-// Runs the arms of a comparison and hands them to the statistics.
+// Validates and runs the arms of a comparison. reference.hpp judges them.
 #pragma once
 
 #include <functional>
 #include <string>
-#include <variant>
 #include <vector>
 
 #include <stochata/analysis/compare/judge.hpp>
@@ -13,6 +12,8 @@ namespace stochata {
 
 constexpr std::string_view default_reference = "philox4x32", continuous_reference = "continuous";
 constexpr std::string_view exact_name = "exact", exact_draws_name = "exact-draws";
+
+constexpr std::uint32_t reference_arm = 1;
 
 using Progress = std::function<void(double)>;
 
@@ -69,20 +70,16 @@ MeasuredComparison measure_scenarios(const std::vector<Alternative>& alternative
 /// Whether the reference is worked out from the experiment, not simulated.
 bool is_exact(std::string_view reference);
 
+/// Philox against another kind of reference tests the step or the engine, and not a source.
+bool tests_a_source(std::string_view source, std::string_view reference);
+
 /// The source that a reference other than an exact one draws from.
 std::string source_of_reference(std::string_view reference);
 
 /// The fewest consecutive replicates that make whole sets in two arms, given by their sources or references.
 std::uint64_t common_set_size(std::string_view one, std::string_view other);
 
-/// Only an exact or a continuous reference reads the experiment. Of the options it heeds `threads` and `progress`.
-Comparison conclude(MeasuredComparison measured, const Experiment& experiment, const ComparisonOptions& options);
-
-/// Measures, then concludes.
-Comparison compare_sources(const Scenario& scenario, const std::vector<std::string>& sources,
-                           const ComparisonOptions& options);
-
-/// Throws InputError if `compare_sources` would, and otherwise returns its warnings.
+/// Throws InputError if `measure_sources` would, and otherwise returns its warnings.
 std::vector<std::string> validate_comparison(const Scenario& scenario, const std::vector<std::string>& sources,
                                              const ComparisonOptions& options);
 
@@ -100,36 +97,9 @@ void validate_memory(const Scenario& scenario, std::size_t ensembles, std::size_
 Measurements measure_candidate(const Scenario& scenario, const std::string& source, std::size_t place,
                                const ComparisonOptions& options);
 
-/// A reference that has been run, to be held against any number of candidates.
-class Reference {
- public:
-  /// Shares no words with any of `sources`, whether that runs as the candidate of its place in the list or as the only
-  /// one.
-  Reference(const Scenario& scenario, const std::vector<std::string>& sources, const ComparisonOptions& options);
-
-  /// From its ensemble. An exact one has none, and is worked out here.
-  Reference(MeasuredArm measured, const Experiment& experiment, std::uint32_t replicates, TestSetup setup,
-            std::vector<std::string> undecided, const Progress& progress);
-
-  Arm arm() const;
-
-  /// What a candidate of that label is called: against continuous time, by its step.
-  std::string name_for(const std::string& label) const;
-
-  /// `candidates` is the number among which the chance of a false alarm is shared.
-  Finding judge(const MeasuredArm& candidate, std::size_t candidates) const;
-
- private:
-  void judge_independence(Finding& finding, const MeasuredArm& candidate, const TestSetup& setup) const;
-
-  /// If the reference or a scenario has replicates that depend on each other unawares, makes that the finding.
-  bool voided_by_dependence(Finding& finding, const MeasuredArm& candidate) const;
-
-  std::variant<Measurements, ExactReference> ensemble_;
-  std::string name_, rng_;
-  TestSetup setup_;
-  std::vector<std::string> undecided_;
-};
+/// Shares no words with any of `sources`. An exact reference has no ensemble.
+MeasuredArm measure_reference(const Scenario& scenario, const std::vector<std::string>& sources,
+                              const ComparisonOptions& options);
 
 /// Whether two sources, in the given arms, give some replicate of one the words of some replicate of the other. The
 /// second's replicates are numbered from `first_replicate`.

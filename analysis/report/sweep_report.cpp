@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include <stochata/analysis/compare/contrast.hpp>
 #include <stochata/analysis/compare/outcome_wording.hpp>
 #include <stochata/analysis/compare/text.hpp>
 #include <stochata/analysis/report/page.hpp>

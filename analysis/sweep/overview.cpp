@@ -8,6 +8,7 @@
 #include <set>
 #include <tuple>
 
+#include <stochata/analysis/compare/contrast.hpp>
 #include <stochata/analysis/compare/outcome_wording.hpp>
 #include <stochata/analysis/compare/sentence.hpp>
 #include <stochata/analysis/compare/source_scope.hpp>
@@ -132,10 +133,6 @@ std::string verdicts_headline(const Sweep& sweep) {
 }
 
 }  // namespace
-
-bool is_waived(const OutcomeEffects& outcome, Effect OutcomeEffects::* effect) {
-  return !outcome.constant && std::isinf((outcome.*effect).margin.high);
-}
 
 const OutcomeEffects& greatest_variance_ratio(const Finding& finding) {
   return greatest_effect(finding, &OutcomeEffects::variance_ratio,

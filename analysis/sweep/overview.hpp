@@ -23,9 +23,6 @@ std::vector<std::string> leading_outcomes(const Sweep& sweep);
 const OutcomeEffects& greatest_variance_ratio(const Finding& finding);
 const OutcomeEffects& greatest_mean_difference(const Finding& finding);
 
-/// Whether the effect has no margin, although its outcome varies.
-bool is_waived(const OutcomeEffects& outcome, Effect OutcomeEffects::* effect);
-
 /// The count of each verdict with what limits them, or else the range of the first of the leading outcomes.
 std::string sweep_headline(const Sweep& sweep);
 

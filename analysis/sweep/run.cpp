@@ -5,6 +5,7 @@
 #include <cmath>
 #include <map>
 
+#include <stochata/analysis/compare/reference.hpp>
 #include <stochata/analysis/compare/sentence.hpp>
 #include <stochata/analysis/compare/source_scope.hpp>
 #include <stochata/analysis/compare/terms.hpp>

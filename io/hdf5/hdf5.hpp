@@ -181,9 +181,9 @@ class Group {
   }
   Names read_labels(const std::string& name) const { return dataset(name).read_labels(); }
 
-  /// Throws an InputError that names the file.
   /// Of the file.
   const std::string& path() const { return handle_.path(); }
+  /// Throws an InputError that names the file.
   [[noreturn]] void damaged(const std::string& problem) const { handle_.damaged(problem); }
 
  private:

@@ -7,6 +7,7 @@
 #include <stochata/analysis/compare/file.hpp>
 #include <stochata/analysis/compare/fixed_outcomes.hpp>
 #include <stochata/analysis/compare/json.hpp>
+#include <stochata/analysis/compare/reference.hpp>
 #include <stochata/analysis/sweep/file.hpp>
 #include <stochata/analysis/sweep/json.hpp>
 #include <stochata/analysis/sweep/run.hpp>
