@@ -17,6 +17,7 @@ dependencies:
   - fast_float
   - fmt
   - hdf5
+  - howardhinnant_date
   - libarchive
   - libboost-headers
   - libdeflate

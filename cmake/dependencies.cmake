@@ -38,6 +38,11 @@ add_library(libdeflate INTERFACE IMPORTED)
 target_include_directories(libdeflate INTERFACE ${DEFLATE_INCLUDE})
 target_link_libraries(libdeflate INTERFACE ${DEFLATE_LIBRARY})
 
+# Only the calendar of Howard Hinnant's date (3.0 or later), which is one header. Its time zones are a compiled library.
+find_path(DATE_INCLUDE date/date.h REQUIRED)
+add_library(date_headers INTERFACE IMPORTED)
+target_include_directories(date_headers INTERFACE ${DATE_INCLUDE})
+
 # Only the headers of OpenCL (1.2 or later). Its library is loaded at run time, if a device is asked for.
 find_path(OPENCL_INCLUDE CL/cl.h REQUIRED)
 add_library(opencl_headers INTERFACE IMPORTED)

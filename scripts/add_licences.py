@@ -17,7 +17,17 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 # These are compiled or linked into our own files, and so appear in no file's name.
-COMPILED_IN = ["cli11", "eigen", "fast_float", "fmt", "libboost-headers", "libstdcxx", "nlohmann_json", "tomlplusplus"]
+COMPILED_IN = [
+    "cli11",
+    "eigen",
+    "fast_float",
+    "fmt",
+    "howardhinnant_date",
+    "libboost-headers",
+    "libstdcxx",
+    "nlohmann_json",
+    "tomlplusplus",
+]
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ dependencies:
   - fast_float
   - fmt
   - hdf5 1.14.* nompi* # 2.x brings the libraries of AWS
+  - howardhinnant_date
   - libarchive * lgpl* # the other build has LZO, which is under the GPL
   - libboost-headers
   - libcurl <8.19 # which HDF5 links; later builds bring ICU
