@@ -33,14 +33,6 @@ foreach(
   install(FILES ${part}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/stochata/${folder})
 endforeach()
 
-# Parts that were installed under another name, which a program may have included.
-function(stochata_install_old_name old part)
-  file(CONFIGURE OUTPUT old_names/${old}.hpp CONTENT "#include <stochata/${part}.hpp>\n")
-endfunction()
-stochata_install_old_name(analysis/comparison analysis/compare/comparison)
-stochata_install_old_name(rng/input_error base/input_error)
-install(DIRECTORY ${PROJECT_BINARY_DIR}/old_names/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/stochata)
-
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/stochata)
 install(EXPORT stochata NAMESPACE stochata:: FILE stochata-config.cmake DESTINATION ${config_folder})
 write_basic_package_version_file(stochata-config-version.cmake COMPATIBILITY AnyNewerVersion)

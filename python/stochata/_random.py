@@ -58,10 +58,3 @@ class BitGenerator(np.random.BitGenerator):
 
 def _started(name_and_seeds: tuple[str, np.random.SeedSequence]) -> BitGenerator:
     return BitGenerator(*name_and_seeds)
-
-
-def _restored(seeds: np.random.SeedSequence, state: Mapping[str, Any]) -> BitGenerator:
-    """The pickles of version 0.1.0 call this."""
-    generator = BitGenerator(state["bit_generator"], seeds)
-    generator.state = state
-    return generator
