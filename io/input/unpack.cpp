@@ -66,6 +66,8 @@ struct Bzip2 {
 };
 
 /// Parallel compressors write several streams, one after another. Only zeros may follow the last.
+/// Boost.Iostreams could do this, but its compiled gzip filter crashes under any standard library but the one that
+/// built it, and conda's build of it would bring ICU into the wheel.
 template <class Decoder>
 std::string decode_streams(std::string_view packed, const std::string& origin, std::uint64_t max_bytes) {
   auto decoder = std::make_unique<Decoder>();
