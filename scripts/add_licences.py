@@ -1,9 +1,9 @@
 """Copies a repaired wheel, adding the licences of all that it bundles.
 
-    add_licences.py WHEEL CONDA_ENVIRONMENT OUTPUT_FOLDER
+    add_licences.py WHEEL CONDA_ENVIRONMENT SOURCES OUTPUT_FOLDER
 
-Each library in the wheel is traced to the conda package that it came from. It fails if a library has no package, or a
-package no licence text.
+Each library in the wheel is traced to the conda package that it came from. SOURCES holds those that scripts/wheel
+builds itself. It fails if a library has no package, or a package no licence text.
 """
 
 import json
@@ -28,6 +28,8 @@ COMPILED_IN = [
     "nlohmann_json",
     "tomlplusplus",
 ]
+# The description of a source package does not name its licence.
+SOURCE_LICENCES = {"highway": "Apache-2.0", "muparser": "BSD-2-Clause"}
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,7 @@ class Package:
 
 def library_name(path: str) -> str:
     """`libhdf5` for `lib/libhdf5.so.310`, and for the copy `libhdf5-1a2b3c4d.so.310` that auditwheel makes."""
-    name = re.sub(r"(-[0-9a-f]{8})?\.so.*", "", Path(path).name)
-    return re.sub(r"_(hwy|muparser)$", "", name)  # scripts/portability/mend-libraries names its libraries so
+    return re.sub(r"(-[0-9a-f]{8})?\.so.*", "", Path(path).name)
 
 
 def conda_package(record_file: Path) -> Package:
@@ -58,6 +59,14 @@ def conda_package(record_file: Path) -> Package:
     )
 
 
+def source_package(description: Path) -> Package:
+    """From a Debian `.dsc` file, beside which the source is unpacked."""
+    fields = dict(re.findall(r"^(Source|Version|Homepage): (.*)", description.read_text(), re.MULTILINE))
+    name = fields["Source"]
+    texts = tuple((description.parent / name).glob("LICENSE*"))
+    return Package(name, fields["Version"], SOURCE_LICENCES[name], fields["Homepage"], texts)
+
+
 def nanobind_packages() -> list[Package]:
     """nanobind, and the hash table within it, whose licence is the comment that opens its header."""
     installed = distribution("nanobind")
@@ -69,7 +78,7 @@ def nanobind_packages() -> list[Package]:
     ]
 
 
-def packages_in(unpacked: Path, environment: Path) -> list[Package]:
+def packages_in(unpacked: Path, environment: Path, sources: Path) -> list[Package]:
     installed = {package.name: package for package in map(conda_package, environment.glob("conda-meta/*.json"))}
     names = set(COMPILED_IN)
     for library in (unpacked / "stochata.libs").iterdir():
@@ -77,18 +86,16 @@ def packages_in(unpacked: Path, environment: Path) -> list[Package]:
         if not owners:
             sys.exit(f"the wheel bundles {library.name}, which belongs to no package of {environment}")
         names |= owners
-    # GCC's packages hold only their exception to the GPL, so its text is taken from the linker's.
+    # GCC's package holds only its exception to the GPL, so its text is taken from the linker's.
     gpl = tuple(text for text in installed["binutils_impl_linux-64"].texts if text.name == "COPYING3")
-    for name in ("libgcc", "libgomp", "libstdcxx"):
-        installed[name] = replace(installed[name], texts=installed[name].texts + gpl)
-    return [*(installed[name] for name in sorted(names)), *nanobind_packages()]
+    installed["libstdcxx"] = replace(installed["libstdcxx"], texts=installed["libstdcxx"].texts + gpl)
+    built = map(source_package, sorted(sources.glob("*.dsc")))
+    return [*(installed[name] for name in sorted(names)), *built, *nanobind_packages()]
 
 
 def write_licences(packages: list[Package], folder: Path) -> None:
     lines = [
         "This wheel includes the following. Each folder here holds the licence of one, and its site has its source.",
-        "In libhwy and libgcc, the names of libgcc's file and of one symbol version are changed.",
-        "libmuparser is changed to take one function of libstdc++ from libstdc++_muparser.",
         "",
     ]
     for package in packages:
@@ -102,12 +109,12 @@ def write_licences(packages: list[Package], folder: Path) -> None:
     (folder / "README.txt").write_text("\n".join(lines) + "\n")
 
 
-def main(wheel: str, environment: str, output: str) -> None:
+def main(wheel: str, environment: str, sources: str, output: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.run([sys.executable, "-m", "wheel", "unpack", wheel, "--dest", scratch], check=True)
         (unpacked,) = Path(scratch).iterdir()
         (metadata,) = unpacked.glob("*.dist-info")
-        write_licences(packages_in(unpacked, Path(environment)), metadata / "licenses" / "bundled")
+        write_licences(packages_in(unpacked, Path(environment), Path(sources)), metadata / "licenses" / "bundled")
         subprocess.run([sys.executable, "-m", "wheel", "pack", unpacked, "--dest-dir", output], check=True)
 
 

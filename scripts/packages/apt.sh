@@ -58,3 +58,32 @@ apt_install() {
   as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${wanted[@]}" >&2 </dev/null
 }
+
+# apt_sources FOLDER PACKAGE...: unpacks the source of each package into FOLDER/NAME, beside its description
+# NAME_VERSION.dsc. NAME is that of the source package.
+apt_sources() {
+  local folder=$1 package description
+  shift
+  if ! command -v apt-get >/dev/null; then
+    echo "This takes the sources of $* from apt, which is not on the PATH; run it on Debian 12 or later" >&2
+    return 1
+  fi
+  apt_install sources
+  for package; do
+    apt_offers "$package" || apt_refresh
+    apt_offers "$package" || { echo "This system's apt does not offer $package" >&2 && return 1; }
+  done
+  rm -rf "$folder"
+  mkdir -p "$folder/lists/partial"
+  # Few systems list sources, so they are sought where the binaries are, with a list of our own that needs no root.
+  # madison prints: PACKAGE | VERSION | ADDRESS SUITE/COMPONENT ARCHITECTURE Packages
+  apt-cache madison "$@" | sed -nE 's#.*\| (\S+) (\S+)/(\S+) \S+ Packages$#deb-src \1 \2 \3#p' | sort -u >"$folder/apt.list"
+  local apt=(apt-get -qq -o "Dir::Etc::SourceList=$folder/apt.list" -o Dir::Etc::SourceParts=/dev/null
+    -o "Dir::State::Lists=$folder/lists" -o "Dir::Cache=$folder")
+  "${apt[@]}" update >&2
+  (cd "$folder" && "${apt[@]}" source --download-only "$@" >&2)
+  for description in "$folder"/*.dsc; do
+    # apt has checked the files against the repository's signed list.
+    dpkg-source -q --no-check --extract "$description" "${description%_*}" >&2
+  done
+}
