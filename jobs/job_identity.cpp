@@ -64,6 +64,7 @@ std::string identity_of(const Scenario& scenario) {
   text += '\n' + checksum_lines(scenario.inputs);
   for (const std::string_view rule : corrected_rules(scenario.experiment))
     text += fmt::format("{}, unlike version 0.1.0\n", rule);
+  if (scenario.corrects_a_reading) text += "data files that are read as they say, unlike version 0.1.0\n";
   return text;
 }
 

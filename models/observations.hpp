@@ -26,8 +26,6 @@ struct Observations {
   std::vector<double> values;
   /// For moves, beside the times, at which their periods end: when those periods start.
   std::vector<double> since;
-  /// What the scenario leaves open about its times, with the key for each reading. Nothing may be weighed by such data.
-  std::string question;
 
   Noise noise = Noise::poisson;
   Quantity reported = {.constant = 1};

@@ -18,9 +18,8 @@ TableOptions frame_layout() {
 
 /// All but the column of ids.
 std::vector<std::string> attribute_columns(const std::string& csv, const std::string& id) {
-  Remarks unheard;
   std::vector<std::string> names;
-  for (const AgentTable::Column& column : parse_agent_table(csv, "", unheard, frame_layout(), id).columns)
+  for (const AgentTable::Column& column : parse_agent_table(csv, Origin(""), frame_layout(), id).columns)
     names.push_back(column.name);
   return names;
 }
@@ -30,13 +29,13 @@ std::vector<std::string> spare_edge_columns(const std::string& csv, const nb::di
   EdgeOptions options;
   take(given, "source", options.source);
   take(given, "target", options.target);
-  take(given, "weighted", options.weighted);
+  bool weighted = false;
+  take(given, "weighted", weighted);
   take(given, "timed", options.timed);
-  Remarks unheard;
-  const TableReader table(csv, "", unheard, frame_layout());
-  const EdgeColumns columns = evident_columns(table, options, unheard);
+  const TableReader table(csv, Origin(""), frame_layout());
+  const EdgeColumns columns = evident_columns(table, options);
   if (!columns.has_agents()) return {};
-  const bool offers_numbers = options.timed || (options.weighted && !columns.weight);
+  const bool offers_numbers = options.timed || (weighted && !columns.weight);
   std::vector<std::string> names;
   for (std::size_t column = 0; column < table.layout().header.size(); ++column) {
     if (!columns.uses(column) && (!offers_numbers || table.layout().kinds[column] != CellKind::number))
@@ -45,10 +44,22 @@ std::vector<std::string> spare_edge_columns(const std::string& csv, const nb::di
   return names;
 }
 
+/// Those of a line list that cannot be its clock.
+std::vector<std::string> spare_case_columns(const std::string& csv) {
+  const TableReader table(csv, Origin(""), frame_layout());
+  const TimeParts clock = find_clock(table, "time = {}");
+  std::vector<std::string> names;
+  for (std::size_t column = 0; column < table.layout().header.size() && !clock.empty(); ++column) {
+    if (std::ranges::count(clock, column) == 0) names.push_back(table.layout().header[column]);
+  }
+  return names;
+}
+
 }  // namespace
 
 void bind_tables(nb::module_& module) {
   module.def("attribute_columns", attribute_columns).def("spare_edge_columns", spare_edge_columns);
+  module.def("spare_case_columns", spare_case_columns);
   module.def("folded", [](const std::string& name) { return folded(name); });
 }
 

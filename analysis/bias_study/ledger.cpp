@@ -87,7 +87,7 @@ Ledger<Row>::Ledger(std::string path) : path_(std::move(path)) {
   if (access(path_.c_str(), F_OK) != 0) return;
   Remarks remarks;
   const TextFile file = read_text_file(path_, remarks);
-  for (TableReader table(file.text, path_, remarks); table.next();) {
+  for (TableReader table(file.text, Origin(path_)); table.next();) {
     const Cells cells = cells_of(rows_.emplace_back());
     for (const auto& [name, text] : cells.texts) *text = table.cell(table.column_named(name));
     for (std::size_t i = 0; i < cells.numbers.size(); ++i) {

@@ -27,7 +27,6 @@ Surveillance::Surveillance(const std::vector<Observations>& observations, const 
     : observations_(observations), experiment_(experiment), tallies_(observations.size()), foresight_(experiment) {
   for (std::uint32_t series = 0; series < observations.size(); ++series) {
     const Observations& data = observations[series];
-    if (!data.question.empty()) throw InputError(data.question);
     place(series);
     if (!data.counts_moves()) continue;
     tallies_[series].resize(members);

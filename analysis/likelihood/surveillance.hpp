@@ -26,7 +26,7 @@ class Surveillance {
     std::vector<std::uint32_t> counted_anew;  ///< the series whose next value is of the moves from here on
   };
 
-  /// The observations and the experiment must outlive it. Throws InputError if a series has a `question`.
+  /// The observations and the experiment must outlive it.
   Surveillance(const std::vector<Observations>& observations, const Experiment& experiment, std::size_t members);
 
   /// By rising step.

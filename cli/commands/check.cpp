@@ -96,10 +96,7 @@ void print_description(const Scenario& scenario, const Threshold& threshold) {
     line("mean stay", describe_stay(state, experiment));
   for (const Intervention& intervention : experiment.interventions)
     line("intervention", describe(intervention, experiment));
-  for (const Observations& observed : scenario.observations) {
-    line("observed", describe(observed, experiment));
-    if (!observed.question.empty()) line("to be settled", observed.question);
-  }
+  for (const Observations& observed : scenario.observations) line("observed", describe(observed, experiment));
   line("run", fmt::format("steps = {}, dt = {:g}, until = {:g}, replicates = {}, seed = {}, rng = {}", experiment.steps,
                           experiment.dt, experiment.horizon(), scenario.replicates, experiment.seed, scenario.rng));
   line("time", (experiment.continuous ? "continuous" : "discrete") +

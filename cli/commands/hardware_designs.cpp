@@ -72,7 +72,7 @@ void add_remarks(DeviceReport& report, const Remarks& remarks) {
 
 /// How a matrix file is laid out, for where that cannot be detected.
 struct MatrixFlags {
-  std::optional<std::string> separator, decimal, header, encoding, sheet, member;
+  std::optional<std::string> separator, decimal, header, encoding, sheet, member, hidden_rows;
   std::optional<std::uint64_t> skip_rows;
 
   void declare(Command& command) {
@@ -87,12 +87,19 @@ struct MatrixFlags {
          {"--skip-rows", &skip_rows, "Lines above it"},
          {"--encoding", &encoding, "Its encoding, such as CP1251"},
          {"--sheet", &sheet, "Its sheet, in an xlsx workbook"},
+         {.names = "--hidden-rows",
+          .target = &hidden_rows,
+          .help = "Whether to read the rows that it hides",
+          .choices = {"true", "false"}},
          {"--member", &member, "Its file, in an archive"}});
   }
 
-  bool any() const { return separator || decimal || header || encoding || sheet || member || skip_rows; }
+  bool any() const { return separator || decimal || header || encoding || sheet || hidden_rows || member || skip_rows; }
 
-  TextOptions text_options() const { return {encoding.value_or(""), member.value_or(""), sheet.value_or("")}; }
+  TextOptions text_options() const {
+    return {encoding.value_or(""), member.value_or(""), sheet.value_or(""),
+            hidden_rows ? std::optional(hidden_rows == "true") : std::nullopt};
+  }
 
   TableOptions table_options() const {
     TableOptions options{.skip_rows = skip_rows};

@@ -57,7 +57,7 @@ class Reader {
 
  private:
   [[noreturn]] void fail(std::ptrdiff_t offset, std::string_view problem) const {
-    fail_at(origin_, LineCounter(text_).at(std::max<std::ptrdiff_t>(offset, 0)), problem);
+    Origin(origin_).at(LineCounter(text_).at(std::max<std::ptrdiff_t>(offset, 0))).fail("{}", problem);
   }
   [[noreturn]] void fail(pugi::xml_node node, std::string_view problem) const { fail(node.offset_debug(), problem); }
 

@@ -38,7 +38,8 @@ ap::StochasticMatrix read_stochastic_matrix(const std::string& path, Remarks& re
   TextOptions reading = text;
   reading.decimal = layout.decimal.value_or('.');
   const TextFile file = read_text_file(path, remarks, reading);
-  const SquareMatrix table = parse_square_matrix(file.text, path, remarks, {.table = options_for(file, layout)});
+  const SquareMatrix table =
+      parse_square_matrix(file.text, Origin(path, &remarks), {.table = options_for(file, layout)});
   if (table.size == 0 || table.size > max_states) {
     throw InputError(fmt::format("{} has {} states, but a chain has from 1 to {}", path, table.size, max_states));
   }

@@ -1,12 +1,5 @@
 #include <stochata/io/input/agent_table.hpp>
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <array>
-
-#include <stochata/base/input_error.hpp>
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/table.hpp>
 
 namespace stochata {
@@ -29,21 +22,24 @@ std::size_t first_kept_column(const std::vector<std::string>& header) {
 
 }  // namespace
 
-AgentTable parse_agent_table(std::string_view text, const std::string& origin, Remarks& remarks, TableOptions options,
+void refuse_rounded_id(std::string_view id, const Origin& origin) {
+  if (id.size() < 15 && id.find("E+") != id.npos && plain_number(id) >= 1e11)
+    origin.fail("a spreadsheet has rounded the id {}; save the file again with the ids as text", in_quotes(id));
+}
+
+AgentTable parse_agent_table(std::string_view text, const Origin& origin, TableOptions options,
                              const std::string& id_column) {
   options.is_header = [&](std::span<const std::string> cells) {
     return id_column.empty() ? has_name(cells, id_names) : has_name(cells, id_column);
   };
-  TableReader table(text, origin, remarks, options);
+  TableReader table(text, origin, options);
   const std::vector<std::string>& header = table.layout().header;
-  if (header.empty() && table.layout().width > 1) {
-    throw InputError(origin +
-                     R"( has no header that names its columns; add columns = ["id", "age", ...], or header = true)");
-  }
+  if (header.empty() && table.layout().width > 1)
+    origin.fail(R"(it has no header that names its columns; add columns = ["id", "age", ...], or header = true)");
   const std::size_t id = header.empty()       ? 0
                          : !id_column.empty() ? table.column_named(id_column)
                                               : table.column(id_names).value_or(first_kept_column(header));
-  remarks.notes.push_back(fmt::format("{}: took ids from column {}", origin, id + 1));
+  origin.note("took ids from column {}", id + 1);
 
   AgentTable agents;
   if (header.size() > 1 && id_column.empty() && !table.column(id_names))
@@ -58,14 +54,18 @@ AgentTable parse_agent_table(std::string_view text, const std::string& origin, R
   DistinctTexts ids;
   ids.texts.reserve(std::ranges::count(text, '\n') + 1);  // since growing would hold it twice
   while (table.next()) {
-    if (table.cell(id).empty()) table.fail("the id is missing; fill it in, or remove the row if it is not an agent");
+    const std::string_view cell = table.cell(id);
+    if (cell.empty()) table.here().fail("the id is missing; fill it in, or remove the row if it is not an agent");
     const std::size_t rows_before = ids.texts.size();
-    if (const std::uint32_t first = ids.code_of(table.cell(id)); first < rows_before) {
+    const bool may_be_real = cell.find_first_of(".+") != cell.npos;
+    if (may_be_real) refuse_rounded_id(cell, origin);
+    if (may_be_real && tidy_name(cell) != cell) origin.corrected();
+    if (const std::uint32_t first = may_be_real ? ids.code_of(tidy_name(cell)) : ids.code_of(cell);
+        first < rows_before) {
       TableReader earlier = table.again();
       for (std::uint32_t row = 0; row <= first; ++row) earlier.next();
-      table.fail(fmt::format(
-          R"(the id {} is also on line {}; give each agent one row, or name the column of ids with id = "NAME")",
-          in_quotes(table.cell(id)), earlier.line()));
+      table.here().fail(R"(the id {} is also on line {}; give each agent one row, or name the ids with id = "NAME")",
+                        in_quotes(cell), earlier.line());
     }
     for (std::size_t i = 0; i < kept.size(); ++i) agents.columns[i].values.push_back(attribute_value(table, kept[i]));
   }

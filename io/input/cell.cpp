@@ -7,11 +7,6 @@
 #include <stochata/base/number_text.hpp>
 
 namespace stochata {
-namespace {
-
-constexpr std::string_view no_break_space = "\u00A0";
-
-}  // namespace
 
 bool take(std::string_view& text, std::string_view prefix) {
   if (!text.starts_with(prefix)) return false;
@@ -19,9 +14,8 @@ bool take(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
-std::string_view take_digits(std::string_view& text, std::size_t most) {
-  const std::size_t length = std::find_if_not(text.begin(), text.end(), is_digit) - text.begin();
-  const std::string_view digits = text.substr(0, std::min(length, most));
+std::string_view take_digits(std::string_view& text) {
+  const std::string_view digits = text.substr(0, std::find_if_not(text.begin(), text.end(), is_digit) - text.begin());
   text.remove_prefix(digits.size());
   return digits;
 }
@@ -33,6 +27,7 @@ std::string_view take_letters(std::string_view& text) {
 }
 
 std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view no_break_space = "\u00A0";
   while (take(text, " ") || take(text, "\t") || take(text, no_break_space)) continue;
   while (text.ends_with(' ') || text.ends_with('\t') || text.ends_with(no_break_space)) {
     text.remove_suffix(text.ends_with(no_break_space) ? no_break_space.size() : 1);
@@ -46,6 +41,22 @@ std::string folded(std::string_view name) {
     if (c != ' ' && c != '.' && c != '-' && c != '_') result += c >= 'A' && c <= 'Z' ? char(c - 'A' + 'a') : c;
   }
   return result;
+}
+
+bool has_word(std::string_view name, std::initializer_list<std::string_view> words) {
+  // Words end at a mark or a digit, and before a capital that follows a small letter.
+  for (std::size_t start = 0, end = 1; start < name.size(); start = end++) {
+    if (!is_letter(name[start])) continue;
+    while (end < name.size() && is_letter(name[end]) && !(name[end - 1] >= 'a' && name[end] < 'a')) ++end;
+    if (std::ranges::count(words, folded(name.substr(start, end - start))) > 0) return true;
+  }
+  return false;
+}
+
+std::string tidy_name(std::string_view name) {
+  const bool as_real = !name.empty() && is_digit(name[0]) && name.find_first_of(".+") != name.npos;
+  const double number = as_real ? plain_number(name).value_or(0.5) : 0.5;
+  return number == std::floor(number) && number < 0x1p53 ? std::to_string(std::llround(number)) : std::string(name);
 }
 
 bool has_name(std::span<const std::string> cells, std::span<const std::string_view> names) {
@@ -87,7 +98,8 @@ bool is_number(std::string_view text) { return local_number(text, '.') || local_
 bool is_missing(std::string_view text) {
   constexpr auto marks = std::to_array<std::string_view>({"", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan",
                                                           "NAN", "NaT", "null", "NULL", "None", "none", "-", "."});
-  return std::ranges::find(marks, text) != marks.end();
+  const bool sheet_error = text.starts_with('#') && text.size() < 9 && (text.ends_with('!') || text == "#NAME?");
+  return sheet_error || (text.size() < 5 && std::ranges::find(marks, text) != marks.end());
 }
 
 }  // namespace stochata

@@ -14,6 +14,13 @@ std::string_view trimmed(std::string_view text);
 /// In lower case and without spaces, dots, dashes or underscores, so that "Node_ID" matches "node id".
 std::string folded(std::string_view name);
 
+/// Whether one of the words of a name is among `words`, which are in lower case. "caseID" and "Case id" have the word
+/// id.
+bool has_word(std::string_view name, std::initializer_list<std::string_view> words);
+
+/// A name or an id that is a whole number, as it was before a program made it 8.0, 1e+05 or 3.000e+00.
+std::string tidy_name(std::string_view name);
+
 /// Whether one of the cells is one of the names, once both are folded.
 bool has_name(std::span<const std::string> cells, std::span<const std::string_view> names);
 inline bool has_name(std::span<const std::string> cells, std::string_view name) {
@@ -29,7 +36,7 @@ std::optional<double> local_number(std::string_view text, char decimal);
 /// Whether it is a number with either mark.
 bool is_number(std::string_view text);
 
-/// Whether it is empty, or one of the marks that programs write for no value: NA, NaN, null and the like.
+/// Whether it is empty, or one of the marks that programs write for no value: NA, NaN, null, #REF! and the like.
 bool is_missing(std::string_view text);
 
 /// Like `is_missing`, for a cell that should hold a number. No name can be meant there, so "Null" and "N.A." count too.
@@ -40,7 +47,7 @@ inline bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
 
 /// These remove what they find from the front of `text`.
 bool take(std::string_view& text, std::string_view prefix);
-std::string_view take_digits(std::string_view& text, std::size_t most = std::string_view::npos);
+std::string_view take_digits(std::string_view& text);
 std::string_view take_letters(std::string_view& text);
 
 }  // namespace stochata

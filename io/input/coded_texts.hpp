@@ -4,7 +4,10 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include <stochata/base/large_vector.hpp>
 
 namespace stochata {
 
@@ -16,28 +19,31 @@ class DistinctTexts {
   /// Adds the text if it is new.
   std::uint32_t code_of(std::string_view text) {
     if (2 * texts.size() >= by_hash_.size()) grow();
-    std::uint32_t& entry = probe(text);
-    if (entry == 0) {
-      texts.emplace_back(text);
-      entry = texts.size();
-    }
-    return entry - 1;
+    const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>()(text));
+    Entry& entry = probe(hash, [&](const Entry& each) { return each.hash == hash && texts[each.number - 1] == text; });
+    if (entry.number == 0) texts.emplace_back(text), entry = {hash, static_cast<std::uint32_t>(texts.size())};
+    return entry.number - 1;
   }
 
  private:
-  std::uint32_t& probe(std::string_view text) {
-    for (std::size_t at = std::hash<std::string_view>()(text);; ++at) {
-      std::uint32_t& entry = by_hash_[at & (by_hash_.size() - 1)];
-      if (entry == 0 || texts[entry - 1] == text) return entry;
+  struct Entry {
+    std::uint32_t hash = 0, number = 0;  ///< the number is a code plus one, or 0 if the entry is free
+  };
+
+  Entry& probe(std::size_t at, auto is_wanted) {
+    for (;; ++at) {
+      if (Entry& entry = by_hash_[at & (by_hash_.size() - 1)]; entry.number == 0 || is_wanted(entry)) return entry;
     }
   }
 
   void grow() {
-    by_hash_.assign(by_hash_.empty() ? 16 : 2 * by_hash_.size(), 0);
-    for (std::uint32_t code = 0; code < texts.size(); ++code) probe(texts[code]) = code + 1;
+    const auto old = std::exchange(by_hash_, LargeVector<Entry>(std::max<std::size_t>(16, 2 * by_hash_.size())));
+    for (const Entry& entry : old) {
+      if (entry.number != 0) probe(entry.hash, [](const Entry&) { return false; }) = entry;
+    }
   }
 
-  std::vector<std::uint32_t> by_hash_;  ///< each a code plus one, or 0 if it is free
+  LargeVector<Entry> by_hash_;
 };
 
 /// A list of texts that mostly repeat, at four bytes for each. A new list has the empty text throughout.

@@ -1,134 +1,132 @@
 #include <stochata/io/input/date.hpp>
 
+#define ONLY_C_LOCALE 1  // months have English names, whatever the process's locale
+#include <date/date.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
-#include <chrono>
 #include <cmath>
-#include <span>
+#include <sstream>
 
 #include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/coded_texts.hpp>
 
 namespace stochata {
 namespace {
 
-constexpr std::array<std::string_view, 12> month_names = {"january",   "february", "march",    "april",
-                                                          "may",       "june",     "july",     "august",
-                                                          "september", "october",  "november", "december"};
-constexpr std::array<std::string_view, 7> weekday_names = {"monday", "tuesday",  "wednesday", "thursday",
-                                                           "friday", "saturday", "sunday"};
-
-/// The place, from 1, of the name that `word` is or abbreviates; or 0.
-int place_of_name(std::string_view word, std::span<const std::string_view> names) {
-  if (word.size() < 3 || word.size() > 9) return 0;
-  const std::string lower = folded(word);
-  const auto found = std::ranges::find_if(names, [&](std::string_view name) { return name.starts_with(lower); });
-  return found == names.end() ? 0 : static_cast<int>(found - names.begin()) + 1;
-}
-
-/// The value of some digits, or -1 if there are none.
-int value_of(std::string_view digits) {
+/// The value of some digits, or -1 if there are none or more than `most`.
+int value_of(std::string_view digits, std::size_t most) {
   int value = -1;
-  std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  if (digits.size() <= most) std::from_chars(digits.data(), digits.data() + digits.size(), value);
   return value;
 }
 
-int take_field(std::string_view& text, std::size_t most_digits) { return value_of(take_digits(text, most_digits)); }
+double seconds_of(date::sys_days day) { return seconds_a_day * day.time_since_epoch().count(); }
 
-std::string_view take_joint(std::string_view& text) {
-  const std::string_view joint = text.substr(0, std::min(text.find_first_not_of("-/., "), std::size_t{2}));
-  text.remove_prefix(joint.size());
-  return joint;
-}
+/// The words and numbers of a date, without the marks between them.
+struct DateFields {
+  std::string text;    ///< each followed by a space
+  std::string shape;   ///< for each: Y for four digits, n for one or two, b for a word, and ? for any other
+  std::string joints;  ///< the marks
 
-struct DateField {
-  int value = -1;
-  std::size_t digits = 0;  ///< none in a month's name
+  explicit DateFields(std::string_view rest) {
+    while (!rest.empty() && shape.size() < 5) {
+      const std::string_view digits = take_digits(rest), word = digits.empty() ? take_letters(rest) : "";
+      if (!digits.empty()) take(rest, "st") || take(rest, "nd") || take(rest, "rd") || take(rest, "th");
+      text.append(digits).append(folded(word) == "sept" ? "sep" : word).push_back(' ');
+      shape += digits.size() == 4 ? 'Y' : !word.empty() ? 'b' : digits.empty() || digits.size() > 2 ? '?' : 'n';
+      const std::string_view joint = rest.substr(0, rest.find_first_not_of("-/., \u00A0"));
+      joints += joint, rest.remove_prefix(joint.size());
+    }
+  }
 };
 
-DateField take_date_field(std::string_view& text) {
-  const std::string_view digits = take_digits(text, 4);
-  if (digits.empty()) {
-    const int month = place_of_name(take_letters(text), month_names);
-    return {month > 0 ? month : -1};
+/// Works out the format of a date without a time of day, and has the library read it.
+std::optional<double> parse_day(std::string_view text, std::optional<DateOrder> order) {
+  if (text.find('W', 4) < 6 && is_digit(text[0])) return week_seconds(text, WeekSystem::iso);
+  auto [fields, shape, joints] = DateFields(text);
+  std::string format;
+  if (shape.size() == 4 && shape[0] == 'b') shape.erase(0, 1), format = "%a ";
+  if (shape == "bY") shape = "bnY", fields.insert(fields.find(' '), " 1");
+  if (shape == "Yn" && joints == "-" && text.size() == 7 && text >= "19" && text < "21")
+    shape = "Ynn", fields += "1", joints += '-';
+  const bool even = joints == "--" || joints == "//" || joints == ".." || joints == ". . " || !format.empty();
+  if (shape.size() != 3 || (shape.find('b') == shape.npos && !even)) return std::nullopt;
+  if (shape == "nbY") order = DateOrder::day_first;
+  if (shape[0] != 'n') order = shape[0] == 'Y' ? DateOrder::year_first : DateOrder::month_first;
+  if (!order) return std::nullopt;
+  for (std::size_t i = 0; i < shape.size(); ++i) {
+    const char role = std::array{"dmy", "mdy", "ymd"}[static_cast<int>(*order)][i];
+    if (shape[i] != 'n' && shape[i] != (role == 'y' ? 'Y' : role == 'm' ? 'b' : 'n')) return std::nullopt;
+    format += {'%', shape[i] == 'n' ? role : shape[i], ' '};
   }
-  if (!text.empty() && is_letter(text[0])) take(text, "st") || take(text, "nd") || take(text, "rd") || take(text, "th");
-  return {value_of(digits), digits.size()};
+  std::istringstream in(fields);
+  date::sys_days day;
+  return date::from_stream(in, format.c_str(), day) ? std::optional(seconds_of(day)) : std::nullopt;
 }
 
-double seconds_of(std::chrono::sys_days day) { return seconds_a_day * day.time_since_epoch().count(); }
-
-std::optional<double> midnight_of(std::array<DateField, 3> fields, DateOrder order) {
-  if (order == DateOrder::day_first) std::swap(fields[0], fields[2]);
-  if (order == DateOrder::month_first) std::rotate(fields.begin(), fields.begin() + 2, fields.end());
-  const auto [year, month, day] = fields;
-  if ((year.digits != 2 && year.digits != 4) || month.digits > 2 || day.digits == 0 || day.digits > 2)
-    return std::nullopt;
-  const int century = year.digits == 4 ? 0 : year.value < 69 ? 2000 : 1900;  // as POSIX has it
-  const auto date = std::chrono::year(century + year.value) / month.value / day.value;
-  return date.ok() ? std::optional(seconds_of(date)) : std::nullopt;
-}
-
-/// The Monday of an ISO week. The first week of a year is the one with 4 January.
-std::optional<double> week_seconds(int year, std::string_view text) {
-  using namespace std::chrono;
-  const int week = take_field(text, 2);
-  const sys_days fourth = std::chrono::year(year) / January / 4;
-  const sys_days monday = fourth - (weekday(fourth) - Monday) + weeks(week - 1);
-  const bool in_year = year_month_day(monday + days(3)).year() == std::chrono::year(year);
-  return text.empty() && week > 0 && in_year ? std::optional(seconds_of(monday)) : std::nullopt;
+/// The library takes a microsecond for a date, and millions of contacts fall on a few days, so days are remembered.
+std::optional<double> midnight_of(std::string_view text, std::optional<DateOrder> order) {
+  struct Days {
+    DistinctTexts texts;
+    std::vector<std::optional<double>> midnights;
+  };
+  thread_local std::array<Days, date_orders.size() + 1> by_order;
+  Days& days = by_order[order ? static_cast<std::size_t>(*order) : date_orders.size()];
+  if (days.midnights.size() > 20'000) days = {};
+  const std::uint32_t code = days.texts.code_of(text);
+  if (code == days.midnights.size()) days.midnights.push_back(parse_day(text, order));
+  return days.midnights[code];
 }
 
 }  // namespace
 
+std::optional<double> week_seconds(std::string_view text, WeekSystem system) {
+  const int year = text.size() > 4 ? value_of(text.substr(0, 4), 4) : -1;
+  if (year < 1000) return std::nullopt;
+  text.remove_prefix(std::min(text.find_first_not_of("-_/ Ww", 4), text.size()));
+  const int week = value_of(take_digits(text), 2);
+  const date::sys_days fourth = date::year(year) / 1 / 4;
+  const date::weekday opening = system == WeekSystem::iso ? date::Monday : date::Sunday;
+  const date::sys_days first = fourth - (date::weekday(fourth) - opening) + date::weeks(week - 1);
+  const bool in_year = date::year_month_day(first + date::days(3)).year() == date::year(year);
+  return text.empty() && in_year ? std::optional(seconds_of(first)) : std::nullopt;
+}
+
 std::optional<double> clock_seconds(std::string_view text) {
-  int hour = take_field(text, 2);
-  const int minute = take(text, ":") ? take_field(text, 2) : -1;
-  double second = take(text, ":") ? take_field(text, 2) : 0;
-  if (hour < 0 || hour > 24 || minute < 0 || minute > 59 || second < 0 || second > 60) return std::nullopt;
+  int hour = value_of(take_digits(text), 6);
+  const int minute = take(text, ":") ? value_of(take_digits(text), 2) : -1;
+  double second = take(text, ":") ? value_of(take_digits(text), 2) : 0;
+  if (hour < 0 || minute < 0 || minute > 59 || second < 0 || second > 60) return std::nullopt;
   if (take(text, ".") || take(text, ",")) second += plain_number("0." + std::string(take_digits(text))).value_or(0);
-  take(text, " ") || take(text, "\u202F");
+  take(text, " ") || take(text, "\u202F") || take(text, "\u00A0");
   if (const bool afternoon = take(text, "PM") || take(text, "pm"); afternoon || take(text, "AM") || take(text, "am")) {
     if (hour < 1 || hour > 12) return std::nullopt;
     hour = hour % 12 + (afternoon ? 12 : 0);
   }
-  second += 3600 * hour + 60 * minute;
-
-  text = trimmed(text);
-  if (text.empty() || text == "Z" || text == "UTC" || text == "GMT") return second;
-  const int sign = take(text, "+") ? 1 : take(text, "-") ? -1 : 0, zone_hours = take_field(text, 2);
-  take(text, ":");
-  const int zone_minutes = text.empty() ? 0 : take_field(text, 2);
-  if (sign == 0 || zone_hours < 0 || zone_minutes < 0 || !text.empty()) return std::nullopt;
-  return second - sign * (3600 * zone_hours + 60 * zone_minutes);
+  second += 3600. * hour + 60 * minute;
+  if (text.empty() || (text = trimmed(text)) == "Z" || text == "UTC" || text == "GMT") return second;
+  const int sign = take(text, "+") ? 1 : take(text, "-") ? -1 : 0;
+  const std::string_view digits = take_digits(text), minutes = take(text, ":") ? take_digits(text) : "00";
+  const int zone = digits.size() == 4 ? value_of(digits, 4) : 100 * value_of(digits, 2) + value_of(minutes, 2);
+  if (sign == 0 || zone < 0 || !text.empty()) return std::nullopt;
+  const int zone_minutes = zone / 100 * 60 + zone % 100;
+  return second - 60 * sign * zone_minutes;
 }
 
 std::optional<double> date_seconds(std::string_view text, std::optional<DateOrder> order) {
-  if (const std::size_t space = text.find("\u00A0"); space != text.npos && text.size() < 80)
-    return date_seconds(std::string(text).replace(space, 2, " "), order);
-  if (std::string_view rest = text; place_of_name(take_letters(rest), weekday_names) > 0) take_joint(rest), text = rest;
-  std::array<DateField, 3> fields = {take_date_field(text)};
-  if (fields[0].value < 0) return std::nullopt;
-  const std::string_view joint = take_joint(text);
-  if (fields[0].digits == 4 && take(text, "W")) return week_seconds(fields[0].value, text);
-  fields[1] = take_date_field(text);
-  if (fields[1].value < 0) return std::nullopt;
-  if (fields[0].digits == 0 && fields[1].digits == 4 && text.empty())
-    return midnight_of({fields[0], {1, 1}, fields[1]}, DateOrder::month_first);
-  const bool month_named = fields[0].digits == 0 || fields[1].digits == 0;
-  const bool even = take_joint(text) == joint && joint.find_first_of("-/.") == 0;
-  fields[2] = take_date_field(text);
-  if (fields[2].value < 0 || (!month_named && !even)) return std::nullopt;
-
-  if (fields[0].digits == 4) order = DateOrder::year_first;
-  if (fields[0].digits == 0) order = DateOrder::month_first;
-  if (fields[1].digits == 0 && fields[2].digits == 4) order = DateOrder::day_first;
-  const auto midnight = order ? midnight_of(fields, *order) : std::nullopt;
-  if (!midnight || text.empty()) return midnight;
-  const bool parted = take(text, "T") || take(text, ", ") || take(text, " ") || take(text, ":");
-  const auto clock = parted ? clock_seconds(trimmed(text)) : std::nullopt;
-  return clock ? std::optional(*midnight + *clock) : std::nullopt;
+  if (text.size() < 5 || text.size() > 80) return std::nullopt;
+  const std::size_t colon = text.find(':');
+  if (colon == text.npos) return midnight_of(text, order);
+  std::size_t hours = colon;
+  while (hours > 0 && is_digit(text[hours - 1])) --hours;
+  if (colon - hours > 2) hours = colon + 1;  // as in 31JAN2024:14:30:00
+  std::string_view day = text.substr(0, hours);
+  while (day.ends_with(' ') || day.ends_with('T') || day.ends_with(',') || day.ends_with(':')) day.remove_suffix(1);
+  const auto clock = value_of(text.substr(hours, 2), 2) <= 24 ? clock_seconds(text.substr(hours)) : std::nullopt;
+  const auto midnight = clock ? midnight_of(day, order) : std::nullopt;
+  return midnight ? std::optional(*midnight + *clock) : std::nullopt;
 }
 
 bool is_date(std::string_view text) {
@@ -136,14 +134,10 @@ bool is_date(std::string_view text) {
 }
 
 std::optional<double> compact_date_seconds(std::string_view text, DateOrder order) {
+  const bool year_first = order == DateOrder::year_first;
   if (text.size() != 8 || !std::ranges::all_of(text, is_digit)) return std::nullopt;
-  const std::size_t year_at = order == DateOrder::year_first ? 0 : 2;
-  std::array<DateField, 3> fields;
-  for (std::size_t i = 0; i < fields.size(); ++i) {
-    const std::size_t digits = i == year_at ? 4 : 2;
-    fields[i] = {take_field(text, digits), digits};
-  }
-  return fields[year_at].value >= 1900 && fields[year_at].value < 2100 ? midnight_of(fields, order) : std::nullopt;
+  if (const int century = value_of(text.substr(year_first ? 0 : 4, 2), 2); century != 19 && century != 20) return {};
+  return midnight_of(std::string(text).insert(year_first ? 6 : 4, 1, '-').insert(year_first ? 4 : 2, 1, '-'), order);
 }
 
 std::optional<DateOrder> order_in_format(std::string_view format) {
@@ -166,13 +160,11 @@ std::optional<DateOrder> order_in_format(std::string_view format) {
 }
 
 std::string iso_text(double seconds, bool with_clock) {
-  using namespace std::chrono;
-  const sys_time<milliseconds> moment(milliseconds(std::llround(1000 * seconds)));
-  const year_month_day date(floor<days>(moment));
-  const milliseconds since_midnight = moment - floor<days>(moment);
-  const hh_mm_ss clock(since_midnight);
-  std::string text = fmt::format("{:04}-{:02}-{:02}", int(date.year()), unsigned(date.month()), unsigned(date.day()));
-  if (since_midnight.count() == 0 && !with_clock) return text;
+  const date::sys_time<std::chrono::milliseconds> moment(std::chrono::milliseconds(std::llround(1000 * seconds)));
+  const date::year_month_day day(floor<date::days>(moment));
+  const date::hh_mm_ss clock(moment - floor<date::days>(moment));
+  std::string text = fmt::format("{:04}-{:02}-{:02}", int(day.year()), unsigned(day.month()), unsigned(day.day()));
+  if (clock.to_duration().count() == 0 && !with_clock) return text;
   text += fmt::format(" {:02}:{:02}:{:02}", clock.hours().count(), clock.minutes().count(), clock.seconds().count());
   return clock.subseconds().count() == 0 ? text : text + fmt::format(".{:03}", clock.subseconds().count());
 }

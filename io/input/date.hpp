@@ -8,13 +8,16 @@
 
 namespace stochata {
 
-constexpr double seconds_a_day = 86400;
+constexpr double seconds_a_day = 86400, seconds_a_week = 7 * seconds_a_day;
 
 enum class DateOrder { day_first, month_first, year_first };
 inline constexpr std::array date_orders = {DateOrder::day_first, DateOrder::month_first, DateOrder::year_first};
 
+/// ISO weeks start on Monday, and the MMWR weeks of the US CDC on Sunday. In both, week 1 is the one with 4 January.
+enum class WeekSystem { iso, mmwr };
+
 /// A date, which may have a time of day and a zone. Some show their own order: 2024-01-31, 31 Jan 2024, 2024-W05.
-/// The others, such as 01/02/2024 and 03-Jan-24, are read only if `order` is given.
+/// The others, such as 01/02/2024 and 03-Jan-24, are read only if `order` is given. A month stands for its first day.
 std::optional<double> date_seconds(std::string_view text, std::optional<DateOrder> order = {});
 
 /// Whether it is a date in any order.
@@ -23,7 +26,10 @@ bool is_date(std::string_view text);
 /// Eight digits, such as 20240131, in a year from 1900 to 2099.
 std::optional<double> compact_date_seconds(std::string_view text, DateOrder order);
 
-/// A time of day, which may have a zone: 14:30, 2:30:05 PM, 14:30+01:00.
+/// The first day of a week such as 2024-W05, 2024-5 or 202405, if that year has it.
+std::optional<double> week_seconds(std::string_view text, WeekSystem system);
+
+/// A time of day, which may have a zone: 14:30, 2:30:05 PM, 14:30+01:00. It may also count hours beyond 24.
 std::optional<double> clock_seconds(std::string_view text);
 
 /// The order in a format such as "%d/%m/%Y", "DD.MM.YYYY", "dmy" or "day-first".

@@ -1,17 +1,11 @@
 #include <stochata/io/input/group_names.hpp>
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
 #include <numeric>
 #include <utility>
 
-#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/text_file.hpp>
 
 namespace stochata {
 namespace {
@@ -91,18 +85,15 @@ std::vector<std::optional<std::size_t>> places_by(std::span<const std::string> w
 
 /// Bands that start alike are one only if they end alike. An open band may stand for one that ends.
 void compare_ends(std::span<const std::string> wanted, std::span<const std::string> offered,
-                  std::vector<std::optional<std::size_t>>& found, std::string& doubt) {
+                  std::vector<std::optional<std::size_t>>& found) {
   const auto ours = age_bands(wanted), theirs = age_bands(offered);
   if (!ours || !theirs) return;
   const AgeScale our_scale = scale_of(*ours, false), their_scale = scale_of(*theirs, false);
   for (std::size_t i = 0; i < wanted.size(); ++i) {
     if (!found[i] || !(*ours)[i].last || !(*theirs)[*found[i]].last) continue;
     const double our_end = our_scale.ends[i], their_end = their_scale.ends[*found[i]];
-    if (std::isinf(our_end) != std::isinf(their_end)) {
-      doubt = fmt::format("{} and {} were taken for one group", in_quotes(wanted[i]), in_quotes(offered[*found[i]]));
-    } else if (our_end != their_end && (*ours)[i].last != (*theirs)[*found[i]].last) {
+    if (std::isfinite(our_end + their_end) && our_end != their_end && (*ours)[i].last != (*theirs)[*found[i]].last)
       found[i].reset();
-    }
   }
 }
 
@@ -163,7 +154,7 @@ NameMatch match_names(std::span<const std::string> wanted, std::span<const std::
       const auto band = age_band(name);
       return band ? fmt::format("\n{}", band->first) : folded(name);
     });
-    compare_ends(wanted, offered, found, match.doubt);
+    compare_ends(wanted, offered, found);
   }
   if (all_found(found)) {
     match.kind = NameMatch::Kind::all;
@@ -179,7 +170,7 @@ NameMatch match_names(std::span<const std::string> wanted, std::span<const std::
 }
 
 std::optional<std::vector<std::size_t>> enclosing_bands(std::span<const std::string> narrow,
-                                                        std::span<const std::string> wide, const std::string& context) {
+                                                        std::span<const std::string> wide, const Origin& origin) {
   const auto ages = age_bands(narrow), bands = age_bands(wide);
   if (!ages || !bands || are_placeholders(wide)) return std::nullopt;
   const AgeScale age_scale = scale_of(*ages, true), band_scale = scale_of(*bands, false);
@@ -190,15 +181,14 @@ std::optional<std::vector<std::size_t>> enclosing_bands(std::span<const std::str
         std::ranges::upper_bound(band_scale.order, first, {}, [&](auto place) { return (*bands)[place].first; });
     if (after == band_scale.order.begin() || first >= band_scale.ends[after[-1]]) {
       const bool above = after == band_scale.order.end();
-      throw InputError(fmt::format(
-          "{}: the age {} lies in none of the bands {}; {}", context, in_quotes(narrow[i]), in_quotes(listed(wide)),
+      origin.fail(
+          "the age {} lies in none of the bands {}; {}", in_quotes(narrow[i]), in_quotes(listed(wide)),
           above ? fmt::format("to count it in the last, call that \"{}+\" in names = [...]", (*bands)[after[-1]].first)
-                : "leave it out, or add a band"));
+                : "leave it out, or add a band");
     }
-    if (age_scale.ends[i] > band_scale.ends[after[-1]]) {
-      throw InputError(fmt::format("{}: the ages {} cannot be split between {} and the next band; give single years",
-                                   context, in_quotes(narrow[i]), in_quotes(wide[after[-1]])));
-    }
+    if (age_scale.ends[i] > band_scale.ends[after[-1]])
+      origin.fail("the ages {} cannot be split between {} and the next band; give single years", in_quotes(narrow[i]),
+                  in_quotes(wide[after[-1]]));
     places.push_back(after[-1]);
   }
   return places;

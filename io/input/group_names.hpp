@@ -3,9 +3,8 @@
 
 #include <optional>
 #include <span>
-#include <string>
-#include <string_view>
-#include <vector>
+
+#include <stochata/io/input/origin.hpp>
 
 namespace stochata {
 
@@ -33,15 +32,14 @@ struct NameMatch {
   Kind kind = Kind::none;
   std::vector<std::size_t> places;  ///< for each wanted name, its place among the offered; for `all` only
   std::string stray;                ///< a wanted name that is not found
-  std::string doubt;                ///< for a warning, if "75+" was matched with a band that ends, such as "75-79"
 };
 
 /// Finds each of `wanted` in `offered`: as written, or else but for letter case and spaces, or else as an age band.
 NameMatch match_names(std::span<const std::string> wanted, std::span<const std::string> offered);
 
 /// For each of the `narrow` ages or bands, the place of the one among `wide` that holds it; nothing unless both are
-/// ages. Throws InputError, after `context`, if one lies in no band or in two.
+/// ages. Throws InputError if one lies in no band or in two.
 std::optional<std::vector<std::size_t>> enclosing_bands(std::span<const std::string> narrow,
-                                                        std::span<const std::string> wide, const std::string& context);
+                                                        std::span<const std::string> wide, const Origin& origin);
 
 }  // namespace stochata

@@ -1,14 +1,8 @@
 // A matrix in long form: a row of the table for each pair of groups.
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <array>
 #include <map>
 #include <set>
 
-#include <stochata/base/input_error.hpp>
 #include <stochata/base/spelling.hpp>
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/table_rows.hpp>
@@ -21,19 +15,16 @@ using GroupColumns = std::array<std::size_t, 2>;
 
 /// 1 if a column's name says that its groups make the contacts, -1 if they are met, and 0 if it does not say.
 int side_named(const TableReader& table, std::size_t column) {
-  if (table.layout().header.empty()) return 0;
-  const std::string name = folded(table.layout().header[column]);
-  const auto has = [&](std::initializer_list<std::string_view> words) {
-    return std::ranges::any_of(words, [&](std::string_view word) {
-      return word.size() > 4 ? name.find(word) != name.npos
-                             : name == word || (word.size() > 1 && (name.starts_with(word) || name.ends_with(word)));
-    });
-  };
-  if (has({"contactor", "contacter", "participant", "part", "respondent", "source", "origin", "from", "ego", "row",
-           "var1", "i"}))
+  const std::string_view name = table.name_of(column);
+  if (has_word(name, {"contactor", "contacter", "participant", "part", "respondent", "source", "src", "origin", "orig",
+                      "ori", "from", "ego", "row", "i"}) ||
+      folded(name) == "var1")
     return 1;
-  return has({"contact", "cotactee", "cnt", "target", "destination", "to", "alter", "col", "column", "var2", "j"}) ? -1
-                                                                                                                   : 0;
+  return has_word(name, {"contact", "contacted", "contactee", "cotactee", "cnt", "target", "destination", "dest", "dst",
+                         "to", "alter", "col", "column", "j"}) ||
+                 folded(name) == "var2"
+             ? -1
+             : 0;
 }
 
 /// The two columns that have the largest share of their groups in common, if that is above a half.
@@ -68,16 +59,20 @@ std::optional<std::size_t> known_group(std::string_view cell, const std::vector<
   return match.kind == NameMatch::Kind::all ? std::optional(match.places[0]) : std::nullopt;
 }
 
-/// Two columns that the header names as the two sides. In a list of routes they may have few groups in common. The
-/// cells must bear it out, since a wide matrix may have a column "Toronto".
+/// Two columns of known groups, which in a list of routes may have few in common. Numbers that could be the rates of a
+/// wide matrix must also have the name of a side.
 std::optional<GroupColumns> columns_of_routes(const TableRows& rows, const std::vector<std::string>& groups) {
-  std::array<std::optional<std::size_t>, 2> sides;
-  for (std::size_t column = rows.width(); column-- > 0;) {
-    const int side = side_named(rows.table(), column);
-    const auto names_a_group = [&](std::size_t row) { return known_group(rows.cell(row, column), groups).has_value(); };
-    if (side != 0 && (names_a_group(0) || names_a_group(rows.size() - 1))) sides[side > 0 ? 0 : 1] = column;
+  std::vector<std::size_t> found;
+  for (std::size_t column = 0; column < rows.width() && !groups.empty(); ++column) {
+    const auto names_a_group = [&](std::size_t row) {
+      const std::string_view cell = rows.cell(row, column);
+      return (side_named(rows.table(), column) != 0 || cell.size() > 3 || !is_number(cell)) &&
+             known_group(cell, groups);
+    };
+    if (names_a_group(0) || names_a_group(rows.size() - 1)) found.push_back(column);
   }
-  return sides[0] && sides[1] ? std::optional(GroupColumns{*sides[0], *sides[1]}) : std::nullopt;
+  if (found.size() > 2) std::erase_if(found, [&](std::size_t column) { return side_named(rows.table(), column) == 0; });
+  return found.size() == 2 ? std::optional(GroupColumns{found[0], found[1]}) : std::nullopt;
 }
 
 /// Nothing if no other column holds numbers.
@@ -97,10 +92,8 @@ std::optional<std::size_t> column_of_contacts(const TableRows& rows, GroupColumn
   if (const auto named = table.column(usual); named && std::ranges::count(numeric, *named) > 0) return named;
   if (numeric.size() == 1) return numeric[0];
   if (numeric.empty() || header.empty()) return std::nullopt;
-  throw InputError(
-      fmt::format("{} has several columns of numbers; say which holds the contacts, as in matrix = {{ file = \"...\", "
-                  "column = {} }}",
-                  table.origin(), table.column_title(numeric.back())));
+  table.origin().fail(R"(it has several columns of numbers; choose one, as in {{ file = "...", column = {} }})",
+                      table.column_title(numeric.back()));
 }
 
 /// Age bands go in the order of age, since tables often have "10-14" before "5-9"; other groups as they first appear.
@@ -117,49 +110,58 @@ std::vector<std::string> groups_in(const TableRows& rows, GroupColumns columns) 
   return names;
 }
 
+/// Gives a value to each pair that has no row, and so is negative. Routes may well run one way, but contacts do not.
+void fill_unlisted_pairs(SquareMatrix& matrix, const Origin& origin, const MatrixOptions& options) {
+  const SquareMatrix listed = matrix;
+  for (std::size_t cell = 0; cell < matrix.values.size(); ++cell) {
+    const std::size_t from = cell / matrix.size, to = cell % matrix.size;
+    if (listed.values[cell] >= 0) continue;
+    if (listed.at(to, from) > 0 && !options.mirror_pairs && options.groups.empty()) {
+      origin.fail(
+          R"(it has a row from {} to {}, but none back; set unlisted = "mirror" if such rows hold both ways, or )"
+          R"(unlisted = "zero" if not)",
+          in_quotes(matrix.names[to]), in_quotes(matrix.names[from]));
+    }
+    matrix.values[cell] = options.mirror_pairs == true ? std::max(listed.at(to, from), 0.0) : 0;
+  }
+}
+
 SquareMatrix gathered(const TableRows& rows, GroupColumns groups, std::size_t values,
-                      const std::vector<std::string>& known, Remarks& remarks) {
-  const std::string& origin = rows.table().origin();
+                      const std::vector<std::string>& known) {
+  const Origin& origin = rows.table().origin();
   if (const auto row = rows.first_repeat(groups)) {
-    fail_at(origin, rows.line(*row),
-            fmt::format("this is a second row for {} and {}; {}", in_quotes(rows.cell(*row, groups[0])),
-                        in_quotes(rows.cell(*row, groups[1])), rows.advice_on_repeats(groups, values)));
+    origin.at(rows.line(*row))
+        .fail("this is a second row for {} and {}; {}", in_quotes(rows.cell(*row, groups[0])),
+              in_quotes(rows.cell(*row, groups[1])), rows.advice_on_repeats(groups, values));
   }
   SquareMatrix matrix{.names = known.empty() ? groups_in(rows, groups) : known, .named_twice = true};
   matrix.size = matrix.names.size();
   if (matrix.size * matrix.size > max_matrix_cells)
-    throw InputError(
-        fmt::format("{} has {} groups, but a matrix may have at most {} cells", origin, matrix.size, max_matrix_cells));
+    origin.fail("it has {} groups, but a matrix may have at most {} cells", matrix.size, max_matrix_cells);
   std::map<std::string, std::size_t> places;
   for (const std::string& name : matrix.names) places.emplace(name, places.size());
-  matrix.values.resize(matrix.size * matrix.size);
+  matrix.values.resize(matrix.size * matrix.size, -1);
   for (std::size_t row = 0; row < rows.size(); ++row) {
     const auto place = [&](std::size_t side) {
       const std::string_view cell = rows.cell(row, groups[side]);
       if (const auto found = places.find(tidy_name(cell)); found != places.end()) return found->second;
       if (const auto found = known_group(cell, known)) return places[tidy_name(cell)] = *found;
-      fail_at(origin, rows.line(row),
-              fmt::format("there is no group {}; {}", in_quotes(cell),
-                          without_controls(spelling_hint(cell, known, "groups"))));
+      origin.at(rows.line(row))
+          .fail("there is no group {}; {}", in_quotes(cell), without_controls(spelling_hint(cell, known, "groups")));
     };
     matrix.values[place(0) * matrix.size + place(1)] = rows.non_negative(row, values, "the value");
-  }
-  if (known.empty() && rows.size() < matrix.values.size()) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: {} of the {} pairs of groups have no row, and were given no contacts; add their rows, each way round",
-        origin, matrix.values.size() - rows.size(), matrix.values.size()));
   }
   return matrix;
 }
 
 }  // namespace
 
-std::optional<SquareMatrix> long_matrix(const TableRows& rows, Remarks& remarks, const MatrixOptions& options,
-                                        bool is_square) {
+std::optional<SquareMatrix> long_matrix(const TableRows& rows, const MatrixOptions& options, bool is_square) {
   const TableReader& table = rows.table();
   const bool given = !options.from.empty();
   auto groups = given ? GroupColumns{table.column_named(options.from), table.column_named(options.to)}
                       : columns_of_routes(rows, options.groups);
+  const bool of_known_groups = groups.has_value();
   if (!groups) groups = columns_of_groups(rows);
   if (!groups) return std::nullopt;
   const int sides = given ? 2 : side_named(table, (*groups)[0]) - side_named(table, (*groups)[1]);
@@ -167,25 +169,26 @@ std::optional<SquareMatrix> long_matrix(const TableRows& rows, Remarks& remarks,
   if (sides < 0) std::swap((*groups)[0], (*groups)[1]);
   // A wide matrix of whole numbers that has lost a row must not pass for a long one with few of its pairs.
   const std::size_t count = groups_in(rows, *groups).size();
-  if (sides == 0 && rows.kind((*groups)[1]) == CellKind::number && rows.size() < count * count) return std::nullopt;
+  if (sides == 0 && !of_known_groups && rows.kind((*groups)[1]) == CellKind::number && rows.size() < count * count)
+    return std::nullopt;
   const auto values = column_of_contacts(rows, *groups, options.value);
   if (!values) return std::nullopt;
 
-  SquareMatrix matrix = gathered(rows, *groups, *values, options.groups, remarks);
+  SquareMatrix matrix = gathered(rows, *groups, *values, options.groups);
+  fill_unlisted_pairs(matrix, table.origin(), options);
   const std::string from = table.column_title((*groups)[0]), to = table.column_title((*groups)[1]);
   const bool of_routes = !options.groups.empty();
-  const std::string read =
-      fmt::format("{}: read in long form, with {} as the {} {} {} {}", table.origin(), table.column_title(*values),
+  const std::string reading =
+      fmt::format("{} as the {} {} {} {}", table.column_title(*values),
                   of_routes ? "rate from" : "contacts that a member of", from, of_routes ? "to" : "has in", to);
-  if (sides != 0 || matrix.is_symmetric()) {
-    remarks.notes.push_back(read);
-  } else {
-    const std::string columns = table.layout().header.empty() ? R"(["from", "to", "value"])"
-                                                              : fmt::format("{{ from = {}, to = {} }}", from, to);
-    remarks.warnings.push_back(
-        fmt::format("{}, though no name says which is which; settle it with {} = {{ file = \"...\", columns = {} }}",
-                    read, of_routes ? "rates" : "matrix", columns));
+  if (sides == 0 && !matrix.is_symmetric()) {
+    table.origin().fail("no name says which way its rows run; for {}, set columns = {}, and otherwise swap from and to",
+                        reading,
+                        table.layout().header.empty() ? R"(["from", "to", "value"])"
+                                                      : fmt::format("{{ from = {}, to = {} }}", from, to));
   }
+  table.origin().note("read in long form, with {}; pairs without a row: {}", reading,
+                      matrix.values.size() - rows.size());
   return matrix;
 }
 

@@ -1,16 +1,12 @@
 // Sizes, degrees and shares.
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
 #include <numeric>
 
-#include <stochata/base/input_error.hpp>
-#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/table_rows.hpp>
+#include <stochata/io/input/toml_literals.hpp>
 
 namespace stochata {
 namespace {
@@ -18,6 +14,13 @@ namespace {
 constexpr std::array<std::string_view, 8> value_names = {"size",  "population", "count", "degree",
                                                          "share", "n",          "pop",   "value"};
 constexpr auto group_column_names = std::to_array<std::string_view>({"age", "agegroup", "agegrp", "ageband", "group"});
+
+/// Whether a column's name says that its numbers describe a row, and count nobody.
+bool describes_the_row(std::string_view name) {
+  return std::ranges::count(std::to_array<std::string_view>({"year", "time", "date", "fips", "lat", "lon", "long"}),
+                            folded(name)) > 0 ||
+         has_word(name, {"id", "code", "latitude", "longitude"});
+}
 
 /// Whether the first column counts up in whole numbers, from 0 or 1.
 bool counts_up(const TableReader& table) {
@@ -30,35 +33,30 @@ bool counts_up(const TableReader& table) {
   return true;
 }
 
-std::size_t value_column(const TableReader& table, const std::string& wanted, Remarks& remarks) {
+std::size_t value_column(const TableReader& table, const std::string& wanted) {
   if (!wanted.empty()) return table.column_named(wanted);
   const TableLayout& layout = table.layout();
   const auto groups = table.column(group_column_names);
   std::vector<std::size_t> numeric;
   for (std::size_t column = 0; column < layout.width; ++column) {
-    const bool names = layout.width > 1 && (column == 0 || column == groups);
+    const bool names =
+        layout.width > 1 && (column == 0 || column == groups || describes_the_row(table.name_of(column)));
     if (layout.kinds[column] == CellKind::number && !names && !table.picks_by(column)) numeric.push_back(column);
   }
   if (const auto named = table.column(value_names)) {
     // In "size,count" and "degree,share" the first column names the rows.
     const bool counted = numeric.size() == 1 && std::ranges::count(value_names, folded(layout.header[numeric[0]])) > 0;
     if (*named == 0 && counted && counts_up(table)) return numeric[0];
-    const auto rival = std::ranges::find_if(numeric, [&](std::size_t column) {
-      return column != *named && std::ranges::count(value_names, folded(layout.header[column])) > 0;
+    std::erase_if(numeric, [&](std::size_t column) {
+      return column == *named || !has_name({&layout.header[column], 1}, value_names);
     });
-    if (rival != numeric.end()) {
-      remarks.warnings.push_back(
-          fmt::format(R"({}: the numbers were taken from {}, not {}; choose with column = "NAME")", table.origin(),
-                      table.column_title(*named), table.column_title(*rival)));
-    }
-    return *named;
+    numeric.push_back(*named);
   }
   if (numeric.size() == 1) return numeric[0];
   if (numeric.empty()) return layout.width > 1 && layout.kinds[0] != CellKind::number ? 1 : 0;
-  throw InputError(fmt::format("{} has several columns of numbers; {}", table.origin(),
-                               layout.header.empty()
-                                   ? R"(name them with columns = [...], and choose one with column = "NAME")"
-                                   : "choose one, as in column = " + table.column_title(numeric.back())));
+  table.origin().fail("it has several columns of numbers; {}",
+                      layout.header.empty() ? R"(name them with columns = [...], and choose one with column = "NAME")"
+                                            : "choose one, as in column = " + table.column_title(numeric.back()));
 }
 
 /// The likeliest column that tells the rows apart: one of words, or else one with a name like "age", or any name.
@@ -94,7 +92,7 @@ void add_up_repeats(NumberList& list) {
 }
 
 /// Census tables put their total anywhere, under many names. It shows by being the sum of the other rows.
-void drop_total(NumberList& list, const std::string& origin, Remarks& remarks) {
+void drop_total(NumberList& list, const Origin& origin) {
   const auto total = std::ranges::find_if(list.names, [](const std::string& name) {
     const std::string word = folded(name);
     return is_total_label(name) || word.starts_with("total") || word == "all" || word == "allages" ||
@@ -103,18 +101,13 @@ void drop_total(NumberList& list, const std::string& origin, Remarks& remarks) {
   if (total == list.names.end() || list.names.size() < 3) return;
   const auto value = list.values.begin() + (total - list.names.begin());
   constexpr double rounding = 0.01;
-  if (std::abs(std::accumulate(list.values.begin(), list.values.end(), 0.0) - 2 * *value) > rounding * *value) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: the row {} is not the sum of the others, so it was read as one of them; remove it if it is a total",
-        origin, in_quotes(*total)));
-    return;
-  }
-  remarks.notes.push_back(
-      fmt::format("{}: skipped the row {}, which is the sum of the others", origin, in_quotes(*total)));
+  if (std::abs(std::accumulate(list.values.begin(), list.values.end(), 0.0) - 2 * *value) > rounding * *value)
+    origin.fail("{} is not the sum of the others; remove it if it is a total, or rename it if not", in_quotes(*total));
+  origin.note("skipped {}, which is the sum of the others", in_quotes(*total));
   list.names.erase(total), list.values.erase(value);
 }
 
-NumberList named_list(const TableRows& rows, std::size_t values, Remarks& remarks) {
+NumberList named_list(const TableRows& rows, std::size_t values) {
   const TableReader& table = rows.table();
   const std::optional<std::size_t> names = name_column(rows, values);
   NumberList list;
@@ -123,29 +116,54 @@ NumberList named_list(const TableRows& rows, std::size_t values, Remarks& remark
     if (names) list.names.push_back(tidy_name(rows.cell(row, *names)));
   }
   if (!names) return list;
-  remarks.notes.push_back(
-      fmt::format("{}: took names from column {} and values from column {}", table.origin(), *names + 1, values + 1));
+  table.origin().note("took names from column {} and values from column {}", *names + 1, values + 1);
   std::vector<std::size_t> keys = {*names};
   for (const RowCondition& condition : table.options().where) keys.push_back(table.column_named(condition.column));
   if (const auto row = rows.first_repeat(keys)) {
-    list.repeats = fmt::format("{}:{}: this is a second row for {}; {}", table.origin(), rows.line(*row),
+    list.repeats = fmt::format("{}: this is a second row for {}; {}", table.origin().at(rows.line(*row)).name(),
                                in_quotes(list.names[*row]), rows.advice_on_repeats({&*names, 1}, values));
     return list;
   }
   if (keys.size() > 1) add_up_repeats(list);
-  drop_total(list, table.origin(), remarks);
+  drop_total(list, table.origin());
+  return list;
+}
+
+/// The table's one row, in those columns.
+NumberList list_across(const TableRows& rows, const std::vector<std::size_t>& columns) {
+  const TableReader& table = rows.table();
+  NumberList list;
+  for (const std::size_t column : columns) {
+    if (describes_the_row(table.name_of(column))) {
+      table.origin().corrected().note("skipped the column {}, which is no group", table.column_title(column));
+      continue;
+    }
+    list.values.push_back(rows.non_negative(0, column, "the value"));
+    if (columns.size() > 1 && !table.layout().header.empty()) list.names.emplace_back(table.name_of(column));
+  }
+  if (list.values.empty())
+    table.origin().fail(R"(no column seems to hold the numbers; choose one with column = "NAME")");
+  drop_total(list, table.origin());
+  const auto is_band = [](const std::string& name) { return age_band(name).has_value(); };
+  const auto other = std::ranges::find_if_not(list.names, is_band);
+  if (other != list.names.end() && std::ranges::count_if(list.names, is_band) > 1) {
+    table.origin().fail(
+        "the column {} is no band of ages, as others are; leave it out with where = {{ {} = {} }}, or "
+        "give the groups a row each",
+        in_quotes(*other), key_literal(*other), list.values[other - list.names.begin()]);
+  }
   return list;
 }
 
 }  // namespace
 
-NumberList parse_number_list(std::string_view text, const std::string& origin, Remarks& remarks, TableOptions options,
+NumberList parse_number_list(std::string_view text, const Origin& origin, TableOptions options,
                              const std::string& column) {
   options.is_header = [&](std::span<const std::string> cells) {
     return std::ranges::none_of(cells, is_number) &&
            (column.empty() ? has_name(cells, value_names) : has_name(cells, column));
   };
-  TableReader table(text, origin, remarks, options);
+  TableReader table(text, origin, options);
   const TableRows rows(table);
   const std::vector<std::string>& header = table.layout().header;
   std::vector<std::size_t> unpicked;
@@ -153,15 +171,8 @@ NumberList parse_number_list(std::string_view text, const std::string& origin, R
     if (!table.picks_by(i) && !(rows.cell(0, i).empty() && header.empty() && unpicked.empty())) unpicked.push_back(i);
   }
   const bool one_row = rows.size() == 1 && !unpicked.empty() && is_number(rows.cell(0, unpicked[0]));
-  if (!one_row || !column.empty() || table.column(value_names))
-    return named_list(rows, value_column(table, column, remarks), remarks);
-  NumberList list;
-  for (const std::size_t i : unpicked) {
-    list.values.push_back(rows.non_negative(0, i, "the value"));
-    if (unpicked.size() > 1 && !header.empty()) list.names.push_back(header[i]);
-  }
-  drop_total(list, origin, remarks);
-  return list;
+  if (one_row && column.empty() && !table.column(value_names)) return list_across(rows, unpicked);
+  return named_list(rows, value_column(table, column));
 }
 
 }  // namespace stochata

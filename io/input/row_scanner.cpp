@@ -1,10 +1,6 @@
 #include <stochata/io/input/row_scanner.hpp>
 
-#include <algorithm>
-
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
-#include <stochata/io/input/text_file.hpp>
 
 namespace stochata {
 namespace {
@@ -22,7 +18,7 @@ std::string_view RowScanner::take_quoted() {
   std::size_t end = rest_.find('"', 1);
   bool doubled = false;
   for (; end != rest_.npos && rest_.substr(end, 2) == "\"\""; end = rest_.find('"', end + 2)) doubled = true;
-  if (end > max_line_bytes) fail_at(origin_, line_, "a quote opens here and never closes; close it or remove it");
+  if (end > max_line_bytes) here().fail("a quote opens here and never closes; close it or remove it");
   std::string_view cell = rest_.substr(1, end - 1);
   rest_.remove_prefix(end + 1);
   lines_read_ += std::count(cell.begin(), cell.end(), '\n');
@@ -56,7 +52,7 @@ std::string_view RowScanner::take_bare() {
 std::vector<std::string_view>& RowScanner::split() {
   line_ = ++lines_read_;
   const std::string_view line = peek();
-  if (line.size() > max_line_bytes) fail_at(origin_, line_, "this line is longer than 1 MiB; is the file a table?");
+  if (line.size() > max_line_bytes) here().fail("this line is longer than 1 MiB; is the file a table?");
 
   cells_.clear();
   unescaped_.clear();
@@ -75,7 +71,7 @@ std::vector<std::string_view>& RowScanner::split() {
     if (quoted && separator_ != ' ') skip_blanks();
     if (at_line_end()) break;
     if (rest_[0] != separator_ && !is_blank(rest_[0])) {
-      fail_at(origin_, line_, "text follows a closing quote; put the whole cell in quotes, and double those inside it");
+      here().fail("text follows a closing quote; put the whole cell in quotes, and double those inside it");
     }
     rest_.remove_prefix(1);
   }

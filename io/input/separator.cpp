@@ -1,10 +1,4 @@
 // Which mark parts the cells of a table.
-#include <fmt/format.h>
-
-#include <algorithm>
-
-#include <stochata/base/input_error.hpp>
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/table_sample.hpp>
 
@@ -16,9 +10,9 @@ constexpr std::string_view separator_marks = "\t;|,";
 
 /// The table's first rows, split at one separator. None if its quotes do not fit that separator.
 struct Splitting {
-  Splitting(const RowScanner& top, char mark, bool comments) : separator(mark) {
+  Splitting(std::string_view text, char mark, const TableOptions& options) : separator(mark) {
     try {
-      rows = take_sample(RowScanner(top.rest(), "", mark), comments);
+      rows = take_sample(RowScanner(text, Origin(""), mark), options);
     } catch (const InputError&) {
       rows.clear();
     }
@@ -103,17 +97,16 @@ const Splitting* rival_with_header(const Splitting& likeliest, const std::vector
 
 }  // namespace
 
-char find_separator(const RowScanner& top, const std::string& origin, Remarks& remarks, const TableOptions& options) {
-  const Splitting spaced(top, ' ', options.comments);
+char find_separator(std::string_view text, const Origin& origin, const TableOptions& options) {
+  const Splitting spaced(text, ' ', options);
   std::vector<Splitting> marked;
   for (const char mark : separator_marks) {
-    if (Splitting splitting(top, mark, options.comments); splitting.splits_most_rows())
-      marked.push_back(std::move(splitting));
+    if (Splitting splitting(text, mark, options); splitting.splits_most_rows()) marked.push_back(std::move(splitting));
   }
   if (marked.empty()) {
     // If no separator gets through the quotes, the likeliest one gives the best message.
-    const std::size_t first = top.rest().substr(0, sample_bytes).find_first_of("\t;,");
-    return spaced.rows.empty() && first != std::string_view::npos ? top.rest()[first] : ' ';
+    const std::size_t first = text.substr(0, sample_bytes).find_first_of("\t;,");
+    return spaced.rows.empty() && first != std::string_view::npos ? text[first] : ' ';
   }
   const Splitting& likeliest = prefers_spaces(spaced.rows, marked[0]) ? spaced : marked[0];
   if (const Splitting* rival = rival_with_header(likeliest, marked, options)) return rival->separator;
@@ -124,12 +117,10 @@ char find_separator(const RowScanner& top, const std::string& origin, Remarks& r
   const auto as_wide = [&](const SampleRow& row) { return row.cells.size() == commas.rows.back().cells.size(); };
   if (!std::ranges::all_of(later_half(commas.rows), as_wide)) return ' ';
   if (commas.has_only_values()) return ',';
-  if (!spaced.has_only_values() && std::ranges::all_of(commas.rows, as_wide)) {
-    remarks.warnings.push_back(fmt::format(
-        R"({}: rows such as {} were split at spaces, with decimal commas; set separator = "," if commas part the cells, or separator = " " if not)",
-        origin, in_quotes(spaced.rows.back().own_line())));
-  }
-  return ' ';
+  if (spaced.has_only_values() || !std::ranges::all_of(commas.rows, as_wide)) return ' ';
+  origin.fail(
+      R"(in rows such as {}, commas could part the cells or mark decimals; set separator = "," or separator = " ")",
+      in_quotes(spaced.rows.back().own_line()));
 }
 
 }  // namespace stochata

@@ -1,11 +1,6 @@
 // A matrix in wide form: a row of the table for each of its rows.
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <set>
 
-#include <stochata/base/input_error.hpp>
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/table_rows.hpp>
@@ -20,10 +15,8 @@ struct WideShape {
   std::size_t first_row = 0;
   std::vector<std::size_t> columns;
   Labels row_names, column_names;
-  std::vector<std::string> guesses;  ///< the numbers that were taken for names, where nothing shows that they are
+  std::string_view numbered_side;  ///< "row" or "column", if the first was taken for names only to make it square
 };
-
-bool all_words(const Labels& labels) { return std::ranges::none_of(labels, is_number); }
 
 /// Numbers can be names only if they are whole and rise; otherwise a row or a column may be missing.
 bool could_be_names(const Labels& labels) {
@@ -35,6 +28,24 @@ bool could_be_names(const Labels& labels) {
     return !is_number(label) || label.find_first_of(".,") == label.npos;
   };
   return std::ranges::adjacent_find(labels, falls) == labels.end() && std::ranges::all_of(labels, whole);
+}
+
+/// Rising whole numbers that keep a table from being square are names if they only count, or if each of its other
+/// rows has a fraction. Otherwise the matrix may have lost a row or a column.
+void require_shown_names(const TableRows& rows, const WideShape& shape) {
+  const bool on_top = shape.numbered_side == "row";
+  const Labels& labels = on_top ? shape.column_names : shape.row_names;
+  bool fractions = labels.size() > 1;
+  for (std::size_t row = 1; fractions && row < rows.size(); ++row) {
+    fractions = false;
+    for (std::size_t column = 0; column < rows.width(); ++column)
+      fractions |= tidy_name(rows.cell(row, column)).find_first_of(".,") != std::string::npos;
+  }
+  if (fractions || are_placeholders(labels)) return;
+  rows.table().origin().fail(
+      "the matrix is square only without its first {}, {}; if those are names, {}, and otherwise "
+      "check that it is whole",
+      shape.numbered_side, in_quotes(listed(labels)), on_top ? "set header = true" : "add them as a header too");
 }
 
 /// Where the header names a column for each row, the rows' names may stand anywhere, and other text is beside the
@@ -82,13 +93,12 @@ WideShape shape_of(const TableRows& rows, const TableOptions& options) {
       top.size() > 1 && top == side && !is_number(top[0]) && std::set(top.begin(), top.end()).size() == top.size();
   if (header.empty() && options.header != false && (extra_row || mirrored)) {
     shape.first_row = 1, shape.column_names = top, side.erase(side.begin());
-    if (extra_row && !are_placeholders(top)) shape.guesses.push_back("first row, " + in_quotes(listed(top)));
+    if (extra_row) shape.numbered_side = "row";
   }
   const bool corner = !shape.column_names.empty() && shape.column_names[0].empty();
-  const bool worded = std::ranges::none_of(side, is_missing) && all_words(side);
+  const bool worded = std::ranges::none_of(side, is_missing) && std::ranges::none_of(side, is_number);
   if (worded || corner || (top.size() == side.size() + 1 && could_be_names(side))) {
-    if (!worded && shape.column_names.empty() && !are_placeholders(side))
-      shape.guesses.push_back("first column, " + in_quotes(listed(side)));
+    if (!worded && shape.column_names.empty()) shape.numbered_side = "column";
     shape.row_names = side, shape.columns.erase(shape.columns.begin());
     if (!shape.column_names.empty()) shape.column_names.erase(shape.column_names.begin());
   }
@@ -96,13 +106,12 @@ WideShape shape_of(const TableRows& rows, const TableOptions& options) {
 }
 
 /// Puts the columns in the order of the rows that have their names.
-bool order_columns(WideShape& shape, const std::string& origin, Remarks& remarks) {
+bool order_columns(WideShape& shape, const Origin& origin) {
   if (shape.row_names.empty() || shape.column_names.empty()) return false;
   const NameMatch match = match_names(shape.row_names, shape.column_names);
-  const std::string problem =
-      fmt::format("{}: the row {} has no column of that name, though other rows have", origin, in_quotes(match.stray));
-  if (match.kind == NameMatch::Kind::crossed) throw InputError(problem + "; name the rows and the columns alike");
-  if (match.kind == NameMatch::Kind::in_order) remarks.warnings.push_back(problem + "; they were paired in order");
+  if (match.kind == NameMatch::Kind::crossed || match.kind == NameMatch::Kind::in_order)
+    origin.fail("the row {} has no column of that name, though others have; name the rows and the columns alike",
+                in_quotes(match.stray));
   if (match.kind != NameMatch::Kind::all) return false;
   const std::vector<std::size_t> columns = shape.columns;
   for (std::size_t row = 0; row < columns.size(); ++row) shape.columns[row] = columns[match.places[row]];
@@ -117,31 +126,25 @@ std::optional<double> link_in_words(std::string_view cell, bool on_diagonal, boo
   return on_diagonal || (named_twice && (cell.empty() || word == "false")) ? std::optional(0.0) : std::nullopt;
 }
 
-SquareMatrix wide_matrix(const TableRows& rows, WideShape shape, Remarks& remarks, const MatrixOptions& options) {
-  const std::string& origin = rows.table().origin();
+SquareMatrix wide_matrix(const TableRows& rows, WideShape shape, const MatrixOptions& options) {
+  const Origin& origin = rows.table().origin();
   const std::size_t size = rows.size() - shape.first_row;
   if (shape.columns.size() != size) {
-    throw InputError(
-        fmt::format("{} has {} rows and {} columns of numbers, but the matrix must be square; if a row is "
-                    "not data, set header or skip_rows",
-                    origin, size, shape.columns.size()));
+    origin.fail(
+        "it has {} rows and {} columns of numbers, but the matrix must be square; if a row is not data, set header or "
+        "skip_rows{}",
+        size, shape.columns.size(),
+        options.adjacency ? ""
+                          : R"(, and if each row is a pair of groups, name its columns = ["from", "to", "value"])");
   }
-  if (size * size > max_matrix_cells) {
-    throw InputError(fmt::format("{}: a matrix may have at most {} cells; give a network as a list of edges", origin,
-                                 max_matrix_cells));
-  }
-  if (shape.first_row == 1)
-    remarks.notes.push_back(fmt::format("{}:{}: took this row for the names of the columns", origin, rows.line(0)));
-  if (!shape.row_names.empty()) remarks.notes.push_back(origin + ": took the first column for the names of the rows");
-  for (const std::string& guess : shape.guesses) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: the {}, was taken for names, since the matrix is square only without it; check that the file is whole, "
-        "and give it a header, with header = true",
-        origin, guess));
-  }
+  if (size * size > max_matrix_cells)
+    origin.fail("a matrix may have at most {} cells; give a network as a list of edges", max_matrix_cells);
+  if (!shape.numbered_side.empty()) require_shown_names(rows, shape);
+  if (shape.first_row == 1) origin.at(rows.line(0)).note("took this row for the names of the columns");
+  if (!shape.row_names.empty()) origin.note("took the first column for the names of the rows");
   SquareMatrix matrix{.size = size,
                       .names = shape.row_names.empty() ? shape.column_names : shape.row_names,
-                      .named_twice = order_columns(shape, origin, remarks)};
+                      .named_twice = order_columns(shape, origin)};
   Labels titles;
   for (const std::size_t column : shape.columns) titles.push_back(fmt::format("column {}", column + 1));
   for (std::size_t row = 0; row < size; ++row) {
@@ -156,12 +159,6 @@ SquareMatrix wide_matrix(const TableRows& rows, WideShape shape, Remarks& remark
 
 }  // namespace
 
-std::string tidy_name(std::string_view name) {
-  const auto number =
-      name.find_first_of(".+") == name.npos || name.starts_with('+') ? std::nullopt : plain_number(name);
-  return number ? fmt::format("{}", *number) : std::string(name);
-}
-
 bool SquareMatrix::is_symmetric() const {
   for (std::size_t row = 0; row < size; ++row) {
     for (std::size_t column = 0; column < row; ++column) {
@@ -171,18 +168,16 @@ bool SquareMatrix::is_symmetric() const {
   return true;
 }
 
-SquareMatrix parse_square_matrix(std::string_view text, const std::string& origin, Remarks& remarks,
-                                 const MatrixOptions& options) {
+SquareMatrix parse_square_matrix(std::string_view text, const Origin& origin, const MatrixOptions& options) {
   TableOptions layout = options.table;
   // Rows with blanks can pass for titles, so the header is known by its empty corner.
   if (options.adjacency) layout.is_header = [](auto cells) { return cells.size() > 2 && cells[0].empty(); };
-  TableReader table(text, origin, remarks, layout);
+  TableReader table(text, origin, layout);
   const TableRows rows(table);
   WideShape shape = shape_of(rows, layout);
   const bool square = shape.columns.size() == rows.size() - shape.first_row;
-  if (auto matrix = options.adjacency ? std::nullopt : long_matrix(rows, remarks, options, square))
-    return *std::move(matrix);
-  return wide_matrix(rows, std::move(shape), remarks, options);
+  if (auto matrix = options.adjacency ? std::nullopt : long_matrix(rows, options, square)) return *std::move(matrix);
+  return wide_matrix(rows, std::move(shape), options);
 }
 
 }  // namespace stochata

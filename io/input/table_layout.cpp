@@ -1,12 +1,7 @@
 #include <stochata/io/input/table_layout.hpp>
 
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <set>
 
-#include <stochata/base/input_error.hpp>
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
 #include <stochata/io/input/table_sample.hpp>
 
@@ -22,44 +17,32 @@ bool has_unnamed_first_column(std::span<const SampleRow> rows, const TableLayout
   });
 }
 
-/// A header in a comment, as in "# source target weight".
-std::vector<std::string> commented_header(const SampleRow& first, char separator, const TableOptions& options) {
-  if (!options.is_header || options.header == false || first.comment.find('"') != first.comment.npos) return {};
+/// The comment just above the data may be a header, as "# source target weight" is, or else a row.
+std::vector<std::string> header_in_comment(const SampleRow& first, const TableLayout& layout, const Origin& origin,
+                                           const TableOptions& options) {
   const std::string_view words =
       first.comment.substr(std::min(first.comment.find_first_not_of("#% "), first.comment.size()));
-  RowScanner scanner(words.substr(0, max_line_bytes), "", separator);
-  const auto& cells = scanner.split();
-  const std::vector<std::string> names(cells.begin(), cells.end());
-  return names.size() == first.cells.size() && options.is_header(names) ? names : std::vector<std::string>();
+  auto names = comment_as_row(words, layout.separator, first.cells.size());
+  if (layout.header.empty() && options.is_header && options.header != false && options.is_header(names)) return names;
+  const auto cells = comment_as_row(first.comment, layout.separator, first.cells.size());
+  const bool like_a_row = std::ranges::any_of(cells, is_number) || std::ranges::none_of(first.cells, is_number);
+  if (!options.comments && !cells.empty() && (like_a_row || !layout.header.empty()))
+    ask_of_comment(origin.at(first.line - 1), first.comment);
+  return layout.header;
 }
 
-/// Only a header or an empty row below it shows that a line is a title, and not a spoilt row of the data.
-void remark_on_titles(const Sample& sample, TableStart start, const std::string& origin, Remarks& remarks) {
+/// A title has a header or an empty row below it, or else has no number where the rows have. Otherwise it may be a
+/// spoilt row of the data.
+void skip_titles(const Sample& sample, TableStart start, const Origin& origin) {
   for (std::size_t row = 0; row < start.first; ++row) {
     const SampleRow& title = sample[row];
-    const std::string skipped =
-        fmt::format("{}:{}: skipped the title {}", origin, title.line, in_quotes(title.own_line()));
-    if (row + 1 < start.first || start.header || title.ends_block) {
-      remarks.notes.push_back(skipped + "; skip_rows = 0 keeps it");
-    } else {
-      remarks.warnings.push_back(
-          fmt::format("{}; set skip_rows = {} if it is one, or else correct the row", skipped, title.line));
-    }
+    const bool unlike =
+        std::ranges::none_of(title.cells, is_number) && std::ranges::any_of(sample.back().cells, is_number);
+    if (row + 1 == start.first && !start.header && !title.ends_block && !unlike)
+      origin.at(title.line)
+          .fail("{} is no whole row; if it is a title, set skip_rows = {}", in_quotes(title.own_line()), title.line);
+    origin.at(title.line).note("skipped the title {}; skip_rows = 0 keeps it", in_quotes(title.own_line()));
   }
-}
-
-/// The comment just above the data is in doubt if it lies below a header, or has the width of a row and a number in it.
-void remark_on_comment(const SampleRow& first, bool below_header, char separator, const std::string& origin,
-                       Remarks& remarks) {
-  if (!may_be_a_row(first.comment, separator)) return;
-  if (!below_header) {
-    if (first.comment.find('"') != first.comment.npos) return;
-    RowScanner scanner(first.comment.substr(0, max_line_bytes), "", separator);
-    const auto& cells = scanner.split();
-    const auto is_number = [](std::string_view cell) { return local_number(cell, '.').has_value(); };
-    if (cells.size() != first.cells.size() || std::ranges::none_of(cells, is_number)) return;
-  }
-  remarks.warnings.push_back(skipped_as_comment(origin, first.line - 1, first.comment));
 }
 
 /// Excel's "sep=;" line.
@@ -72,33 +55,40 @@ std::optional<char> declared_separator(RowScanner& scanner) {
 
 }  // namespace
 
-std::string skipped_as_comment(const std::string& origin, std::uint64_t line, std::string_view comment) {
-  return fmt::format("{}:{}: {} was skipped as a comment; if such lines are data, set comments = false", origin, line,
-                     in_quotes(comment));
+std::vector<std::string> comment_as_row(std::string_view comment, char separator, std::size_t width) {
+  const bool marks_alone = is_comment(comment) && comment.find_first_not_of("#%`") >= comment.find_first_of(" \t");
+  if (marks_alone || comment.find('"') != comment.npos) return {};
+  RowScanner scanner(comment.substr(0, max_line_bytes), Origin(""), separator);
+  const auto& cells = scanner.split();
+  return cells.size() == width && width > 1 ? std::vector<std::string>(cells.begin(), cells.end())
+                                            : std::vector<std::string>();
 }
 
-TableLayout find_layout(std::string_view text, const std::string& origin, Remarks& remarks,
-                        const TableOptions& options) {
+void ask_of_comment(const Origin& line, std::string_view comment) {
+  line.fail("{} could be a comment or a row; set comments = true to skip such lines, or comments = false to read them",
+            in_quotes(comment));
+}
+
+TableLayout find_layout(std::string_view text, const Origin& origin, const TableOptions& options) {
   if (!options.skip_rows && !options.separator) refuse_foreign_text(text, origin);
   RowScanner top(text, origin, ' ');
   while (top.line() < options.skip_rows.value_or(0) && !top.done()) top.skip_line();
-  const std::optional<char> declared = declared_separator(top);
-  TableLayout layout;
-  layout.separator = options.separator ? *options.separator
-                     : declared        ? *declared
-                                       : find_separator(top, origin, remarks, options);
-  const Sample sample = take_sample(RowScanner(top.rest(), origin, layout.separator, top.line()), options.comments);
-  if (sample.empty())
-    throw InputError(origin + " is empty, or all comments; check that it is the right file, and complete");
+  const std::optional<char> declared = declared_separator(top),
+                            given = options.separator ? options.separator : declared;
+  TableLayout layout{.separator = given ? *given : find_separator(top.rest(), origin, options)};
+  const Sample sample = take_sample(RowScanner(top.rest(), origin, layout.separator, top.line()), options);
+  if (sample.empty()) origin.fail("it is empty, or all comments; check that it is the right file, and complete");
 
   const TableStart start = find_start(sample, options);
-  remark_on_titles(sample, start, origin, remarks);
+  skip_titles(sample, start, origin);
   const auto rows = std::span(sample).subspan(start.first + start.header);
-  if (rows.empty())
-    throw InputError(origin + " has a header and no rows of data; if that line is data, set header = false");
-  remark_on_comment(rows[0], start.header, layout.separator, origin, remarks);
-  layout.header = start.header ? sample[start.first].cells : commented_header(rows[0], layout.separator, options);
-  for (const SampleRow& row : rows) layout.widest_row = std::max(layout.widest_row, row.cells.size());
+  if (rows.empty()) origin.fail("it has a header and no rows of data; if that line is data, set header = false");
+  if (start.header) layout.header = sample[start.first].cells;
+  layout.header = header_in_comment(rows[0], layout, origin, options);
+  for (const SampleRow& row : rows) {
+    layout.widest_row = std::max(layout.widest_row, row.cells.size());
+    layout.narrowest_row = std::min(layout.narrowest_row, row.cells.size());
+  }
   // Separators at the end of a header stand for columns without names.
   const std::string_view names = sample[start.first].own_line();
   const std::size_t unnamed = layout.separator == ' ' ? 0 : names.size() - names.find_last_not_of(layout.separator) - 1;
@@ -106,13 +96,9 @@ TableLayout find_layout(std::string_view text, const std::string& origin, Remark
     layout.header.resize(layout.widest_row);
   if (start.header && has_unnamed_first_column(rows, layout)) layout.header.insert(layout.header.begin(), "");
   if (start.header) layout.header_row = layout.header;
-  if (!options.columns.empty()) {
-    if (start.header) {
-      remarks.notes.push_back(fmt::format("{}:{}: skipped the header {}, since columns is given", origin,
-                                          sample[start.first].line, in_quotes(sample[start.first].own_line())));
-    }
-    layout.header = options.columns;
-  }
+  if (start.header && !options.columns.empty())
+    origin.note("skipped the header {}, since columns is given", in_quotes(names));
+  if (!options.columns.empty()) layout.header = options.columns;
   layout.width = layout.header.empty() ? layout.widest_row : layout.header.size();
   layout.kinds = column_kinds(rows, layout.width);
   layout.first_row = rows[0].cells;

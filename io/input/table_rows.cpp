@@ -1,12 +1,8 @@
 #include <stochata/io/input/table_rows.hpp>
 
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <numeric>
 #include <unordered_set>
 
-#include <stochata/base/input_error.hpp>
 #include <stochata/base/memory.hpp>
 #include <stochata/io/input/toml_literals.hpp>
 
@@ -33,7 +29,7 @@ TableRows::TableRows(TableReader& table) : table_(table) {
   const double most_cells = memory_limit() / (8.0 * sizeof(std::size_t));
   while (table.next()) {
     if (static_cast<double>(ends_.size()) > most_cells)
-      table.fail("the table is too large to hold in memory; pick some of its rows with where");
+      table.here().fail("the table is too large to hold in memory; pick some of its rows with where");
     lines_.push_back(table.line());
     for (std::size_t column = 0; column < width(); ++column) ends_.push_back(text_.append(table.cell(column)).size());
   }
@@ -44,16 +40,6 @@ std::string_view TableRows::cell(std::size_t row, std::size_t column) const {
   return std::string_view(text_).substr(start, ends_[place] - start);
 }
 
-double TableRows::non_negative(std::size_t row, std::size_t column, std::string_view what) const {
-  return table_.non_negative(cell(row, column), line(row), what);
-}
-
-CellKind TableRows::kind(std::size_t column) const {
-  CellKindCounts counts;
-  for (std::size_t row = 0; row < size(); ++row) counts.add(cell(row, column));
-  return counts.commonest();
-}
-
 std::optional<std::size_t> TableRows::first_repeat(std::span<const std::size_t> columns) const {
   std::unordered_set<std::string> seen;
   for (std::size_t row = 0; row < size(); ++row) {
@@ -62,7 +48,8 @@ std::optional<std::size_t> TableRows::first_repeat(std::span<const std::size_t> 
   return std::nullopt;
 }
 
-std::string TableRows::advice_on_repeats(std::span<const std::size_t> keys, std::size_t values) const {
+std::optional<std::string> TableRows::where_without_repeats(std::span<const std::size_t> keys,
+                                                            std::size_t values) const {
   const std::vector<std::string>& header = table_.layout().header;
   std::vector<std::size_t> kept(size()), columns(header.size());
   std::iota(kept.begin(), kept.end(), 0);
@@ -82,8 +69,13 @@ std::string TableRows::advice_on_repeats(std::span<const std::size_t> keys, std:
     conditions.push_back(key_literal(header[column]) + " = " + string_literal(cell(0, column)));
     kept = std::move(picked), distinct = left;
   }
-  if (distinct < kept.size()) return "no other column tells the rows apart, so remove or add up the repeats";
-  return fmt::format("pick one set of rows, as in where = {{ {} }}", listed(conditions));
+  return distinct < kept.size() ? std::nullopt : std::optional(fmt::format("where = {{ {} }}", listed(conditions)));
+}
+
+std::string TableRows::advice_on_repeats(std::span<const std::size_t> keys, std::size_t values) const {
+  const auto where = where_without_repeats(keys, values);
+  return where ? "pick one set of rows, as in " + *where
+               : "no other column tells the rows apart, so remove or add up the repeats";
 }
 
 }  // namespace stochata

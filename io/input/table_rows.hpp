@@ -17,16 +17,20 @@ class TableRows {
   std::string_view cell(std::size_t row, std::size_t column) const;
 
   /// With the table's decimal mark. `what` names it in the message if it is no number, or is negative.
-  double non_negative(std::size_t row, std::size_t column, std::string_view what) const;
+  double non_negative(std::size_t row, std::size_t column, std::string_view what) const {
+    return table_.non_negative(cell(row, column), line(row), what);
+  }
 
-  /// Of most of the column's cells. Missing values do not count.
-  CellKind kind(std::size_t column) const;
+  CellKind kind(std::size_t column) const {
+    return commonest_kind(size(), [&](std::size_t row) { return cell(row, column); });
+  }
 
   /// The first row whose cells in `columns` are those of an earlier row.
   std::optional<std::size_t> first_repeat(std::span<const std::size_t> columns) const;
 
-  /// Advice for a table that holds several series, such as one for each country. It gives a `where`, tried on the rows,
-  /// after which nothing repeats in `keys`; or says that there is none. `values` is the column of the numbers.
+  /// For a table that holds several series, such as one for each country: a `where`, tried on the rows, after which
+  /// nothing repeats in `keys`. `values` is the column of the numbers.
+  std::optional<std::string> where_without_repeats(std::span<const std::size_t> keys, std::size_t values) const;
   std::string advice_on_repeats(std::span<const std::size_t> keys, std::size_t values) const;
 
  private:

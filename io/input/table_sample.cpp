@@ -1,25 +1,22 @@
 #include <stochata/io/input/table_sample.hpp>
 
-#include <algorithm>
 #include <map>
-
-#include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/date.hpp>
 
 namespace stochata {
 namespace {
 
 constexpr std::size_t sample_rows = 200, most_titles = 30;
 
-/// Whether a row cannot be data: it has words where the data have numbers, or it stands alone.
+/// Whether a row cannot be data: it has words or dates where the data have numbers, or it stands alone.
 bool is_heading(const SampleRow& row, std::span<const CellKind> kinds) {
   std::size_t filled = 0, words = 0, numbers = 0;
   for (std::size_t column = 0; column < row.cells.size(); ++column) {
     const CellKind kind = kind_of(row.cells[column]);
     filled += kind != CellKind::empty;
     if (column >= kinds.size() || kinds[column] == CellKind::text || kinds[column] == CellKind::empty) continue;
-    words += kind == CellKind::text;
-    numbers += kind == CellKind::number || kind == CellKind::date;
+    const bool dated_column = kind == CellKind::date && kinds[column] == CellKind::number;
+    words += kind == CellKind::text || dated_column;
+    numbers += kind == CellKind::number || (kind == CellKind::date && !dated_column);
   }
   if (filled == 1 && kinds.size() > 1) return kind_of(row.cells.back()) == CellKind::text;
   if (words > 0) return numbers == 0 || row.ends_block;
@@ -35,20 +32,22 @@ CellKind kind_of(std::string_view cell) {
                            : CellKind::text;
 }
 
-void CellKindCounts::add(std::string_view cell) {
-  if (!is_missing(cell)) ++counts_[static_cast<int>(kind_of(cell))];
+CellKind commonest_kind(std::size_t rows, const std::function<std::string_view(std::size_t)>& cell_in) {
+  std::array<std::size_t, 4> counts{};
+  for (std::size_t row = 0, seen = 0; row < rows && seen < sample_rows; ++row) {
+    const std::string_view cell = cell_in(row);
+    const bool suppressed = cell == "*" || (cell.starts_with('<') && is_number(trimmed(cell.substr(1))));
+    if (!is_missing(cell) && !suppressed) ++counts[static_cast<int>(kind_of(cell))], ++seen;
+  }
+  return static_cast<CellKind>(std::ranges::max_element(counts) - counts.begin());
 }
 
-CellKind CellKindCounts::commonest() const {
-  return static_cast<CellKind>(std::ranges::max_element(counts_) - counts_.begin());
-}
-
-Sample take_sample(RowScanner scanner, bool comments) {
+Sample take_sample(RowScanner scanner, const TableOptions& options) {
   Sample sample;
   SampleRow row;
   for (const std::size_t size = scanner.rest().size(); !scanner.done() && sample.size() < sample_rows;) {
     if (!sample.empty() && size - scanner.rest().size() > sample_bytes) break;
-    if (comments && is_comment(scanner.rest())) {
+    if (options.comments != false && is_comment(scanner.rest())) {
       row.comment = scanner.peek();
       ++row.comments_before;
       scanner.skip_line();
@@ -79,12 +78,12 @@ std::size_t usual_width(std::span<const SampleRow> rows) {
 
 std::vector<CellKind> column_kinds(std::span<const SampleRow> rows, std::size_t width) {
   std::vector<CellKind> kinds;
+  kinds.reserve(width);
   for (std::size_t column = 0; column < width; ++column) {
-    CellKindCounts counts;
-    for (const SampleRow& row : rows) {
-      if (column < row.cells.size()) counts.add(row.cells[column]);
-    }
-    kinds.push_back(counts.commonest());
+    const auto cell_in = [&](std::size_t row) {
+      return column < rows[row].cells.size() ? rows[row].cells[column] : std::string_view();
+    };
+    kinds.push_back(commonest_kind(rows.size(), cell_in));
   }
   return kinds;
 }

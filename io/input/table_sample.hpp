@@ -1,7 +1,6 @@
 // The first rows of a table, split at one separator, and what they show of its titles, header and columns.
 #pragma once
 
-#include <stochata/io/input/row_scanner.hpp>
 #include <stochata/io/input/table_layout.hpp>
 
 namespace stochata {
@@ -20,7 +19,7 @@ struct SampleRow {
 
 using Sample = std::vector<SampleRow>;
 
-Sample take_sample(RowScanner scanner, bool comments);
+Sample take_sample(RowScanner scanner, const TableOptions& options);
 
 /// The commonest number of cells, the later rows deciding a tie.
 std::size_t usual_width(std::span<const SampleRow> rows);
@@ -41,7 +40,7 @@ struct TableStart {
 
 TableStart find_start(const Sample& sample, const TableOptions& options);
 
-/// The separator that explains both the rows from `top` on and their header. Warns if another does as well.
-char find_separator(const RowScanner& top, const std::string& origin, Remarks& remarks, const TableOptions& options);
+/// The separator that explains both the rows and their header. Asks if another does as well.
+char find_separator(std::string_view text, const Origin& origin, const TableOptions& options);
 
 }  // namespace stochata

@@ -1,28 +1,17 @@
 // The one way in for users' files: read, unpacked and decoded.
 #pragma once
 
-#include <cstdint>
-#include <string>
-#include <string_view>
-#include <vector>
+#include <optional>
+
+#include <stochata/io/input/origin.hpp>
 
 namespace stochata {
 
-/// What a reader has to tell the user.
-struct Remarks {
-  std::vector<std::string> notes;     ///< what was read, merged and skipped
-  std::vector<std::string> warnings;  ///< each guess that can change a result
-
-  void append(const Remarks& more) {
-    notes.insert(notes.end(), more.notes.begin(), more.notes.end());
-    warnings.insert(warnings.end(), more.warnings.begin(), more.warnings.end());
-  }
-};
-
 struct TextOptions {
-  std::string encoding;                              ///< an iconv name; by default it is detected
+  std::string encoding;                              ///< an iconv name; by default UTF-8
   std::string member;                                ///< which file of an archive, if it holds several
   std::string sheet;                                 ///< which sheet of a workbook: its name, or its place from 1
+  std::optional<bool> hidden_rows;                   ///< whether to read those that a sheet hides
   char decimal = '.';                                ///< the mark with which a sheet's numbers are written out
   std::uint64_t max_bytes = std::uint64_t{8} << 30;  ///< after unpacking; a quarter of the memory, if that is less
 };
@@ -37,20 +26,7 @@ struct TextFile {
 /// do.
 TextFile read_text_file(const std::string& path, Remarks& remarks, TextOptions options = {});
 
-/// Gives valid UTF-8 with no byte-order mark and no NUL, in which every line ends in '\n' alone. `origin` names the
-/// text in messages.
-std::string decode_text(std::string bytes, const std::string& origin, const std::string& encoding, Remarks& remarks);
-
-/// The nearest ASCII, without accents; a letter that has none becomes a question mark.
-std::string transliterated(std::string_view text);
-
-/// A user's text for a message: in quotes, shortened, and with nothing that a terminal would obey.
-std::string in_quotes(std::string_view text);
-
-/// The text with its control characters spelt out.
-std::string without_controls(std::string_view text);
-
-/// Throws an InputError that starts "origin:line: ", or "origin: " if the line is 0.
-[[noreturn]] void fail_at(const std::string& origin, std::uint64_t line, std::string_view problem);
+/// Gives UTF-8 with no byte-order mark and no NUL, in which every line ends in '\n' alone.
+std::string decode_text(std::string bytes, const Origin& origin, const std::string& encoding = "");
 
 }  // namespace stochata

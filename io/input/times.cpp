@@ -1,96 +1,123 @@
 #include <stochata/io/input/times.hpp>
 
-#include <fmt/format.h>
+#include <cmath>
+#include <utility>
 
-#include <algorithm>
-#include <vector>
-
-#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
 
 namespace stochata {
 namespace {
 
-constexpr std::array<std::string_view, date_orders.size()> order_formats = {"DD/MM/YYYY", "MM/DD/YYYY", "YYYY/MM/DD"};
-
-std::string format_key(DateOrder order) {
-  return fmt::format("date_format = \"{}\"", order_formats[static_cast<std::size_t>(order)]);
+bool is_week(std::string_view text) {
+  return week_seconds(text, WeekSystem::iso) || week_seconds(text, WeekSystem::mmwr);
 }
+
+/// One order of day, month and year, tried on a column's dates.
+struct TriedOrder {
+  DateOrder order;
+  double earliest = INFINITY, latest = -INFINITY;
+};
 
 }  // namespace
 
-std::optional<double> TimeStyle::seconds_of(std::string_view text, std::optional<DateOrder> order) const {
-  return form_ == Form::compact_dates ? compact_date_seconds(text, order.value_or(DateOrder::year_first))
-                                      : date_seconds(text, order);
+std::optional<double> unit_in_name(std::string_view name) {
+  std::vector<double> units;
+  if (has_word(name, {"ms", "millisecond", "milliseconds"})) units.push_back(0.001);
+  if (has_word(name, {"s", "sec", "secs", "second", "seconds"})) units.push_back(1);
+  if (has_word(name, {"min", "mins", "minute", "minutes"})) units.push_back(60);
+  if (has_word(name, {"h", "hr", "hrs", "hour", "hours"})) units.push_back(3600);
+  if (has_word(name, {"day", "days"})) units.push_back(seconds_a_day);
+  if (has_word(name, {"wk", "week", "weeks", "epiweek", "isoweek", "yearweek"})) units.push_back(seconds_a_week);
+  return units.size() == 1 ? std::optional(units[0]) : std::nullopt;
 }
 
-bool TimeStyle::survey(std::string_view text) {
-  if (is_missing(text)) return true;
-  if (form_ == Form::unknown) {
-    const bool compact = compact_date_seconds(text, given_.value_or(DateOrder::year_first)).has_value();
-    form_ = compact ? Form::compact_dates : given_ || is_date(text) ? Form::dates : Form::numbers;
-    if (given_ || form_ == Form::numbers || date_seconds(text)) return false;
-    example_ = text;
+bool is_unix_time(double value) { return (value >= 1e9 && value < 2.2e9) || (value >= 1e12 && value < 2.2e12); }
+
+TimeStyle::TimeStyle(Origin origin, TimeOptions given, std::string_view name,
+                     const std::function<std::optional<std::string>()>& next)
+    : origin_(std::move(origin)), options_(given), scale_{.seconds = unit_in_name(name)} {
+  std::optional<std::string> first = next();
+  while (first && is_missing(*first)) first = next();
+  if (!first) return;
+  const auto is_compact = [&](auto& text) {
+    return compact_date_seconds(text, given.order.value_or(DateOrder::year_first));
+  };
+  const bool marked = first->find_first_of("Ww") != first->npos;
+  if (is_week(*first) && (marked || given.weeks || scale_.seconds == seconds_a_week)) {
+    if (!marked && !given.weeks)
+      origin_.fail(
+          R"(weeks such as {} start on Monday with weeks = "iso", or on Sunday with weeks = "mmwr", as the US CDC's do; set one)",
+          in_quotes(*first));
+    form_ = Form::weeks, scale_ = {true, 1};
+  } else if (is_compact(*first)) {
+    std::optional<std::string> text = first;
+    while (text && !given.order && (is_missing(*text) || is_compact(*text))) text = next();
+    if (text && !given.order) return;
+    form_ = Form::compact_dates, scale_ = {true, seconds_a_day};
+    origin_.note("times such as {} were read as dates", *first);
+  } else if (given.order || is_date(*first)) {
+    form_ = Form::dates, scale_ = {true, 1};
+    if (!given.order && !date_seconds(*first)) settle_order(*first, next);
+  } else if (std::ranges::count(*first, ':') == 2) {
+    form_ = Form::hours, scale_.seconds = 1;
+  } else if (const double number = plain_number(*first).value_or(0); number > 1e10 && is_unix_time(number)) {
+    scale_.seconds = scale_.seconds.value_or(0.001);
   }
-  if (form_ == Form::compact_dates) {
-    if (!seconds_of(text, std::nullopt)) form_ = Form::numbers;
-    return form_ == Form::compact_dates;
-  }
-  auto still = possible_;
-  for (std::size_t i = 0; i < still.size(); ++i) still[i] = still[i] && date_seconds(text, date_orders[i]).has_value();
-  if (std::ranges::count(still, true) > 0) possible_ = still;  // a bad date is reported when it is read, with its line
-  return std::ranges::count(possible_, true) > 1;
 }
 
-void TimeStyle::settle(Remarks& remarks) {
-  order_ = given_;
-  if (example_.empty() || form_ == Form::numbers) return;
-  if (form_ == Form::compact_dates) {
-    remarks.warnings.push_back(fmt::format(
-        R"({}: times such as {} were read as dates; date_format = "YYYYMMDD" confirms it)", origin_, example_));
-    return;
+void TimeStyle::settle_order(const std::string& first, const std::function<std::optional<std::string>()>& next) {
+  std::vector<TriedOrder> orders = {{DateOrder::day_first}, {DateOrder::month_first}, {DateOrder::year_first}};
+  for (std::optional<std::string> text = first; text && orders.size() > 1; text = next()) {
+    const auto fails = [&](const TriedOrder& tried) { return !date_seconds(*text, tried.order); };
+    if (std::ranges::all_of(orders, fails)) continue;  // it is reported when it is read, with its line
+    std::erase_if(orders, fails);
+    for (auto& [order, earliest, latest] : orders)
+      earliest = std::min(earliest, *date_seconds(*text, order)),
+      latest = std::max(latest, *date_seconds(*text, order));
   }
+  // A year of two digits comes last in 03-Jan-24, and wherever taking it first would turn days into years.
+  const auto span = [](const TriedOrder& tried) { return tried.latest - tried.earliest; };
+  const bool month_named = std::ranges::count_if(first.substr(0, first.find(' ', 6)), is_letter) >= 3;
+  if (orders.size() > 1 && orders.back().order == DateOrder::year_first &&
+      (month_named ? span(orders.back()) >= span(orders[0]) : span(orders.back()) > 4 * span(orders[0])))
+    orders.pop_back();
+  options_.order = orders[0].order;
+  if (orders.size() == 1)
+    return origin_.note("{} was read as {}", in_quotes(first), iso_text(*date_seconds(first, options_.order)));
   std::vector<std::string> choices;
-  for (std::size_t i = 0; i < possible_.size(); ++i) {
-    if (!possible_[i]) continue;
-    if (!order_) order_ = date_orders[i];
+  for (const TriedOrder& tried : orders) {
+    const char* const format = std::array{"DD/MM/YYYY", "MM/DD/YYYY", "YYYY/MM/DD"}[static_cast<int>(tried.order)];
     choices.push_back(
-        fmt::format("{} if it is {}", format_key(date_orders[i]), iso_text(*date_seconds(example_, date_orders[i]))));
+        fmt::format(R"(date_format = "{}" if it is {})", format, iso_text(*date_seconds(first, tried.order))));
   }
-  const bool month_named = std::ranges::count_if(example_.substr(0, example_.find(' ', 6)), is_letter) >= 3;
-  if (choices.size() > 1 && !month_named) {
-    throw InputError(fmt::format("{}: the dates, such as {}, make sense in more than one order; set {}", origin_,
-                                 in_quotes(example_), listed(choices)));
+  origin_.fail("the dates, such as {}, make sense in more than one order; set {}", in_quotes(first), listed(choices));
+}
+
+double TimeStyle::read(std::string_view text, std::uint64_t line, std::optional<double> number) {
+  if (form_ == Form::numbers && number) return *number;
+  const auto seconds = form_ == Form::dates   ? date_seconds(text, options_.order)
+                       : form_ == Form::hours ? clock_seconds(text)
+                       : form_ == Form::weeks ? week_seconds(text, options_.weeks.value_or(WeekSystem::iso))
+                       : form_ == Form::compact_dates
+                           ? compact_date_seconds(text, options_.order.value_or(DateOrder::year_first))
+                           : std::nullopt;
+  if (seconds && text.find(':') != text.npos) {
+    const bool zoned = !is_digit(text.back()) ? !text.ends_with('M') && !text.ends_with('m')
+                                              : text.find_first_of("+-", text.find(':')) != text.npos;
+    if (std::exchange(zoned_, zoned).value_or(zoned) != zoned)
+      origin_.at(line).fail("some times have a zone and some none, as here in {}; give all of them one",
+                            in_quotes(text));
   }
-  // 03-Jan-24 is Excel's usual form, so it is read that way.
-  const std::string read =
-      fmt::format("{}: {} was read as {}", origin_, in_quotes(example_), iso_text(*date_seconds(example_, order_)));
-  if (choices.size() > 1) remarks.warnings.push_back(fmt::format("{}; set {}", read, listed(choices)));
-  if (choices.size() == 1) remarks.notes.push_back(read + ", since no other order suits all the dates");
-}
-
-TimeScale TimeStyle::scale() const {
-  if (form_ == Form::compact_dates) return {true, seconds_a_day};
-  return form_ == Form::dates ? TimeScale{true, 1} : TimeScale();
-}
-
-double TimeStyle::date(std::string_view text, std::uint64_t line) const {
-  if (const auto seconds = seconds_of(text, order_)) return *seconds / *scale().seconds;
-  if (is_missing(text)) fail_at(origin_, line, "the time is missing; fill it in, or remove the row");
-  fail_at(origin_, line,
-          fmt::format("the time is {}, but {}", in_quotes(text),
-                      given_ ? "must be a date in the order of date_format"
-                      : is_date(text) || is_number(text)
-                          ? "those before it are dates in another form; write all in one way"
-                          : "must be a date that exists, such as 2024-01-31 14:30 or 31 Jan 2024"));
-}
-
-void TimeStyle::fail_not_number(std::string_view text, std::uint64_t line) const {
-  if (is_missing(text)) fail_at(origin_, line, "the time is missing; fill it in, or remove the row");
-  fail_at(origin_, line,
-          fmt::format("the time is {}, but {}", in_quotes(text),
-                      is_date(text) ? "those before it are numbers; write all in one way"
-                                    : "must be a number, or a date such as 2024-01-31 14:30 or 31 Jan 2024"));
+  if (seconds) return *seconds / *scale_.seconds;
+  if (is_missing(text)) origin_.at(line).fail("the time is missing; fill it in, or remove the row");
+  if (form_ == Form::weeks && is_week(text)) {
+    origin_.at(line).fail(R"(the week {} exists only with weeks = "{}"; set that, or correct it)", in_quotes(text),
+                          options_.weeks == WeekSystem::mmwr ? "iso" : "mmwr");
+  }
+  origin_.at(line).fail("the time is {}, but {}", in_quotes(text),
+                        is_date(text) || is_number(text)
+                            ? "the times before it, or date_format, have another form; write all in one way"
+                            : "must be a number, or a date that exists, such as 2024-01-31 14:30 or 31 Jan 2024");
 }
 
 }  // namespace stochata

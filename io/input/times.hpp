@@ -1,15 +1,18 @@
-// How the times of one file are written: as numbers, or as dates in some order.
+// How the times of one column are written: as numbers, hours and minutes, weeks, or dates in some order.
 #pragma once
 
-#include <array>
-#include <optional>
-#include <string>
-#include <string_view>
+#include <functional>
 
 #include <stochata/io/input/date.hpp>
-#include <stochata/io/input/text_file.hpp>
+#include <stochata/io/input/origin.hpp>
 
 namespace stochata {
+
+/// What the user has settled.
+struct TimeOptions {
+  std::optional<DateOrder> order;
+  std::optional<WeekSystem> weeks;
+};
 
 /// What a file's times count.
 struct TimeScale {
@@ -17,36 +20,37 @@ struct TimeScale {
   std::optional<double> seconds;  ///< in one unit, where the file shows it
 };
 
-/// Is shown a file's times until it knows how they are written, and then reads them.
+/// The seconds in the one unit that a name such as "day" or "time (h)" states.
+std::optional<double> unit_in_name(std::string_view name);
+
+/// Whether it counts the seconds or milliseconds from 1970 to a day between 2001 and 2039.
+bool is_unix_time(double value);
+
 class TimeStyle {
  public:
-  TimeStyle(std::string origin, std::optional<DateOrder> given) : origin_(std::move(origin)), given_(given) {}
-
-  /// Returns whether further times could still change the reading. Missing values are passed over.
-  bool survey(std::string_view text);
-
-  /// Ends the survey. Throws InputError if the dates make sense in two orders.
-  void settle(Remarks& remarks);
+  /// Looks at as many of the times as it must; `next` gives each in turn, and then nothing. `name` is that of their
+  /// column. Throws InputError if they make sense in two ways.
+  TimeStyle(Origin origin, TimeOptions given, std::string_view name,
+            const std::function<std::optional<std::string>()>& next);
 
   /// Dates of eight digits count in days, as a bare number beside them does; other dates count in seconds.
-  TimeScale scale() const;
+  TimeScale scale() const { return scale_; }
+  bool are_numbers() const { return form_ == Form::numbers; }
+  bool are_weeks() const { return form_ == Form::weeks; }
 
-  /// Throws InputError unless the text is a date of this style. For use if the scale says that there are dates.
-  double date(std::string_view text, std::uint64_t line) const;
-
-  /// For a text that should have been a number.
-  [[noreturn]] void fail_not_number(std::string_view text, std::uint64_t line) const;
+  /// Throws InputError unless the text is a time of this style. `number` is its value as a number, if it has one.
+  double read(std::string_view text, std::uint64_t line, std::optional<double> number);
 
  private:
-  enum class Form { unknown, numbers, compact_dates, dates };
+  enum class Form { numbers, hours, weeks, compact_dates, dates };
 
-  std::optional<double> seconds_of(std::string_view text, std::optional<DateOrder> order) const;
+  void settle_order(const std::string& first, const std::function<std::optional<std::string>()>& next);
 
-  std::string origin_;
-  std::optional<DateOrder> given_, order_;
-  Form form_ = Form::unknown;
-  std::array<bool, date_orders.size()> possible_ = {true, true, true};
-  std::string example_;  ///< the first date that does not show its own order
+  Origin origin_;
+  TimeOptions options_;
+  Form form_ = Form::numbers;
+  TimeScale scale_;
+  std::optional<bool> zoned_;  ///< whether the times of day so far have had a zone
 };
 
 }  // namespace stochata

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include <stochata/io/input/text_file.hpp>
+#include <stochata/io/input/origin.hpp>
 
 namespace stochata {
 

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-#include <vector>
-
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/models/gravity.hpp>
 
@@ -20,6 +16,6 @@ struct Towns {
 constexpr std::size_t max_towns = 5792;
 
 /// One town a row, with its name, its size, and either x and y or its latitude and longitude.
-Towns parse_town_table(std::string_view text, const std::string& origin, Remarks& remarks, TableOptions options = {});
+Towns parse_town_table(std::string_view text, const Origin& origin, TableOptions options = {});
 
 }  // namespace stochata

@@ -3,17 +3,14 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <bzlib.h>
-#include <fmt/format.h>
 #include <zlib.h>
 
-#include <algorithm>
 #include <charconv>
+#include <clocale>
 #include <cstring>
 #include <memory>
 
-#include <stochata/base/input_error.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
-#include <stochata/io/input/utf8_locale.hpp>
 #include <stochata/io/input/workbook.hpp>
 
 namespace stochata {
@@ -21,8 +18,8 @@ namespace {
 
 constexpr std::size_t chunk_bytes = std::size_t{1} << 16, tar_block = 512;
 
-[[noreturn]] void fail_damaged(const std::string& origin, const char* cause = nullptr) {
-  throw InputError(fmt::format("cannot unpack {}: {}; if it is damaged, copy or download it again", origin,
+[[noreturn]] void fail_damaged(const Origin& origin, const char* cause = nullptr) {
+  throw InputError(fmt::format("cannot unpack {}: {}; if it is damaged, copy or download it again", origin.name(),
                                without_controls(cause ? cause : "it ends too soon")));
 }
 
@@ -37,7 +34,7 @@ struct Gzip {
   ~Gzip() { inflateEnd(&stream); }
 
   /// Returns whether the stream has ended.
-  bool advance(const std::string& origin) {
+  bool advance(const Origin& origin) {
     const int status = inflate(&stream, Z_NO_FLUSH);
     if (status != Z_OK && status != Z_STREAM_END) fail_damaged(origin, stream.msg);
     return status == Z_STREAM_END;
@@ -54,7 +51,7 @@ struct Bzip2 {
   Bzip2(const Bzip2&) = delete;
   ~Bzip2() { BZ2_bzDecompressEnd(&stream); }
 
-  bool advance(const std::string& origin) {
+  bool advance(const Origin& origin) {
     const unsigned input = stream.avail_in, room = stream.avail_out;
     const int status = BZ2_bzDecompress(&stream);
     if (status != BZ_OK && status != BZ_STREAM_END) fail_damaged(origin, "its data are not valid bzip2");
@@ -69,7 +66,7 @@ struct Bzip2 {
 /// Boost.Iostreams could do this, but its compiled gzip filter crashes under any standard library but the one that
 /// built it, and conda's build of it would bring ICU into the wheel.
 template <class Decoder>
-std::string decode_streams(std::string_view packed, const std::string& origin, std::uint64_t max_bytes) {
+std::string decode_streams(std::string_view packed, const Origin& origin, std::uint64_t max_bytes) {
   auto decoder = std::make_unique<Decoder>();
   std::string bytes;
   append_all(bytes, origin, max_bytes, [&](char* buffer, std::size_t size) {
@@ -110,10 +107,24 @@ bool is_xz_or_zstd(std::string_view bytes) {
   return bytes.starts_with("\xFD\x37zXZ") || bytes.starts_with("\x28\xB5\x2F\xFD") || skippable_frame;
 }
 
+/// libarchive's file names follow the thread's locale, which this sets while it lives.
+class Utf8Locale {
+ public:
+  Utf8Locale() : utf8_(newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr)), before_(uselocale(utf8_)) {}
+  Utf8Locale(const Utf8Locale&) = delete;
+  ~Utf8Locale() {
+    uselocale(before_);
+    if (utf8_) freelocale(utf8_);
+  }
+
+ private:
+  locale_t utf8_, before_;
+};
+
 /// Goes through the files of an archive. A file in xz or zstd counts as an archive of one.
 class ArchiveReader {
  public:
-  ArchiveReader(std::string_view packed, const std::string& origin) : origin_(origin) {
+  ArchiveReader(std::string_view packed, const Origin& origin) : origin_(origin) {
     // An archive that has lost its end may have lost whole files, so a zip file is read by its closing directory.
     if (is_zip(packed)) {
       if (packed.rfind("PK\5\6") == packed.npos) fail_damaged(origin);
@@ -158,13 +169,12 @@ class ArchiveReader {
   }
 
   Utf8Locale locale_;
-  const std::string& origin_;
+  const Origin& origin_;
   std::unique_ptr<archive, decltype(&archive_read_free)> reader_{archive_read_new(), archive_read_free};
   archive_entry* entry_ = nullptr;
 };
 
-std::string chosen_member(std::string_view archive, const std::string& origin, const TextOptions& options,
-                          Remarks& remarks) {
+std::string chosen_member(std::string_view archive, const Origin& origin, const TextOptions& options) {
   std::vector<std::string> names = member_names(archive, origin);
   refuse_foreign_archive(names, origin);
   std::vector<std::size_t> chosen;
@@ -176,21 +186,20 @@ std::string chosen_member(std::string_view archive, const std::string& origin, c
     chosen = {static_cast<std::size_t>(whole - names.begin())};
   if (chosen.size() != 1) {
     names.resize(std::min<std::size_t>(names.size(), 20));
-    throw InputError(
-        fmt::format("{} holds {}; name one file with member = \"...\" beside the archive's name, or unpack it", origin,
-                    names.empty() ? "no files" : listed(names)));
+    origin.fail(R"(it holds {}; name one file with member = "..." beside the archive's name, or unpack it)",
+                names.empty() ? "no files" : listed(names));
   }
-  remarks.notes.push_back(fmt::format("{}: read {} from the archive", origin, names[chosen[0]]));
+  origin.note("read {} from the archive", names[chosen[0]]);
   return read_member(archive, chosen[0], origin, options.max_bytes);
 }
 
 }  // namespace
 
-void fail_too_large(const std::string& origin, std::uint64_t max_bytes) {
-  throw InputError(fmt::format("{} holds more than {} MiB, the limit for such a file", origin, max_bytes >> 20));
+void fail_too_large(const Origin& origin, std::uint64_t max_bytes) {
+  origin.fail("it holds more than {} MiB, the limit for such a file", max_bytes >> 20);
 }
 
-void append_all(std::string& bytes, const std::string& origin, std::uint64_t max_bytes,
+void append_all(std::string& bytes, const Origin& origin, std::uint64_t max_bytes,
                 const std::function<std::size_t(char*, std::size_t)>& read) {
   std::string chunk(chunk_bytes, '\0');
   while (const std::size_t count = read(chunk.data(), chunk.size())) {
@@ -205,15 +214,14 @@ bool is_bystander(std::string_view name) {
   return base.starts_with('.') || base.starts_with("meta.") || starts("readme") || starts("licens") || starts("licenc");
 }
 
-std::vector<std::string> member_names(std::string_view archive, const std::string& origin) {
+std::vector<std::string> member_names(std::string_view archive, const Origin& origin) {
   std::vector<std::string> names;
   if (!is_zip(archive) && !is_tar(archive)) return names;
   for (ArchiveReader reader(archive, origin); reader.next();) names.push_back(reader.name());
   return names;
 }
 
-std::string read_member(std::string_view archive, std::size_t place, const std::string& origin,
-                        std::uint64_t max_bytes) {
+std::string read_member(std::string_view archive, std::size_t place, const Origin& origin, std::uint64_t max_bytes) {
   ArchiveReader reader(archive, origin);
   for (std::size_t passed = 0; passed <= place; ++passed) {
     if (!reader.next()) fail_damaged(origin);
@@ -221,7 +229,7 @@ std::string read_member(std::string_view archive, std::size_t place, const std::
   return reader.contents(max_bytes);
 }
 
-std::string unpack(std::string bytes, const std::string& origin, const TextOptions& options, Remarks& remarks) {
+std::string unpack(std::string bytes, const Origin& origin, const TextOptions& options) {
   constexpr int max_wrappings = 3;
   for (int wrapping = 0; wrapping < max_wrappings && !is_workbook(bytes, origin); ++wrapping) {
     if (bytes.starts_with("\x1F\x8B")) {
@@ -231,7 +239,7 @@ std::string unpack(std::string bytes, const std::string& origin, const TextOptio
     } else if (is_xz_or_zstd(bytes)) {
       bytes = read_member(bytes, 0, origin, options.max_bytes);
     } else if (is_zip(bytes) || is_tar(bytes)) {
-      bytes = chosen_member(bytes, origin, options, remarks);
+      bytes = chosen_member(bytes, origin, options);
     }
   }
   return bytes;

@@ -2,31 +2,27 @@
 #pragma once
 
 #include <functional>
-#include <string>
-#include <string_view>
-#include <vector>
 
 #include <stochata/io/input/text_file.hpp>
 
 namespace stochata {
 
 /// Takes off every wrapping, and gives the one data file or workbook inside. A file that is cut short is an error.
-std::string unpack(std::string bytes, const std::string& origin, const TextOptions& options, Remarks& remarks);
+std::string unpack(std::string bytes, const Origin& origin, const TextOptions& options);
 
 /// The names of the files in a zip or tar archive; none if the bytes are neither.
-std::vector<std::string> member_names(std::string_view archive, const std::string& origin);
+std::vector<std::string> member_names(std::string_view archive, const Origin& origin);
 
 /// One of those files, by its place in that list.
-std::string read_member(std::string_view archive, std::size_t place, const std::string& origin,
-                        std::uint64_t max_bytes);
+std::string read_member(std::string_view archive, std::size_t place, const Origin& origin, std::uint64_t max_bytes);
 
 /// Whether it is the name of something that archivers and publishers put beside the data, such as a read-me.
 bool is_bystander(std::string_view name);
 
 /// Appends what `read(buffer, size)` gives, until it gives nothing.
-void append_all(std::string& bytes, const std::string& origin, std::uint64_t max_bytes,
+void append_all(std::string& bytes, const Origin& origin, std::uint64_t max_bytes,
                 const std::function<std::size_t(char*, std::size_t)>& read);
 
-[[noreturn]] void fail_too_large(const std::string& origin, std::uint64_t max_bytes);
+[[noreturn]] void fail_too_large(const Origin& origin, std::uint64_t max_bytes);
 
 }  // namespace stochata

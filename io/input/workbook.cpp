@@ -1,14 +1,10 @@
 #include <stochata/io/input/workbook.hpp>
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cctype>
 #include <charconv>
+#include <cmath>
 #include <map>
 #include <utility>
 
-#include <stochata/base/input_error.hpp>
 #include <stochata/base/spelling.hpp>
 #include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
@@ -35,25 +31,23 @@ CellPlace place_of(std::string_view reference) {
 }
 
 /// A number is a date only by the format that it is shown in.
-enum class Shown { number, date, clock };
+enum class Shown { number, date, hours };
 
 Shown shown_by_code(std::string_view code) {
   std::string letters;
   for (std::size_t i = 0; i < code.size(); ++i) {
-    if (code[i] == '"' || code[i] == '[') {
-      i = std::min(code.find(code[i] == '"' ? '"' : ']', i + 1), code.size());  // literal text, a colour or a locale
-    } else if (code[i] == '\\' || code[i] == '_' || code[i] == '*') {
-      ++i;
-    } else {
-      letters += static_cast<char>(std::tolower(static_cast<unsigned char>(code[i])));
-    }
+    // Literal text, a colour or a locale; but [h] and [mm] are elapsed time.
+    const bool aside =
+        code[i] == '"' || (code[i] == '[' && code.find_first_not_of("hHmMsS", i + 1) != code.find(']', i));
+    if (aside) i = std::min(code.find(code[i] == '"' ? '"' : ']', i + 1), code.size());
+    if (!aside) code[i] == '\\' || code[i] == '_' || code[i] == '*' ? void(++i) : letters.push_back(code[i]);
   }
-  const auto has = [&](const char* any) { return letters.find_first_of(any) != letters.npos; };
-  return has("dy") ? Shown::date : has("hs:") ? Shown::clock : has("m") ? Shown::date : Shown::number;
+  const auto has = [&](const char* any) { return folded(letters).find_first_of(any) != letters.npos; };
+  return has("dy") ? Shown::date : has("hs:[") ? Shown::hours : has("m") ? Shown::date : Shown::number;
 }
 
 Shown shown_by_built_in(unsigned format) {
-  if ((format >= 18 && format <= 21) || (format >= 45 && format <= 47)) return Shown::clock;
+  if ((format >= 18 && format <= 21) || (format >= 45 && format <= 47)) return Shown::hours;
   const bool east_asian = (format >= 27 && format <= 36) || (format >= 50 && format <= 58);
   return (format >= 14 && format <= 22) || east_asian ? Shown::date : Shown::number;
 }
@@ -68,7 +62,7 @@ std::string string_in(pugi::xml_node item) {
 
 /// Line ends become spaces, to keep a row on one line.
 std::string csv_cell(std::string_view text) {
-  const bool quoted = text.find_first_of(",\"{") != text.npos || text == "#N/A";
+  const bool quoted = text.find_first_of(",\"{") != text.npos;
   std::string cell;
   for (const char c : text) cell.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? ' ' : c);
   return quoted ? '"' + cell + '"' : cell;
@@ -81,7 +75,7 @@ class Workbook {
     bool hidden = false;
   };
 
-  Workbook(std::string_view bytes, const std::string& origin, const TextOptions& options)
+  Workbook(std::string_view bytes, const Origin& origin, const TextOptions& options)
       : bytes_(bytes), origin_(origin), options_(options), members_(member_names(bytes, origin)) {
     std::map<std::string, std::string> sheet_parts;  // by the id of the relationship
     with_part("xl/_rels/workbook.xml.rels", [&](pugi::xml_node root) {
@@ -95,6 +89,9 @@ class Workbook {
     });
     with_part(workbook_part, [&](pugi::xml_node root) {
       from_1904_ = child_named(root, "workbookPr").attribute("date1904").as_bool();
+      awaits_calculation_ = child_named(root, "calcPr").attribute("fullCalcOnLoad").as_bool();
+      has_false_leap_day_ =
+          !from_1904_ && child_named(root, "fileVersion").attribute("appName").value() != std::string_view("Calc");
       each_child(child_named(root, "sheets"), "sheet", [&](pugi::xml_node sheet) {
         const auto id = sheet.find_attribute([](pugi::xml_attribute each) { return local_name(each.name()) == "id"; });
         const auto part = sheet_parts.extract(id.value());
@@ -122,9 +119,9 @@ class Workbook {
   }
 
   /// The cells that are not empty.
-  SheetCells cells_of(const Sheet& sheet, Remarks& remarks) {
+  SheetCells cells_of(const Sheet& sheet) {
     SheetCells cells;
-    std::uint64_t hidden_rows = 0;
+    std::vector<std::uint32_t> hidden;
     with_part(sheet.part, [&](pugi::xml_node root) {
       CellPlace place;
       each_child(child_named(root, "sheetData"), "row", [&](pugi::xml_node row) {
@@ -136,30 +133,33 @@ class Workbook {
             fail_broken("a cell lies outside its sheet");
           put(cells, place, text_of(cell, place.first));
         });
-        hidden_rows += row.attribute("hidden").as_bool() && cells.size() > before;
+        if (row.attribute("hidden").as_bool() && cells.size() > before) hidden.push_back(place.first);
       });
       each_child(child_named(root, "mergeCells"), "mergeCell",
                  [&](pugi::xml_node merged) { fill_down(cells, merged.attribute("ref").value()); });
     });
-    if (hidden_rows > 0) {
-      remarks.warnings.push_back(
-          fmt::format("{}: {} rows that the sheet hides or filters out were read too; delete them, or pick rows with "
-                      "where = {{ COLUMN = \"VALUE\" }}",
-                      origin_, hidden_rows));
+    if (!hidden.empty() && !options_.hidden_rows) {
+      origin_.at(hidden[0]).fail(
+          "the sheet hides or filters out this row, of {} in all; set hidden_rows = true to "
+          "read them, or hidden_rows = false to leave them out",
+          hidden.size());
+    }
+    if (options_.hidden_rows == false) {
+      for (const std::uint32_t row : hidden) cells.erase(cells.lower_bound({row, 0}), cells.lower_bound({row + 1, 0}));
     }
     return cells;
   }
 
  private:
   [[noreturn]] void fail_broken(std::string_view problem) const {
-    throw InputError(fmt::format("{} is a damaged workbook: {}; open it and save it again", origin_, problem));
+    origin_.fail("it is a damaged workbook: {}; open it and save it again", problem);
   }
 
   void with_part(std::string_view name, const std::function<void(pugi::xml_node)>& visit) const {
     const auto found = std::ranges::find(members_, name);
     if (found == members_.end()) fail_broken("it has no part " + in_quotes(name));
     const std::string text = read_member(bytes_, found - members_.begin(), origin_, options_.max_bytes);
-    const std::string part = origin_ + ", in its part " + *found;
+    const Origin part(origin_.name() + ", in its part " + *found);
     XmlFile file(text, part);
     file.require_valid();
     visit(file.root());
@@ -188,6 +188,7 @@ class Workbook {
   void put(SheetCells& cells, CellPlace place, std::string text) {
     constexpr std::size_t bytes_a_cell = 80;
     if (trimmed(text).empty()) return;
+    if (text.starts_with('#') || text.starts_with('%')) origin_.corrected();
     held_ += text.size() + bytes_a_cell;
     if (held_ > options_.max_bytes) fail_too_large(origin_, options_.max_bytes);
     cells.insert_or_assign(cells.end(), place, std::move(text));
@@ -204,12 +205,12 @@ class Workbook {
   std::string text_of(pugi::xml_node cell, std::uint32_t row) const {
     const std::string_view type = cell.attribute("t").as_string("n"), value = child_named(cell, "v").child_value();
     if (type == "inlineStr") return string_in(child_named(cell, "is"));
-    if (value.empty() && type != "str" && child_named(cell, "f")) {
-      fail_at(origin_, row,
-              "a formula here has never been calculated; open the workbook in a spreadsheet program, and save it");
-    }
+    if (((value.empty() && type != "str") || (value == "0" && awaits_calculation_)) && child_named(cell, "f"))
+      origin_.at(row).fail(
+          "a formula here has never been calculated; recalculate it in a spreadsheet program, and save");
     if (value.empty()) return "";
     if (type == "b") return value == "0" ? "FALSE" : "TRUE";
+    if (type == "e" && !is_missing(value)) return "#N/A";
     if (type != "n" && type != "s") return std::string(value);
     const auto number = plain_number(trimmed(value));
     if (!number) fail_broken("a cell holds " + in_quotes(value) + " in place of a number");
@@ -222,75 +223,88 @@ class Workbook {
   }
 
   std::string number_text(double number, Shown shown) const {
-    constexpr double last_day = 2'900'000;  // before the year 10000
-    if (shown == Shown::number || number < 0 || number > last_day) {
+    constexpr double first_day = -690'000, last_day = 2'900'000;  // from the year 10 to about 9800
+    if (shown == Shown::number || number < (shown == Shown::date ? first_day : 0) || number > last_day) {
       std::string text = fmt::format("{}", number);
       std::ranges::replace(text, '.', options_.decimal);
       return text;
     }
-    const double day_of_1970 = from_1904_ ? 24'107 : 25'569;
-    const std::string date = iso_text((number - day_of_1970) * seconds_a_day, shown == Shown::clock);
-    return shown == Shown::clock && number < 1 ? date.substr(date.find(' ') + 1) : date;
+    // Some East Asian formats of dates are times of day in another language. A time may hide a date of our era.
+    if (shown == Shown::hours ? number < 10'000 : number >= 0 && number < 1) {
+      const std::int64_t thousandths = std::llround(number * seconds_a_day * 1000), minutes = thousandths / 60'000;
+      return fmt::format("{}:{:02}:{:06.3f}", minutes / 60, minutes % 60,
+                         static_cast<double>(thousandths % 60'000) / 1000);
+    }
+    if (number < 60) origin_.corrected();
+    const double day_of_1970 = from_1904_ ? 24'107 : has_false_leap_day_ && number > 0 && number < 60 ? 25'568 : 25'569;
+    return iso_text((number - day_of_1970) * seconds_a_day);
   }
 
   std::string_view bytes_;
-  const std::string& origin_;
+  const Origin& origin_;
   const TextOptions& options_;
   std::vector<std::string> members_, strings_;
   std::vector<Shown> styles_;
   std::vector<Sheet> sheets_;
   bool from_1904_ = false;
+  bool awaits_calculation_ = false;  ///< a library wrote it, and stored 0 for each formula
+  bool has_false_leap_day_ = false;  ///< Excel counts 29 February 1900, and LibreOffice does not
   std::uint64_t held_ = 0;
 };
 
-const Workbook::Sheet& chosen_sheet(const Workbook& book, const std::string& origin, const TextOptions& options) {
+const Workbook::Sheet& chosen_sheet(const Workbook& book, const Origin& origin, const TextOptions& options) {
   const std::vector<Workbook::Sheet>& sheets = book.sheets();
   std::vector<std::string> names;
   names.reserve(sheets.size());
   for (const Workbook::Sheet& sheet : sheets) names.push_back(sheet.name);
-  const auto named = [&](const std::string& name) -> std::size_t {
-    return std::ranges::find(names, name) - names.begin();
-  };
-  const std::string all = in_quotes(listed(names));
-  if (options.sheet.empty() && named(options.member) < sheets.size()) return sheets[named(options.member)];
-  if (!options.sheet.empty()) {
-    if (named(options.sheet) < sheets.size()) return sheets[named(options.sheet)];
-    for (std::size_t place = 0; place < sheets.size(); ++place) {
-      if (options.sheet == std::to_string(place + 1)) return sheets[place];
-    }
-    throw InputError(fmt::format("{} has no sheet {}; {}", origin, in_quotes(options.sheet),
-                                 without_controls(spelling_hint(options.sheet, names, "sheets"))));
+  for (std::size_t place = 0; place < sheets.size(); ++place) {
+    if (options.sheet == (std::ranges::count(names, options.sheet) > 0 ? names[place] : std::to_string(place + 1)))
+      return sheets[place];
   }
+  if (!options.sheet.empty())
+    origin.fail("it has no sheet {}; {}", in_quotes(options.sheet),
+                without_controls(spelling_hint(options.sheet, names, "sheets")));
   const Workbook::Sheet* found = nullptr;
   for (const Workbook::Sheet& sheet : sheets) {
     if (sheets.size() > 1 && (sheet.hidden || is_bystander(folded(sheet.name)) || !book.has_table(sheet))) continue;
     if (found)
-      throw InputError(
-          fmt::format("{} has the sheets {}; choose one, as in sheet = {}", origin, all, in_quotes(found->name)));
+      origin.fail("it has the sheets {}; choose one, as in sheet = {}", in_quotes(listed(names)),
+                  in_quotes(found->name));
     found = &sheet;
   }
-  if (!found) throw InputError(origin + " has no visible sheet of data; check that it is the right file");
+  if (!found) origin.fail("it has no visible sheet of data; check that it is the right file");
   return *found;
+}
+
+/// The first and the last column in use. A cell far to the right of the rest would make every row as wide.
+std::pair<std::uint32_t, std::uint32_t> columns_in_use(const SheetCells& cells, const Origin& origin) {
+  constexpr std::uint32_t widest_gap = 100;
+  std::map<std::uint32_t, std::uint32_t> first_rows;  // by column
+  for (const auto& [place, text] : cells) first_rows.try_emplace(place.second, place.first);
+  if (first_rows.empty()) return {1, 1};
+  const auto gap = std::ranges::adjacent_find(
+      first_rows, [](auto& left, auto& right) { return right.first > left.first + widest_gap; });
+  if (gap == first_rows.end()) return {first_rows.begin()->first, first_rows.rbegin()->first};
+  std::string letters;
+  for (std::uint32_t column = std::next(gap)->first; column-- > 0; column /= 26)
+    letters.insert(0, 1, char('A' + column % 26));
+  origin.fail("the cell {}{} lies far to the right of the table; delete it", letters, std::next(gap)->second);
 }
 
 }  // namespace
 
-bool is_workbook(std::string_view bytes, const std::string& origin) {
+bool is_workbook(std::string_view bytes, const Origin& origin) {
   if (!bytes.starts_with("PK")) return false;
   const std::vector<std::string> names = member_names(bytes, origin);
   return std::ranges::find(names, workbook_part) != names.end();
 }
 
-std::string sheet_as_csv(std::string_view bytes, const std::string& origin, const TextOptions& options,
-                         Remarks& remarks) {
+std::string sheet_as_csv(std::string_view bytes, const Origin& origin, const TextOptions& options) {
   Workbook book(bytes, origin, options);
   const Workbook::Sheet& sheet = chosen_sheet(book, origin, options);
-  remarks.notes.push_back(fmt::format("{}: read the sheet {}", origin, in_quotes(sheet.name)));
-  const SheetCells cells = book.cells_of(sheet, remarks);
-  std::uint32_t first_column = sheet_columns, last_column = 0;
-  for (const auto& [place, text] : cells)
-    first_column = std::min(first_column, place.second), last_column = std::max(last_column, place.second);
-
+  origin.note("read the sheet {}", in_quotes(sheet.name));
+  const SheetCells cells = book.cells_of(sheet);
+  const auto [first_column, last_column] = columns_in_use(cells, origin);
   std::string csv;
   CellPlace at{1, first_column};
   for (const auto& [place, text] : cells) {

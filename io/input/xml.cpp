@@ -1,9 +1,6 @@
 #include <stochata/io/input/xml.hpp>
 
-#include <fmt/format.h>
-
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/text_file.hpp>
 
 namespace stochata {
 
@@ -22,7 +19,7 @@ std::string_view text_in(pugi::xml_node element) {
   return trimmed(text.substr(0, text.find_last_not_of(" \t\n") + 1));
 }
 
-XmlFile::XmlFile(std::string_view text, const std::string& origin)
+XmlFile::XmlFile(std::string_view text, const Origin& origin)
     : origin_(origin),
       lines_(text),
       parsed_(document_.load_buffer(text.data(), text.size(), pugi::parse_default | pugi::parse_ws_pcdata_single,
@@ -30,18 +27,15 @@ XmlFile::XmlFile(std::string_view text, const std::string& origin)
 
 void XmlFile::require_valid() {
   if (parsed_) return;
-  fail_at(origin_, lines_.at(parsed_.offset),
-          fmt::format("this is not valid XML ({}); is the file complete?", parsed_.description()));
+  origin_.at(lines_.at(parsed_.offset)).fail("this is not valid XML ({}); is it complete?", parsed_.description());
 }
 
 pugi::xml_node XmlFile::only_child(std::string_view name) {
   const pugi::xml_node first = child_named(root(), name);
   each_child(root(), name, [&](pugi::xml_node child) {
-    if (child != first) fail(child, fmt::format("a second {} starts here; give each its own file", name));
+    if (child != first) at(child).fail("a second {} starts here; give each its own file", name);
   });
   return first;
 }
-
-void XmlFile::fail(pugi::xml_node node, std::string_view problem) { fail_at(origin_, line_of(node), problem); }
 
 }  // namespace stochata

@@ -3,12 +3,7 @@
 
 #include <pugixml.hpp>
 
-#include <algorithm>
-#include <cstdint>
-#include <string>
-#include <string_view>
-
-#include <stochata/io/input/line_counter.hpp>
+#include <stochata/io/input/origin.hpp>
 
 namespace stochata {
 
@@ -31,7 +26,7 @@ std::string_view text_in(pugi::xml_node element);
 /// A parsed document in UTF-8. Its text and origin must outlive it.
 class XmlFile {
  public:
-  XmlFile(std::string_view text, const std::string& origin);
+  XmlFile(std::string_view text, const Origin& origin);
 
   /// Null if not even the first element could be parsed.
   pugi::xml_node root() const { return document_.document_element(); }
@@ -44,11 +39,10 @@ class XmlFile {
 
   /// Nodes must be asked for in the order of the text, since lines are counted only forwards.
   std::uint64_t line_of(pugi::xml_node node) { return lines_.at(std::max<std::ptrdiff_t>(node.offset_debug(), 0)); }
-
-  [[noreturn]] void fail(pugi::xml_node node, std::string_view problem);
+  Origin at(pugi::xml_node node) { return origin_.at(line_of(node)); }
 
  private:
-  const std::string& origin_;
+  const Origin& origin_;
   LineCounter lines_;
   pugi::xml_document document_;
   pugi::xml_parse_result parsed_;

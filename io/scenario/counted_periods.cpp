@@ -77,9 +77,10 @@ std::optional<PeriodLength> length_of_rows(const std::vector<double>& dates, boo
   return step > 0 ? std::optional(PeriodLength{.seconds = static_cast<double>(step)}) : std::nullopt;
 }
 
-CountedPeriods since_previous(const TimeSeries& series, const std::vector<double>& times) {
-  // A count that bears a date includes that day.
-  const double rest = series.dates && std::ranges::all_of(times, is_midnight) ? seconds_a_day : 0;
+CountedPeriods since_previous(const TimeSeries& series, const std::vector<double>& times, const Node& table) {
+  // A count that bears a date includes that day, or the week that starts on it.
+  const double length = series.weeks && !dates_end_periods(series, table) ? seconds_a_week : seconds_a_day;
+  const double rest = series.dates && std::ranges::all_of(times, is_midnight) ? length : 0;
   CountedPeriods found{.earliest = times[0]};
   for (const auto& [time, value] : series.points) {
     const auto own = std::ranges::lower_bound(times, time);
@@ -95,15 +96,23 @@ CountedPeriods counted_periods(const TimeSeries& series, const Node& table, Rema
   const Node* covers = table.find("covers");
   if (covers != nullptr && covers->is(Node::Type::string)) {
     if (covers->string != "since-previous") covers->reject(R"(be a length of time, or "since-previous")");
-    return since_previous(series, times);
+    return since_previous(series, times, table);
   }
-  if (covers == nullptr && !series.dates) return since_previous(series, times);
+  if (covers != nullptr && series.of_totals) covers->fail("has no use for running totals; leave it out");
+  if (covers == nullptr && (!series.dates || series.of_totals)) return since_previous(series, times, table);
 
   const std::optional<PeriodLength> shown =
       covers != nullptr ? PeriodLength{.seconds = covers->positive() * (series.dates ? seconds_a_day : 1)}
                         : length_of_rows(times, series.weeks);
-  const PeriodLength length = shown.value_or(PeriodLength{.seconds = seconds_a_day});
-  const bool ends = !series.dates || series.ends || (length.months > 0 && months_between(times, 0) == 0);
+  if (!shown) {
+    table.fail(
+        "has dates that keep to no day, week or month; add covers = 1 if each count is of its own day, "
+        R"(or covers = "since-previous" if it is of all the days since the date before)");
+  }
+  const PeriodLength length = *shown;
+  const bool ends = !series.dates || (length.months > 0                ? months_between(times, 0) == 0
+                                      : length.seconds > seconds_a_day ? dates_end_periods(series, table)
+                                                                       : series.ends.value_or(false));
   const double rest = series.dates && std::ranges::all_of(times, is_midnight) ? seconds_a_day : 0;
   const auto period_of = [&](double time) -> CountedPeriods::Period {
     if (ends) return {length.added_to(time + rest, -1), time + rest};
@@ -115,21 +124,17 @@ CountedPeriods counted_periods(const TimeSeries& series, const Node& table, Rema
     if (times[i] - times[i - 1] < length.seconds * (1 - 1e-9))
       covers->reject("not exceed the time between two values, since no move may be counted twice");
   }
-  if (!shown) {
-    found.question = table.subject() +
-                     " has dates that keep to no day, week or month; add covers = 1 if each count is of its own day, "
-                     R"(or covers = "since-previous" if it is of all the days since the date before)";
-  } else if (series.dates) {
+  if (series.dates) {
     remarks.notes.push_back(fmt::format("{}: each count covers {}, {} its date", table.subject(), length.text(),
                                         ends ? "up to and with" : "starting on"));
   }
   return found;
 }
 
-std::string question_of_long_interval(const Observations& data, double horizon) {
+void ask_of_long_interval(const Observations& data, double horizon) {
   std::vector<double> intervals;
   for (std::size_t i = 1; i < data.since.size(); ++i) intervals.push_back(data.times[i] - data.since[i]);
-  if (intervals.empty()) return "";
+  if (intervals.empty()) return;
   std::ranges::sort(intervals);
   const double usual = intervals[(intervals.size() - 1) / 2];
   // Where long intervals are common, as when Mondays cover the weekend, they are taken to be meant.
@@ -139,12 +144,11 @@ std::string question_of_long_interval(const Observations& data, double horizon) 
   for (std::size_t i = 0; i < data.times.size() && data.times[i] <= horizon; ++i) {
     if (data.since[i] < 0 || data.times[i] - data.since[i] <= long_factor * (are_rare ? usual : intervals.back()))
       continue;
-    return fmt::format(
+    throw InputError(fmt::format(
         R"({} has a value that would be of all moves from time {:g} to {:g}, though most cover {:g}; add )"
         R"(covers = {:g} if each covers just that, or covers = "since-previous" if this one does cover more)",
-        data.subject, data.since[i], data.times[i], usual, usual);
+        data.subject, data.since[i], data.times[i], usual, usual));
   }
-  return "";
 }
 
 }  // namespace stochata

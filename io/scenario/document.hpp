@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -44,6 +45,9 @@ struct Node {
   const Node& one_of(Keys names) const;
   std::span<const Node> entries() const;
   bool flag(std::string_view name, bool otherwise) const;
+  std::optional<bool> stated_flag(std::string_view name) const {
+    return find(name) ? std::optional(flag(name, false)) : std::nullopt;
+  }
 
   std::span<const Node> items() const;        ///< of an array
   std::span<const Node> one_or_many() const;  ///< an array's items, or else this

@@ -9,7 +9,6 @@
 
 #include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/line_counter.hpp>
 #include <stochata/io/input/text_file.hpp>
 #include <stochata/io/scenario/document.hpp>
 
@@ -20,7 +19,7 @@ using Type = Node::Type;
 
 constexpr std::size_t max_depth = 32;
 
-struct Origin {
+struct TomlSource {
   std::string name;
   bool is_override = false;
 };
@@ -45,7 +44,7 @@ void copy_scalar(const toml::node& source, Node& node) {
   }
 }
 
-Node convert(const toml::node& source, const std::string& path, const Origin& origin, std::size_t depth) {
+Node convert(const toml::node& source, const std::string& path, const TomlSource& origin, std::size_t depth) {
   Node node{.path = path, .place = origin.name, .overridden = origin.is_override};
   if (!origin.is_override && depth > 0) node.place += ":" + std::to_string(source.source().begin.line);
   if (depth > max_depth) node.fail(fmt::format("nests more than {} deep", max_depth));
@@ -179,20 +178,20 @@ Node& reach(Node& parent, const std::string& part, const std::string& place) {
 }  // namespace
 
 Node parse_document(std::string_view text, const std::string& origin) {
-  if (const auto line = endless_key(text))
-    fail_at(origin, *line, fmt::format("a key nests more than {} deep", max_depth));
+  if (const auto line = endless_key(text)) Origin(origin).at(*line).fail("a key nests more than {} deep", max_depth);
   try {
     return convert(toml::parse(text), "", {origin}, 0);
   } catch (const toml::parse_error& error) {
     const std::string_view line = line_at(text, error.source().begin.line);
-    fail_at(origin, error.source().begin.line,
-            fmt::format("{} is not valid TOML ({}){}", in_quotes(line), without_controls(error.description()),
-                        remedy_for(line)));
+    Origin(origin)
+        .at(error.source().begin.line)
+        .fail("{}", fmt::format("{} is not valid TOML ({}){}", in_quotes(line), without_controls(error.description()),
+                                remedy_for(line)));
   }
 }
 
 void apply_override(Node& document, std::string_view assignment) {
-  const Origin origin{"--set " + in_quotes(assignment), true};
+  const TomlSource origin{"--set " + in_quotes(assignment), true};
   const std::size_t equals = assignment.find('=');
   const std::vector<std::string> parts = split_key(assignment.substr(0, equals));
   if (equals == assignment.npos || parts.size() > max_depth || std::count(parts.begin(), parts.end(), "") > 0) {

@@ -11,45 +11,58 @@ namespace {
 
 void read_columns(const Node& columns, EdgeOptions& options) {
   if (columns.is(Node::Type::table)) {
-    columns.allow({"source", "target", "weight", "time", "start", "end"});
-    if (columns.find("start")) columns.one_of({"time", "start"}), columns.need("end", R"("end")");
+    columns.allow({"source", "target", "weight", "time", "start", "end", "duration"});
+    if (columns.find("start"))
+      columns.one_of({"time", "start"}), columns.find("duration") ? void() : void(columns.need("end", R"("end")"));
+    if (columns.find("duration")) columns.one_of({"end", "duration"});
     for (const Node& entry : columns.entries()) {
-      (entry.key == "source"   ? options.source
-       : entry.key == "target" ? options.target
-       : entry.key == "weight" ? options.weight
-       : entry.key == "end"    ? options.end
-                               : options.time) = entry.text();
+      (entry.key == "source"     ? options.source
+       : entry.key == "target"   ? options.target
+       : entry.key == "weight"   ? options.weight
+       : entry.key == "end"      ? options.end
+       : entry.key == "duration" ? options.duration
+                                 : options.time) = entry.text();
     }
     if (options.source.empty() != options.target.empty())
       columns.reject("name both the source and the target, or neither");
     return;
   }
-  const std::vector<std::string> roles = {"source", "target", "weight", "time", "start", "end", "skip"};
+  const std::vector<std::string> roles = {"source", "target", "weight", "time", "start", "end", "duration", "skip"};
   std::vector<int> counts(roles.size());
   for (const Node& role : columns.items()) ++counts[role.choice(roles, "role")];
-  const int times = counts[3], starts = counts[4], ends = counts[5];
+  const int times = counts[3], starts = counts[4], ends = counts[5] + counts[6];
   if (counts[0] != 1 || counts[1] != 1 || counts[2] > 1 || times + starts > 1 || ends < starts ||
       ends > times + starts) {
     columns.reject(
-        R"(have "source" and "target" once each, and at most one "weight", and one "time" or one "start" and "end")");
+        R"(have "source" and "target" once each, and at most one "weight", and one "time", or one "start" and "end" or "duration")");
   }
   if (starts > 0) options.time = "start";
-  if (ends > 0) options.end = "end";
+  if (counts[5] > 0) options.end = "end";
+  if (counts[6] > 0) options.duration = "duration";
 }
 
 EdgeOptions edge_options(const Node& table, bool timed) {
-  EdgeOptions options{.directed = table.flag("directed", false), .timed = timed};
+  EdgeOptions options{.directed = table.stated_flag("directed"),
+                      .timed = timed,
+                      .ignores_durations = table.find("duration") && !table.find("duration_unit"),
+                      .open_ended = table.flag("open_ended", false)};
   if (const Node* columns = table.find("columns")) read_columns(*columns, options);
   if (const Node* ids = table.find("ids")) options.ids = ids->text();
   if (const Node* format = table.find("format")) {
     const std::vector<std::string> shapes = {"edges", "matrix"};
     options.shape = format->choice(shapes, "format") == 0 ? EdgeOptions::Shape::edges : EdgeOptions::Shape::matrix;
   }
+  if (const Node* mirrored = table.find("mirrored"))
+    options.mirrored_once = mirrored->choice(std::array<std::string, 2>{"once", "add"}, "way") == 0;
+  if (const Node* missing = table.find("missing")) {
+    options.missing.emplace();
+    for (const Node& id : missing->one_or_many()) options.missing->push_back(id.text());
+  }
   const Node* weighted = table.find("weighted");
   const bool named =
       weighted && weighted->is(Node::Type::string) && weighted->string != "true" && weighted->string != "false";
   if (named) options.weight = weighted->text();
-  options.weighted = named || table.flag("weighted", false);
+  options.weighted = named ? true : table.stated_flag("weighted");
   return options;
 }
 
@@ -105,20 +118,15 @@ TemporalNetwork build_temporal(LayerSource& source, const Roster& roster, Remark
                   source.contacts->ends.empty() ? fmt::format("a row weighs {:g}", framing.duration / framing.window)
                                                 : "a contact weighs the share of the step that it lasts",
                   removed.repeats, removed.self_loops));
-  if (network.frames.empty() || network.frames[0] >= steps) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: none of these contacts falls within the run's {} steps; set start to the file's time that is time 0",
-        source.table->place, steps));
-  } else if (network.period == 1 && steps > 1) {
-    remarks.warnings.push_back(
-        fmt::format("{}: all the contacts fall in one step; window is in the units of the file's times, so check that "
-                    "it is not too large",
-                    source.table->place));
-  } else if (!source.table->find("loop") && own_period < steps) {
-    remarks.warnings.push_back(
-        fmt::format("{}: the contacts end after {} of the {} steps; set loop = true to repeat them, or loop = false to "
-                    "go on without any",
-                    source.table->place, own_period, steps));
+  const Node& table = *source.table;
+  if ((network.frames.empty() || network.frames[0] >= steps) && !table.find("start") && framing.skipped == 0)
+    table.fail(
+        fmt::format("has no contact within the run's {} steps; set start to the file's time that is time 0", steps));
+  if (!table.find("loop") && own_period < framing.skipped + steps) {
+    table.fail(fmt::format(
+        "has contacts for {} of the {} steps; set loop = true to repeat them, or loop = false to go on without any{}",
+        own_period, framing.skipped + steps,
+        own_period == 1 ? ", or shorten window, which is in the units of the file's times" : ""));
   }
   return network;
 }
@@ -131,34 +139,22 @@ void read_contact_file(LayerSource& source, ScenarioFiles& files) {
   if (options.timed) Framing::check_keys(table);  // before a long read
   const ScenarioFiles::File file = files.open(table.need("file", R"("edges.csv")"), table);
   options.table = file.table;
-  source.origin = file.origin;
-  source.contacts = parse_edges(file.text, file.origin, files.remarks(), options);
-  if (options.timed) source.framing = Framing(table, *source.contacts, files.remarks());
-  if (table.find("directed")) return;
-  if (source.contacts->declared_directed) {
-    files.remarks().warnings.push_back(
-        file.origin +
-        " says that its edges are directed, but they were read as undirected; set directed = true or directed = false");
-  } else if (options.weighted && !options.timed && source.contacts->edges.size() > 1 &&
-             source.contacts->is_mirrored()) {
-    files.remarks().warnings.push_back(
-        file.origin +
-        " lists each edge in both directions, so its weights were doubled; set directed = true to keep "
-        "them as they are, or directed = false to add them");
-  }
+  source.origin = file.origin.name();
+  source.contacts = parse_edges(file.text, file.origin, options);
+  if (options.timed) source.framing = Framing(table, *source.contacts);
 }
 
 LayerPlan plan_network(LayerSource& source, const Roster& roster, Remarks& remarks) {
   return {(source.contacts->weights.empty() ? 16.0 : 40.0) * source.contacts->edges.size(),
           [&](auto&, LayerSummary& summary) {
-            summary.directed = source.table->flag("directed", false);
+            summary.directed = source.contacts->directed;
             return build_static(source, roster, remarks, summary);
           }};
 }
 
 LayerPlan plan_temporal(LayerSource& source, const Roster& roster, Remarks& remarks, std::uint32_t steps) {
   return {128 * source.framing.pieces(*source.contacts), [&, steps](auto&, LayerSummary& summary) {
-            summary.directed = source.table->flag("directed", false);
+            summary.directed = source.contacts->directed;
             return build_temporal(source, roster, remarks, summary, steps);
           }};
 }

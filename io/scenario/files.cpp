@@ -23,18 +23,19 @@ char mark_of(const Node& node, std::string_view marks, std::string_view requirem
 }
 
 TableOptions table_options(const Node& settings) {
-  TableOptions options{.comments = settings.flag("comments", true)};
+  TableOptions options{.header = settings.stated_flag("header"), .comments = settings.stated_flag("comments")};
   if (const Node* node = settings.find("separator"))
     options.separator = mark_of(*node, ",;\t |:", R"(be ",", ";", "\t", "|", ":" or " ")");
   if (const Node* node = settings.find("decimal")) options.decimal = mark_of(*node, ".,", R"(be "." or ",")");
   if (const Node* node = settings.find("skip_rows")) options.skip_rows = node->whole(0, UINT32_MAX);
-  if (settings.find("header")) options.header = settings.flag("header", false);
+  if (const Node* node = settings.find("weeks"))
+    options.times.weeks = static_cast<WeekSystem>(node->choice(std::array<std::string, 2>{"iso", "mmwr"}, "system"));
   if (const Node* node = settings.find("columns"); node && !node->is(Node::Type::table)) {
     for (const Node& name : node->items()) options.columns.push_back(name.text());
   }
   if (const Node* node = settings.find("date_format")) {
-    options.date_order = order_in_format(node->text());
-    if (!options.date_order)
+    options.times.order = order_in_format(node->text());
+    if (!options.times.order)
       node->reject(R"(show the order of day, month and year, as "DD/MM/YYYY" and "%m/%d/%y" do)");
   }
   return options;
@@ -62,8 +63,7 @@ bool names_several_files(const Node& settings) {
 }
 
 bool has_column(const ScenarioFiles::File& file, std::string_view name) {
-  Remarks unheard;
-  return TableReader(file.text, file.origin, unheard, file.table).column(name).has_value();
+  return TableReader(file.text, Origin(file.origin.name()), file.table).column(name).has_value();
 }
 
 /// The string that has this path, at or below the node.
@@ -103,8 +103,8 @@ void name_long_columns(const Node& columns, MatrixOptions& options) {
 
 std::vector<std::string_view> with_reading_keys(Node::Keys keys) {
   std::vector<std::string_view> all = keys;
-  for (const char* key :
-       {"columns", "header", "separator", "decimal", "skip_rows", "comments", "encoding", "member", "sheet", "where"})
+  for (const char* key : {"columns", "header", "separator", "decimal", "skip_rows", "comments", "encoding", "member",
+                          "sheet", "hidden_rows", "where"})
     all.emplace_back(key);
   return all;
 }
@@ -172,15 +172,16 @@ void ScenarioFiles::take_over(const Record& record, const Node& document) {
 ScenarioFiles::Text ScenarioFiles::read_text(const Node& path, const TextOptions& options) {
   const auto read = [&] { return Text{read_text_file(readable_path(path), remarks_, options), full_path(path)}; };
   if (kept_ == nullptr) return read();
-  const std::string key = fmt::format("{:?} {} {:?} {:?} {:?} {}", path.text(), path.overridden, options.encoding,
-                                      options.member, options.sheet, options.decimal);
+  const std::string key =
+      fmt::format("{:?} {} {:?} {:?} {:?} {} {}", path.text(), path.overridden, options.encoding, options.member,
+                  options.sheet, options.decimal, options.hidden_rows ? int{*options.hidden_rows} : -1);
   const auto found = kept_->find(key);
   return found != kept_->end() ? found->second : kept_->emplace(key, read()).first->second;
 }
 
 ScenarioFiles::File ScenarioFiles::open(const Node& path, const Node& settings) {
-  File file{.origin = without_controls(path_of(path)), .table = table_options(settings)};
-  TextOptions options;
+  File file{.origin = Origin(path_of(path), &remarks_), .table = table_options(settings)};
+  TextOptions options{.hidden_rows = settings.stated_flag("hidden_rows")};
   if (const Node* encoding = settings.find("encoding")) options.encoding = encoding->text();
   if (const Node* member = settings.find("member")) options.member = member->text();
   if (const Node* sheet = settings.find("sheet")) options.sheet = sheet->text();
@@ -222,7 +223,7 @@ void ScenarioFiles::require_used(const Node& settings) const {
 ScenarioFiles::File ScenarioFiles::open_value(const Node& value, const Node& parent) {
   if (value.is(Node::Type::string)) return open(value, parent);
   if (!value.is(Node::Type::table)) value.reject("be a list or the name of a file");
-  value.allow(with_reading_keys({"file", "column"}));
+  value.allow(with_reading_keys({"file", "column", "unlisted"}));
   File file = open(value.need("file", R"("table.csv")"), value);
   require_used(value);
   return file;
@@ -237,7 +238,7 @@ NumberList ScenarioFiles::numbers(const Node& value, const Node& parent) {
   }
   const File file = open_value(value, parent);
   const Node* column = (value.is(Node::Type::table) ? value : parent).find("column");
-  return parse_number_list(file.text, file.origin, remarks_, file.table, column ? column->text() : "");
+  return parse_number_list(file.text, file.origin, file.table, column ? column->text() : "");
 }
 
 SquareMatrix ScenarioFiles::matrix(const Node& value, const Node& parent, const std::vector<std::string>& groups) {
@@ -253,11 +254,13 @@ SquareMatrix ScenarioFiles::matrix(const Node& value, const Node& parent, const 
   const File file = open_value(value, parent);
   const Node& settings = value.is(Node::Type::table) ? value : parent;
   MatrixOptions options{.table = file.table, .groups = groups};
+  if (const Node* unlisted = settings.find("unlisted") ? settings.find("unlisted") : parent.find("unlisted"))
+    options.mirror_pairs = unlisted->choice(std::array<std::string, 2>{"zero", "mirror"}, "value") == 1;
   if (const Node* columns = settings.find("columns")) name_long_columns(*columns, options);
   if (const Node* column = settings.find("column");
       column && (!names_several_files(settings) || has_column(file, column->text())))
     options.value = column->text();
-  return parse_square_matrix(file.text, file.origin, remarks_, options);
+  return parse_square_matrix(file.text, file.origin, options);
 }
 
 }  // namespace stochata

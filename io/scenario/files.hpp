@@ -22,7 +22,7 @@ bool is_file_key(std::string_view key);
 class ScenarioFiles {
  public:
   struct File {
-    std::string origin;
+    Origin origin;
     std::string text;
     TableOptions table;
   };

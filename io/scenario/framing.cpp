@@ -7,7 +7,6 @@
 #include <limits>
 
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/networks/edge_columns.hpp>
 #include <stochata/io/scenario/elapsed.hpp>
 #include <stochata/io/scenario/run_time.hpp>
 
@@ -28,6 +27,10 @@ double read_span(const Node& node, TimeScale scale) {
     if (count > 0 && !unit.empty() && name.starts_with(unit)) return count * seconds / scale.seconds.value_or(1);
   }
   node.reject(R"(be a number above 0, or one with a unit: "20 s", "5 min", "1 hour", "1 day" or "1 week")");
+}
+
+double read_duration(const Node& node, TimeScale scale) {
+  return node.is(Node::Type::string) ? read_span(node, scale) : node.non_negative();
 }
 
 /// A time such as 0.3 with a window of 0.1 opens frame 3, though the quotient falls just short. This makes up for it.
@@ -54,36 +57,34 @@ Stretch stretch_of(const Framing& framing, double start, double end) {
           std::max(first + 1, std::ceil((end - framing.origin - slack_of(framing)) / framing.window))};
 }
 
-void validate_ends(const Framing& framing, const EdgeList& contacts, Remarks& remarks) {
-  std::size_t open = 0, instants = 0;
+void turn_durations_into_ends(const Node& layer, TimeScale scale, EdgeList& contacts) {
+  const Node* const unit = layer.find("duration_unit");
+  if (!contacts.duration_scale && unit)
+    unit->fail(R"(has no column to apply to; name one with columns = { duration = "NAME" })");
+  if (!contacts.duration_scale) return;
+  if (!unit && !(contacts.duration_scale->seconds && scale.seconds)) {
+    layer.fail(
+        R"(has a column of durations; give their unit, as in duration_unit = "1 min", or duration_unit = 1 for that of )"
+        R"(the times, or else give all contacts one length, as in duration = "20 s")");
+  }
+  const double factor = unit ? read_span(*unit, scale) : *contacts.duration_scale->seconds / *scale.seconds;
   for (std::size_t i = 0; i < contacts.ends.size(); ++i) {
-    open += std::isinf(contacts.times[i]) || std::isinf(contacts.ends[i]);
-    instants += contacts.times[i] == contacts.ends[i];
-  }
-  if (open > 0) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: {} contacts have no start or no end, and were taken to last from the file's first time, or to its last",
-        framing.table->place, open));
-  }
-  if (instants > 0 && framing.duration == 0) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: {} contacts end as they start, and so weigh nothing; if an end is the last day or sample of a contact, "
-        R"(set duration to the length of one, as in duration = "1 day")",
-        framing.table->place, instants));
+    const double end = contacts.ends[i] = contacts.times[i] + contacts.ends[i] * factor;
+    if (std::isfinite(end)) contacts.latest = std::max(contacts.latest, end);
   }
 }
 
 /// Whether its times count from 1970.
 bool is_dated(const Framing* layer) {
-  return layer->scale.dates ||
-         (layer->scale.seconds.value_or(1) == 1 && is_unix_time(layer->earliest) && layer->earliest < 1e10);
+  const double unit = layer->scale.seconds.value_or(1), seconds = layer->earliest * unit;
+  return layer->scale.dates || (unit <= 1 && is_unix_time(seconds) && seconds < 1e10);
 }
 
 double step_seconds(const Framing* layer) { return layer->window * layer->scale.seconds.value_or(1); }
 
 /// Dates meet in seconds. Other times are taken to count from one zero, and meet in steps, since each file may have
 /// its own unit.
-void share_origin(std::span<Framing* const> layers, Remarks& remarks) {
+void share_origin(std::span<Framing* const> layers) {
   if (layers.empty()) return;
   const bool dated = is_dated(layers[0]);
   const auto unit = [&](const Framing* layer) { return dated ? 1 / layer->scale.seconds.value_or(1) : layer->window; };
@@ -95,12 +96,18 @@ void share_origin(std::span<Framing* const> layers, Remarks& remarks) {
     const bool units_known = dated || (layer->scale.seconds && first->scale.seconds);
     if (units_known ? step_seconds(layer) != step_seconds(first)
                     : layer->window != first->window && layer->origin != layer->earliest) {
-      remarks.warnings.push_back(fmt::format(
-          "{}: this layer's window differs from that of {}, so their times may drift apart; give them one window, or "
-          "this layer a start of its own",
-          layer->table->place, without_controls(first->table->path)));
+      layer->table->fail(
+          fmt::format("has another window than {}, so their times would drift apart; give them one window, or this "
+                      "layer a start of its own",
+                      without_controls(first->table->path)));
     }
   }
+}
+
+bool repeats_with_others(const Node& loop) { return loop.is(Node::Type::string) && loop.string == "together"; }
+
+bool loops(const Node& layer) {
+  return (layer.find("loop") && repeats_with_others(*layer.find("loop"))) || layer.flag("loop", false);
 }
 
 void share_period(std::span<Framing* const> layers, Remarks& remarks) {
@@ -109,18 +116,20 @@ void share_period(std::span<Framing* const> layers, Remarks& remarks) {
   for (Framing* layer : layers) {
     if (!layer->loop || layer->period == period) continue;
     // A short file beside a long one may be a timetable, meant to repeat on its own.
-    const std::string repeats = fmt::format(
-        "{}: this layer ends after {} steps, but repeats after {}, with the others; a start of its own makes it repeat "
-        "alone",
-        layer->table->place, layer->period, period);
-    (2 * layer->period <= period ? remarks.warnings : remarks.notes).push_back(repeats);
+    const Node& loop = *layer->table->find("loop");
+    if (2 * layer->period <= period && !repeats_with_others(loop)) {
+      loop.fail(fmt::format(
+          R"(is for {} steps of contacts, beside a layer with {}; set loop = "together" to repeat it with that, or give it a start of its own to repeat it alone)",
+          layer->period, period));
+    }
+    remarks.notes.push_back(fmt::format("{}: this layer ends after {} steps, but repeats after {}, with the others",
+                                        layer->table->place, layer->period, period));
     layer->period = period;
   }
 }
 
 /// With run.start a step is so many days, and the `dated` layers without a start of their own begin on that date.
-void follow_run_start(std::span<Framing* const> layers, std::span<Framing* const> dated, const Experiment& experiment,
-                      Remarks& remarks) {
+void follow_run_start(std::span<Framing* const> layers, std::span<Framing* const> dated, const Experiment& experiment) {
   for (const Framing* layer : layers) {
     const double days = step_seconds(layer) / seconds_a_day;
     constexpr double written_digits = 1e-4;  // an hour may be written as 0.04167
@@ -132,14 +141,13 @@ void follow_run_start(std::span<Framing* const> layers, std::span<Framing* const
   const double end = *experiment.start + experiment.horizon() * seconds_a_day;
   for (Framing* layer : dated) {
     const double seconds = layer->scale.seconds.value_or(1);
-    if (start <= layer->latest * seconds && end > layer->earliest * seconds) {
-      layer->origin = start / seconds;
-      continue;
+    if (start > layer->latest * seconds || end <= layer->earliest * seconds) {
+      layer->table->fail(
+          fmt::format("has no date in the run, which starts on {}; if its first contacts stand in for that day's, set "
+                      "its start = {}",
+                      iso_text(start), string_literal(iso_text(layer->origin * seconds))));
     }
-    remarks.warnings.push_back(fmt::format(
-        "{}: none of this layer's dates falls in the run, so those from {} on stand in for those from {} on; "
-        "if that is meant, give the layer a start of its own",
-        layer->table->place, iso_text(layer->origin * seconds), iso_text(start)));
+    layer->origin = start / seconds;
   }
 }
 
@@ -147,33 +155,34 @@ void follow_run_start(std::span<Framing* const> layers, std::span<Framing* const
 
 void Framing::check_keys(const Node& layer) {
   read_span(layer.need("window", "3600"), {});
-  if (const Node* length = layer.find("duration")) read_span(*length, {});
-  layer.flag("loop", false);
+  if (const Node* length = layer.find("duration")) read_duration(*length, {});
+  loops(layer);
 }
 
-Framing::Framing(const Node& layer, const EdgeList& contacts, Remarks& remarks)
-    : table(&layer),
-      scale(contacts.time_scale),
-      earliest(INFINITY),
-      latest(-INFINITY),
-      has_ends(!contacts.ends.empty()),
-      loop(layer.flag("loop", false)) {
+Framing::Framing(const Node& layer, EdgeList& contacts)
+    : table(&layer), scale(contacts.time_scale), has_ends(!contacts.ends.empty()), loop(loops(layer)) {
   window = read_span(*layer.find("window"), scale);
-  duration = layer.find("duration") ? read_span(*layer.find("duration"), scale) : has_ends ? 0 : window;
+  duration = layer.find("duration") ? read_duration(*layer.find("duration"), scale)
+             : has_ends             ? contacts.beyond_end
+                                    : window;
+  if (duration == 0 && !has_ends) layer.find("duration")->reject("be above 0, since the contacts have no ends");
   if (layer.find("window")->is(Node::Type::string)) scale.seconds = scale.seconds.value_or(1);
-  for (const std::vector<double>* times : {&contacts.times, &contacts.ends}) {
-    for (const double time : *times) {
-      if (std::isfinite(time)) earliest = std::min(earliest, time), latest = std::max(latest, time);
-    }
-  }
-  if (earliest > latest) layer.fail("has no contacts with a time; check that its file is the right one");
+  turn_durations_into_ends(layer, scale, contacts);
+  earliest = contacts.earliest, latest = contacts.latest;
+  if (earliest > latest || contacts.edges.empty())
+    layer.fail("has no contacts with a time; check that its file is the right one");
   origin = earliest;
   if (const Node* start = layer.find("start")) {
     const bool as_date = scale.dates || (start->is(Node::Type::string) && is_dated(this));
     origin = as_date ? date_in(*start) / scale.seconds.value_or(1) : start->number();
     if (origin > latest) start->reject("not be after the file's last time");
   }
-  validate_ends(*this, contacts, remarks);
+  if (layer.find("duration") || duration > 0 || contacts.duration_scale) return;
+  if (std::ranges::mismatch(contacts.times, contacts.ends, std::not_equal_to()).in2 != contacts.ends.end()) {
+    layer.fail(
+        R"(has contacts that end as they start; if an end is the last day or sample of a contact, give the length of )"
+        R"(one, as in duration = "1 day", and otherwise set duration = 0)");
+  }
 }
 
 std::uint64_t Framing::span() const {
@@ -225,22 +234,21 @@ Calendar share_one_clock(std::span<Framing* const> layers, const Experiment& exp
     if (!layer->table->find("start")) (is_dated(layer) ? dated : counted).push_back(layer);
   }
   if (!dated.empty() && !counted.empty()) {
-    remarks.warnings.push_back(
-        fmt::format("{}: this layer's times are numbers, but those of {} are dates, so each starts at its own "
-                    "earliest; set start to this file's time that is time 0",
-                    counted[0]->table->place, without_controls(dated[0]->table->path)));
+    counted[0]->table->fail(
+        fmt::format("has numbers for times, but {} has dates; set start to this file's time that is time 0",
+                    without_controls(dated[0]->table->path)));
   }
   // A date that one layer gives for time 0 holds for the other dated layers too.
   const auto anchor =
       std::ranges::find_if(layers, [](const Framing* layer) { return is_dated(layer) && layer->table->find("start"); });
-  share_origin(dated, remarks), share_origin(counted, remarks);
+  share_origin(dated), share_origin(counted);
   for (Framing* layer : dated) {
     if (anchor != layers.end())
       layer->origin = (*anchor)->origin * (*anchor)->scale.seconds.value_or(1) / layer->scale.seconds.value_or(1);
     if (layer->origin > layer->latest)
       layer->table->fail("ends before the start that another layer gives; give it a start of its own");
   }
-  if (experiment.start) follow_run_start(layers, dated, experiment, remarks);
+  if (experiment.start) follow_run_start(layers, dated, experiment);
   for (Framing* layer : layers) {
     layer->period = layer->span();
     layer->skipped = first_step_from(experiment.elapsed, experiment.dt);

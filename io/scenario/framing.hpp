@@ -29,7 +29,8 @@ struct FramedContacts {
 struct Framing {
   Framing() = default;
   /// From the layer's keys. Until share_one_clock, its first frame opens at `start`, or else at its earliest time.
-  Framing(const Node& layer, const EdgeList& contacts, Remarks& remarks);
+  /// Turns the contacts' durations, if they have those, into ends.
+  Framing(const Node& layer, EdgeList& contacts);
 
   /// Throws the errors that need no file.
   static void check_keys(const Node& layer);

@@ -11,7 +11,7 @@ Towns read_towns(const Node& table, ScenarioFiles& files) {
   const Node& given = table.one_of({"file", "places"});
   if (given.key == "file") {
     const ScenarioFiles::File file = files.open(given, table);
-    return parse_town_table(file.text, file.origin, files.remarks(), file.table);
+    return parse_town_table(file.text, file.origin, file.table);
   }
   Towns towns;
   for (std::uint64_t rank = 1, last = given.whole(1, max_towns); rank <= last; ++rank) {

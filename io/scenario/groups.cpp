@@ -40,7 +40,7 @@ std::vector<std::size_t> places_of_listed(const Node& list, const Names& in_file
 }
 
 void add_up_ages(NumberList& sizes, const Names& bands, const Node& node, Remarks& remarks) {
-  const auto places = enclosing_bands(sizes.names, bands, node.place);
+  const auto places = enclosing_bands(sizes.names, bands, Origin(node.place));
   const auto stray = std::ranges::find_if(sizes.names, [](const std::string& name) { return !age_band(name); });
   if (stray != sizes.names.end() && age_bands(bands) && !are_placeholders(bands))
     node.fail(
@@ -112,7 +112,7 @@ const Attribute& groups_of_matrix(const LayerSource& source, const Node& node, R
   if (attribute.ordered || bands.empty() || std::ranges::all_of(ages.names, is_row) ||
       match_names(ages.names, bands).kind == Match::all)
     return attribute;
-  const auto places = enclosing_bands(ages.names, bands, node.place);
+  const auto places = enclosing_bands(ages.names, bands, Origin(node.place));
   if (!places) return attribute;
   Partition banded{.parts = static_cast<std::uint32_t>(bands.size()), .names = bands};
   for (Agent agent = 0; agent < roster.agents(); ++agent) banded.member.push_back((*places)[ages.part_of(agent)]);
@@ -128,11 +128,7 @@ std::vector<std::size_t> matrix_rows(const Attribute& groups, const LayerSource&
   const Names& names = groups.partition->names;
   const Node* const given = source.table->find("names");
   const NameMatch match = match_names(names, matrix.names);
-  if (match.kind == Match::all) {
-    if (!match.doubt.empty() && !given)
-      remarks.warnings.push_back(fmt::format("{}: {}; write them alike", node.place, match.doubt));
-    return match.places;
-  }
+  if (match.kind == Match::all) return match.places;
   const std::string rows = in_quotes(listed(matrix.names));
   if (given) {
     const Names listed_names = names_in(*given);
@@ -161,13 +157,15 @@ std::vector<std::size_t> matrix_rows(const Attribute& groups, const LayerSource&
   if (!groups.ordered)
     node.fail(fmt::format("does not say which row is which {}; list them in names = [...]. They are {}",
                           in_quotes(groups.name), in_quotes(listed(names))));
-  if (!matrix.names.empty()) {
-    const std::string paired = fmt::format("{}: the matrix's rows {} were taken, in order, for the groups {}",
-                                           node.place, rows, in_quotes(listed(names)));
-    const bool nameless = are_placeholders(matrix.names) || are_placeholders(names);
-    nameless ? remarks.notes.push_back(paired)
-             : remarks.warnings.push_back(paired + "; name them alike, or confirm the order with names = [...]");
+  if (!are_placeholders(matrix.names) && !are_placeholders(names)) {
+    node.fail(
+        fmt::format("has the rows {}, but the groups are {}; name them alike, or list the groups in the order of the "
+                    "rows, in names = [...]",
+                    rows, in_quotes(listed(names))));
   }
+  if (!matrix.names.empty())
+    remarks.notes.push_back(fmt::format("{}: the matrix's rows {} were taken, in order, for the groups {}", node.place,
+                                        rows, in_quotes(listed(names))));
   return in_order(names.size());
 }
 

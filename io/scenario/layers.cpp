@@ -221,16 +221,18 @@ const std::vector<LayerKind>& layer_kinds() {
       {"partnerships", {"mean_degree", "duration"}, plan_partnerships},
       {"gravity", with_reading_keys({"file", "places", "attribute", "contacts", "travel", "power", "stream"}),
        [](const Context& c) { return plan_gravity(c.source, c.roster, c.parameters); }},
-      {"groups", with_reading_keys({"matrix", "attribute", "names", "transpose", "column"}),
+      {"groups", with_reading_keys({"matrix", "attribute", "names", "transpose", "column", "unlisted"}),
        [](const Context& c) { return plan_groups(c.source, c.roster, c.files.remarks()); }},
       {"stochastic-blocks",
-       with_reading_keys({"matrix", "probabilities", "attribute", "names", "transpose", "column", "stream"}),
+       with_reading_keys(
+           {"matrix", "probabilities", "attribute", "names", "transpose", "column", "unlisted", "stream"}),
        [](const Context& c) { return plan_blocks(c.source, c.roster, c.files.remarks()); }},
-      {"network", with_reading_keys({"file", "directed", "weighted", "ids", "format", "date_format"}),
+      {"network",
+       with_reading_keys({"file", "directed", "weighted", "mirrored", "missing", "ids", "format", "date_format"}),
        [](const Context& c) { return plan_network(c.source, c.roster, c.files.remarks()); }},
       {"temporal",
-       with_reading_keys(
-           {"file", "window", "duration", "start", "loop", "directed", "weighted", "ids", "format", "date_format"}),
+       with_reading_keys({"file", "window", "duration", "duration_unit", "open_ended", "start", "loop", "directed",
+                          "weighted", "mirrored", "missing", "ids", "format", "date_format", "weeks"}),
        [](const Context& c) { return plan_temporal(c.source, c.roster, c.files.remarks(), c.steps); }},
   };
   return all;

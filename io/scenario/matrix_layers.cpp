@@ -45,18 +45,22 @@ double imbalance(const GroupMatrix& matrix, bool transposed) {
   return sum > 0 ? difference / sum : 0;
 }
 
-void validate_reciprocity(const GroupMatrix& matrix, const Node& node, Remarks& remarks) {
+void validate_reciprocity(const GroupMatrix& matrix, const Node& table, const Node& node, Remarks& remarks) {
   // Rounding, or sizes from another census year, stays well below this.
   constexpr double tolerated = 0.1;
   const double found = imbalance(matrix, false);
   if (found <= tolerated) return;
-  remarks.warnings.push_back(fmt::format(
+  const std::string problem = fmt::format(
       "{}: the matrix is far from reciprocal: size[i] × matrix[i][j] should equal size[j] × matrix[j][i], but {:.0f}% "
-      "of the contacts between groups are unmatched; {}",
-      node.place, 100 * found,
-      imbalance(matrix, true) < found / 2
-          ? "its transpose fits better, so if its columns are the people who make the contacts, set transpose = true"
-          : "check that the sizes belong to it, and that a row is the person who makes the contacts"));
+      "of the contacts between groups are unmatched",
+      node.place, 100 * found);
+  const bool fits_transposed = imbalance(matrix, true) < found / 2 && !table.find("transpose");
+  const std::string choice =
+      "; its transpose fits better, so set transpose = true if its columns are the people who make the contacts, or "
+      "transpose = false if its rows are";
+  if (fits_transposed && !node.is(Node::Type::array)) throw InputError(problem + choice);
+  remarks.warnings.push_back(problem +
+                             (fits_transposed ? choice : "; it may be that of a population with other sizes"));
 }
 
 /// The pairs of agents with one in each group.
@@ -70,7 +74,7 @@ double pairs_between(const GroupMatrix& matrix, std::size_t i, std::size_t j) {
 LayerPlan plan_groups(LayerSource& source, Roster& roster, Remarks& remarks) {
   const Node& node = *source.table->find("matrix");
   const GroupMatrix matrix = group_matrix(source, node, roster, remarks);
-  validate_reciprocity(matrix, node, remarks);
+  validate_reciprocity(matrix, *source.table, node, remarks);
   return {0, [matrix](auto&, auto&) { return Mixing{*matrix.groups, matrix.values}; }};
 }
 
@@ -78,7 +82,7 @@ LayerPlan plan_blocks(LayerSource& source, Roster& roster, Remarks& remarks) {
   const Node& node = source.table->one_of({"matrix", "probabilities"});
   const GroupMatrix matrix = group_matrix(source, node, roster, remarks);
   const bool given = node.key == "probabilities";
-  if (!given) validate_reciprocity(matrix, node, remarks);
+  if (!given) validate_reciprocity(matrix, *source.table, node, remarks);
   std::vector<double> probabilities;
   double contacts = 0;
   for (std::size_t i = 0; i < matrix.count(); ++i) {

@@ -78,7 +78,8 @@ void read_group_changes(const Node* movements, ModelSection& model, PopulationPl
 
   if (movements == nullptr) return;
   for (const Node& table : movements->one_or_many()) {
-    table.allow(with_reading_keys({"rates", "states", "weight", "name", "names", "transpose", "column", "diagonal"}));
+    table.allow(with_reading_keys(
+        {"rates", "states", "weight", "name", "names", "transpose", "column", "unlisted", "diagonal"}));
     Movement movement{.name = flow_name(table, "movement", flow_names),
                       .routes = read_routes(table, groups_for(table), parameters, files)};
     movement.states = read_states_or_all(table.find("states"), automaton);

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
 #include <stochata/io/scenario/counted_periods.hpp>
 #include <stochata/io/scenario/elapsed.hpp>
@@ -17,38 +16,21 @@ namespace stochata {
 namespace {
 
 /// `keys`, after the keys that every observed series may have.
-std::vector<std::string_view> with_series_keys(std::vector<std::string_view> keys) {
+std::vector<std::string_view> with_observed_keys(std::vector<std::string_view> keys) {
   keys.insert(keys.begin(), {"state", "transition", "label", "start", "noise", "reported", "dispersion", "covers"});
   return keys;
 }
 
-bool is_gap(const Node& value) {
-  return value.is(Node::Type::string) ? is_missing_number(value.string)
-                                      : value.is(Node::Type::real) && std::isnan(value.real);
-}
-
-TimeSeries written_series(const Node& table, const Node& values) {
-  table.allow(with_series_keys({"times", "values"}));
-  const Node& times = table.need("times", "[1, 2, 3]");
-  if (times.items().size() != values.items().size() || times.items().empty()) {
-    times.fail(fmt::format("has {} times, but there are {} values; give one for each, and at least one",
-                           times.items().size(), values.items().size()));
+TimeSeries series_of(const Node& table, const Experiment& experiment, ScenarioFiles& files) {
+  const Node& data = table.one_of({"values", "file"});
+  if (data.key == "values") {
+    table.allow(with_observed_keys({"times", "values", "dated", "cumulative", "missing"}));
+    return written_series(table);
   }
-  TimeSeries series{.dates = times.items()[0].is(Node::Type::string)};
-  for (std::size_t i = 0; i < times.items().size(); ++i) {
-    const Node& value = values.items()[i];
-    const double time = series.dates ? date_in(times.items()[i]) : times.items()[i].number();
-    series.earliest = std::min(series.earliest, time);
-    series.weeks |= series.dates && names_a_week(times.items()[i].text());
-    is_gap(value) ? series.gaps.push_back(time) : series.points.push_back({time, value.non_negative()});
-  }
-  if (series.points.empty()) values.reject("hold a number");
-  return series;
-}
-
-TimeSeries filed_series(const Node& table, const Node& path, ScenarioFiles& files) {
-  table.allow(with_series_keys(with_reading_keys({"file", "time", "value", "date_format"})));
-  return read_series(path, table, {.value_key = "value", .what = "observed value"}, files);
+  table.allow(with_observed_keys(with_series_file_keys({"file", "value"})));
+  const Node* const start = table.find("start");
+  const auto date = start != nullptr && start->is(Node::Type::string) ? date_in(*start) : experiment.start;
+  return read_series(data, table, {.value_key = "value", .what = "observed value", .start = date}, files);
 }
 
 /// What a series counts, and with what noise. Its times and values are left empty.
@@ -79,9 +61,9 @@ Observations read_what_is_seen(const Node& table, const Experiment& experiment, 
 }
 
 /// The date that is time 0 for the series that give none: that of the layers, or else one that a series gives, or else
-/// the earliest in any. `length` is the run's, in seconds. If that is a guess, `doubt` says so.
+/// the earliest in any. `length` is the run's, in seconds.
 double shared_start(std::span<const Node> tables, const std::vector<TimeSeries>& all, const Calendar& calendar,
-                    double length, std::string& doubt) {
+                    double length) {
   std::optional<double> given;
   double earliest = INFINITY;
   bool in_layers_run = false;
@@ -100,10 +82,9 @@ double shared_start(std::span<const Node> tables, const std::vector<TimeSeries>&
   if (in_layers_run) return *calendar.start;
   // Contacts recorded in one year often stand in for those of an outbreak in another.
   if (calendar.start && !given && std::isfinite(earliest)) {
-    doubt = fmt::format(
-        "{}: no observed date falls in a run that starts with the contacts, on {}, so time 0 was taken to "
-        "be {}; set start to the date that it is",
-        tables[0].place, iso_text(*calendar.start), iso_text(earliest));
+    tables[0].fail(fmt::format(
+        "has no date in a run that starts with the contacts, on {}; give the date that is time 0, as in start = {}",
+        iso_text(*calendar.start), iso_text(earliest)));
   }
   return given.value_or(earliest);
 }
@@ -117,32 +98,32 @@ std::vector<Observations> read_observations(const Node& section, const Experimen
   std::vector<TimeSeries> all;
   const std::vector<std::string> flows = names_of(flows_of(experiment));
   std::vector<CountedPeriods> periods;
+  std::vector<double> factors;  // from the unit that a file states to the run's
+  const double seconds_a_unit = calendar.step && !experiment.start ? *calendar.step / experiment.dt : seconds_a_day;
   for (const Node& table : tables) {
-    table.allow(with_series_keys(with_reading_keys({"times", "values", "file", "time", "value", "date_format"})));
+    table.allow(with_observed_keys(with_series_file_keys({"times", "values", "file", "value"})));
     observations.push_back(read_what_is_seen(table, experiment, flows, parameters));
-    const Node& data = table.one_of({"values", "file"});
-    all.push_back(data.key == "file" ? filed_series(table, data, files) : written_series(table, data));
-    TimeSeries& series = all.back();
-    std::ranges::sort(series.points);
+    TimeSeries& series = all.emplace_back(series_of(table, experiment, files));
+    factors.push_back(experiment.start || calendar.step ? series.convert_to(seconds_a_unit, files.remarks()) : 1);
     CountedPeriods& counted = periods.emplace_back();
     if (observations.back().counts_moves()) {
+      if (!series.doubt_of_totals.empty()) throw InputError(series.doubt_of_totals);
       counted = counted_periods(series, table, files.remarks());
       series.earliest = counted.earliest;
-    } else if (const Node* covers = table.find("covers")) {
-      covers->fail("is only for the moves by a transition; leave it out");
+    } else if (table.find("covers") || series.of_totals) {
+      table.find(series.of_totals ? "cumulative" : "covers")
+          ->fail("is only for the moves by a transition; leave it out");
     }
   }
-  const double seconds_a_unit = calendar.step && !experiment.start ? *calendar.step / experiment.dt : seconds_a_day;
   const double end = experiment.horizon();
-  std::string doubt;
   const double first_date =
-      experiment.start ? *experiment.start : shared_start(tables, all, calendar, end * seconds_a_unit, doubt);
-  if (!doubt.empty()) files.remarks().warnings.push_back(doubt);
+      experiment.start ? *experiment.start : shared_start(tables, all, calendar, end * seconds_a_unit);
   for (std::size_t i = 0; i < all.size(); ++i) {
     const TimeSeries& series = all[i];
     Observations& observed = observations[i];
     const Node* start = tables[i].find("start");
-    const double zero = series.dates ? (start ? date_in(*start) : first_date) : (start ? start->number() : 0);
+    const double zero =
+        series.dates ? (start ? date_in(*start) : first_date) : (start ? start->number() * factors[i] : 0);
     const double elapsed = series.dates && !start && experiment.start ? 0 : experiment.elapsed;
     const auto in_run = [&](double time) {
       return time_in_run((time - zero) / (series.dates ? seconds_a_unit : 1), elapsed);
@@ -155,14 +136,16 @@ std::vector<Observations> read_observations(const Node& section, const Experimen
       observed.since.push_back(since ? in_run(*since) : 0);
       observed.times.push_back(in_run(until));
     }
-    observed.question = doubt.empty() ? periods[i].question : doubt;
-    if (observed.question.empty() && observed.counts_moves() && !series.dates && !tables[i].find("covers"))
-      observed.question = question_of_long_interval(observed, end);
     if (observed.times.front() > end || observed.times.back() < 0) {
-      files.remarks().warnings.push_back(fmt::format(
+      const std::string problem = fmt::format(
           "{}: the observed times, {:g} to {:g}, all miss the run's, 0 to {:g}; set start to the one that is time 0",
-          tables[i].place, observed.times.front(), observed.times.back(), end));
+          tables[i].place, observed.times.front(), observed.times.back(), end);
+      if (series.numbered && !start)
+        throw InputError(problem + R"(, or set weeks = "iso" or "mmwr" for times such as 202405)");
+      files.remarks().warnings.push_back(problem);
     }
+    if (observed.counts_moves() && !series.dates && !series.of_totals && !tables[i].find("covers"))
+      ask_of_long_interval(observed, end);
   }
   return observations;
 }

@@ -6,7 +6,6 @@
 
 #include <stochata/base/input_error.hpp>
 #include <stochata/io/input/cell.hpp>
-#include <stochata/io/scenario/schedules.hpp>
 #include <stochata/models/parameter_expressions.hpp>
 
 namespace stochata {
@@ -39,7 +38,7 @@ ParameterBook::ParameterBook(const Node* section, std::optional<double> start, d
     Record& record = records_.emplace_back(&entry);
     names_.push_back(entry.key);
     if (entry.is(Node::Type::table)) {
-      record.values = read_schedule(entry, start, elapsed, files, parameter);
+      record.values = read_schedule(entry, start, elapsed, files, parameter, record.doubts);
     } else if (!is_name_or_expression(entry)) {
       parameter.value = record.values.emplace_back(entry).number();
     }
@@ -146,7 +145,7 @@ std::uint32_t ParameterBook::promote(Quantity& quantity, const std::string& name
 }
 
 void ParameterBook::check_values(std::uint32_t parameter) const {
-  const auto& [declaration, values, used, probability_use] = records_[parameter];
+  const auto& [declaration, values, used, probability_use, doubts] = records_[parameter];
   const std::string& constant_use = parameters_[parameter].constant_use;
   for (const Node& value : values) {
     // One that only expressions use may be a slope or a phase.
@@ -167,9 +166,7 @@ void ParameterBook::check_values(std::uint32_t parameter) const {
   }
 }
 
-void ParameterBook::finish(Experiment& experiment, Agent agents) const {
-  for (std::size_t i = 0; i < records_.size(); ++i)
-    validate_schedule(parameters_[i], *records_[i].declaration, experiment, remarks_);
+void ParameterBook::finish(Experiment& experiment, Agent agents, std::optional<double> step) const {
   for (std::uint32_t i = 0; i < records_.size(); ++i) {
     const Node& declaration = *records_[i].declaration;
     if (!records_[i].used && declaration.overridden) {
@@ -188,6 +185,8 @@ void ParameterBook::finish(Experiment& experiment, Agent agents) const {
   }
 
   experiment.parameters = parameters_;
+  for (std::uint32_t i = 0; i < records_.size(); ++i)
+    validate_schedule(i, records_[i].doubts, *records_[i].declaration, experiment, step, remarks_);
   std::vector<double> first = scheduled_values(experiment, 0);
   ParameterExpressions(parameters_, false)
       .evaluate(0, initial_counts(experiment.initial, states_.size(), agents), {}, first);

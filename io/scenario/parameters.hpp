@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include <stochata/io/scenario/files.hpp>
+#include <stochata/io/scenario/schedules.hpp>
 #include <stochata/models/experiment.hpp>
 
 namespace stochata {
@@ -46,8 +46,9 @@ class ParameterBook {
   bool is_declared(const Quantity& quantity) const { return quantity.parameter && *quantity.parameter < names_.size(); }
 
   /// Checks the values against the uses, once all are known, and gives the experiment its parameters. An expression
-  /// whose value cannot change becomes that value. The experiment has all else but its population.
-  void finish(Experiment& experiment, Agent agents) const;
+  /// whose value cannot change becomes that value. The experiment has all else but its population. `step` is
+  /// the seconds in a step, if temporal contacts give that.
+  void finish(Experiment& experiment, Agent agents, std::optional<double> step) const;
 
  private:
   struct Record {
@@ -55,6 +56,7 @@ class ParameterBook {
     std::vector<Node> values;  ///< all that it is declared, scheduled or set to, each a number
     bool used = false;
     std::string probability_use;  ///< the first key that takes it for a probability or a share
+    ScheduleDoubts doubts;
   };
 
   Expression parse(const Node& node);

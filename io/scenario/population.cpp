@@ -89,7 +89,8 @@ PopulationPlan::PopulationPlan(const Node& section, const Node* agents, Scenario
                                const Experiment& experiment)
     : section_(section), agents_section_(agents), roster_(0, files.remarks()) {
   if (agents)
-    agents->allow(with_reading_keys({"file", "id", "missing", "bands", "group", "susceptibility", "infectiousness"}));
+    agents->allow(with_reading_keys(
+        {"file", "id", "missing", "exact_names", "bands", "group", "susceptibility", "infectiousness"}));
   read_layers(files, parameters);
   std::vector<Framing*> framings;
   for (LayerSource& source : sources_) {
@@ -99,7 +100,7 @@ PopulationPlan::PopulationPlan(const Node& section, const Node* agents, Scenario
   if (const Node* path = agents ? agents->find("file") : nullptr) {
     const ScenarioFiles::File file = files.open(*path, *agents);
     const Node* id = agents->find("id");
-    table_ = parse_agent_table(file.text, file.origin, files.remarks(), file.table, id ? id->text() : "");
+    table_ = parse_agent_table(file.text, file.origin, file.table, id ? id->text() : "");
   }
   const bool from_files =
       table_ || std::any_of(sources_.begin(), sources_.end(), [](auto& source) { return source.contacts.has_value(); });
@@ -155,28 +156,33 @@ void PopulationPlan::enrol_from_files(ScenarioFiles& files) {
     if (source.contacts) tables.push_back(&source.contacts->agents), paths.push_back(source.table->find("file"));
   }
   if (table_) tables.push_back(&*table_), paths.push_back(agents_section_->find("file"));
-  roster_ = Roster(tables, files.remarks());
+  roster_ = Roster(tables, agents_section_ && agents_section_->flag("exact_names", false), files.remarks());
 
-  std::size_t rows = 0;
-  for (std::size_t i = 0; i < tables.size(); ++i) {
-    roster_.join(*tables[i]);
-    const std::size_t listed = roster_.agents_of(*tables[i]).size();
-    rows += listed;
-    if (const std::size_t absent = roster_.agents() - listed; absent > 0) {
+  std::vector<std::uint8_t> listings(tables.size() > 1 ? roster_.agents() : 0);  // 0, 1 or more files have the agent
+  for (const AgentTable* table : tables) {
+    roster_.join(*table);
+    if (listings.empty()) continue;
+    for (const Agent agent : roster_.agents_of(*table)) listings[agent] += listings[agent] < 2 ? 1 : 0;
+  }
+  for (std::size_t i = 0; i < tables.size() && tables.size() > 1; ++i) {
+    const std::vector<Agent>& own = roster_.agents_of(*tables[i]);
+    const std::size_t shared = std::ranges::count_if(own, [&](Agent agent) { return listings[agent] > 1; });
+    if (shared == 0) {
+      paths[i]->fail(fmt::format(
+          "has no id in common with another file: it has ids like {}, and {} like {}; write them alike, or, if "
+          "they are other people, list everyone in the table under [agents]",
+          in_quotes(tables[i]->ids[0]), in_quotes(paths[i == 0 ? 1 : 0]->text()),
+          in_quotes(tables[i == 0 ? 1 : 0]->ids[0])));
+    }
+    const std::size_t absent = roster_.agents() - own.size();
+    if (absent > 0 && shared < own.size() && !tables[i]->id_guess.empty())
+      paths[i]->fail("matches the ids of the other files only in part, and " + tables[i]->id_guess);
+    if (absent > 0) {
       files.remarks().notes.push_back(fmt::format("{} of the {} agents are not in {}, but in another file", absent,
                                                   roster_.agents(), in_quotes(paths[i]->text())));
     }
-    if (const std::string& guess = tables[i]->id_guess; !guess.empty() && listed < roster_.agents()) {
-      files.remarks().warnings.push_back(fmt::format("{}: {} lacks agents that another file has, and {}",
-                                                     paths[i]->place, in_quotes(paths[i]->text()), guess));
-    }
   }
-  if (tables.size() > 1 && rows == roster_.agents()) {
-    files.remarks().warnings.push_back(
-        fmt::format("{}: the files have no id in common: one has ids like {} and another like {}; check that they name "
-                    "agents alike",
-                    paths.back()->place, in_quotes(tables.front()->ids[0]), in_quotes(tables.back()->ids[0])));
-  }
+  roster_.ask_of_alike_ids();
   Headcount headcount;
   headcount.state(roster_.agents(), *paths.back());
   headcount.state_sizes(section_, sources_);

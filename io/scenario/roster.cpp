@@ -24,59 +24,59 @@ struct Label {
   const std::string* text;
 };
 
-/// Words are alike if they differ only in letter case, accents or a final full stop.
+/// Words are alike if they differ only in letter case or a final full stop.
 std::string likeness(std::string_view word) {
   std::string plain(word.substr(0, word.size() - word.ends_with('.')));
-  if (std::any_of(plain.begin(), plain.end(), [](char c) { return c & 0x80; })) {
-    if (std::string ascii = transliterated(plain); ascii.find('?') == ascii.npos) plain = std::move(ascii);
-  }
   for (char& c : plain) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
   return plain;
 }
 
-/// Warns of the first two of the sorted labels that may be one thing written in two ways.
-void warn_of_lookalikes(std::span<const Label> labels, std::string_view what, Remarks& remarks) {
-  const auto warn = [&](std::string_view first, std::string_view second) {
-    remarks.warnings.push_back(fmt::format(
-        "{} {} and {} are kept apart, since they are written differently; if they are one, write them alike", what,
+/// Asks about the first two of the sorted labels that may be one thing written in two ways.
+void ask_of_lookalikes(std::span<const Label> labels, std::string_view what) {
+  const auto ask = [&](std::string_view first, std::string_view second) {
+    throw InputError(fmt::format(
+        "{} {} and {} may be one; write them alike, or keep them apart with exact_names = true under [agents]", what,
         in_quotes(first), in_quotes(second)));
   };
   constexpr double exact_up_to = 0x1p53;
   std::vector<std::pair<std::size_t, std::string_view>> words;
   for (std::size_t i = 0; i < labels.size(); ++i) {
     const Label& label = labels[i];
-    if (i > 0 && *label.text == *labels[i - 1].text) continue;
     if (i > 0 && label.number == labels[i - 1].number && std::abs(label.number) < exact_up_to)
-      return warn(*labels[i - 1].text, *label.text);
-    if (std::isinf(label.number)) words.emplace_back(std::hash<std::string>()(likeness(*label.text)), *label.text);
+      ask(*labels[i - 1].text, *label.text);
+    if (std::isinf(label.number) && !is_missing(*label.text))
+      words.emplace_back(std::hash<std::string>()(likeness(*label.text)), *label.text);
   }
   std::sort(words.begin(), words.end());
   const auto twin = std::adjacent_find(words.begin(), words.end(), [](auto& a, auto& b) { return a.first == b.first; });
-  if (twin != words.end()) warn(twin[0].second, twin[1].second);
+  if (twin != words.end()) ask(twin[0].second, twin[1].second);
 }
 
-Partition partition_by_value(const CodedTexts& values, const std::string& name, Remarks& remarks) {
+Partition partition_by_value(const CodedTexts& values, const std::string& name, bool exact_names, Remarks& remarks) {
   const std::vector<std::string>& texts = values.texts();
   std::vector<std::uint32_t> parts(texts.size());  // by code
-  std::vector<Label> labels;
+  std::vector<Label> labels, distinct;
   for (const std::uint32_t code : values.codes) {
     if (std::exchange(parts[code], 1) == 0) labels.emplace_back(texts[code]);
   }
   std::sort(labels.begin(), labels.end());
-  warn_of_lookalikes(labels, "in " + in_quotes(name) + ", the values", remarks);
-  Partition partition{.parts = static_cast<std::uint32_t>(labels.size())};
+  Partition partition{.parts = 0};
   for (const Label& label : labels) {
-    parts[label.text - texts.data()] = partition.names.size();
-    partition.names.push_back(*label.text);
+    // 3 and 3.0 are one value.
+    const bool is_new = distinct.empty() || distinct.back().number != label.number ||
+                        tidy_name(*distinct.back().text) != tidy_name(*label.text);
+    if (is_new) distinct.push_back(label), partition.names.push_back(*label.text), ++partition.parts;
+    parts[label.text - texts.data()] = partition.parts - 1;
+    remarks.corrects_a_reading |= !is_new;
   }
+  if (!exact_names) ask_of_lookalikes(distinct, "in " + in_quotes(name) + ", the values");
   partition.member.reserve(values.size());
   for (const std::uint32_t code : values.codes) partition.member.push_back(parts[code]);
   return partition;
 }
 
 /// A code for "in no place" shows as the largest place: by far, or under a name such as 0, -1 or X.
-void warn_of_no_place(const std::vector<std::string>& names, std::vector<std::uint64_t> sizes, const Node& name,
-                      Remarks& remarks) {
+void ask_of_no_place(const std::vector<std::string>& names, std::vector<std::uint64_t> sizes, const Node& name) {
   const auto largest = std::ranges::max_element(sizes);
   const std::string& value = names[largest - sizes.begin()];
   const std::uint64_t members = std::exchange(*largest, 0), next = std::ranges::max(sizes);
@@ -84,7 +84,7 @@ void warn_of_no_place(const std::vector<std::string>& names, std::vector<std::ui
   const bool code =
       plain_number(value).value_or(1) <= 0 || word == "x" || word == "?" || word == "unknown" || word == "missing";
   if (next == 0 || members < (code ? 2 : 10) * next) return;
-  remarks.warnings.push_back(fmt::format(
+  throw InputError(fmt::format(
       "{0}: {1} agents share the {2} {3}, and at most {4} any other; set none = [{3}] if it means that they have none, "
       "or none = [] if they all meet",
       name.place, members, without_controls(name.text()), in_quotes(value), next));
@@ -107,7 +107,8 @@ Subset intersection(const Subset& first, const Subset& second, Agent agents) {
 
 }  // namespace
 
-Roster::Roster(std::span<AgentTable* const> tables, Remarks& remarks) : remarks_(&remarks) {
+Roster::Roster(std::span<AgentTable* const> tables, bool exact_names, Remarks& remarks)
+    : remarks_(&remarks), exact_names_(exact_names) {
   std::size_t rows = 0;
   for (const AgentTable* table : tables) rows += table->ids.size();
   std::vector<Label> labels;
@@ -117,7 +118,6 @@ Roster::Roster(std::span<AgentTable* const> tables, Remarks& remarks) : remarks_
     for (const std::string& id : table->ids) labels.emplace_back(id);
   }
   std::sort(labels.begin(), labels.end());
-  warn_of_lookalikes(labels, "the ids", remarks);
   for (std::size_t i = 0; i < labels.size(); ++i) {
     const std::string* const id = labels[i].text;
     const bool is_new = i == 0 || tables.size() == 1 || *id != *labels[i - 1].text;
@@ -142,16 +142,20 @@ Roster::Roster(std::span<AgentTable* const> tables, Remarks& remarks) : remarks_
   }
 }
 
+void Roster::ask_of_alike_ids() const {
+  if (!exact_names_) ask_of_lookalikes(std::vector<Label>(ids_.begin(), ids_.end()), "the ids");
+}
+
 std::optional<Agent> Roster::find(std::string_view id) const {
   if (ids_.empty()) {
     const double number = plain_number(id).value_or(-1);
     return number >= 0 && number < agents_ && number == std::floor(number) ? std::optional<Agent>(number)
                                                                            : std::nullopt;
   }
-  const std::string wanted(id);
+  const std::string wanted = tidy_name(id);
   const auto found = std::lower_bound(ids_.begin(), ids_.end(), Label(wanted),
                                       [](const std::string& a, const Label& b) { return Label(a) < b; });
-  return found != ids_.end() && *found == id ? std::optional<Agent>(found - ids_.begin()) : std::nullopt;
+  return found != ids_.end() && *found == wanted ? std::optional<Agent>(found - ids_.begin()) : std::nullopt;
 }
 
 const std::vector<Agent>& Roster::agents_of(const AgentTable& table) const { return agents_of_.at(&table); }
@@ -191,7 +195,7 @@ const Attribute& Roster::attribute_named(const std::string& name, const Node& us
     std::vector<bool>& blank = blanks_[key];
     for (const std::uint32_t code : values) blank.push_back(code == 0);
     std::replace(gap, values.end(), 0U, column->second.code_of(missing_.value_or("")));
-    add({name, std::make_shared<Partition>(partition_by_value(column->second, name, *remarks_))});
+    add({name, std::make_shared<Partition>(partition_by_value(column->second, name, exact_names_, *remarks_))});
   }
   if (!attributes_.contains(key)) {
     Node unknown = user;
@@ -223,8 +227,9 @@ const Partition* Roster::changing_groups_named(const Node& name) const {
 Places Roster::places(const Node& name, const Node* none) {
   const std::string key = folded(name.text());
   const auto column = columns_.find(key);
-  const Partition places = column != columns_.end() ? partition_by_value(column->second, name.text(), *remarks_)
-                                                    : *attribute(&name, name).partition;
+  const Partition places = column != columns_.end()
+                               ? partition_by_value(column->second, name.text(), exact_names_, *remarks_)
+                               : *attribute(&name, name).partition;
   std::vector<bool> nowhere(places.names.size());
   std::transform(places.names.begin(), places.names.end(), nowhere.begin(), is_missing);
   if (none) {
@@ -240,12 +245,11 @@ Places Roster::places(const Node& name, const Node* none) {
   std::vector<std::uint64_t> sizes = result.sizes(agents_);
   const std::uint64_t placeless = sizes.back();
   sizes.resize(places.parts);
-  if (!none) warn_of_no_place(places.names, std::move(sizes), name, *remarks_);
-  if (placeless > 0) {
-    (placeless == agents_ ? remarks_->warnings : remarks_->notes)
-        .push_back(fmt::format("{}: {} agents have no {}, and so meet nobody there", name.place, placeless,
-                               in_quotes(name.text())));
-  }
+  if (placeless == agents_) name.fail("puts no agent in any place, since all its values are missing; check the column");
+  if (!none) ask_of_no_place(places.names, std::move(sizes), name);
+  if (placeless > 0)
+    remarks_->notes.push_back(fmt::format("{}: {} agents have no {}, and so meet nobody there", name.place, placeless,
+                                          in_quotes(name.text())));
   return {.places = std::move(result), .nowhere = places.parts};
 }
 

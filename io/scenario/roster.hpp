@@ -26,11 +26,14 @@ class Roster {
   Roster(Agent agents, Remarks& remarks) : remarks_(&remarks), agents_(agents) {}
 
   /// Everyone in any of the tables, in the order of their ids, so that the order of rows cannot change a result. A
-  /// table that is the only one gives up its ids.
-  explicit Roster(std::span<AgentTable* const> tables, Remarks& remarks);
+  /// table that is the only one gives up its ids. With `exact_names`, ids and values that look alike get no question.
+  Roster(std::span<AgentTable* const> tables, bool exact_names, Remarks& remarks);
 
   /// For a later reading of the scenario, which has remarks of its own.
   void remark_to(Remarks& remarks) { remarks_ = &remarks; }
+
+  /// Throws InputError if two ids may be one, written in two ways.
+  void ask_of_alike_ids() const;
 
   Agent agents() const { return agents_; }
   const std::vector<std::string>& ids() const { return ids_; }
@@ -67,6 +70,7 @@ class Roster {
   void add_bands(const Node& entry);
 
   Remarks* remarks_ = nullptr;
+  bool exact_names_ = false;
   Agent agents_ = 0;
   std::vector<std::string> ids_;
   std::map<const AgentTable*, std::vector<Agent>> agents_of_;

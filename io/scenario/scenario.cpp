@@ -214,7 +214,7 @@ Scenario read_document(const std::string& origin, const std::vector<std::string>
   if (stored) continue_interventions(document, *stored, experiment);
   if (const Node* list = document.find("observed"))
     scenario.observations = read_observations(*list, experiment, population.calendar(), parameters, files);
-  parameters.finish(experiment, population.roster().agents());
+  parameters.finish(experiment, population.roster().agents(), population.calendar().step);
   settle_sizes_of_moves(experiment);
   if (experiment.continuous) time.apply(experiment);
   check_row_sums(experiment, model);
@@ -246,6 +246,7 @@ Scenario read_document(const std::string& origin, const std::vector<std::string>
     // Several schedules may read one file.
     if (std::ranges::count(scenario.notes, note) == 0) scenario.notes.push_back(std::move(note));
   }
+  scenario.corrects_a_reading = remarks.corrects_a_reading;
   scenario.warnings = std::move(remarks.warnings);
   return scenario;
 }
@@ -294,9 +295,7 @@ Scenario load_scenario(const std::string& path, const std::vector<std::string>& 
 
 Scenario parse_scenario(std::string_view text, const std::string& origin, const std::vector<std::string>& overrides,
                         const ReadingOptions& options) {
-  const auto decode = [&](Remarks& remarks) {
-    return decode_text(std::string(text), without_controls(origin), "", remarks);
-  };
+  const auto decode = [&](Remarks&) { return decode_text(std::string(text), Origin(origin)); };
   return read_scenario(decode, origin, overrides, options);
 }
 

@@ -57,6 +57,7 @@ struct Scenario {
   std::vector<InputFile> inputs;
   std::vector<std::string> notes;  ///< what was read, merged and skipped
   std::vector<std::string> warnings;
+  bool corrects_a_reading = false;  ///< version 0.1.0 read one of its files otherwise
   std::vector<Observations> observations;
   std::vector<LayerSummary> layers;  ///< beside the population's
   std::vector<SweepAxis> sweep;

@@ -1,114 +1,244 @@
 #include <stochata/io/scenario/series.hpp>
 
-#include <fmt/format.h>
+#include <set>
 
-#include <algorithm>
-#include <array>
-
-#include <stochata/base/input_error.hpp>
-#include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/table_rows.hpp>
-#include <stochata/io/input/time_column.hpp>
+#include <stochata/io/scenario/run_time.hpp>
+#include <stochata/io/scenario/series_rows.hpp>
 
 namespace stochata {
 namespace {
 
-constexpr std::array<std::string_view, 5> time_names = {"time", "date", "day", "t", "week"};
+/// The values that `missing` adds to the usual marks of a gap.
+struct GapMarks {
+  std::vector<std::string> listed;
+  bool negative = false;
 
-/// The named columns, other than `times`, that hold numbers or dates.
-std::vector<std::size_t> unclaimed_columns(const TableRows& rows, const TimeParts& times) {
-  const std::vector<std::string>& header = rows.table().layout().header;
-  std::vector<std::size_t> open;
-  for (std::size_t column = 0; column < rows.width(); ++column) {
-    if (std::ranges::count(times, column) > 0 || rows.table().picks_by(column) ||
-        (!header.empty() && header[column].empty()))
-      continue;
-    if (const CellKind kind = rows.kind(column); kind == CellKind::number || kind == CellKind::date)
-      open.push_back(column);
+  explicit GapMarks(const Node& table) {
+    const Node* const missing = table.find("missing");
+    if (missing == nullptr) return;
+    for (const Node& mark : missing->one_or_many())
+      listed.push_back(mark.is(Node::Type::real) ? mark.literal() : mark.text());
+    negative = std::ranges::count(listed, "negative") > 0;
   }
-  return open;
+
+  bool has(std::string_view text, std::optional<double> number) const {
+    const auto matches = [&](const std::string& mark) {
+      return mark == text || (number && number == plain_number(mark));
+    };
+    return (number ? negative && *number < 0 : is_missing_number(text)) || std::ranges::any_of(listed, matches);
+  }
+};
+
+/// Fills in the points and the gaps. Any other value gets a `missing` that covers the whole file.
+void read_values(const SeriesRows& rows, TableReader& reader, const Node& table, const SeriesOptions& options,
+                 TimeSeries& series) {
+  constexpr std::size_t most_marks = 6;
+  const GapMarks marks(table);
+  std::set<std::string> wanted;
+  const SeriesRows::Entry* first_bad = nullptr;
+  for (const SeriesRows::Entry& entry : rows.entries) {
+    const double time = entry.time * (series.dates ? *rows.scale.seconds : 1);
+    const auto number = reader.try_number(entry.value);
+    if (marks.has(entry.value, number)) {
+      series.gaps.push_back(time);
+    } else if (number ? options.is_schedule || *number >= 0 : is_number(entry.value)) {
+      series.points.emplace_back(time, reader.number(entry.value, entry.line, "the value"));
+    } else if (wanted.size() < most_marks) {
+      wanted.insert(number ? R"("negative")" : string_literal(entry.value));
+      if (first_bad == nullptr) first_bad = &entry;
+    }
+  }
+  if (first_bad == nullptr) return;
+  for (const std::string& mark : marks.listed) wanted.insert(string_literal(mark));
+  reader.origin()
+      .at(first_bad->line)
+      .fail("the {} is {}, but must {}; correct it, or leave such values out with missing = [{}]", options.what,
+            in_quotes(first_bad->value), is_number(first_bad->value) ? "not be negative" : "be a number",
+            listed(std::vector(wanted.begin(), wanted.end())));
 }
 
-[[noreturn]] void ask_for_column(const Node& table, std::string_view key, const TableReader& reader) {
-  const std::vector<std::string>& header = reader.layout().header;
-  table.fail(
-      fmt::format(R"(needs {} = "COLUMN" to say which column of {} to use; {})", key, reader.origin(),
-                  header.empty() ? "name them with columns = [...]" : "they are " + without_controls(listed(header))));
+/// A sum that lacks one of its parts is a gap.
+void add_up_repeats(TimeSeries& series) {
+  std::map<double, double> sums;
+  for (const auto& [time, value] : series.points) sums[time] += value;
+  for (const double time : series.gaps) sums.erase(time);
+  series.points.assign(sums.begin(), sums.end());
 }
 
-TimeParts time_columns(const Node& table, std::string_view value_key, const TableRows& rows, Remarks& remarks) {
-  const TableReader& reader = rows.table();
-  if (const Node* name = table.find("time")) return {reader.column_named(name->text())};
-  if (auto clock = find_clock(reader, time_names, "time = {}", remarks)) return *std::move(clock);
-  const Node* value = table.find(value_key);
-  const std::vector<std::size_t> open =
-      unclaimed_columns(rows, value ? TimeParts{reader.column_named(value->text())} : TimeParts());
-  if (open.size() != (value ? 1U : 2U)) ask_for_column(table, "time", reader);
-  return {open[0]};
+/// Counts the cases of each day, week or whole unit of time, from the first to the last.
+void count_cases(TimeSeries& series, const Node& path) {
+  const double step = !series.dates ? 1 : series.weeks ? seconds_a_week : seconds_a_day;
+  for (auto& [time, one] : series.points)
+    time = series.dates ? std::floor(time / seconds_a_day) * seconds_a_day : std::ceil(time);
+  const double first = series.points.front().first, steps = (series.points.back().first - first) / step;
+  const auto opens_a_month = [](auto& point) { return iso_text(point.first).ends_with("-01"); };
+  if (series.dates && steps > 0 && std::ranges::all_of(series.points, opens_a_month))
+    path.fail("gives only the month of each case; count the cases by month, with a row for each month");
+  if (!(steps <= 1e6)) path.fail("has cases that are more than a million days or units apart; correct the times");
+  for (int i = 0; i < steps; ++i) series.points.emplace_back(first + i * step, 0);
+  add_up_repeats(series);
 }
 
-std::size_t value_column(const Node& table, std::string_view value_key, const TableRows& rows, const TimeParts& times) {
-  const TableReader& reader = rows.table();
-  if (const Node* name = table.find(value_key)) return reader.column_named(name->text());
-  std::vector<std::size_t> open = unclaimed_columns(rows, times);
-  const auto is_time = [&](std::size_t column) {
-    return rows.kind(column) == CellKind::date ||
-           (!reader.layout().header.empty() && names_a_time(reader.layout().header[column]) && open.size() > 1);
-  };
-  std::vector<std::size_t> values;
-  std::ranges::remove_copy_if(open, std::back_inserter(values), is_time);
-  if (values.size() != 1) ask_for_column(table, value_key, reader);
-  return values[0];
+/// In a spreadsheet's CSV, dates may be the days since 1900. Those near the start cannot be times of the run.
+void find_day_numbers(TimeSeries& series, std::optional<double> start, const Origin& origin) {
+  constexpr double day_of_1970 = 25'569, least_number = 10'000, margin = 366;
+  if (series.dates || !start) return;
+  const double day = *start / seconds_a_day + day_of_1970, first = series.points.front().first;
+  if (first < least_number || first > day + margin || series.points.back().first < day - margin) return;
+  for (auto& [time, value] : series.points) time = (time - day_of_1970) * seconds_a_day;
+  for (double& time : series.gaps) time = (time - day_of_1970) * seconds_a_day;
+  series.dates = true, series.unit.reset();
+  origin.corrected().note("times such as {} were read as a spreadsheet's dates: {}", first,
+                          iso_text(series.points.front().first));
+}
+
+/// Whether the name of a column of dates says that they end their periods, or start them.
+std::optional<bool> ends_by_name(const std::string& name) {
+  if (has_word(name, {"end", "ends", "ending", "ended", "enddate", "weekend", "weekending", "weekendingdate", "we"}))
+    return true;
+  if (has_word(name, {"start", "starts", "starting", "startdate", "weekstart", "begin", "beginning", "commencing", "of",
+                      "wc"}))
+    return false;
+  return std::nullopt;
+}
+
+/// New counts rise and fall. Totals never fall, but for the odd correction. Dates across a header, as Johns Hopkins
+/// published them, mostly go with totals.
+bool look_like_totals(const TimeSeries& series, const SeriesRows& rows) {
+  const std::string& name = rows.value_name;
+  if (has_word(name, {"cum", "cumul", "cumulative", "running", "accumulated"}) || folded(name).ends_with("todate"))
+    return true;
+  std::size_t rises = 0, falls = 0;
+  for (std::size_t i = 1; i < series.points.size(); ++i) {
+    const double before = series.points[i - 1].second, value = series.points[i].second;
+    if (value < 0.8 * before) return false;
+    rises += value > before ? 1 : 0, falls += value < before ? 1 : 0;
+  }
+  return rises >= (rows.is_across || has_word(name, {"total", "totals"}) ? 2 : 5) && 15 * falls <= rises &&
+         !has_word(name, {"new", "daily", "weekly", "incidence"});
+}
+
+/// Each value becomes the rise since the one before, whatever gaps lie between.
+void take_differences(TimeSeries& series, const Node& table) {
+  const bool skips_falls = GapMarks(table).negative;
+  double before = 0;
+  series.gaps.clear();
+  for (const auto& [time, total] : std::exchange(series.points, {})) {
+    if (total < before && !skips_falls) {
+      table.find("cumulative")
+          ->fail(fmt::format(
+              R"(is true, but the total falls from {} to {} at {}; correct that, or leave such periods out with missing = ["negative"])",
+              before, total, series.dates ? iso_text(time) : fmt::format("time {}", time)));
+    }
+    total < before ? series.gaps.push_back(time) : series.points.push_back({time, total - before});
+    before = total;
+  }
+  series.of_totals = true;
+}
+
+/// Applies the keys that a series has whether it is filed or written.
+void settle_series(TimeSeries& series, const Node& table, bool written_as_weeks) {
+  if (const Node* dated = table.find("dated")) {
+    series.ends = dated->choice(std::array<std::string, 2>{"start", "end"}, "day") == 1;
+    if (!series.dates) dated->fail("is only for dates; leave it out");
+  }
+  if (written_as_weeks && series.ends.value_or(false)) {
+    for (auto& [time, value] : series.points) time += seconds_a_week - seconds_a_day;
+    for (double& time : series.gaps) time += seconds_a_week - seconds_a_day;
+  }
+  if (written_as_weeks) series.weeks = true, series.ends = series.ends.value_or(false);
+  series.earliest = series.points.front().first;
+  for (const double time : series.gaps) series.earliest = std::min(series.earliest, time);
+  if (table.flag("cumulative", false)) take_differences(series, table);
 }
 
 }  // namespace
 
-bool names_a_week(std::string_view date) {
-  const std::size_t mark = date.find('W');
-  return mark != std::string_view::npos && date.find_first_of("0123456789", mark) == mark + 1;
+double TimeSeries::convert_to(double seconds_a_unit, Remarks& remarks) {
+  const double factor = std::exchange(unit, std::nullopt).value_or(seconds_a_unit) / seconds_a_unit;
+  for (auto& [time, value] : points) time *= factor;
+  for (double& time : gaps) time *= factor;
+  earliest *= factor, remarks.corrects_a_reading |= factor != 1;
+  return factor;
+}
+
+std::vector<std::string_view> with_series_file_keys(Node::Keys keys) {
+  std::vector<std::string_view> all = with_reading_keys(keys);
+  all.insert(all.end(), {"time", "date_format", "weeks", "dated", "cumulative", "line_list", "missing", "repeats"});
+  return all;
 }
 
 TimeSeries read_series(const Node& path, const Node& table, const SeriesOptions& options, ScenarioFiles& files) {
-  Remarks& remarks = files.remarks();
   ScenarioFiles::File file = files.open(path, table);
   files.require_used(table);
-  file.table.is_header = [](std::span<const std::string> cells) { return has_name(cells, time_names); };
-  TableReader reader(file.text, file.origin, remarks, file.table);
+  file.table.is_header = [](std::span<const std::string> cells) {
+    return has_name(cells, std::to_array<std::string_view>({"time", "date", "day", "t", "week", "onset"}));
+  };
+  TableReader reader(file.text, file.origin, file.table);
   const TableRows rows(reader);
-  const TimeColumn times(reader, time_columns(table, options.value_key, rows, remarks), remarks);
-  const std::size_t values = value_column(table, options.value_key, rows, times.parts());
-  TimeSeries series{.dates = times.scale().dates};
-  if (const std::vector<std::string>& header = reader.layout().header; !header.empty()) {
-    const std::string name = folded(header[times.parts()[0]]);
-    series.weeks = name.find("week") != std::string::npos;
-    series.ends = name.starts_with("end") || name.ends_with("end") || name.ends_with("ended") ||
-                  name.find("ending") != std::string::npos || name.find("enddate") != std::string::npos;
-  }
-  const std::string what = fmt::format("the {}", options.what);
-  TableReader timed = reader.again();
-  for (std::size_t row = 0; timed.next(); ++row) {
-    const double time = times.read(timed) * (series.dates ? *times.scale().seconds : 1);
-    series.weeks |= series.dates && names_a_week(rows.cell(row, times.parts()[0]));
-    series.earliest = std::min(series.earliest, time);
-    if (is_missing_number(rows.cell(row, values))) {
-      series.gaps.push_back(time);
-      continue;
-    }
-    series.points.emplace_back(time, options.is_schedule ? reader.number(rows.cell(row, values), rows.line(row), what)
-                                                         : rows.non_negative(row, values, what));
+  const SeriesRows found = find_series(rows, table, options);
+  TimeSeries series{.dates = found.scale.dates,
+                    .numbered = !found.scale.dates,
+                    .unit = found.scale.dates ? std::nullopt : found.scale.seconds};
+  read_values(found, reader, table, options, series);
+  if (const Node* repeats = table.find("repeats")) {
+    const bool keep = repeats->choice(std::array<std::string, 2>{"add", "keep"}, "way") == 1;
+    if (keep && (options.is_schedule || table.flag("cumulative", false)))
+      repeats->reject(R"(be "add", since there is one value for each time)");
+    if (!keep) add_up_repeats(series);
   }
   if (series.points.empty())
     path.fail(fmt::format("has no {}s; check the column that {} names", options.what, options.value_key));
-  if (const std::size_t gaps = series.gaps.size(); gaps > 0)
-    remarks.notes.push_back(fmt::format("{}: rows skipped for having no {}: {}", file.origin, options.what, gaps));
-  if (const auto row = rows.first_repeat(times.parts())) {
-    const std::string problem =
-        fmt::format("{}:{}: the time {} repeats, so several series may be mixed; {}", file.origin, rows.line(*row),
-                    in_quotes(rows.cell(*row, times.parts().back())), rows.advice_on_repeats(times.parts(), values));
-    if (options.is_schedule) throw InputError(problem);
-    remarks.warnings.push_back(problem);
+  if (!series.gaps.empty()) file.origin.note("rows skipped for having no {}: {}", options.what, series.gaps.size());
+  std::ranges::sort(series.points);
+  find_day_numbers(series, options.start, file.origin);
+  if (!series.dates && options.start && (folded(found.time_name) == "month" || folded(found.time_name) == "year"))
+    file.origin.fail("its times count {}s, which differ in length; write them as dates", folded(found.time_name));
+
+  const auto is_weekly = [&](auto& point) {
+    return std::fmod(point.first - series.points[0].first, seconds_a_week) == 0;
+  };
+  series.weeks = series.dates &&
+                 (found.written_as_weeks || folded(found.time_name).find("week") != std::string::npos) &&
+                 std::ranges::all_of(series.points, is_weekly);
+  if (series.dates && !found.written_as_weeks) series.ends = ends_by_name(found.time_name);
+  if (table.flag("line_list", false)) {
+    count_cases(series, path);
+  } else if (!table.find("cumulative") && look_like_totals(series, found)) {
+    series.doubt_of_totals =
+        file.origin.name() +
+        ": its values may be running totals; set cumulative = true if they are, or cumulative = false if each is new";
   }
+  settle_series(series, table, found.written_as_weeks);
   return series;
+}
+
+TimeSeries written_series(const Node& table) {
+  const Node &times = table.need("times", "[1, 2, 3]"), &values = *table.find("values");
+  if (times.items().size() != values.items().size() || times.items().empty()) {
+    times.fail(fmt::format("has {} times, but there are {} values; give one for each, and at least one",
+                           times.items().size(), values.items().size()));
+  }
+  TimeSeries series{.dates = times.items()[0].is(Node::Type::string)};
+  const GapMarks marks(table);
+  for (std::size_t i = 0; i < times.items().size(); ++i) {
+    const Node& value = values.items()[i];
+    const double time = series.dates ? date_in(times.items()[i]) : times.items()[i].number();
+    const bool is_gap = value.is(Node::Type::string)
+                            ? marks.has(value.string, std::nullopt)
+                            : (value.is(Node::Type::real) && std::isnan(value.real)) || marks.has("?", value.number());
+    is_gap ? series.gaps.push_back(time) : series.points.push_back({time, value.non_negative()});
+  }
+  if (series.points.empty()) values.reject("hold a number");
+  std::ranges::sort(series.points);
+  settle_series(series, table, times.items()[0].string.find('W', 4) < 6);
+  return series;
+}
+
+bool dates_end_periods(const TimeSeries& series, const Node& table) {
+  if (series.ends) return *series.ends;
+  table.fail(
+      R"(has a date for each period of several days; set dated = "start" if that is its first day, or dated = "end" if its last)");
 }
 
 }  // namespace stochata

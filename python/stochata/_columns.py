@@ -7,7 +7,7 @@ import pandas as pd
 
 from . import _core
 
-KEYS_THAT_NAME_COLUMNS = {"attribute", "group", "groups", "id", "weighted"}
+KEYS_THAT_NAME_COLUMNS = {"attribute", "group", "groups", "id", "weighted", "time"}
 TABLES_WITH_COLUMNS_AS_KEYS = {"where", "bands"}
 
 # These number their agents in an order that means something, and shuffle it if the agents have any attribute.
@@ -57,6 +57,11 @@ class UsedColumns:
         options = {end: str(ends[end]) for end in ("source", "target") if end in ends}
         flags = {"weighted": "weighted" in self.keys, "timed": "temporal" in self.kinds}
         return self.without(table, _core.spare_edge_columns(first_rows(table), options | flags))
+
+    def of_cases(self, table: pd.DataFrame, settings: Mapping[str, Any]) -> pd.DataFrame:
+        """A line list keeps its dates, and the columns that the job names."""
+        named = "time" in settings
+        return self.without(table, list(map(str, table.columns)) if named else _core.spare_case_columns(first_rows(table)))
 
     def without(self, table: pd.DataFrame, spare: list[str]) -> pd.DataFrame:
         unused = set(map(_core.folded, spare)) - self.named

@@ -172,7 +172,7 @@ class Request:
         population = self.options.get("population")
         if population is not None:
             changes = {"population": population} | changes
-        changes = {key: files.resolved(value, key.rpartition(".")[2]) for key, value in changes.items()}
+        changes = files.resolved_changes(changes)
         if isinstance(self.scenario, Mapping):
             given = {key: value for key, value in self.scenario.items() if key not in changes}
             document: dict[str, Any] = files.resolved(given, "")

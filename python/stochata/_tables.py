@@ -44,7 +44,7 @@ class TableFiles:
         if is_table(value):
             if key in ("matrix", "probabilities", "rates"):
                 return self.square(value)
-            if key not in ("population", "layers", "agents", "schedule"):
+            if key not in ("population", "layers", "agents", "schedule", "observed"):
                 raise InputError(f"{key} cannot be a table; give {{'file': table}} to the entry that reads one")
             value = {"file": value}
         if isinstance(value, Mapping):
@@ -55,6 +55,21 @@ class TableFiles:
         if isinstance(value, list | tuple):
             return [self.resolved(entry, key) for entry in value]
         return value
+
+    def resolved_changes(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Dotted keys and their values. A table under a `file` key brings the keys that say how it is written."""
+        found: dict[str, Any] = {}
+        for key, value in changes.items():
+            owner, _, last = key.rpartition(".")
+            if last != "file" or not is_table(value):
+                found[key] = self.resolved(value, next(part for part in reversed(["", *key.split(".")]) if not part.isdigit()))
+                continue
+            beside = {name.removeprefix(owner + "."): entry for name, entry in changes.items() if name.startswith(owner + ".")}
+            section = next(part for part in reversed(["", *owner.split(".")]) if not part.isdigit())
+            described = self.described(value, section, beside)
+            described.pop("kind", None)
+            found |= {f"{owner}.{name}": entry for name, entry in described.items() if name == "file" or name not in beside}
+        return found
 
     def all_agents(self) -> dict[str, Any]:
         """The `agents` entries that list every node, with its attributes."""
@@ -69,6 +84,8 @@ class TableFiles:
         with contextlib.suppress(InputError):  # the job will meet the same fault, and name its place
             if key == "agents":
                 return self.used.of_agents(table, settings.get("id"))
+            if settings.get("line_list"):
+                return self.used.of_cases(table, settings)
             if has_edges and settings.get("format") != "matrix":
                 return self.used.of_edges(table, columns)
         return table
@@ -83,7 +100,10 @@ class TableFiles:
     def described(self, table: Any, key: str, settings: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(table, pd.DataFrame):
             kind = {"kind": "network"} if key in ("population", "layers") else {}
-            return kind | self.file(self.trimmed(table.reset_index() if table.index.name else table, key, settings))
+            indexed = any(table.index.names)
+            if not indexed and isinstance(table.index, pd.DatetimeIndex):
+                table, indexed = table.rename_axis("date"), True
+            return kind | self.file(self.trimmed(table.reset_index() if indexed else table, key, settings))
         edges, defaults = self.of_graph(table, settings) if is_graph(table) else self.of_matrix(table, settings)
         return {"kind": "network"} | defaults | self.file(edges)
 
@@ -96,12 +116,13 @@ class TableFiles:
         if settings.get("directed") and not graph.is_directed():
             graph = graph.to_directed(as_view=True)
         edges = pd.DataFrame([(ids[u], ids[v]) for u, v in graph.edges()], columns=["source", "target"])
-        if weighted := settings.get("weighted"):
-            name = weighted if isinstance(weighted, str) else "weight"
-            weights = [weight for _, _, weight in graph.edges(data=name)]
-            if all(weight is None for weight in weights):
-                raise InputError(f"no edge of the graph has the attribute {name!r}; name the one that holds weights")
+        weighted = settings.get("weighted")
+        name = weighted if isinstance(weighted, str) else "weight"
+        weights = [weight for _, _, weight in graph.edges(data=name)]
+        if any(weight is not None for weight in weights):
             edges[name] = [1 if weight is None else weight for weight in weights]
+        elif weighted:
+            raise InputError(f"no edge of the graph has the attribute {name!r}; name the one that holds weights")
         return edges, {"directed": graph.is_directed()}
 
     def of_matrix(self, matrix: Any, settings: Mapping[str, Any]) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -116,7 +137,12 @@ class TableFiles:
         edges = edges[edges.weight != 0]
         if symmetric and not settings.get("directed"):
             edges = edges[edges.source <= edges.target]
-        return edges, {"directed": not symmetric, "weighted": bool((edges.weight != 1).any())}
+        if "weighted" not in settings and (edges.weight != 1).any():
+            raise InputError('the matrix has weights; pass {"file": matrix, "weighted": True} to use them, or False')
+        one_sided = (edges.source <= edges.target).all() or (edges.source >= edges.target).all()
+        if "directed" not in settings and one_sided and not symmetric:
+            raise InputError('the matrix is triangular; pass {"file": matrix, "directed": False} if its edges go both ways, or True')
+        return edges, {"directed": not symmetric}
 
     def square(self, table: Any) -> Any:
         if not isinstance(table, pd.DataFrame):

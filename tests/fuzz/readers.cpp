@@ -31,6 +31,11 @@ std::string as_file(std::string_view bytes, std::size_t slot = 0) {
   return "/dev/fd/" + std::to_string(files.at(slot));
 }
 
+/// A key that is left out, true or false.
+std::optional<bool> stated(std::string_view bytes, unsigned bit) {
+  return (bytes.size() >> bit) % 3 == 0 ? std::nullopt : std::optional(chosen(bytes, bit));
+}
+
 /// What comes before the first form feed, which is removed from `bytes` with it.
 std::string_view take_page(std::string_view& bytes) {
   const std::string_view page = bytes.substr(0, bytes.find('\f'));
@@ -83,26 +88,30 @@ void text_file(std::string_view bytes) {
 
 void workbook(std::string_view bytes) {
   const std::string packed = zipped_workbook(bytes);
-  expect(is_workbook(packed, "file"));
+  expect(is_workbook(packed, Origin("file")));
   may_refuse([&] {
-    Remarks remarks;
-    const TextOptions options{.sheet = chosen(bytes, 0) ? "" : "1", .max_bytes = max_unpacked};
-    expect(sheet_as_csv(packed, "file", options, remarks).ends_with('\n'));
+    const TextOptions options{
+        .sheet = chosen(bytes, 0) ? "" : "1", .hidden_rows = stated(bytes, 1), .max_bytes = max_unpacked};
+    expect(sheet_as_csv(packed, Origin("file"), options).ends_with('\n'));
   });
 }
 
 void edges(std::string_view bytes) {
   may_refuse([&] {
-    Remarks remarks;
-    const std::string text = decoded(bytes, remarks);
+    const std::string text = decoded(bytes);
     if (text.find_first_of("%*") != text.npos && has_large_size(text, 6)) return;
-    const EdgeOptions options{.directed = chosen(bytes, 0), .weighted = chosen(bytes, 1), .timed = chosen(bytes, 2)};
-    const EdgeList list = parse_edges(text, "file", remarks, options);
+    const EdgeOptions options{.directed = stated(bytes, 0),
+                              .weighted = stated(bytes, 1),
+                              .timed = chosen(bytes, 2),
+                              .mirrored_once = stated(bytes, 3),
+                              .open_ended = chosen(bytes, 4)};
+    const EdgeList list = parse_edges(text, Origin("file"), options);
     for (const auto& [source, target] : list.edges) expect(std::max(source, target) < list.agents.ids.size());
-    expect(!options.weighted || list.weights.size() == list.edges.size());
+    expect(options.weighted != true || list.weights.size() == list.edges.size());
     expect(!options.timed || list.times.size() == list.edges.size());
     expect(list.ends.empty() || list.ends.size() == list.times.size());
-    for (std::size_t i = 0; i < list.ends.size(); ++i) expect(list.times[i] <= list.ends[i]);
+    for (std::size_t i = 0; i < list.ends.size(); ++i)
+      expect((list.duration_scale ? 0 : list.times[i]) <= list.ends[i]);
   });
 }
 
@@ -118,8 +127,7 @@ void matrices(std::string_view bytes) {
   const std::string_view page = take_page(bytes);
   edges(page);
   may_refuse([&] {
-    Remarks remarks;
-    const SquareMatrix matrix = parse_square_matrix(decoded(page, remarks), "file", remarks);
+    const SquareMatrix matrix = parse_square_matrix(decoded(page), Origin("file"));
     expect(matrix.values.size() == matrix.size * matrix.size &&
            (matrix.names.empty() || matrix.names.size() == matrix.size));
   });
@@ -128,19 +136,18 @@ void matrices(std::string_view bytes) {
 }
 
 void tables(std::string_view bytes) {
-  Remarks remarks;
   std::string text;
-  may_refuse([&] { text = decoded(bytes, remarks); });
+  may_refuse([&] { text = decoded(bytes); });
   may_refuse([&] {
-    const AgentTable table = parse_agent_table(text, "file", remarks);
+    const AgentTable table = parse_agent_table(text, Origin("file"));
     for (const AgentTable::Column& column : table.columns) expect(column.values.size() == table.ids.size());
   });
   may_refuse([&] {
-    const Towns towns = parse_town_table(text, "file", remarks);
+    const Towns towns = parse_town_table(text, Origin("file"));
     expect(towns.sites.size() == towns.sizes.names.size());
   });
   may_refuse([&] {
-    for (const double value : parse_number_list(text, "file", remarks).values) expect(value >= 0);
+    for (const double value : parse_number_list(text, Origin("file")).values) expect(value >= 0);
   });
 }
 
@@ -150,12 +157,27 @@ void times(std::string_view bytes) {
   const char* const keys = std::array{"", "", ", date_format = 'dmy'", ", where.k = 'a'"}.at(bytes.size() % 4);
   try_scenario(fmt::format(
       "population = {{ kind = 'well-mixed', size = 9 }}\nobserved = {{ state = 'I', file = '{}'{} }}", path, keys));
+  const char* const series = std::array{"",
+                                        ", weeks = 'mmwr'",
+                                        ", cumulative = true",
+                                        ", line_list = true",
+                                        ", repeats = 'add', dated = 'end'",
+                                        ", missing = ['negative', '<5'], cumulative = true",
+                                        ", dated = 'start', cumulative = false"}
+                                 .at(bytes.size() % 7);
+  const std::string town = "run.start = 2024-01-01\npopulation = { kind = 'well-mixed', size = 9 }\n";
+  try_scenario(fmt::format("{}observed = {{ transition = 'infection', file = '{}'{}{} }}", town, path, keys, series));
+  try_scenario(
+      fmt::format("{}parameters.n = {{ value = 0, schedule = '{}'{}{}{} }}\n"
+                  "interventions = [{{ at = 0, every = 1, move = {{ from = 'S', to = 'I', count = 'n' }} }}]",
+                  town, path, keys, series, bytes.size() % 3 == 0 ? ", gaps = 'zero'" : ""));
   // A contact has an entry for each step that it lasts, so only a long window keeps those few.
   const bool far_times = has_large_size(bytes, 11) || std::ranges::search_n(bytes, 11, true, {}, [](char c) {
                                                         return c >= '0' && c <= '9';
                                                       }).begin() != bytes.end();
   if (!far_times)
-    try_scenario(fmt::format("population = {{ kind = 'temporal', file = '{}', window = 1e8{} }}", path, keys));
+    try_scenario(
+        fmt::format("population = {{ kind = 'temporal', file = '{}', window = 1e8, loop = true{} }}", path, keys));
 }
 
 }  // namespace stochata::fuzz

@@ -35,7 +35,7 @@ void anml(std::string_view bytes) {
   });
   may_refuse([&] {
     Remarks remarks;
-    const ap::Design design = parse_anml(decoded(bytes, remarks), "file");
+    const ap::Design design = parse_anml(decoded(bytes), "file");
     for (const ap::Element& element : design.elements) {
       for (const ap::ElementIndex output : element.outputs) expect(output < design.elements.size());
     }

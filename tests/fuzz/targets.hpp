@@ -28,9 +28,7 @@ inline void expect(bool holds) {
 /// The bits of the length choose among a parser's options, so that plain files serve as seeds.
 inline bool chosen(std::string_view bytes, unsigned bit) { return (bytes.size() >> bit & 1) != 0; }
 
-inline std::string decoded(std::string_view bytes, Remarks& remarks) {
-  return decode_text(std::string(bytes), "file", "", remarks);
-}
+inline std::string decoded(std::string_view bytes) { return decode_text(std::string(bytes), Origin("file")); }
 
 /// Whether it holds a number that is allowed as a size, but would take long to build. Those of 11 digits are refused.
 inline bool has_large_size(std::string_view text, std::size_t least_digits) {

@@ -14,6 +14,8 @@ using namespace std::string_literals;
 using Numbers = std::vector<double>;
 using Names = std::vector<std::string>;
 
+const Origin named_f("f");
+
 std::string outcome(auto read) {
   try {
     return read();
@@ -25,13 +27,12 @@ std::string outcome(auto read) {
 /// "a-b:1.5 b-c:2", or the error.
 std::string edges(const std::string& bytes, const EdgeOptions& options = {.weighted = true}) {
   return outcome([&] {
-    Remarks remarks;
-    const EdgeList list = parse_edges(decode_text(bytes, "f", "", remarks), "f", remarks, options);
+    const EdgeList list = parse_edges(decode_text(bytes, named_f), named_f, options);
     std::string text;
     for (std::size_t i = 0; i < list.edges.size(); ++i) {
       text += fmt::format("{}{}-{}", i ? " " : "", list.agents.ids[list.edges[i].source],
                           list.agents.ids[list.edges[i].target]);
-      if (options.weighted) text += fmt::format(":{}", list.weights[i]);
+      if (options.weighted == true) text += fmt::format(":{}", list.weights[i]);
       if (options.timed) text += fmt::format("@{}", list.times[i]);
     }
     return text;
@@ -43,16 +44,13 @@ void check_says(const std::string& message, const std::string& part) {
   CHECK(message.find(part) != message.npos);
 }
 
-TEST_CASE("text is decoded by its marks") {
-  Remarks remarks;
-  for (const std::string& bytes :
-       {"\xEF\xBB\xBFé,1\r\n"s, "\xFF\xFE\xE9\0,\0\x31\0\r\0"s, "\0\xE9\0,\0\x31\0\n"s, "é,1\r\r\n"s}) {
-    CHECK(decode_text(bytes, "f", "", remarks) == "é,1\n");
-  }
-  CHECK(decode_text("\xC4\xE0", "f", "windows-1251", remarks) == "Да");
-  CHECK(remarks.warnings.empty());
-  CHECK(decode_text("é\n\xE9\x80", "f", "", remarks) == "é\né€");
-  check_says(remarks.warnings.at(0), "f:2: this is not UTF-8");
+TEST_CASE("text is UTF-8 unless its encoding is named") {
+  for (const char* bytes : {"\xEF\xBB\xBFé,1\r\n", "é,1\r", "é,1\r\r\n"}) CHECK(decode_text(bytes, named_f) == "é,1\n");
+  CHECK(decode_text("\xC4\xE0", named_f, "windows-1251") == "Да");
+  CHECK(decode_text("\xEF\xBB\xBFé", named_f, "windows-1251") == "é");
+  CHECK(decode_text("\xFF\xFE\xE9\0,\0\x31\0\r\0"s, named_f, "UTF-16") == "é,1\n");
+  check_says(edges("é\n\xE9\x80"), "f:2: this is not UTF-8 text; save it as UTF-8, or name a data file's encoding");
+  check_says(edges("\xFF\xFE\x31\0"s), R"(encoding = "UTF-16")");
   check_says(edges("1 2\n3 4\n5 6\0\1"s), "f:3: this is binary");
 }
 
@@ -83,7 +81,8 @@ TEST_CASE("one weighted graph reads alike in every dress") {
            "a b {'weight': 1.5, 'kind': 'x'}\nb c {'weight': np.float64(1200.0)}\n",
            "% sym positive\n% 2 3 3\na b 1.5 77\nb c 1200 78\n",
            "*Vertices 3\n1 \"a\" 0.1 0.2\n2 b\n3 c\n*Edges\n1 2 1.5\n2 3 1200 c Red\n",
-           "*vertices 3\n1 a\n2 b\n3 c\n*matrix\n0 1.5 0\n0 0 1200\n0 0 0\n",
+           "*vertices 3\n1 a\n2 b\n3 c\n*matrix\n0 1.5 0\n1.5 0 1200\n0 1200 0\n",
+           "from,to,weight\na,b,1.5\nb,a,1.5\nb,c,1200\nfrom,to,weight\nc,b,1200\n",
            "Creator \"x\" graph [ node [ id 0 label \"&#97;\" graphics [ x 1 ] ] node [ id 1 label \"b\" ] node [ id 2 "
            "label \"c\" ]\n"
            "edge [ source 0 target 1 value 1.5 ] edge [ source 1 target 2 value 1200 ] ]",
@@ -100,24 +99,24 @@ TEST_CASE("ids are labels, and the first row is not lost") {
   CHECK(edges("1 2\n2 10\n", {}) == "1-2 2-10");
   CHECK(edges("7,007\n12345678901234567890,12345678901234567891\n", {}) ==
         "7-007 12345678901234567890-12345678901234567891");
-  CHECK(edges("hub 1\n2 3\n3 4\n", {}) == "hub-1 2-3 3-4");
+  CHECK(edges("hub 1\n2 hub\n3 4\n4 5\n", {}) == "hub-1 2-hub 3-4 4-5");
   CHECK(edges("1 2\n\n2 3\n", {}) == "1-2 2-3");
   CHECK(edges("u v\nv w\n", {}) == "u-v v-w");
   CHECK(edges("u v\n1 2\n", {}) == "1-2");
   CHECK(edges("Jon Snow,Arya Stark\nArya Stark,Hot Pie\n", {}) == "Jon Snow-Arya Stark Arya Stark-Hot Pie");
   CHECK(edges("Jon Snow\tArya\nArya\tHot Pie\n", {}) == "Jon Snow-Arya Arya-Hot Pie");
-  CHECK(edges("a b\nb c 2\nc d 3\n") == "a-b:1 b-c:2 c-d:3");
+  CHECK(edges("8 1.10\n8.0 1e+05\n100000 1.1\n", {}) == "8-1.10 8-100000 100000-1.1");
   CHECK(edges("#a,#b\n", {.table = {.comments = false}}) == "#a-#b");
   CHECK(edges("% bip unweighted\n1 1\n", {}) == "u1-v1");
   std::string many;
   for (int i = 0; i < 1000; ++i) many += fmt::format("n{} n{}\n", i, (i + 1) % 1000);
-  Remarks remarks;
-  CHECK(parse_edges(many, "f", remarks).agents.ids.size() == 1000);
+  CHECK(parse_edges(many, named_f).agents.ids.size() == 1000);
 }
 
 TEST_CASE("a directed reading keeps what the file says of each edge") {
   const EdgeOptions directed{.directed = true};
   CHECK(edges("Source,Target,Type\na,b,Directed\nb,c,Undirected\n", directed) == "a-b b-c c-b");
+  CHECK(edges("Source,Target,Type\na,b,Directed\nb,c,Undirected\n", {}) == "a-b b-c c-b");
   CHECK(edges("*Vertices 3\n*Arcslist\n1 2 3\n*Edges\n2 3\n", directed) == "1-2 1-3 2-3 3-2");
   CHECK(edges("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n", directed) == "2-1 1-2");
   CHECK(edges("%%MatrixMarket matrix array real general\n2 2\n0\n5\n0\n0\n", directed) == "2-1");
@@ -140,7 +139,7 @@ TEST_CASE("what is ambiguous or broken gets its cause and its remedy") {
       {"source,target,weight\na,b,n/a\nb,c,1\nc,d,1\n", "f:2: the weight is \"n/a\""},
       {"source,target,weight\na,b,-1\n", "must not be negative"},
       {"source,target,minutes\na,b,3\n", R"(choose among minutes with weighted = "NAME")"},
-      {"1 2\n3 4\n5\n", "f:3: the target is missing"},
+      {"1 2\n3 4\n5\n", "f:3: this row has 1 of the 2 cells"},
       {"a,b\n\"c,d\n", "f:2: a quote opens here"},
       {"source,target\n", "no rows"},
       {"\n# nothing\n", "is empty"},
@@ -163,25 +162,25 @@ TEST_CASE("a matrix may have names on either side") {
       {"1 2,5\n3 4\n", {}},
       {"Contacts;\n\n1;2,5\n3;4\n", {}},
       {"0-4,5+\n1,2.5\n3,4\n", {"0-4", "5+"}},
-      {"0,5\n1,2.5\n3,4\n", {"0", "5"}},
       {"a,1,2.5\nb,3,4\n", {"a", "b"}},
       {",0,1\n0,1,2.5\n1,3,4\n", {"0", "1"}},
       {"age,0,5\n0,1,2.5\n5,3,4\n", {"0", "5"}},
       {",b,a\na,2.5,1\nb,4,3\n", {"a", "b"}},
       {"\"a\" \"b\"\n\"a\" 1 2.5\n\"b\" 3 4\n", {"a", "b"}},
   };
-  Remarks remarks;
   for (const auto& [text, names] : cases) {
     const std::string& shown = text;
     CAPTURE(shown);
-    const SquareMatrix matrix = parse_square_matrix(text, "f", remarks);
+    const SquareMatrix matrix = parse_square_matrix(text, named_f);
     CHECK(matrix.values == Numbers{1, 2.5, 3, 4});
     CHECK(matrix.names == names);
   }
   const auto error = [&](const char* text) {
-    return outcome([&] { return std::to_string(parse_square_matrix(text, "f", remarks).size); });
+    return outcome([&] { return std::to_string(parse_square_matrix(text, named_f).size); });
   };
   check_says(error("0.5,2,3\n0.7,5,6\n"), "2 rows and 3 columns");
+  check_says(error("0,5\n1,2\n3,4\n"), "set header = true");
+  CHECK(error("0,5\n1,2.5\n3.5,4\n") == "2");
   check_says(error("1,2\n3,\n"), "f:2: column 2 is missing");
 }
 
@@ -195,11 +194,10 @@ TEST_CASE("sizes come as a row, a column or a table") {
       {",Group,Size\n0,a,10\n1,b,2000\n,Total,2010\n", {"a", "b"}},
       {"age;people\na;10\nb;2 000\nTotal;2 010\n", {"a", "b"}},
   };
-  Remarks remarks;
   for (const auto& [text, names] : cases) {
     const std::string& shown = text;
     CAPTURE(shown);
-    const NumberList list = parse_number_list(text, "f", remarks);
+    const NumberList list = parse_number_list(text, named_f);
     CHECK(list.values == Numbers{10, 2000});
     CHECK(list.names == names);
   }

@@ -1,62 +1,31 @@
 #include <stochata/io/input/networks/edge_columns.hpp>
 
-#include <algorithm>
-#include <array>
-
-#include <stochata/io/input/cell.hpp>
-
 namespace stochata {
 namespace {
 
 using Column = std::optional<std::size_t>;
 using Name = std::string_view;
-using NamePair = std::pair<Name, Name>;
 
-constexpr auto end_names = std::to_array<NamePair>({{"source", "target"},
-                                                    {"from", "to"},
-                                                    {"src", "dst"},
-                                                    {"src", "dest"},
-                                                    {"src", "trg"},
-                                                    {"source", "destination"},
-                                                    {"origin", "destination"},
-                                                    {"sourceid", "targetid"},
-                                                    {"fromid", "toid"},
-                                                    {"fromnodeid", "tonodeid"},
-                                                    {"fromnode", "tonode"},
-                                                    {"node1", "node2"},
-                                                    {"nodea", "nodeb"},
-                                                    {"id1", "id2"},
-                                                    {"ida", "idb"},
-                                                    {"person1", "person2"},
-                                                    {"persona", "personb"},
-                                                    {"agent1", "agent2"},
-                                                    {"user1", "user2"},
-                                                    {"usera", "userb"},
-                                                    {"sender", "receiver"},
-                                                    {"sender", "recipient"},
-                                                    {"caller", "callee"},
-                                                    {"infector", "infectee"},
-                                                    {"ego", "alter"},
-                                                    {"tail", "head"},
-                                                    {"i", "j"},
-                                                    {"u", "v"},
-                                                    {"v1", "v2"}});
-constexpr auto interval_names = std::to_array<NamePair>({{"start", "end"},
-                                                         {"start", "stop"},
-                                                         {"start", "finish"},
-                                                         {"begin", "end"},
-                                                         {"onset", "terminus"},
-                                                         {"from", "until"},
-                                                         {"from", "to"}});
+/// In pairs, of which the first is the source's or the start's.
+constexpr auto end_names = std::to_array<Name>(
+    {"source",     "target",   "from",        "to",      "src",         "dst",      "src",      "dest",      "src",
+     "trg",        "source",   "destination", "origin",  "destination", "sourceid", "targetid", "fromid",    "toid",
+     "fromnodeid", "tonodeid", "fromnode",    "tonode",  "node1",       "node2",    "nodea",    "nodeb",     "id1",
+     "id2",        "ida",      "idb",         "person1", "person2",     "persona",  "personb",  "agent1",    "agent2",
+     "user1",      "user2",    "usera",       "userb",   "sender",      "receiver", "sender",   "recipient", "caller",
+     "callee",     "infector", "infectee",    "ego",     "alter",       "tail",     "head",     "i",         "j",
+     "u",          "v",        "v1",          "v2"});
+constexpr auto interval_names = std::to_array<Name>({"start", "end", "start", "stop", "start", "finish", "begin", "end",
+                                                     "onset", "terminus", "from", "until", "from", "to"});
 constexpr std::array<Name, 4> weight_names = {"weight", "weights", "value", "w"};
 constexpr std::array<Name, 6> time_names = {"time", "timestamp", "datetime", "t", "date", "day"};
 
 void name_agents(const TableReader& table, EdgeColumns& columns) {
-  for (const auto& [from, to] : end_names) {
-    const Column source = table.column(from), target = table.column(to);
+  for (std::size_t i = 0; i < end_names.size(); i += 2) {
+    const Column source = table.column(end_names[i]), target = table.column(end_names[i + 1]);
     if (!source || !target) continue;
     // R calls nameless columns V1, V2, V3, whatever they hold; and "from" and "to" may be dates.
-    const bool nameless = from == "v1" && table.layout().width > 2 && !columns.weight;
+    const bool nameless = end_names[i] == "v1" && table.layout().width > 2 && !columns.weight;
     if (nameless || (table.layout().kinds[*source] == CellKind::date && table.layout().width > 3)) continue;
     columns.source = source, columns.target = target;
     return;
@@ -69,7 +38,8 @@ void name_interval(const TableReader& table, EdgeColumns& columns) {
   const auto holds_times = [&](std::size_t column) {
     return layout.kinds[column] != CellKind::text && !columns.uses(column);
   };
-  for (const auto& [opening, closing] : interval_names) {
+  for (std::size_t i = 0; i < interval_names.size(); i += 2) {
+    const Name opening = interval_names[i], closing = interval_names[i + 1];
     for (std::size_t start = 0; start < layout.header.size(); ++start) {
       const std::string name = folded(layout.header[start]);
       if ((!name.starts_with(opening) && !name.ends_with(opening)) || !holds_times(start)) continue;
@@ -83,7 +53,7 @@ void name_interval(const TableReader& table, EdgeColumns& columns) {
   }
 }
 
-void find_times(const TableReader& table, const EdgeOptions& options, EdgeColumns& columns, Remarks& remarks) {
+void find_times(const TableReader& table, const EdgeOptions& options, EdgeColumns& columns) {
   const Column named = table.column(time_names);
   const std::size_t for_agents = columns.has_agents() ? 0 : 2;
   if (!options.end.empty()) columns.end = table.column_named(options.end);
@@ -91,10 +61,15 @@ void find_times(const TableReader& table, const EdgeOptions& options, EdgeColumn
     columns.time = {table.column_named(options.time)};
     return;
   }
-  if (!named && open_columns(table, columns).size() >= for_agents + 2) name_interval(table, columns);
+  if (open_columns(table, columns).size() >= for_agents + 2) name_interval(table, columns);
+  if (options.timed && named && columns.end && !columns.time.empty()) {
+    table.origin().fail(
+        "its contacts have both a time and a start; set columns = {{ time = {} }}, or columns = {{ start = {}, end = "
+        "{} }}",
+        table.column_title(*named), table.column_title(columns.time[0]), table.column_title(*columns.end));
+  }
   if (!columns.time.empty()) return;
-  if (options.timed && !table.layout().header.empty())
-    columns.time = find_clock(table, time_names, "columns = {{ time = {} }}", remarks).value_or(TimeParts());
+  if (options.timed && !table.layout().header.empty()) columns.time = find_clock(table, "columns = {{ time = {} }}");
   if (!options.timed && named) columns.time = {*named};
   if (!columns.time.empty() || columns.has_agents()) return;
 
@@ -103,6 +78,18 @@ void find_times(const TableReader& table, const EdgeOptions& options, EdgeColumn
   std::erase_if(dated, [&](std::size_t column) { return table.layout().kinds[column] != CellKind::date; });
   if (!dated.empty() && open >= dated.size() + 2) columns.time = {dated[0]};
   if (dated.size() == 2 && open >= 4) columns.end = dated[1];
+}
+
+/// A column that says how long the contacts last, unless it is their weight.
+Column duration_column(const TableReader& table, const EdgeOptions& options, const EdgeColumns& columns) {
+  if (!options.duration.empty()) return table.column_named(options.duration);
+  if (!options.timed || options.ignores_durations || columns.end) return std::nullopt;
+  for (const std::size_t column : open_columns(table, columns)) {
+    const Name name = table.name_of(column);
+    const bool is_unit = has_word(name, {"seconds", "secs", "minutes", "mins", "hours"});
+    if (is_unit || has_word(name, {"duration", "durations", "dur", "length"})) return column;
+  }
+  return std::nullopt;
 }
 
 /// Two open columns are the agents. So are two of words beside one of numbers.
@@ -145,26 +132,18 @@ std::vector<std::size_t> open_columns(const TableReader& table, const EdgeColumn
 
 bool EdgeColumns::uses(std::size_t column) const {
   return column == source || column == target || column == weight || column == type || column == end ||
-         std::ranges::count(time, column) > 0;
-}
-
-bool is_unix_time(double value) {
-  const auto in_range = [](double seconds) { return seconds >= 1e9 && seconds < 2.2e9; };
-  return in_range(value) || in_range(value / 1000);
+         column == duration || std::ranges::count(time, column) > 0;
 }
 
 bool has_end_names(std::span<const std::string> cells, std::size_t least_letters) {
-  return std::ranges::any_of(end_names, [&](const NamePair& names) {
-    return names.first.size() >= least_letters && has_name(cells, names.first) && has_name(cells, names.second);
-  });
+  for (std::size_t i = 0; i < end_names.size(); i += 2) {
+    if (end_names[i].size() >= least_letters && has_name(cells, end_names[i]) && has_name(cells, end_names[i + 1]))
+      return true;
+  }
+  return false;
 }
 
-bool names_edge_ends(std::span<const std::string> cells, const EdgeOptions& options) {
-  // Single letters are as likely to be ids.
-  return options.source.empty() ? has_end_names(cells, 3) : has_name(cells, options.source);
-}
-
-EdgeColumns evident_columns(const TableReader& table, const EdgeOptions& options, Remarks& remarks) {
+EdgeColumns evident_columns(const TableReader& table, const EdgeOptions& options) {
   EdgeColumns columns{
       .weight = options.weight.empty() ? table.column(weight_names) : table.column_named(options.weight),
       .type = table.column("type")};
@@ -173,7 +152,8 @@ EdgeColumns evident_columns(const TableReader& table, const EdgeOptions& options
   } else {
     columns.source = table.column_named(options.source), columns.target = table.column_named(options.target);
   }
-  find_times(table, options, columns, remarks);
+  find_times(table, options, columns);
+  columns.duration = duration_column(table, options, columns);
   if (!columns.has_agents()) infer_agents(table, options, columns);
   return columns;
 }

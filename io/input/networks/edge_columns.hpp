@@ -9,7 +9,7 @@ namespace stochata {
 struct EdgeColumns {
   std::optional<std::size_t> source, target, weight, type;
   TimeParts time;  ///< or the start; empty if there is none
-  std::optional<std::size_t> end;
+  std::optional<std::size_t> end, duration;
 
   bool has_agents() const { return source && target; }
   bool uses(std::size_t column) const;
@@ -18,11 +18,8 @@ struct EdgeColumns {
 /// Whether two of the cells are a usual pair of names for an edge's ends, of at least that many letters.
 bool has_end_names(std::span<const std::string> cells, std::size_t least_letters = 1);
 
-/// Whether a row is a header, by the names that it has for an edge's two ends.
-bool names_edge_ends(std::span<const std::string> cells, const EdgeOptions& options);
-
 /// The roles that the header, the options and the kinds of the columns settle. The two ends may be left open.
-EdgeColumns evident_columns(const TableReader& table, const EdgeOptions& options, Remarks& remarks);
+EdgeColumns evident_columns(const TableReader& table, const EdgeOptions& options);
 
 /// The columns that have no role yet, and hold anything but row numbers.
 std::vector<std::size_t> open_columns(const TableReader& table, const EdgeColumns& columns);
@@ -31,16 +28,17 @@ std::vector<std::size_t> open_columns(const TableReader& table, const EdgeColumn
 struct EdgeReading {
   EdgeColumns columns;
   std::size_t agents = 0;
+  double shared = 0;  ///< the share of the agents that are both a source and a target
 
   /// The line of a scenario that asks for it.
   std::string setting(std::size_t width) const;
 };
 
-/// Tries every way to fill the open roles on all the rows, and gives those that the values bear out.
+/// Tries every way to fill the open roles on all the rows, and gives those that the values allow, the likeliest first.
 std::vector<EdgeReading> possible_readings(const TableReader& table, const EdgeColumns& evident,
                                            const EdgeOptions& options);
 
-/// Whether it counts the seconds or milliseconds from 1970 to a day between 2001 and 2039.
-bool is_unix_time(double value);
+/// Asks if the edges show that the table meant something else: that its first row is a header or counts, say.
+void validate_ids(const TableReader& table, const EdgeColumns& columns, const EdgeList& list);
 
 }  // namespace stochata

@@ -1,15 +1,8 @@
 // A network as a table: edges in rows, KONECT's included, or else an adjacency matrix.
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include <stochata/base/input_error.hpp>
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/networks/edge_columns.hpp>
-#include <stochata/io/input/networks/edge_doubts.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
 #include <stochata/io/input/networks/id_index.hpp>
+#include <stochata/io/input/number_tables.hpp>
 
 namespace stochata {
 namespace {
@@ -33,88 +26,100 @@ std::optional<Konect> konect_of(std::string_view text) {
   return std::nullopt;
 }
 
-[[noreturn]] void fail_unsettled(const TableReader& table, const std::vector<EdgeReading>& readings,
-                                 const AdjacencyReading& matrix) {
+/// What a table is as an adjacency matrix.
+struct MatrixTrial {
+  std::optional<SquareMatrix> matrix;
+  std::string obstacle;  ///< if it cannot be one: why not
+};
+
+/// Only a table with about as many lines as cells in a line can be square, and a long one is not worth holding whole.
+MatrixTrial try_as_matrix(std::string_view text, std::size_t lines, const Origin& origin, const EdgeOptions& options) {
+  constexpr std::size_t other_lines = 200;
+  if (lines > other_lines && (lines - other_lines) * (lines - other_lines) >= text.size()) return {};
+  try {
+    return {read_adjacency(text, Origin(origin.name()), options)};
+  } catch (const InputError& error) {
+    return {.obstacle = std::string(". Nor is it an adjacency matrix: ") + error.what()};
+  }
+}
+
+/// The columns, if their values allow only one reading.
+EdgeColumns only_reading(const TableReader& table, const EdgeColumns& evident, const EdgeOptions& options,
+                         const MatrixTrial& trial) {
   constexpr std::size_t most_offered = 4;
   const TableLayout& layout = table.layout();
   if (layout.width < 2)
-    throw InputError(table.origin() +
-                     " has one column, but an edge needs two; if its cells are split in an unusual way, set separator");
+    table.origin().fail(
+        "it has one column, but an edge needs two; if its cells are split in an unusual way, set separator");
+  const std::vector<EdgeReading> readings = possible_readings(table, evident, options);
+  // Three columns are far more often edges than a matrix that nothing shows.
+  const bool may_be_matrix = trial.matrix && (readings.empty() || layout.width > 3);
+  if (readings.size() == 1 && !may_be_matrix && open_columns(table, readings[0].columns).size() <= 2)
+    return readings[0].columns;
   std::string choices;
   const auto offer = [&](const std::string& setting, std::size_t agents) {
     choices += fmt::format("{}\n  {}  # gives {} agents", choices.empty() ? "" : "\nor", setting, agents);
   };
-  if (matrix.list) offer(R"(format = "matrix")", matrix.list->agents.ids.size());
+  if (may_be_matrix) offer(R"(format = "matrix")", trial.matrix->size);
   for (const EdgeReading& reading : std::span(readings).first(std::min(readings.size(), most_offered)))
     offer(reading.setting(layout.width), reading.agents);
   const std::string first_row = in_quotes(listed(layout.first_row));
   if (!choices.empty()) {
-    throw InputError(fmt::format(
-        "{}: its {} columns are ambiguous, since no header says which are the source and the target (the first row is "
-        "{}). Add the line{}",
-        table.origin(), layout.width, first_row, choices));
+    table.origin().fail(
+        "its {} columns are ambiguous, since no header says which are the source and the target (the first row is {}). "
+        "Add the line{}",
+        layout.width, first_row, choices);
   }
-  throw InputError(fmt::format(
-      "{} is not a list of edges, since no two of its {} columns hold agents in every row (the first is {}). If it is "
+  table.origin().fail(
+      "it is not a list of edges, since no two of its {} columns hold agents in every row (the first is {}). If it is "
       "an adjacency list, a METIS file or an incidence matrix, write it with one edge to a row{}",
-      table.origin(), layout.width, first_row,
-      matrix.obstacle.empty() ? "" : ". Nor is it an adjacency matrix: " + matrix.obstacle));
+      layout.width, first_row, trial.obstacle);
 }
 
-void report_columns(const TableReader& table, const EdgeColumns& columns, const EdgeOptions& options,
-                    Remarks& remarks) {
-  const std::string& origin = table.origin();
-  const TableLayout& layout = table.layout();
+void report_columns(const TableReader& table, const EdgeColumns& columns, const EdgeOptions& options) {
   std::vector<std::string> unused;
-  for (std::size_t column = 0; column < layout.header.size(); ++column) {
-    const std::string& name = layout.header[column];
-    if (!columns.uses(column) && !table.picks_by(column) && !name.empty() && name != "skip" &&
-        layout.kinds[column] == CellKind::number)
-      unused.push_back(name);
+  for (const std::size_t column : open_columns(table, columns)) {
+    const std::string_view name = table.name_of(column);
+    if (!name.empty() && name != "skip" && table.layout().kinds[column] == CellKind::number)
+      unused.push_back(without_controls(name));
   }
   if (options.timed && columns.time.empty()) {
-    throw InputError(fmt::format("{} has no column of times; {}", origin,
-                                 unused.empty() ? R"(add one, or use kind = "network")"
-                                                : fmt::format(R"(choose among {} with columns = {{ time = "NAME" }})",
-                                                              without_controls(listed(unused)))));
+    table.origin().fail("it has no column of times; {}",
+                        unused.empty()
+                            ? R"(add one, or use kind = "network")"
+                            : fmt::format(R"(choose among {} with columns = {{ time = "NAME" }})", listed(unused)));
   }
-  if (options.weighted && !columns.weight && !unused.empty()) {
-    throw InputError(fmt::format(
-        R"({}: no column is named weight; choose among {} with weighted = "NAME", or mark them "skip" in columns to count rows)",
-        origin, without_controls(listed(unused))));
+  if (options.weighted == true && !columns.weight && !unused.empty()) {
+    table.origin().fail(
+        R"(no column is named weight; choose among {} with weighted = "NAME", or mark them "skip" in columns to count rows)",
+        listed(unused));
   }
-  const auto is_length = [](const std::string& name) { return folded(name).find("duration") != name.npos; };
-  if (const auto lengths = std::ranges::find_if(unused, is_length);
-      options.timed && !columns.end && lengths != unused.end()) {
-    remarks.warnings.push_back(fmt::format(
-        R"({}: {} is not used, so all contacts last equally long; give their ends in a column "end", or mark this one "skip" in columns)",
-        origin, in_quotes(*lengths)));
-  }
-  std::string note = fmt::format("{}: the source is column {} and the target column {}", origin, *columns.source + 1,
-                                 *columns.target + 1);
+  std::string more = !columns.weight && options.weighted == true ? "; each row has weight 1" : "";
   if (columns.weight)
-    note += fmt::format("; the weights in column {} {}", *columns.weight + 1,
-                        options.weighted ? "are used" : "are not used, but weighted = true would use them");
-  if (!columns.weight && options.weighted) note += "; each row has weight 1";
-  if (!columns.time.empty())
-    note += fmt::format("; the times in column {}{} {}", columns.time.back() + 1,
+    more += fmt::format("; the weights in column {} are {}used", *columns.weight + 1,
+                        options.weighted == true ? "" : "not ");
+  if (!columns.time.empty()) {
+    more += fmt::format("; the times in column {}{} {}", columns.time.back() + 1,
                         columns.end ? fmt::format(" and the ends in column {}", *columns.end + 1) : "",
                         options.timed ? "are used" : R"(are not used, but kind = "temporal" would use them)");
-  remarks.notes.push_back(note);
+  }
+  table.origin().note("the source is column {} and the target column {}{}", *columns.source + 1, *columns.target + 1,
+                      more);
 }
 
-/// The weight in a cell, which may be networkx's {'weight': 2.5, ...}; nothing if it has none.
-std::optional<double> weight_in(TableReader& table, std::size_t column) {
-  std::string_view cell = table.cell(column);
-  if (!cell.starts_with('{'))
-    return cell.empty() ? std::nullopt : std::optional(table.non_negative(column, "the weight"));
-  constexpr std::string_view key = "'weight':";
-  if (cell.find(key) == cell.npos) return std::nullopt;
-  cell.remove_prefix(cell.find(key) + key.size());
-  cell = trimmed(cell.substr(0, cell.find_first_of(",})")));
-  const double weight = plain_number(cell.substr(cell.find('(') + 1)).value_or(-1);
-  if (weight < 0) table.fail(fmt::format("the weight is {}, but must be a number, and not negative", in_quotes(cell)));
-  return weight;
+/// The weight in a cell, which may be networkx's {'weight': 2.5, ...}. A weight that is not used need be no number.
+std::optional<double> weight_in(TableReader& table, std::string_view cell, bool used) {
+  if (cell.starts_with('{')) {
+    constexpr std::string_view key = "'weight':";
+    if (cell.find(key) == cell.npos) return 1;  // as networkx has it
+    cell.remove_prefix(cell.find(key) + key.size());
+    cell = trimmed(cell.substr(0, cell.find_first_of(",})")));
+    cell.remove_prefix(cell.find('(') + 1);
+    if (const auto weight = plain_number(cell); weight >= 0) return weight;
+  }
+  if (used) return table.non_negative(cell, table.line(), "the weight");
+  const auto weight = plain_number(cell);
+  return weight ? weight : local_number(cell, ',');
 }
 
 Direction direction_in(std::string_view type, Direction otherwise) {
@@ -124,116 +129,101 @@ Direction direction_in(std::string_view type, Direction otherwise) {
                                                     : otherwise;
 }
 
-ContactTime time_in(TableReader& table, const TimeColumn& times, std::optional<std::size_t> end_column) {
-  ContactTime time{times.read(table)};
-  if (!end_column) return time;
-  const std::string_view end = table.cell(*end_column);
-  time.end = is_missing(end) || folded(end) == "inf" ? INFINITY : times.read(table, end);
-  if (*time.end < time.start)
-    table.fail(fmt::format("this contact ends at {}, before it starts; correct it", in_quotes(end)));
-  return time;
-}
-
-EdgeList read_rows(TableReader& table, const EdgeColumns& columns, const Konect& konect, std::size_t lines,
-                   const EdgeOptions& options, Remarks& remarks) {
-  const auto times =
-      options.timed ? std::optional(TimeColumn(table, columns.time, remarks, columns.end)) : std::nullopt;
-  EdgeList list{.time_scale = times ? times->scale() : TimeScale()};
-  list.edges.reserve(lines);
-  IdIndex index;
-  const auto agent_in = [&](std::size_t column, const char* role, char side) {
-    const std::string_view id = table.cell(column);
-    if (id.empty())
-      table.fail(
-          fmt::format("the {} is missing; fill it in, remove the row if it is not an edge, or set separator", role));
-    return konect.bipartite ? index.code_of(side + std::string(id)) : index.code_of(id);
-  };
-  WeightDoubts doubts;
-  while (table.next()) {
-    const Edge edge{agent_in(*columns.source, "source", 'u'), agent_in(*columns.target, "target", 'v')};
-    if (konect.dynamic && table.cell(2).starts_with('-')) {
-      table.fail(
-          "this row of a dynamic KONECT file removes an edge, which is no contact; write the edges as a table "
-          "with the columns source, target, start and end");
-    }
-    if (columns.weight) doubts.count(table.cell(*columns.weight));
-    const std::optional<double> weight = options.weighted && columns.weight ? weight_in(table, *columns.weight) : 1.0;
-    add_edge(list, options, edge,
-             columns.type ? direction_in(table.cell(*columns.type), konect.direction) : konect.direction,
-             weight.value_or(1), times ? time_in(table, *times, columns.end) : ContactTime());
+/// Reads when the contact of a row took place.
+class RowTimes {
+ public:
+  RowTimes(const TableReader& table, const EdgeColumns& columns, const EdgeOptions& options, EdgeList& list)
+      : columns_(columns), options_(options) {
+    if (options.timed) list.time_scale = starts_.emplace(table, columns.time, columns.end).style().scale();
+    if (options.timed && columns.duration)
+      list.duration_scale = durations_.emplace(table, TimeParts{*columns.duration}).style().scale();
   }
-  index.resolve(list);
-  doubts.warn(table.origin(), options, remarks);
-  return list;
-}
 
-TableOptions table_options(const EdgeOptions& options, bool konect) {
-  TableOptions table = options.table;
-  if (konect && table.columns.empty())
-    table.columns = {"source", "target", "weight", "time"}, table.header = false, table.separator = ' ';
-  table.is_header = [&options](std::span<const std::string> cells) { return names_edge_ends(cells, options); };
-  return table;
-}
+  ContactTime of(TableReader& table) {
+    if (!starts_) {
+      if (columns_.time.empty() || options_.weighted != true) return {};
+      return {static_cast<double>(std::hash<std::string_view>()(table.cell(columns_.time[0])))};
+    }
+    const double start = starts_->read(table);
+    if (!durations_ && !columns_.end) return {start};
+    const std::string_view text = table.cell(durations_ ? *columns_.duration : *columns_.end);
+    if (is_missing(text) && !options_.open_ended)
+      table.here().fail(
+          "this contact has no end; fill it in, or set open_ended = true if it lasts to the file's last time");
+    const bool open = is_missing(text) || (is_letter(text[0]) && folded(text) == "inf");
+    const double end = open ? INFINITY : (durations_ ? durations_ : starts_)->read(table, text);
+    if (end < (durations_ ? 0 : start))
+      table.here().fail("this contact ends at {}, before it starts; correct it", in_quotes(text));
+    return {start, end};
+  }
 
-/// Only a table with about as many lines as cells in a line can be square, and a long one is not worth holding whole.
-bool may_be_square(std::string_view text, std::size_t lines) {
-  constexpr std::size_t other_lines = 200;
-  return lines < other_lines || (lines - other_lines) * (lines - other_lines) < text.size();
-}
+ private:
+  const EdgeColumns& columns_;
+  const EdgeOptions& options_;
+  std::optional<TimeColumn> starts_, durations_;
+};
 
-EdgeList as_matrix(AdjacencyReading matrix, const std::string& origin, Remarks& remarks, const EdgeOptions& options) {
-  if (!matrix.list) throw InputError(matrix.obstacle);
-  if (options.timed) throw InputError(origin + R"( is an adjacency matrix, which has no times; use kind = "network")");
-  remarks.append(matrix.remarks);
-  return *std::move(matrix.list);
+void read_rows(TableReader& table, const EdgeColumns& columns, const Konect& konect, const EdgeOptions& options,
+               EdgeGatherer& edges) {
+  RowTimes times(table, columns, options, edges.list);
+  IdIndex index(table, options);
+  const auto agent_in = [&](std::size_t column, char side) {
+    return konect.bipartite ? index.code_of(side + std::string(table.cell(column))) : index.code_of(table.cell(column));
+  };
+  while (table.next()) {
+    const std::optional<Agent> source = agent_in(*columns.source, 'u'), target = agent_in(*columns.target, 'v');
+    if (konect.dynamic && table.cell(2).starts_with('-'))
+      table.here().fail(
+          "this row of a dynamic KONECT file removes an edge, which is no contact; write a table of source, target, "
+          "start and end");
+    const std::size_t before = edges.list.edges.size();
+    if (source && target) {
+      edges.add({*source, *target},
+                columns.type ? direction_in(table.cell(*columns.type), konect.direction) : konect.direction,
+                columns.weight ? weight_in(table, table.cell(*columns.weight), options.weighted == true) : std::nullopt,
+                times.of(table));
+    }
+    if (edges.list.edges.size() == before) index.keep(source), index.keep(target);
+  }
+  index.resolve(edges.list);
 }
 
 }  // namespace
 
-EdgeList parse_edge_table(std::string_view text, const std::string& origin, Remarks& remarks,
-                          const EdgeOptions& options) {
+EdgeList parse_edge_table(std::string_view text, const Origin& origin, const EdgeOptions& options) {
   using Shape = EdgeOptions::Shape;
   const std::optional<Konect> konect = konect_of(text);
   const std::size_t lines = std::ranges::count(text, '\n') + 1;
-  AdjacencyReading matrix;
-  if (options.shape == Shape::matrix || (options.shape == Shape::either && !konect && may_be_square(text, lines)))
-    matrix = read_adjacency(text, origin, options);
-  if (options.shape == Shape::matrix) return as_matrix(std::move(matrix), origin, remarks, options);
-  const bool columns_given = !options.table.columns.empty() || !options.source.empty();
-  if (matrix.shown && !columns_given) return as_matrix(std::move(matrix), origin, remarks, options);
-  if (matrix.shown) {
-    remarks.warnings.push_back(
-        origin +
-        R"( looks like an adjacency matrix, but was read as edges, since columns is given; leave that out, or set format = "edges")");
+  const MatrixTrial trial =
+      options.shape == Shape::either && !konect ? try_as_matrix(text, lines, origin, options) : MatrixTrial();
+  if (options.shape == Shape::matrix) return edges_of(read_adjacency(text, origin, options), origin, options);
+  if (trial.matrix && shows_a_matrix(*trial.matrix)) {
+    if (options.table.columns.empty() && options.source.empty()) return edges_of(*trial.matrix, origin, options);
+    origin.fail(R"(it looks like an adjacency matrix, but columns is given; leave that out, or set format = "edges")");
   }
 
+  TableOptions layout = options.table;
+  // Single letters are as likely to be ids.
+  layout.is_header = [&](std::span<const std::string> cells) {
+    return options.source.empty() ? has_end_names(cells, 3) : has_name(cells, options.source);
+  };
   if (konect)
-    remarks.notes.push_back(
-        origin + (konect->bipartite
-                      ? ": read as bipartite KONECT, with u before the first side's ids and v before the second's"
-                      : ": read as KONECT"));
-  TableReader table(text, origin, remarks, table_options(options, konect.has_value()));
-  EdgeColumns columns = evident_columns(table, options, remarks);
-  if (!columns.has_agents()) {
-    const std::vector<EdgeReading> readings = possible_readings(table, columns, options);
-    // Three columns are far more often edges than a matrix that nothing shows.
-    if (!readings.empty() && table.layout().width <= 3) matrix.list.reset();
-    // A reading that passes over many columns has not explained the file.
-    if (readings.size() != 1 || matrix.list || open_columns(table, readings[0].columns).size() > 2)
-      fail_unsettled(table, readings, matrix);
-    columns = readings[0].columns;
-    remarks.warnings.push_back(
-        fmt::format("{}: no header says which columns are the source and the target, so it was read in the one way "
-                    "that its values suit; confirm that with {}",
-                    origin, readings[0].setting(table.layout().width)));
-  }
+    origin.note("read as KONECT{}",
+                konect->bipartite ? ", with u before the first side's ids and v before the second's" : "");
+  if (konect && layout.columns.empty())
+    layout.columns = {"source", "target", "weight", "time"}, layout.header = false, layout.separator = ' ';
+  TableReader table(text, origin, layout);
+  EdgeColumns columns = evident_columns(table, options);
+  if (!columns.has_agents()) columns = only_reading(table, columns, options, trial);
   const auto is_empty = [&](std::size_t column) { return table.layout().kinds[column] == CellKind::empty; };
   if (konect && columns.weight && is_empty(*columns.weight)) columns.weight.reset();
   if (konect && !columns.time.empty() && is_empty(columns.time[0])) columns.time.clear();
-  report_columns(table, columns, options, remarks);
-  EdgeList list = read_rows(table, columns, konect.value_or(Konect()), lines, options, remarks);
-  if (!konect) validate_ids(table, columns, list, remarks);
-  return list;
+  report_columns(table, columns, options);
+  EdgeGatherer edges(origin, options);
+  edges.list.edges.reserve(lines);
+  read_rows(table, columns, konect.value_or(Konect()), options, edges);
+  if (!konect) validate_ids(table, columns, edges.list);
+  return edges.finish();
 }
 
 }  // namespace stochata

@@ -1,17 +1,14 @@
 // GEXF, Gephi's format, in versions 1.1 to 1.3.
-#include <fmt/format.h>
-
 #include <map>
 #include <set>
 
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
 #include <stochata/io/input/xml.hpp>
 
 namespace stochata {
 namespace {
 
-using Spells = GraphFile::Spells;
+using Spells = std::vector<GraphFile::Spell>;
 
 /// Splits "<[1, 2]; [5, 7]>" or "<[1, 2]>" at the given mark, and drops the brackets.
 std::vector<std::string> pieces_of(std::string_view list, char mark) {
@@ -34,15 +31,15 @@ void add_own_spells(pugi::xml_node element, Spells& spells) {
     return bound_of(element.attribute(element.attribute(closed) ? closed : open).value());
   };
   const std::string start = bound("start", "startopen"), end = bound("end", "endopen");
-  if (!start.empty() || !end.empty()) spells.emplace_back(start, end);
+  if (!start.empty() || !end.empty()) spells.push_back({start, end, !element.attribute("endopen").empty()});
   for (const char* name : {"timestamp", "timestamps"}) {
     for (const std::string& moment : pieces_of(element.attribute(name).value(), ',')) {
-      if (!moment.empty()) spells.emplace_back(moment, moment);
+      if (!moment.empty()) spells.push_back({moment, moment, false, true});
     }
   }
   for (const std::string& interval : pieces_of(element.attribute("intervals").value(), ';')) {
     const std::vector<std::string> bounds = pieces_of(interval, ',');
-    if (!interval.empty()) spells.emplace_back(bound_of(bounds.front()), bound_of(bounds.back()));
+    if (!interval.empty()) spells.push_back({bound_of(bounds.front()), bound_of(bounds.back())});
   }
 }
 
@@ -99,14 +96,18 @@ class DeclaredAttributes {
 
 }  // namespace
 
-GraphFile parse_gexf(XmlFile& file, const std::string& origin, Remarks& remarks, const EdgeOptions& options) {
+GraphFile parse_gexf(XmlFile& file, const Origin& origin, const EdgeOptions& options) {
   const pugi::xml_node graph = file.only_child("graph");
   DeclaredAttributes of_nodes(graph, "node"), of_edges(graph, "edge");
-  GraphFile result{.implies_weights = true};
+  const std::string_view format = graph.attribute("timeformat").value();
+  GraphFile result{.implies_weights = true,
+                   .spell_unit = format == "date"                          ? seconds_a_day
+                                 : format == "integer" || format == "long" ? 1
+                                                                           : 0};
   bool nodes_have_times = false;
   const auto read_node = [&](pugi::xml_node node) {
     if (child_named(node, "nodes") || child_named(node, "parents") || node.attribute("pid"))
-      file.fail(node, "nodes inside other nodes are not agents; export a flat graph");
+      file.at(node).fail("nodes inside other nodes are not agents; export a flat graph");
     nodes_have_times |= !spells_of(node).empty();
     result.vertices.push_back({file.line_of(node), node.attribute("id").value(), of_nodes.fields_of(node, {"label"})});
   };
@@ -123,22 +124,18 @@ GraphFile parse_gexf(XmlFile& file, const std::string& origin, Remarks& remarks,
   }
 
   for (const std::string& name : of_edges.changing()) {
-    if (options.weighted && folded(name) == folded(options.weight.empty() ? "weight" : options.weight))
-      fail_at(origin, 0,
-              "its weights change with time; export the contacts as a table with a start, an end and a weight");
+    if (options.weighted != false && folded(name) == folded(options.weight.empty() ? "weight" : options.weight))
+      origin.fail("its weights change with time; export the contacts as a table with a start, an end and a weight");
   }
   for (const std::string& name : of_nodes.changing()) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: the nodes' {} changes with time, but an agent's attribute cannot, so the first value listed was used",
-        origin, in_quotes(name)));
+    origin.note("the nodes' {} changes with time, so it is no attribute of the agents", in_quotes(name));
+    for (auto& vertex : result.vertices) std::erase_if(vertex.fields, [&](auto& field) { return field.first == name; });
   }
-  if (options.timed && nodes_have_times) {
-    remarks.warnings.push_back(
-        origin +
-        ": the nodes have times of their own, but agents stay for the whole run, so only the edges' times were used");
-  }
+  if (options.timed && nodes_have_times &&
+      std::ranges::any_of(result.links, [](auto& link) { return link.spells.empty(); }))
+    origin.fail("its nodes come and go, but agents stay for the whole run; give each edge times of its own");
   if (!options.timed && result.has_spells)
-    remarks.notes.push_back(origin + R"(: the edges' times are not used, but kind = "temporal" would use them)");
+    origin.note(R"(the edges' times are not used, but kind = "temporal" would use them)");
   return result;
 }
 

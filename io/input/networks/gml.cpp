@@ -1,12 +1,6 @@
 // GML, the Graph Modelling Language: nested lists of keys and values.
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <array>
 #include <utility>
 
-#include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/line_counter.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
 #include <stochata/io/input/xml.hpp>
 
@@ -42,7 +36,7 @@ std::string with_numbered_entities(std::string_view text) {
 
 class GmlReader {
  public:
-  GmlReader(std::string_view text, const std::string& origin) : text_(text), origin_(origin), lines_(text) {}
+  GmlReader(std::string_view text, const Origin& origin) : text_(text), origin_(origin), lines_(text) {}
 
   GraphFile read() {
     bool found = false;
@@ -62,7 +56,7 @@ class GmlReader {
   }
 
  private:
-  [[noreturn]] void fail(std::string_view problem) { fail_at(origin_, lines_.at(at_), problem); }
+  [[noreturn]] void fail(std::string_view problem) { origin_.at(lines_.at(at_)).fail("{}", problem); }
 
   /// A bracket, a word or a string with its quotes; empty at the end.
   std::string_view token() {
@@ -137,7 +131,7 @@ class GmlReader {
   }
 
   std::string_view text_;
-  const std::string& origin_;
+  const Origin& origin_;
   LineCounter lines_;
   std::size_t at_ = 0;
   GraphFile graph_;
@@ -146,6 +140,6 @@ class GmlReader {
 
 }  // namespace
 
-GraphFile parse_gml(std::string_view text, const std::string& origin) { return GmlReader(text, origin).read(); }
+GraphFile parse_gml(std::string_view text, const Origin& origin) { return GmlReader(text, origin).read(); }
 
 }  // namespace stochata

@@ -48,7 +48,7 @@ GraphFile parse_graphml(XmlFile& file) {
   for (const pugi::xml_node element : graph.children()) {
     const std::string_view tag = local_name(element.name());
     if (tag == "hyperedge" || child_named(element, "graph"))
-      file.fail(element, "hyperedges and nested graphs are not contacts between two agents; export a flat graph");
+      file.at(element).fail("hyperedges and nested graphs are not contacts between two agents; export a flat graph");
     const std::uint64_t line = file.line_of(element);
     if (tag == "node") {
       result.vertices.push_back({line, element.attribute("id").value(), fields_of(element, keys, keys.node_defaults)});

@@ -1,84 +1,75 @@
 #pragma once
 
-#include <algorithm>
-#include <functional>
-#include <optional>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
-
 #include <stochata/io/input/networks/edge_list.hpp>
+#include <stochata/io/input/table.hpp>
 
 namespace stochata {
 
-/// Gives each id a code while rows are read, and turns the codes into agents afterwards, in a loop tight enough for
-/// its cache misses to overlap.
+/// Gives each id a code while a table's rows are read, and turns the codes into agents afterwards, in a loop tight
+/// enough for its cache misses to overlap.
 class IdIndex {
  public:
-  /// Ids are mostly small numbers, which are their own codes and need no look-up.
-  Agent code_of(std::string_view id) {
+  IdIndex(const TableReader& table, const EdgeOptions& options) : table_(table), missing_(options.missing) {}
+
+  /// Nothing if it stands for nobody. Ids are mostly small numbers, which are their own codes and need no look-up.
+  std::optional<Agent> code_of(std::string_view id) {
+    if (missing_ && std::ranges::count(*missing_, id) > 0) return ++gaps_, std::nullopt;
+    if (id.empty())
+      table_.here().fail(R"(an id is missing; fill it in, set separator, or skip such rows with missing = [""])");
     if (id.size() <= number_digits && (id[0] != '0' || id.size() == 1)) {
       Agent number = 0;
       bool digits = true;
-      for (const char c : id) digits &= c >= '0' && c <= '9', number = 10 * number + (c - '0');
-      if (digits) {
-        numbers_end_ = std::max(numbers_end_, number + 1);
-        return number;
-      }
+      for (const char c : id) digits &= is_digit(c), number = 10 * number + (c - '0');
+      if (digits) return numbers_end_ = std::max(numbers_end_, number + 1), number;
     }
-    if (2 * words_.size() >= by_hash_.size()) grow();
-    Entry& entry = probe(std::hash<std::string_view>()(id), id);
-    if (entry.slot == 0) {
-      words_.emplace_back(id);
-      entry.slot = words_.size();
+    if (is_digit(id[0]) && std::ranges::any_of(id, [](char c) { return c == '.' || c == '+'; })) {
+      refuse_rounded_id(id, table_.origin());
+      if (const std::string tidy = tidy_name(id); tidy != id) return table_.origin().corrected(), code_of(tidy);
     }
-    return first_word + entry.slot - 1;
+    if (is_digit(id.back()) || !is_missing(id) || (missing_ && missing_->empty()))
+      return first_word + words_.code_of(id);
+    if (!missing_ && is_letter(id[0])) doubtful_ = id;
+    return ++gaps_, std::nullopt;
+  }
+
+  /// For an agent whose row gave no edge.
+  void keep(std::optional<Agent> code) {
+    if (code) kept_.push_back(*code);
   }
 
   /// Numbers the agents in the order in which they first appear.
   void resolve(EdgeList& list) {
-    LargeVector<Agent> slots(numbers_end_ + words_.size());
+    const auto is_word = [](const std::string& id) { return std::ranges::none_of(id, is_digit); };
+    if (!doubtful_.empty() && std::ranges::any_of(words_.texts, is_word))
+      table_.origin().fail("{0} could be an id; set missing = [{0}] if it stands for nobody, or missing = [] if not",
+                           in_quotes(doubtful_));
+    if (gaps_ > 0) table_.origin().corrected().note("ids that are missing, and whose rows were skipped: {}", gaps_);
+    LargeVector<Agent> slots(numbers_end_ + words_.texts.size());
     const auto place_of = [&](Agent code) {
       Agent& slot = slots[code < first_word ? code : code - first_word + numbers_end_];
       if (slot == 0) {
-        list.agents.ids.push_back(code < first_word ? std::to_string(code) : std::move(words_[code - first_word]));
+        list.agents.ids.push_back(code < first_word ? std::to_string(code)
+                                                    : std::move(words_.texts[code - first_word]));
         slot = list.agents.ids.size();
       }
       return slot - 1;
     };
     for (Edge& edge : list.edges) edge = {place_of(edge.source), place_of(edge.target)};
+    for (const Agent code : kept_) place_of(code);
+    if (list.agents.ids.empty()) table_.origin().fail("all its ids are missing; check that it is the right file");
   }
 
  private:
   static constexpr std::size_t number_digits = 7;
   static constexpr Agent first_word = 10'000'000;
 
-  /// A slot holds a place plus one, or 0 if it is free.
-  struct Entry {
-    std::uint32_t hash = 0;
-    Agent slot = 0;
-  };
-
-  Entry& probe(std::uint32_t hash, std::optional<std::string_view> id) {
-    for (std::size_t at = hash;; ++at) {
-      Entry& entry = by_hash_[at & (by_hash_.size() - 1)];
-      if (entry.slot == 0) entry.hash = hash;
-      if (entry.slot == 0 || (entry.hash == hash && id == words_[entry.slot - 1])) return entry;
-    }
-  }
-
-  void grow() {
-    const LargeVector<Entry> old =
-        std::exchange(by_hash_, LargeVector<Entry>(std::max<std::size_t>(64, 2 * by_hash_.size())));
-    for (const Entry& entry : old) {
-      if (entry.slot != 0) probe(entry.hash, std::nullopt) = entry;
-    }
-  }
-
+  const TableReader& table_;
+  const std::optional<std::vector<std::string>>& missing_;
   Agent numbers_end_ = 0;
-  std::vector<std::string> words_;
-  LargeVector<Entry> by_hash_;
+  DistinctTexts words_;
+  std::vector<Agent> kept_;
+  std::uint64_t gaps_ = 0;
+  std::string doubtful_;  ///< a mark such as NA, which among words could be a name
 };
 
 }  // namespace stochata

@@ -1,12 +1,8 @@
 // Node-link JSON, as networkx and D3 write it, and its near kin from Cytoscape, graphology and vis.js.
-#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <algorithm>
 #include <set>
 
-#include <stochata/io/input/cell.hpp>
-#include <stochata/io/input/line_counter.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
 
 namespace stochata {
@@ -16,7 +12,7 @@ using JsonValue = nlohmann::json;
 
 /// Writes null for Python's NaN and Infinity, which JSON lacks. Refuses deep nesting, on which writing a value
 /// recurses.
-std::string as_strict_json(std::string_view text, const std::string& origin) {
+std::string as_strict_json(std::string_view text, const Origin& origin) {
   constexpr int max_depth = 64;
   std::string strict;
   int depth = 0;
@@ -28,23 +24,24 @@ std::string as_strict_json(std::string_view text, const std::string& origin) {
     const char c = text[0];
     if (c == '"') in_string = !in_string;
     if (!in_string) depth += (c == '[' || c == '{') - (c == ']' || c == '}');
-    if (depth > max_depth) fail_at(origin, 0, fmt::format("this JSON nests more than {} deep", max_depth));
+    if (depth > max_depth) origin.fail("this JSON nests more than {} deep", max_depth);
     const std::string_view piece = text.substr(0, in_string && c == '\\' ? 2 : 1);
     strict += piece, text.remove_prefix(piece.size());
   }
   return strict;
 }
 
-JsonValue parsed_json(std::string_view text, const std::string& origin) {
+JsonValue parsed_json(std::string_view text, const Origin& origin) {
   const std::string strict = as_strict_json(text, origin);
   try {
     return JsonValue::parse(strict);
   } catch (const JsonValue::parse_error& error) {
-    fail_at(origin, LineCounter(strict).at(error.byte - 1),
+    origin.at(LineCounter(strict).at(error.byte - 1))
+        .fail(
             "this is not valid JSON; check that the file is complete, holds one object, and has no comment, single "
             "quote or comma too many");
   } catch (const JsonValue::out_of_range&) {
-    fail_at(origin, 0, "a number in this JSON is too large");
+    origin.fail("a number in this JSON is too large");
   }
 }
 
@@ -126,16 +123,16 @@ void turn_places_into_ids(GraphFile& graph) {
 
 }  // namespace
 
-GraphFile parse_node_link(std::string_view text, const std::string& origin) {
+GraphFile parse_node_link(std::string_view text, const Origin& origin) {
   const JsonValue document = parsed_json(text, origin);
   const JsonValue* inner = member_of(document, {"nodes"}) ? nullptr : member_of(document, {"elements", "graph"});
   const JsonValue& holder = inner ? *inner : document;
   const JsonValue *nodes = member_of(holder, {"nodes"}), *links = member_of(holder, {"links", "edges"});
   if (!nodes || !links || !nodes->is_array() || !links->is_array() ||
       (holder.contains("links") && holder.contains("edges"))) {
-    fail_at(origin, 0,
-            R"(this is JSON, but not in node-link form, which has one list of "nodes" and one of "links" or "edges"; )"
-            "write it with networkx.node_link_data, or as an edge list in CSV");
+    origin.fail(
+        R"(this is JSON, but not in node-link form, which has one list of "nodes" and one of "links" or "edges"; )"
+        "write it with networkx.node_link_data, or as an edge list in CSV");
   }
   const auto direction_in = [&](const JsonValue& object, Direction otherwise) {
     const JsonValue *flag = member_of(object, {"directed"}), *options = member_of(object, {"options"});
@@ -156,7 +153,7 @@ GraphFile parse_node_link(std::string_view text, const std::string& origin) {
     JsonItem item(link);
     std::string source = item.take_field({"source", "from"}), target = item.take_field({"target", "to"});
     if (source.empty() || target.empty())
-      fail_at(origin, 0, fmt::format(R"(the link {} needs a "source" and a "target")", in_quotes(link.dump())));
+      origin.fail(R"(the link {} needs a "source" and a "target")", in_quotes(link.dump()));
     graph.links.push_back(
         {0, std::move(source), std::move(target), direction_in(link, direction), std::move(item.fields)});
   }

@@ -1,11 +1,5 @@
 // Pajek's .net files: numbered vertices, then edges or arcs as pairs, lists or a matrix.
-#include <fmt/format.h>
-
-#include <cmath>
-
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
-#include <stochata/io/input/row_scanner.hpp>
 
 namespace stochata {
 namespace {
@@ -14,8 +8,7 @@ using Cells = std::span<const std::string_view>;
 
 class PajekReader {
  public:
-  PajekReader(std::string_view text, const std::string& origin, Remarks& remarks)
-      : scanner_(text, origin, ' '), origin_(origin), remarks_(remarks) {}
+  PajekReader(std::string_view text, const Origin& origin) : scanner_(text, origin, ' ') {}
 
   GraphFile read() {
     while (!scanner_.done()) {
@@ -30,27 +23,25 @@ class PajekReader {
   }
 
  private:
-  [[noreturn]] void fail(std::string_view problem) const { fail_at(origin_, scanner_.line(), problem); }
-
   /// A two-mode network's matrix has a row for each vertex of the first mode, and a column for each of the second.
   std::size_t matrix_rows() const { return two_mode_ ? first_mode_ : graph_.vertices.size(); }
   std::size_t matrix_columns() const { return graph_.vertices.size() - (two_mode_ ? first_mode_ : 0); }
 
   void close_section() const {
     if (section_ != "matrix" || matrix_row_ == matrix_rows()) return;
-    fail(fmt::format("the matrix ends after {} of its {} rows; is the file complete?", matrix_row_, matrix_rows()));
+    scanner_.here().fail("the matrix ends after {} of its {} rows; is the file complete?", matrix_row_, matrix_rows());
   }
 
   void read_matrix_row(Cells cells) {
     if (matrix_row_ == 0) two_mode_ = first_mode_ > 0 && cells.size() != graph_.vertices.size();
     if (cells.size() != matrix_columns())
-      fail(fmt::format("this row has {} values, but the matrix has {} columns", cells.size(), matrix_columns()));
-    if (matrix_row_ == matrix_rows()) fail(fmt::format("this is one more than the matrix's {} rows", matrix_rows()));
+      scanner_.here().fail("this row has {} values, but the matrix has {} columns", cells.size(), matrix_columns());
+    if (matrix_row_ == matrix_rows()) scanner_.here().fail("this is one more than the matrix's {} rows", matrix_rows());
     const std::string source = std::to_string(++matrix_row_);
     const std::size_t first = graph_.vertices.size() - matrix_columns() + 1;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const auto value = plain_number(cells[i]);
-      if (!value) fail(fmt::format("{} must be a number such as 1 or 0.5", in_quotes(cells[i])));
+      if (!value) scanner_.here().fail("{} must be a number such as 1 or 0.5", in_quotes(cells[i]));
       if (*value != 0) link(source, std::to_string(first + i), cells[i]);
     }
   }
@@ -63,28 +54,24 @@ class PajekReader {
     section_ = name;
     matrix_row_ = 0;
     if (name == "vertices") {
-      if (!graph_.vertices.empty()) fail("a second network starts here; give each its own file");
+      if (!graph_.vertices.empty()) scanner_.here().fail("a second network starts here; give each its own file");
       const auto count = cells.size() > 1 ? plain_number(cells[1]) : std::nullopt;
-      if (!count) fail("*Vertices must be followed by their number");
-      graph_.vertices.resize(declared_agents(*count, origin_, scanner_.line()));
+      if (!count) scanner_.here().fail("*Vertices must be followed by their number");
+      graph_.vertices.resize(declared_agents(*count, scanner_.here()));
       for (std::size_t i = 0; i < graph_.vertices.size(); ++i) graph_.vertices[i].id = std::to_string(i + 1);
       const double first_mode = cells.size() > 2 ? plain_number(cells[2]).value_or(0) : 0;
       first_mode_ = first_mode > 0 && first_mode < *count ? static_cast<std::size_t>(first_mode) : 0;
     } else if (name == "partition" || name == "vector" || name == "permutation" || name == "cluster") {
       section_ = "other";
-      remarks_.notes.push_back(fmt::format("{}:{}: skipped a {}", origin_, scanner_.line(), name));
-    } else if (name != "network" && name != "description" && name != "matrix" && name != "edges" && name != "arcs" &&
-               name != "edgeslist" && name != "arcslist") {
-      fail(fmt::format("unknown section {}; expected *Vertices, *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix",
-                       in_quotes(cells[0])));
+      scanner_.here().note("skipped a {}", name);
     }
   }
 
   GraphFile::Vertex& vertex(std::string_view number) {
     const double place = plain_number(number).value_or(0);
     if (place < 1 || place > static_cast<double>(graph_.vertices.size()) || place != std::floor(place)) {
-      fail(fmt::format("the vertex is {}, but must be a number from 1 to {}, as *Vertices says", in_quotes(number),
-                       graph_.vertices.size()));
+      scanner_.here().fail("the vertex is {}, but must be a number from 1 to {}, as *Vertices says", in_quotes(number),
+                           graph_.vertices.size());
     }
     return graph_.vertices[static_cast<std::size_t>(place) - 1];
   }
@@ -92,7 +79,7 @@ class PajekReader {
   void link(std::string_view source, std::string_view target, std::string_view weight) {
     const Direction direction = section_.starts_with("edges") || (section_ == "matrix" && two_mode_)
                                     ? Direction::both_ways
-                                : section_ == "matrix" ? Direction::unstated
+                                : section_ == "matrix" ? Direction::entry
                                                        : Direction::one_way;
     auto& added = graph_.links.emplace_back(scanner_.line(), vertex(source).id, vertex(target).id, direction);
     // Drawing options, which start with a letter, may follow in place of a weight.
@@ -104,19 +91,20 @@ class PajekReader {
     if (section_ == "vertices") {
       GraphFile::Vertex& named = vertex(cells[0]);
       if (cells.size() > 1) named.fields = {{"label", std::string(cells[1])}};
-    } else if (section_.ends_with("list")) {
+    } else if (section_ == "edgeslist" || section_ == "arcslist") {
       for (const std::string_view target : cells.subspan(1)) link(cells[0], target, "");
     } else if (section_ == "matrix") {
       read_matrix_row(cells);
-    } else if (section_ != "other" && section_ != "description") {
-      if (cells.size() < 2) fail("an edge needs two vertices");
+    } else if (section_ == "edges" || section_ == "arcs") {
+      if (cells.size() < 2) scanner_.here().fail("an edge needs two vertices");
       link(cells[0], cells[1], cells.size() > 2 ? cells[2] : "");
+    } else if (section_ != "other" && section_ != "description") {
+      scanner_.here().fail(
+          "this row is in no known section: *Vertices, *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix");
     }
   }
 
   RowScanner scanner_;
-  const std::string& origin_;
-  Remarks& remarks_;
   GraphFile graph_{.implies_weights = true};
   std::string section_;
   std::size_t matrix_row_ = 0, first_mode_ = 0;
@@ -125,8 +113,6 @@ class PajekReader {
 
 }  // namespace
 
-GraphFile parse_pajek(std::string_view text, const std::string& origin, Remarks& remarks) {
-  return PajekReader(text, origin, remarks).read();
-}
+GraphFile parse_pajek(std::string_view text, const Origin& origin) { return PajekReader(text, origin).read(); }
 
 }  // namespace stochata
