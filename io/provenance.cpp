@@ -9,7 +9,7 @@
 #include <memory>
 
 #include <stochata/base/input_error.hpp>
-#include <stochata/io/input/sha256.hpp>
+#include <stochata/io/sha256.hpp>
 
 namespace stochata {
 

@@ -157,7 +157,12 @@ SECTIONS = {
             lambda run: f"{run.final('I', 'R').mean():,.0f}, with a peak of {run.peak('I').mean():,.0f}.",
             "All states",
         ),
-        Entry("vaccine-doses", "Epydemix 1.5.0 infects 2,809,598 and vaccinates 601,914 (200 runs).", vaccine_doses),
+        Entry(
+            "vaccine-doses",
+            "Epydemix 1.5.0 infects 2,809,598 and vaccinates 601,914 (200 runs). The contacts are from "
+            " mobs-lab/mixing-patterns (Apache-2.0), and the ages from the US Census Bureau.",
+            vaccine_doses,
+        ),
         Entry(
             "test-and-trace",
             "Covasim 3.1.8 infects 4,576 (20 runs; deviation 806), or 5,032 with our simplifications (16 runs).",

@@ -92,7 +92,7 @@ Ledger<Row>::Ledger(std::string path) : path_(std::move(path)) {
     for (const auto& [name, text] : cells.texts) *text = table.cell(table.column_named(name));
     for (std::size_t i = 0; i < cells.numbers.size(); ++i) {
       const auto& [name, number] = cells.numbers[i];
-      const bool present = i < cells.required || table.column(std::array{std::string_view(name)});
+      const bool present = i < cells.required || table.column(folded(name));
       *number = present ? read_number(table, name) : undefined;
     }
   }

@@ -5,8 +5,7 @@
 namespace stochata {
 namespace {
 
-constexpr std::array<std::string_view, 11> id_names = {
-    "id", "agent", "agentid", "node", "nodeid", "vertex", "person", "personid", "participant", "participantid", "name"};
+constexpr Words id_names = "id agent agentid node nodeid vertex person personid participant participantid name";
 
 /// A number in a local form is rewritten plainly, so that nothing later depends on the file's conventions.
 std::string attribute_value(TableReader& table, std::size_t column) {
@@ -22,15 +21,18 @@ std::size_t first_kept_column(const std::vector<std::string>& header) {
 
 }  // namespace
 
-void refuse_rounded_id(std::string_view id, const Origin& origin) {
-  if (id.size() < 15 && id.find("E+") != id.npos && plain_number(id) >= 1e11)
+std::string tidy_id(std::string_view id, const Origin& origin) {
+  std::string tidy = tidy_name(id);
+  if (tidy != id && id.size() < 15 && id.find("E+") != id.npos && tidy.size() > 11)
     origin.fail("a spreadsheet has rounded the id {}; save the file again with the ids as text", in_quotes(id));
+  if (tidy != id) origin.corrected();
+  return tidy;
 }
 
 AgentTable parse_agent_table(std::string_view text, const Origin& origin, TableOptions options,
                              const std::string& id_column) {
-  options.is_header = [&](std::span<const std::string> cells) {
-    return id_column.empty() ? has_name(cells, id_names) : has_name(cells, id_column);
+  options.is_header = [&](auto cells) {
+    return has_name(cells, id_column.empty() ? std::string(id_names) : folded(id_column));
   };
   TableReader table(text, origin, options);
   const std::vector<std::string>& header = table.layout().header;
@@ -57,11 +59,8 @@ AgentTable parse_agent_table(std::string_view text, const Origin& origin, TableO
     const std::string_view cell = table.cell(id);
     if (cell.empty()) table.here().fail("the id is missing; fill it in, or remove the row if it is not an agent");
     const std::size_t rows_before = ids.texts.size();
-    const bool may_be_real = cell.find_first_of(".+") != cell.npos;
-    if (may_be_real) refuse_rounded_id(cell, origin);
-    if (may_be_real && tidy_name(cell) != cell) origin.corrected();
-    if (const std::uint32_t first = may_be_real ? ids.code_of(tidy_name(cell)) : ids.code_of(cell);
-        first < rows_before) {
+    const std::string tidy = tidy_id(cell, origin);
+    if (const std::uint32_t first = ids.code_of(tidy); first < rows_before) {
       TableReader earlier = table.again();
       for (std::uint32_t row = 0; row <= first; ++row) earlier.next();
       table.here().fail(R"(the id {} is also on line {}; give each agent one row, or name the ids with id = "NAME")",

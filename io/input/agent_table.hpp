@@ -17,8 +17,8 @@ struct AgentTable {
   std::string id_guess;  ///< if the file does not show its ids: how they were chosen, and how to choose others
 };
 
-/// Refuses an id whose last digits a spreadsheet has lost, as in 1.23457E+11, since several agents may share it.
-void refuse_rounded_id(std::string_view id, const Origin& origin);
+/// As tidy_name, but refuses an id such as 1.23457E+11, whose last digits are lost.
+std::string tidy_id(std::string_view id, const Origin& origin);
 
 /// One agent a row. Ids are in `id_column`; by default in a column named like "id", or else in the first.
 AgentTable parse_agent_table(std::string_view text, const Origin& origin, TableOptions options = {},

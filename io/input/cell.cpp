@@ -43,12 +43,25 @@ std::string folded(std::string_view name) {
   return result;
 }
 
-bool has_word(std::string_view name, std::initializer_list<std::string_view> words) {
+std::string_view take_word(Words& words) {
+  const std::string_view word = words.substr(0, words.find(' '));
+  words.remove_prefix(std::min(word.size() + 1, words.size()));
+  return word;
+}
+
+bool is_named(std::string_view name, Words words) {
+  for (const std::string wanted = folded(name); !words.empty();) {
+    if (take_word(words) == wanted) return true;
+  }
+  return false;
+}
+
+bool has_word(std::string_view name, Words words) {
   // Words end at a mark or a digit, and before a capital that follows a small letter.
   for (std::size_t start = 0, end = 1; start < name.size(); start = end++) {
     if (!is_letter(name[start])) continue;
     while (end < name.size() && is_letter(name[end]) && !(name[end - 1] >= 'a' && name[end] < 'a')) ++end;
-    if (std::ranges::count(words, folded(name.substr(start, end - start))) > 0) return true;
+    if (is_named(name.substr(start, end - start), words)) return true;
   }
   return false;
 }
@@ -59,9 +72,14 @@ std::string tidy_name(std::string_view name) {
   return number == std::floor(number) && number < 0x1p53 ? std::to_string(std::llround(number)) : std::string(name);
 }
 
-bool has_name(std::span<const std::string> cells, std::span<const std::string_view> names) {
-  return std::ranges::any_of(
-      cells, [&](const std::string& cell) { return std::ranges::count(names, folded(cell), folded) > 0; });
+bool has_name(std::span<const std::string> cells, Words words) {
+  return std::ranges::any_of(cells, [&](const std::string& cell) { return is_named(cell, words); });
+}
+
+std::string csv_cell(std::string_view text) {
+  std::string cell;
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? ' ' : c);
+  return text.find_first_of(",\"{") != text.npos ? '"' + cell + '"' : cell;
 }
 
 std::optional<double> plain_number(std::string_view text) {

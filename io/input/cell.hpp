@@ -14,18 +14,24 @@ std::string_view trimmed(std::string_view text);
 /// In lower case and without spaces, dots, dashes or underscores, so that "Node_ID" matches "node id".
 std::string folded(std::string_view name);
 
-/// Whether one of the words of a name is among `words`, which are in lower case. "caseID" and "Case id" have the word
-/// id.
-bool has_word(std::string_view name, std::initializer_list<std::string_view> words);
+/// Folded words with a space between them: "lat latitude".
+using Words = std::string_view;
+
+/// Removes the first word, and gives it.
+std::string_view take_word(Words& words);
+
+/// Whether the name, once folded, is one of the words; and whether any of the cells is.
+bool is_named(std::string_view name, Words words);
+bool has_name(std::span<const std::string> cells, Words words);
+
+/// Whether a part of the name is one of the words. "caseID" and "Case id" have the word id.
+bool has_word(std::string_view name, Words words);
+
+/// For a table that the readers write for themselves. Line ends become spaces, to keep a row on one line.
+std::string csv_cell(std::string_view text);
 
 /// A name or an id that is a whole number, as it was before a program made it 8.0, 1e+05 or 3.000e+00.
 std::string tidy_name(std::string_view name);
-
-/// Whether one of the cells is one of the names, once both are folded.
-bool has_name(std::span<const std::string> cells, std::span<const std::string_view> names);
-inline bool has_name(std::span<const std::string> cells, std::string_view name) {
-  return has_name(cells, std::span(&name, 1));
-}
 
 /// A finite number as programs write it: 12, -0.5, +1e3.
 std::optional<double> plain_number(std::string_view text);
@@ -38,9 +44,6 @@ bool is_number(std::string_view text);
 
 /// Whether it is empty, or one of the marks that programs write for no value: NA, NaN, null, #REF! and the like.
 bool is_missing(std::string_view text);
-
-/// Like `is_missing`, for a cell that should hold a number. No name can be meant there, so "Null" and "N.A." count too.
-inline bool is_missing_number(std::string_view text) { return is_missing(text) || is_missing(folded(text)); }
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }

@@ -133,30 +133,11 @@ bool is_date(std::string_view text) {
   return std::ranges::any_of(date_orders, [&](DateOrder order) { return date_seconds(text, order).has_value(); });
 }
 
-std::optional<double> compact_date_seconds(std::string_view text, DateOrder order) {
-  const bool year_first = order == DateOrder::year_first;
+std::optional<double> compact_date_seconds(std::string_view text, std::optional<DateOrder> order) {
+  const bool year_first = order.value_or(DateOrder::year_first) == DateOrder::year_first;
   if (text.size() != 8 || !std::ranges::all_of(text, is_digit)) return std::nullopt;
   if (const int century = value_of(text.substr(year_first ? 0 : 4, 2), 2); century != 19 && century != 20) return {};
   return midnight_of(std::string(text).insert(year_first ? 6 : 4, 1, '-').insert(year_first ? 4 : 2, 1, '-'), order);
-}
-
-std::optional<DateOrder> order_in_format(std::string_view format) {
-  const std::string word = folded(format);
-  if (word == "dayfirst") return DateOrder::day_first;
-  if (word == "monthfirst") return DateOrder::month_first;
-  if (word == "yearfirst" || word == "iso") return DateOrder::year_first;
-  const bool with_percent = format.find('%') != format.npos;
-  std::string letters;
-  for (std::size_t i = 0; i < format.size(); ++i) {
-    // With percent signs, as in strptime, a capital M is the minute.
-    if (with_percent && (i == 0 || (format[i - 1] != '%' && format[i - 1] != '-') || format[i] == 'M')) continue;
-    const char given = static_cast<char>(format[i] | 0x20);
-    const char letter = with_percent && given == 'b' ? 'm' : with_percent && given == 'e' ? 'd' : given;
-    if ((letter == 'd' || letter == 'm' || letter == 'y') && letters.find(letter) == letters.npos) letters += letter;
-  }
-  if (letters == "dmy") return DateOrder::day_first;
-  if (letters == "mdy") return DateOrder::month_first;
-  return letters == "ymd" ? std::optional(DateOrder::year_first) : std::nullopt;
 }
 
 std::string iso_text(double seconds, bool with_clock) {

@@ -3,7 +3,6 @@
 #include <array>
 
 #include <stochata/io/input/row_scanner.hpp>
-#include <stochata/io/input/toml_literals.hpp>
 
 namespace stochata {
 namespace {

@@ -1,9 +1,7 @@
 #include <stochata/io/input/group_names.hpp>
 
-#include <cmath>
 #include <map>
 #include <numeric>
-#include <utility>
 
 #include <stochata/io/input/cell.hpp>
 
@@ -17,8 +15,6 @@ struct BandWords {
 };
 
 BandWords band_words(std::string_view name) {
-  constexpr auto fillers = std::to_array<std::string_view>(
-      {"age", "ages", "aged", "year", "years", "yr", "yrs", "y", "x", "old", "and", "or"});
   BandWords words;
   // R writes "0-4" in a header as X0.4, and "75+" as X75.
   const bool mangled = name.starts_with('X');
@@ -32,7 +28,7 @@ BandWords band_words(std::string_view name) {
       name = rest;
     } else if (is_letter(name[0])) {
       const std::string word = folded(take_letters(name));
-      if (std::ranges::find(fillers, word) == fillers.end()) text += word;
+      if (!is_named(word, "age ages aged year years yr yrs y x old and or")) text += word;
     } else {
       if (name[0] != ' ' && name[0] != '_') text += name[0];
       name.remove_prefix(1);

@@ -15,16 +15,11 @@ using GroupColumns = std::array<std::size_t, 2>;
 
 /// 1 if a column's name says that its groups make the contacts, -1 if they are met, and 0 if it does not say.
 int side_named(const TableReader& table, std::size_t column) {
+  constexpr Words makers = "contactor contacter participant part respondent source src origin orig ori from ego row i";
+  constexpr Words met = "contact contacted contactee cotactee cnt target destination dest dst to alter col column j";
   const std::string_view name = table.name_of(column);
-  if (has_word(name, {"contactor", "contacter", "participant", "part", "respondent", "source", "src", "origin", "orig",
-                      "ori", "from", "ego", "row", "i"}) ||
-      folded(name) == "var1")
-    return 1;
-  return has_word(name, {"contact", "contacted", "contactee", "cotactee", "cnt", "target", "destination", "dest", "dst",
-                         "to", "alter", "col", "column", "j"}) ||
-                 folded(name) == "var2"
-             ? -1
-             : 0;
+  if (has_word(name, makers) || is_named(name, "var1")) return 1;
+  return has_word(name, met) || is_named(name, "var2") ? -1 : 0;
 }
 
 /// The two columns that have the largest share of their groups in common, if that is above a half.
@@ -77,21 +72,13 @@ std::optional<GroupColumns> columns_of_routes(const TableRows& rows, const std::
 
 /// Nothing if no other column holds numbers.
 std::optional<std::size_t> column_of_contacts(const TableRows& rows, GroupColumns groups, const std::string& wanted) {
-  constexpr auto usual = std::to_array<std::string_view>(
-      {"value", "contacts", "weight", "meannumberofcontacts", "meancontacts", "mean", "rate"});
   const TableReader& table = rows.table();
   if (!wanted.empty()) return table.column_named(wanted);
-  const std::vector<std::string>& header = table.layout().header;
-  std::vector<std::size_t> numeric;
-  for (std::size_t column = 0; column < rows.width(); ++column) {
-    const bool row_numbers = !header.empty() && header[column].empty();
-    if (column != groups[0] && column != groups[1] && !row_numbers && !table.picks_by(column) &&
-        rows.kind(column) == CellKind::number)
-      numeric.push_back(column);
-  }
-  if (const auto named = table.column(usual); named && std::ranges::count(numeric, *named) > 0) return named;
+  const std::vector<std::size_t> numeric = rows.columns_of_numbers(groups);
+  const auto named = table.column("value contacts weight meannumberofcontacts meancontacts mean rate");
+  if (std::ranges::count(numeric, named) > 0) return named;
   if (numeric.size() == 1) return numeric[0];
-  if (numeric.empty() || header.empty()) return std::nullopt;
+  if (numeric.empty() || table.layout().header.empty()) return std::nullopt;
   table.origin().fail(R"(it has several columns of numbers; choose one, as in {{ file = "...", column = {} }})",
                       table.column_title(numeric.back()));
 }
@@ -101,12 +88,10 @@ std::vector<std::string> groups_in(const TableRows& rows, GroupColumns columns) 
   std::vector<std::string> names;
   std::set<std::string> seen;
   for (const std::size_t column : columns) {
-    for (std::size_t row = 0; row < rows.size(); ++row) {
-      if (const std::string name = tidy_name(rows.cell(row, column)); seen.insert(name).second) names.push_back(name);
-    }
+    std::ranges::copy_if(rows.names_in(column), std::back_inserter(names),
+                         [&](auto& name) { return seen.insert(name).second; });
   }
-  if (age_bands(names))
-    std::ranges::stable_sort(names, {}, [](const std::string& name) { return age_band(name)->first; });
+  if (age_bands(names)) std::ranges::stable_sort(names, {}, [](auto& name) { return age_band(name)->first; });
   return names;
 }
 
@@ -116,12 +101,10 @@ void fill_unlisted_pairs(SquareMatrix& matrix, const Origin& origin, const Matri
   for (std::size_t cell = 0; cell < matrix.values.size(); ++cell) {
     const std::size_t from = cell / matrix.size, to = cell % matrix.size;
     if (listed.values[cell] >= 0) continue;
-    if (listed.at(to, from) > 0 && !options.mirror_pairs && options.groups.empty()) {
+    if (listed.at(to, from) > 0 && !options.mirror_pairs && options.groups.empty())
       origin.fail(
-          R"(it has a row from {} to {}, but none back; set unlisted = "mirror" if such rows hold both ways, or )"
-          R"(unlisted = "zero" if not)",
+          R"(a row goes from {} to {}, but none back; set unlisted = "mirror" to copy such rows, or unlisted = "zero")",
           in_quotes(matrix.names[to]), in_quotes(matrix.names[from]));
-    }
     matrix.values[cell] = options.mirror_pairs == true ? std::max(listed.at(to, from), 0.0) : 0;
   }
 }
@@ -130,9 +113,8 @@ SquareMatrix gathered(const TableRows& rows, GroupColumns groups, std::size_t va
                       const std::vector<std::string>& known) {
   const Origin& origin = rows.table().origin();
   if (const auto row = rows.first_repeat(groups)) {
-    origin.at(rows.line(*row))
-        .fail("this is a second row for {} and {}; {}", in_quotes(rows.cell(*row, groups[0])),
-              in_quotes(rows.cell(*row, groups[1])), rows.advice_on_repeats(groups, values));
+    rows.at(*row).fail("this is a second row for {} and {}; {}", in_quotes(rows.cell(*row, groups[0])),
+                       in_quotes(rows.cell(*row, groups[1])), rows.advice_on_repeats(groups, values));
   }
   SquareMatrix matrix{.names = known.empty() ? groups_in(rows, groups) : known, .named_twice = true};
   matrix.size = matrix.names.size();
@@ -146,8 +128,8 @@ SquareMatrix gathered(const TableRows& rows, GroupColumns groups, std::size_t va
       const std::string_view cell = rows.cell(row, groups[side]);
       if (const auto found = places.find(tidy_name(cell)); found != places.end()) return found->second;
       if (const auto found = known_group(cell, known)) return places[tidy_name(cell)] = *found;
-      origin.at(rows.line(row))
-          .fail("there is no group {}; {}", in_quotes(cell), without_controls(spelling_hint(cell, known, "groups")));
+      rows.at(row).fail("there is no group {}; {}", in_quotes(cell),
+                        without_controls(spelling_hint(cell, known, "groups")));
     };
     matrix.values[place(0) * matrix.size + place(1)] = rows.non_negative(row, values, "the value");
   }
@@ -177,18 +159,11 @@ std::optional<SquareMatrix> long_matrix(const TableRows& rows, const MatrixOptio
   SquareMatrix matrix = gathered(rows, *groups, *values, options.groups);
   fill_unlisted_pairs(matrix, table.origin(), options);
   const std::string from = table.column_title((*groups)[0]), to = table.column_title((*groups)[1]);
-  const bool of_routes = !options.groups.empty();
-  const std::string reading =
-      fmt::format("{} as the {} {} {} {}", table.column_title(*values),
-                  of_routes ? "rate from" : "contacts that a member of", from, of_routes ? "to" : "has in", to);
-  if (sides == 0 && !matrix.is_symmetric()) {
-    table.origin().fail("no name says which way its rows run; for {}, set columns = {}, and otherwise swap from and to",
-                        reading,
-                        table.layout().header.empty() ? R"(["from", "to", "value"])"
-                                                      : fmt::format("{{ from = {}, to = {} }}", from, to));
-  }
-  table.origin().note("read in long form, with {}; pairs without a row: {}", reading,
-                      matrix.values.size() - rows.size());
+  const std::string columns =
+      table.layout().header.empty() ? R"(["from", "to", "value"])" : fmt::format("{{ from = {}, to = {} }}", from, to);
+  if (sides == 0 && !matrix.is_symmetric())
+    table.origin().fail("no name says which way its rows run; set columns = {}, or swap from and to in that", columns);
+  table.origin().note("read in long form, with {} from {} to {}", table.column_title(*values), from, to);
   return matrix;
 }
 

@@ -1,25 +1,20 @@
 // Sizes, degrees and shares.
-#include <cmath>
 #include <map>
 #include <numeric>
 
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/table_rows.hpp>
-#include <stochata/io/input/toml_literals.hpp>
 
 namespace stochata {
 namespace {
 
-constexpr std::array<std::string_view, 8> value_names = {"size",  "population", "count", "degree",
-                                                         "share", "n",          "pop",   "value"};
-constexpr auto group_column_names = std::to_array<std::string_view>({"age", "agegroup", "agegrp", "ageband", "group"});
+constexpr Words value_names = "size population count degree share n pop value";
+constexpr Words group_column_names = "age agegroup agegrp ageband group";
 
 /// Whether a column's name says that its numbers describe a row, and count nobody.
 bool describes_the_row(std::string_view name) {
-  return std::ranges::count(std::to_array<std::string_view>({"year", "time", "date", "fips", "lat", "lon", "long"}),
-                            folded(name)) > 0 ||
-         has_word(name, {"id", "code", "latitude", "longitude"});
+  return is_named(name, "year time date fips lat lon long") || has_word(name, "id code latitude longitude");
 }
 
 /// Whether the first column counts up in whole numbers, from 0 or 1.
@@ -33,24 +28,17 @@ bool counts_up(const TableReader& table) {
   return true;
 }
 
-std::size_t value_column(const TableReader& table, const std::string& wanted) {
+std::size_t value_column(const TableRows& rows, const std::string& wanted) {
+  const TableReader& table = rows.table();
   if (!wanted.empty()) return table.column_named(wanted);
   const TableLayout& layout = table.layout();
-  const auto groups = table.column(group_column_names);
-  std::vector<std::size_t> numeric;
-  for (std::size_t column = 0; column < layout.width; ++column) {
-    const bool names =
-        layout.width > 1 && (column == 0 || column == groups || describes_the_row(table.name_of(column)));
-    if (layout.kinds[column] == CellKind::number && !names && !table.picks_by(column)) numeric.push_back(column);
-  }
+  std::vector<std::size_t> numeric =
+      rows.columns_of_numbers(std::array{std::size_t{0}, table.column(group_column_names).value_or(0)});
+  std::erase_if(numeric, [&](std::size_t column) { return describes_the_row(table.name_of(column)); });
   if (const auto named = table.column(value_names)) {
+    std::erase_if(numeric, [&](std::size_t i) { return i == *named || !is_named(table.name_of(i), value_names); });
     // In "size,count" and "degree,share" the first column names the rows.
-    const bool counted = numeric.size() == 1 && std::ranges::count(value_names, folded(layout.header[numeric[0]])) > 0;
-    if (*named == 0 && counted && counts_up(table)) return numeric[0];
-    std::erase_if(numeric, [&](std::size_t column) {
-      return column == *named || !has_name({&layout.header[column], 1}, value_names);
-    });
-    numeric.push_back(*named);
+    if (*named != 0 || numeric.size() != 1 || !counts_up(table)) numeric.push_back(*named);
   }
   if (numeric.size() == 1) return numeric[0];
   if (numeric.empty()) return layout.width > 1 && layout.kinds[0] != CellKind::number ? 1 : 0;
@@ -94,9 +82,7 @@ void add_up_repeats(NumberList& list) {
 /// Census tables put their total anywhere, under many names. It shows by being the sum of the other rows.
 void drop_total(NumberList& list, const Origin& origin) {
   const auto total = std::ranges::find_if(list.names, [](const std::string& name) {
-    const std::string word = folded(name);
-    return is_total_label(name) || word.starts_with("total") || word == "all" || word == "allages" ||
-           word == "allpersons";
+    return is_total_label(name) || folded(name).starts_with("total") || is_named(name, "all allages allpersons");
   });
   if (total == list.names.end() || list.names.size() < 3) return;
   const auto value = list.values.begin() + (total - list.names.begin());
@@ -110,18 +96,16 @@ void drop_total(NumberList& list, const Origin& origin) {
 NumberList named_list(const TableRows& rows, std::size_t values) {
   const TableReader& table = rows.table();
   const std::optional<std::size_t> names = name_column(rows, values);
-  NumberList list;
-  for (std::size_t row = 0; row < rows.size(); ++row) {
+  NumberList list{.names = names ? rows.names_in(*names) : std::vector<std::string>()};
+  for (std::size_t row = 0; row < rows.size(); ++row)
     list.values.push_back(rows.non_negative(row, values, "the value"));
-    if (names) list.names.push_back(tidy_name(rows.cell(row, *names)));
-  }
   if (!names) return list;
   table.origin().note("took names from column {} and values from column {}", *names + 1, values + 1);
   std::vector<std::size_t> keys = {*names};
   for (const RowCondition& condition : table.options().where) keys.push_back(table.column_named(condition.column));
   if (const auto row = rows.first_repeat(keys)) {
-    list.repeats = fmt::format("{}: this is a second row for {}; {}", table.origin().at(rows.line(*row)).name(),
-                               in_quotes(list.names[*row]), rows.advice_on_repeats({&*names, 1}, values));
+    list.repeats = fmt::format("{}: this is a second row for {}; {}", rows.at(*row).name(), in_quotes(list.names[*row]),
+                               rows.advice_on_repeats({&*names, 1}, values));
     return list;
   }
   if (keys.size() > 1) add_up_repeats(list);
@@ -141,17 +125,13 @@ NumberList list_across(const TableRows& rows, const std::vector<std::size_t>& co
     list.values.push_back(rows.non_negative(0, column, "the value"));
     if (columns.size() > 1 && !table.layout().header.empty()) list.names.emplace_back(table.name_of(column));
   }
-  if (list.values.empty())
-    table.origin().fail(R"(no column seems to hold the numbers; choose one with column = "NAME")");
+  if (list.values.empty()) table.origin().fail(R"(choose the column of the numbers, with column = "NAME")");
   drop_total(list, table.origin());
   const auto is_band = [](const std::string& name) { return age_band(name).has_value(); };
   const auto other = std::ranges::find_if_not(list.names, is_band);
-  if (other != list.names.end() && std::ranges::count_if(list.names, is_band) > 1) {
-    table.origin().fail(
-        "the column {} is no band of ages, as others are; leave it out with where = {{ {} = {} }}, or "
-        "give the groups a row each",
-        in_quotes(*other), key_literal(*other), list.values[other - list.names.begin()]);
-  }
+  if (other != list.names.end() && std::ranges::count_if(list.names, is_band) > 1)
+    table.origin().fail("{} is no band of ages; give each group a row, or leave it out with where = {{ {} = {} }}",
+                        in_quotes(*other), key_literal(*other), list.values[other - list.names.begin()]);
   return list;
 }
 
@@ -161,7 +141,7 @@ NumberList parse_number_list(std::string_view text, const Origin& origin, TableO
                              const std::string& column) {
   options.is_header = [&](std::span<const std::string> cells) {
     return std::ranges::none_of(cells, is_number) &&
-           (column.empty() ? has_name(cells, value_names) : has_name(cells, column));
+           (column.empty() ? has_name(cells, value_names) : has_name(cells, folded(column)));
   };
   TableReader table(text, origin, options);
   const TableRows rows(table);
@@ -172,7 +152,7 @@ NumberList parse_number_list(std::string_view text, const Origin& origin, TableO
   }
   const bool one_row = rows.size() == 1 && !unpicked.empty() && is_number(rows.cell(0, unpicked[0]));
   if (one_row && column.empty() && !table.column(value_names)) return list_across(rows, unpicked);
-  return named_list(rows, value_column(table, column));
+  return named_list(rows, value_column(rows, column));
 }
 
 }  // namespace stochata

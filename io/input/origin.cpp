@@ -20,4 +20,15 @@ std::string without_controls(std::string_view text) {
 
 std::string in_quotes(std::string_view text) { return '"' + printable(without_controls(shortened(text, 80))) + '"'; }
 
+std::string key_literal(const std::string& key) {
+  const auto bare = [](unsigned char c) { return (c < 0x80 && std::isalnum(c)) || c == '_' || c == '-'; };
+  return !key.empty() && std::ranges::all_of(key, bare) ? key : string_literal(key);
+}
+
+std::string string_literal(std::string_view text) {
+  std::string escaped;
+  for (const char c : text) escaped.append(c == '"' || c == '\\' ? 1 : 0, '\\').push_back(c);
+  return '"' + without_controls(escaped) + '"';
+}
+
 }  // namespace stochata

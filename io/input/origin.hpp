@@ -5,9 +5,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
-#include <string>
-#include <string_view>
+#include <utility>
 #include <vector>
 
 #include <stochata/base/input_error.hpp>
@@ -25,6 +25,10 @@ std::string in_quotes(std::string_view text);
 
 /// The text with its control characters spelt out.
 std::string without_controls(std::string_view text);
+
+/// Keys and strings as TOML writes them, for scenarios and for the advice in messages.
+std::string key_literal(const std::string& key);
+std::string string_literal(std::string_view text);
 
 /// A file, or a line of it. Its name opens each message. Notes are dropped unless it has remarks to add them to.
 class Origin {

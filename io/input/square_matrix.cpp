@@ -15,7 +15,7 @@ struct WideShape {
   std::size_t first_row = 0;
   std::vector<std::size_t> columns;
   Labels row_names, column_names;
-  std::string_view numbered_side;  ///< "row" or "column", if the first was taken for names only to make it square
+  std::string doubt;  ///< if numbers were taken for names only to make it square: which, and how to confirm that
 };
 
 /// Numbers can be names only if they are whole and rise; otherwise a row or a column may be missing.
@@ -30,22 +30,14 @@ bool could_be_names(const Labels& labels) {
   return std::ranges::adjacent_find(labels, falls) == labels.end() && std::ranges::all_of(labels, whole);
 }
 
-/// Rising whole numbers that keep a table from being square are names if they only count, or if each of its other
-/// rows has a fraction. Otherwise the matrix may have lost a row or a column.
-void require_shown_names(const TableRows& rows, const WideShape& shape) {
-  const bool on_top = shape.numbered_side == "row";
-  const Labels& labels = on_top ? shape.column_names : shape.row_names;
-  bool fractions = labels.size() > 1;
-  for (std::size_t row = 1; fractions && row < rows.size(); ++row) {
-    fractions = false;
-    for (std::size_t column = 0; column < rows.width(); ++column)
-      fractions |= tidy_name(rows.cell(row, column)).find_first_of(".,") != std::string::npos;
+/// Among such values, whole numbers that rise along the top or the side can only be names.
+bool has_fractions_in_each_row(const TableRows& rows) {
+  std::set<std::size_t> found;
+  for (std::size_t i = rows.width(); i < rows.size() * rows.width(); ++i) {
+    if (tidy_name(rows.cell(i / rows.width(), i % rows.width())).find_first_of(".,") != std::string::npos)
+      found.insert(i / rows.width());
   }
-  if (fractions || are_placeholders(labels)) return;
-  rows.table().origin().fail(
-      "the matrix is square only without its first {}, {}; if those are names, {}, and otherwise "
-      "check that it is whole",
-      shape.numbered_side, in_quotes(listed(labels)), on_top ? "set header = true" : "add them as a header too");
+  return rows.size() > 2 && found.size() + 1 == rows.size();
 }
 
 /// Where the header names a column for each row, the rows' names may stand anywhere, and other text is beside the
@@ -62,8 +54,7 @@ std::optional<WideShape> shape_by_names(const TableRows& rows, const WideShape& 
     }
   }
   for (std::size_t i = 0; i < worded.size() && shape.columns.size() == rows.size(); ++i) {
-    shape.row_names.clear();
-    for (std::size_t row = 0; row < rows.size(); ++row) shape.row_names.push_back(tidy_name(rows.cell(row, worded[i])));
+    shape.row_names = rows.names_in(worded[i]);
     if (match_names(shape.row_names, shape.column_names).kind == NameMatch::Kind::all) return shape;
   }
   return std::nullopt;
@@ -83,9 +74,8 @@ WideShape shape_of(const TableRows& rows, const TableOptions& options) {
   if (shape.columns.empty()) return shape;
   if (auto named = shape.columns.size() > rows.size() ? shape_by_names(rows, shape) : std::nullopt)
     return *std::move(named);
-  Labels top, side;
+  Labels top, side = rows.names_in(shape.columns[0]);
   for (const std::size_t column : shape.columns) top.push_back(tidy_name(rows.cell(0, column)));
-  for (std::size_t row = 0; row < rows.size(); ++row) side.push_back(tidy_name(rows.cell(row, shape.columns[0])));
 
   // A header of numbers, such as ages, shows by being one row too many, or by matching the first column.
   const bool extra_row = side.size() == top.size() + 1 && could_be_names(top);
@@ -93,12 +83,13 @@ WideShape shape_of(const TableRows& rows, const TableOptions& options) {
       top.size() > 1 && top == side && !is_number(top[0]) && std::set(top.begin(), top.end()).size() == top.size();
   if (header.empty() && options.header != false && (extra_row || mirrored)) {
     shape.first_row = 1, shape.column_names = top, side.erase(side.begin());
-    if (extra_row) shape.numbered_side = "row";
+    if (extra_row && !are_placeholders(top)) shape.doubt = "row; if that holds names, set header = true";
   }
   const bool corner = !shape.column_names.empty() && shape.column_names[0].empty();
   const bool worded = std::ranges::none_of(side, is_missing) && std::ranges::none_of(side, is_number);
   if (worded || corner || (top.size() == side.size() + 1 && could_be_names(side))) {
-    if (!worded && shape.column_names.empty()) shape.numbered_side = "column";
+    if (!worded && shape.column_names.empty() && !are_placeholders(side))
+      shape.doubt = "column; if that holds names, add them as a header too";
     shape.row_names = side, shape.columns.erase(shape.columns.begin());
     if (!shape.column_names.empty()) shape.column_names.erase(shape.column_names.begin());
   }
@@ -129,18 +120,16 @@ std::optional<double> link_in_words(std::string_view cell, bool on_diagonal, boo
 SquareMatrix wide_matrix(const TableRows& rows, WideShape shape, const MatrixOptions& options) {
   const Origin& origin = rows.table().origin();
   const std::size_t size = rows.size() - shape.first_row;
-  if (shape.columns.size() != size) {
+  if (shape.columns.size() != size)
     origin.fail(
-        "it has {} rows and {} columns of numbers, but the matrix must be square; if a row is not data, set header or "
-        "skip_rows{}",
-        size, shape.columns.size(),
-        options.adjacency ? ""
-                          : R"(, and if each row is a pair of groups, name its columns = ["from", "to", "value"])");
-  }
+        "it has {} rows and {} columns of numbers, but must be square; if a row is not data, set skip_rows{}", size,
+        shape.columns.size(),
+        options.adjacency ? "" : R"(, and if each is a pair of groups, name the columns = ["from", "to", "value"])");
   if (size * size > max_matrix_cells)
     origin.fail("a matrix may have at most {} cells; give a network as a list of edges", max_matrix_cells);
-  if (!shape.numbered_side.empty()) require_shown_names(rows, shape);
-  if (shape.first_row == 1) origin.at(rows.line(0)).note("took this row for the names of the columns");
+  if (!shape.doubt.empty() && !has_fractions_in_each_row(rows))
+    origin.fail("the matrix is square only without its first {}", shape.doubt);
+  if (shape.first_row == 1) rows.at(0).note("took this row for the names of the columns");
   if (!shape.row_names.empty()) origin.note("took the first column for the names of the rows");
   SquareMatrix matrix{.size = size,
                       .names = shape.row_names.empty() ? shape.column_names : shape.row_names,

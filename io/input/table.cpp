@@ -1,6 +1,5 @@
 #include <stochata/io/input/table.hpp>
 
-#include <cmath>
 #include <set>
 
 #include <stochata/base/spelling.hpp>
@@ -23,11 +22,6 @@ bool meets(const RowCondition& condition, std::string_view cell) {
 
 }  // namespace
 
-bool is_total_label(std::string_view label) {
-  const std::string word = folded(label.substr(0, label.find(':')));
-  return word == "total" || word == "totals" || word == "grandtotal" || word == "sum";
-}
-
 TableReader::TableReader(std::string_view text, Origin origin, TableOptions options)
     : origin_(std::move(origin)),
       options_(std::move(options)),
@@ -44,19 +38,18 @@ TableReader TableReader::again() const {
   return other;
 }
 
-std::optional<std::size_t> TableReader::column(std::span<const std::string_view> names) const {
-  for (const std::string_view name : names) {
-    const auto found = std::ranges::find(layout_.header, folded(name), folded);
-    if (found == layout_.header.end()) continue;
-    if (std::ranges::count(layout_.header, folded(name), folded) > 1)
-      origin_.fail("two columns are named {}; rename one", in_quotes(name));
-    return found - layout_.header.begin();
+std::optional<std::size_t> TableReader::column(Words names) const {
+  while (!names.empty()) {
+    const std::string_view name = take_word(names);
+    const auto count = std::ranges::count(layout_.header, name, folded);
+    if (count > 1) origin_.fail("two columns are named {}; rename one", in_quotes(name));
+    if (count == 1) return std::ranges::find(layout_.header, name, folded) - layout_.header.begin();
   }
   return std::nullopt;
 }
 
 std::size_t TableReader::column_named(std::string_view name) const {
-  if (const auto found = column(name)) return *found;
+  if (const auto found = column(folded(name))) return *found;
   origin_.fail("it has no column {}; {}", in_quotes(name),
                layout_.header.empty() ? "no header was found in it, so give columns = [...] or header = true"
                                       : without_controls(spelling_hint(name, layout_.header, "columns")));

@@ -18,8 +18,7 @@ class TableReader {
   const Origin& origin() const { return origin_; }
 
   /// The column under the first of `names` that the header has, whatever its letter case.
-  std::optional<std::size_t> column(std::span<const std::string_view> names) const;
-  std::optional<std::size_t> column(std::string_view name) const { return column(std::span(&name, 1)); }
+  std::optional<std::size_t> column(Words names) const;
   /// The column that the user named. Throws InputError if there is none.
   std::size_t column_named(std::string_view name) const;
   /// Empty if it has none.
@@ -65,6 +64,8 @@ class TableReader {
 };
 
 /// Whether a label says that its row or column sums the others.
-bool is_total_label(std::string_view label);
+inline bool is_total_label(std::string_view label) {
+  return is_named(label.substr(0, label.find(':')), "total totals grandtotal sum");
+}
 
 }  // namespace stochata

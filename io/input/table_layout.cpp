@@ -60,8 +60,7 @@ std::vector<std::string> comment_as_row(std::string_view comment, char separator
   if (marks_alone || comment.find('"') != comment.npos) return {};
   RowScanner scanner(comment.substr(0, max_line_bytes), Origin(""), separator);
   const auto& cells = scanner.split();
-  return cells.size() == width && width > 1 ? std::vector<std::string>(cells.begin(), cells.end())
-                                            : std::vector<std::string>();
+  return {cells.begin(), cells.size() == width && width > 1 ? cells.end() : cells.begin()};
 }
 
 void ask_of_comment(const Origin& line, std::string_view comment) {
@@ -102,6 +101,7 @@ TableLayout find_layout(std::string_view text, const Origin& origin, const Table
   layout.width = layout.header.empty() ? layout.widest_row : layout.header.size();
   layout.kinds = column_kinds(rows, layout.width);
   layout.first_row = rows[0].cells;
+  layout.first_row.resize(std::max(layout.width, layout.first_row.size()));
   layout.data = rows[0].text;
   layout.lines_before = rows[0].line - 1;
   layout.comments = rows[0].comments_before;

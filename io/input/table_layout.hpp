@@ -3,9 +3,9 @@
 
 #include <functional>
 
+#include <stochata/io/input/date.hpp>
 #include <stochata/io/input/row_scanner.hpp>
 #include <stochata/io/input/text_file.hpp>
-#include <stochata/io/input/times.hpp>
 
 namespace stochata {
 
@@ -24,11 +24,17 @@ struct TableOptions {
   std::optional<bool> comments;            ///< whether to skip lines that start with #, % or ```
   std::vector<std::string> columns;        ///< names for the columns, in place of any header
   std::vector<RowCondition> where;
-  TimeOptions times;
+  std::optional<DateOrder> date_order;
+  std::optional<WeekSystem> weeks;
 
   /// Recognises a header by its words, which is the only way where the data are words too.
   std::function<bool(std::span<const std::string>)> is_header;
 };
+
+/// For a table without a header that the readers have written for themselves.
+inline TableOptions own_table(std::vector<std::string> columns, const TableOptions& users) {
+  return {',', '.', false, 0, false, std::move(columns), {}, users.date_order, users.weeks};
+}
 
 /// A workbook's sheet comes with its separator and decimal mark known, and has no comments.
 inline TableOptions options_for(const TextFile& file, TableOptions options) {
@@ -53,7 +59,7 @@ struct TableLayout {
   std::size_t width = 0;
   std::size_t widest_row = 0, narrowest_row = SIZE_MAX;  ///< among the first rows of the data
   std::vector<CellKind> kinds;                           ///< of most cells in each column
-  std::vector<std::string> first_row;                    ///< of the data
+  std::vector<std::string> first_row;                    ///< of the data, as wide as the table
   std::string_view data;                                 ///< the text below the header
   std::uint64_t lines_before = 0;
   std::uint64_t comments = 0;  ///< among those lines

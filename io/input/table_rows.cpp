@@ -4,7 +4,6 @@
 #include <unordered_set>
 
 #include <stochata/base/memory.hpp>
-#include <stochata/io/input/toml_literals.hpp>
 
 namespace stochata {
 namespace {
@@ -38,6 +37,22 @@ TableRows::TableRows(TableReader& table) : table_(table) {
 std::string_view TableRows::cell(std::size_t row, std::size_t column) const {
   const std::size_t place = row * width() + column, start = place == 0 ? 0 : ends_[place - 1];
   return std::string_view(text_).substr(start, ends_[place] - start);
+}
+
+std::vector<std::string> TableRows::names_in(std::size_t column) const {
+  std::vector<std::string> names(size());
+  for (std::size_t row = 0; row < size(); ++row) names[row] = tidy_name(cell(row, column));
+  return names;
+}
+
+std::vector<std::size_t> TableRows::columns_of_numbers(std::span<const std::size_t> taken) const {
+  std::vector<std::size_t> found;
+  for (std::size_t i = 0; i < width(); ++i) {
+    const bool row_numbers = !table_.layout().header.empty() && table_.name_of(i).empty();
+    if (!row_numbers && !table_.picks_by(i) && std::ranges::count(taken, i) == 0 && kind(i) == CellKind::number)
+      found.push_back(i);
+  }
+  return found;
 }
 
 std::optional<std::size_t> TableRows::first_repeat(std::span<const std::size_t> columns) const {

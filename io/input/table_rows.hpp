@@ -14,7 +14,12 @@ class TableRows {
   std::size_t size() const { return lines_.size(); }
   std::size_t width() const { return table_.layout().width; }
   std::uint64_t line(std::size_t row) const { return lines_[row]; }
+  Origin at(std::size_t row) const { return table_.origin().at(lines_[row]); }
   std::string_view cell(std::size_t row, std::size_t column) const;
+  /// A column's cells, as tidy_name gives them.
+  std::vector<std::string> names_in(std::size_t column) const;
+  /// Those that hold numbers, but for `taken`, unnamed ones under a header, and those that `where` picks by.
+  std::vector<std::size_t> columns_of_numbers(std::span<const std::size_t> taken) const;
 
   /// With the table's decimal mark. `what` names it in the message if it is no number, or is negative.
   double non_negative(std::size_t row, std::size_t column, std::string_view what) const {

@@ -11,9 +11,9 @@
 
 #include <stochata/base/memory.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
-#include <stochata/io/input/sha256.hpp>
 #include <stochata/io/input/unpack.hpp>
 #include <stochata/io/input/workbook.hpp>
+#include <stochata/io/sha256.hpp>
 
 namespace stochata {
 namespace {

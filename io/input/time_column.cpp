@@ -1,172 +1,120 @@
 #include <stochata/io/input/time_column.hpp>
 
-#include <cmath>
-
 namespace stochata {
 namespace {
 
-std::string joined_time(const TableReader& table, const TimeParts& parts) {
-  const bool of_a_year = parts.size() > 1 && is_number(table.cell(parts[0]));
-  std::string text = of_a_year ? tidy_name(table.cell(parts[0])) : std::string(table.cell(parts[0]));
-  for (std::size_t i = 1; i < parts.size(); ++i) text += (of_a_year ? '-' : ' ') + tidy_name(table.cell(parts[i]));
-  return parts.size() == 2 && has_word(table.name_of(parts[1]), {"month"}) ? text + "-1" : text;
-}
-
-TimeStyle style_of(const TableReader& table, const TimeParts& parts, std::optional<std::size_t> ends) {
-  TableReader rows = table.again();
-  bool end_is_next = false;
-  return {table.origin(), table.options().times, table.name_of(parts.back()), [&]() -> std::optional<std::string> {
-            if (std::exchange(end_is_next, ends && !end_is_next)) return std::string(rows.cell(*ends));
-            return rows.next() ? std::optional(joined_time(rows, parts)) : std::nullopt;
-          }};
-}
-
-/// A column of numbers that may be the clock, with its value in every row.
-struct Counter {
-  std::size_t column = 0;
-  std::string name;  ///< folded
-  std::vector<double> values;
-
-  bool varies() const { return std::ranges::min(values) < std::ranges::max(values); }
-
-  /// Whether it runs to the end of a day, a month or a year, and starts again.
-  bool wraps() const {
-    const double cycle = name == "day" ? 31 : name == "week" ? 53 : name == "hour" ? 24 : -INFINITY;
-    if (std::ranges::max(values) > cycle || (std::ranges::min(values) < 1 && name != "hour")) return false;
-    std::size_t rises = 0, falls = 0, leaps_up = 0, leaps_down = 0;
-    for (std::size_t row = 1; row < values.size(); ++row) {
-      const double change = values[row] - values[row - 1];
-      if (change != 0)
-        ++(change > cycle / 2 ? leaps_up : change > 0 ? rises : change < -cycle / 2 ? leaps_down : falls);
-    }
-    return (leaps_down > 0 && falls == 0 && leaps_up == 0) || (leaps_up > 0 && falls > 0 && rises + leaps_down == 0);
-  }
-
-  /// Whether it goes back anywhere that the other goes on.
-  bool goes_back_in(const Counter& other) const {
-    std::vector<std::pair<double, double>> pairs(values.size());
-    for (std::size_t row = 0; row < values.size(); ++row) pairs[row] = {other.values[row], values[row]};
-    std::ranges::sort(pairs);
-    return !std::ranges::is_sorted(pairs, {}, &std::pair<double, double>::second);
-  }
-};
-
-/// 1 for a day, up to 4 for a year; 0 for any other name.
-int calendar_rank(const std::string& name) {
-  return name == "day" ? 1 : name == "week" ? 2 : name == "month" ? 3 : name == "year" ? 4 : 0;
-}
-
-bool starts_again(const Counter& counter, const std::vector<Counter>& all) {
-  const auto outruns = [&](const Counter& other) {
-    return calendar_rank(other.name) > calendar_rank(counter.name) && !other.wraps() && counter.goes_back_in(other);
-  };
-  return counter.wraps() || std::ranges::any_of(all, outruns);
-}
-
-[[noreturn]] void ask_for_clock(const TableReader& table, std::span<const std::size_t> columns, std::string_view key) {
-  if (table.layout().header.empty())
-    table.origin().fail("several columns could be the time; name them with columns = [...]");
-  std::string choices;
-  for (const std::size_t column : columns)
-    choices += (choices.empty() ? "" : "\nor\n  ") + fmt::format(fmt::runtime(key), table.column_title(column));
-  table.origin().fail("several columns could be the time. Add the line\n  {}", choices);
-}
-
-/// Of columns of numbers with the names of times.
-TimeParts choose_counter(const TableReader& table, const std::vector<std::size_t>& columns, std::string_view key) {
-  std::vector<Counter> all;
-  for (const std::size_t column : columns) all.push_back({column, folded(table.name_of(column))});
-  for (TableReader rows = table.again(); rows.next();) {
-    for (Counter& counter : all) counter.values.push_back(rows.try_number(rows.cell(counter.column)).value_or(0));
-  }
-  if (std::ranges::any_of(all, &Counter::varies)) std::erase_if(all, std::not_fn(&Counter::varies));
-  TimeParts clocks, broken;
-  for (const Counter& counter : all) (starts_again(counter, all) ? broken : clocks).push_back(counter.column);
-  const auto is_coarse = [&](std::size_t column) { return calendar_rank(folded(table.name_of(column))) > 0; };
-  if (!broken.empty() && std::ranges::all_of(clocks, is_coarse)) {
-    table.origin().fail(
-        "{} is no clock, since it starts again while time goes on; add a column of whole dates or "
-        "times, or pick one run of it with where",
-        table.column_title(broken[0]));
-  }
-  // "time" outranks "contact_time", which may be how long a contact took.
-  const auto plain = table.column(std::to_array<std::string_view>({"time", "timestamp", "t"}));
-  if (plain && std::ranges::count(clocks, *plain) > 0) return {*plain};
-  if (clocks.size() > 1) ask_for_clock(table, clocks, key);
-  return clocks;
-}
-
-/// A clock in several columns; empty if the table has none.
-TimeParts clock_in_parts(const TableReader& table, const TimeParts& dated) {
-  const auto with_word = [&](std::initializer_list<std::string_view> words) -> std::optional<std::size_t> {
-    const auto& header = table.layout().header;
-    const auto found = std::ranges::find_if(header, [&](const std::string& name) { return has_word(name, words); });
-    return found == header.end() ? std::nullopt : std::optional(found - header.begin());
-  };
-  const auto first = [&](std::size_t column) {
-    return column < table.layout().first_row.size() ? table.layout().first_row[column] : "";
-  };
-  const auto time = table.column("time"), day = table.column("day"), month = table.column("month"),
-             year = with_word({"year", "yr", "epiyear", "isoyear"}),
-             week = with_word({"week", "wk", "epiweek", "isoweek"});
-  if (time && dated.size() == 1 && clock_seconds(first(*time))) return {dated[0], *time};
-  if (!year || plain_number(first(*year)) < 1000 || table.layout().kinds[*year] != CellKind::number) return {};
-  if (month && day) return {*year, *month, *day};
-  if (!dated.empty() || time || day) return {};
-  if (week && week != year && plain_number(first(*week)) <= 53) return {*year, *week};
-  return month && !week ? TimeParts{*year, *month} : TimeParts();
+/// The seconds in the one unit that a name such as "day" or "time (h)" states.
+std::optional<double> unit_in_name(std::string_view name) {
+  std::vector<double> units;
+  if (has_word(name, "ms millisecond milliseconds")) units.push_back(0.001);
+  if (has_word(name, "s sec secs second seconds")) units.push_back(1);
+  if (has_word(name, "min mins minute minutes")) units.push_back(60);
+  if (has_word(name, "h hr hrs hour hours")) units.push_back(3600);
+  if (has_word(name, "day days")) units.push_back(seconds_a_day);
+  if (has_word(name, week_words)) units.push_back(seconds_a_week);
+  return units.size() == 1 ? std::optional(units[0]) : std::nullopt;
 }
 
 }  // namespace
 
 TimeColumn::TimeColumn(const TableReader& table, TimeParts parts, std::optional<std::size_t> ends)
-    : parts_(std::move(parts)), style_(style_of(table, parts_, ends)) {}
+    : parts_(std::move(parts)), order_(table.options().date_order), weeks_(table.options().weeks) {
+  scale_.seconds = unit_in_name(table.name_of(parts_.back()));
+  TableReader rows = table.again();
+  std::string first;
+  while ((is_missing(first) || folded(first) == "inf") && rows.next()) {
+    if (first = joined(rows); ends && folded(first) == "inf") first = rows.cell(*ends);
+  }
+  const bool marked = first.find_first_of("Ww") != first.npos;
+  if (is_week(first) && (marked || weeks_ || scale_.seconds == seconds_a_week)) {
+    if (!marked && !weeks_)
+      table.origin().fail(R"(set weeks = "iso" if {} starts on a Monday, or weeks = "mmwr" if on a Sunday)",
+                          in_quotes(first));
+    form_ = Form::weeks, scale_ = {true, 1};
+  } else if (compact_date_seconds(first, order_)) {
+    while (!order_ && rows.next()) {
+      if (const std::string text = joined(rows); !is_missing(text) && !compact_date_seconds(text, order_)) return;
+    }
+    form_ = Form::compact_dates, scale_ = {true, seconds_a_day};
+    table.origin().note("times such as {} were read as dates", first);
+  } else if (order_ ? !clock_seconds(first) && !is_number(first) : is_date(first)) {
+    form_ = Form::dates, scale_ = {true, 1};
+    if (!order_ && !date_seconds(first)) settle_order(table.again(), first, ends);
+  } else if (std::ranges::count(first, ':') == 2) {
+    form_ = Form::hours, scale_.seconds = 1;
+  } else if (const double number = plain_number(first).value_or(0); number > 1e10 && is_unix_time(number)) {
+    scale_.seconds = scale_.seconds.value_or(0.001);
+  }
+  const bool plainly_named = is_named(table.name_of(parts_[0]), "minute minutes hour hours day days week weeks");
+  if (!scale_.dates && scale_.seconds.value_or(1) != 1 && !plainly_named) table.origin().corrected();
+}
 
-double TimeColumn::read(TableReader& table) {
-  return parts_.size() == 1 ? read(table, table.cell(parts_[0])) : read(table, joined_time(table, parts_));
+std::string TimeColumn::joined(const TableReader& table) const {
+  std::string text = tidy_name(table.cell(parts_[0]));
+  const char joint = parts_.size() > 1 && is_number(text) ? '-' : ' ';
+  for (std::size_t i = 1; i < parts_.size(); ++i) text += joint + tidy_name(table.cell(parts_[i]));
+  return parts_.size() == 2 && has_word(table.name_of(parts_[1]), "month") ? text + "-1" : text;
+}
+
+void TimeColumn::settle_order(TableReader rows, const std::string& first, std::optional<std::size_t> ends) {
+  struct Trial {
+    DateOrder order;
+    double earliest = INFINITY, latest = -INFINITY;
+  };
+  std::vector<Trial> left = {{DateOrder::day_first}, {DateOrder::month_first}, {DateOrder::year_first}};
+  while (left.size() > 1 && rows.next()) {
+    for (const std::string& text : {joined(rows), std::string(ends ? rows.cell(*ends) : "")}) {
+      const auto fails = [&](const Trial& trial) { return !date_seconds(text, trial.order); };
+      if (std::ranges::all_of(left, fails)) continue;  // it is reported when it is read, with its line
+      std::erase_if(left, fails);
+      for (auto& [order, earliest, latest] : left)
+        std::tie(earliest, latest) =
+            std::pair(std::min(earliest, *date_seconds(text, order)), std::max(latest, *date_seconds(text, order)));
+    }
+  }
+  // A year of two digits comes last in 03-Jan-24, and wherever taking it first would turn days into years.
+  const double span = left[0].latest - left[0].earliest, last_span = left.back().latest - left.back().earliest;
+  const bool month_named = std::ranges::count_if(first.substr(0, first.find(' ', 6)), is_letter) >= 3;
+  if (left.size() > 1 && left.back().order == DateOrder::year_first &&
+      (month_named ? last_span >= span : last_span > 4 * span))
+    left.pop_back();
+  order_ = left[0].order;
+  const auto reading = [&](DateOrder order) { return iso_text(date_seconds(first, order).value_or(0)); };
+  if (left.size() == 1) return rows.origin().note("{} was read as {}", in_quotes(first), reading(*order_));
+  std::string choices;
+  for (const Trial& trial : left) {
+    const char* const format = std::array{"DD/MM/YYYY", "MM/DD/YYYY", "YYYY/MM/DD"}[static_cast<int>(trial.order)];
+    choices +=
+        fmt::format(R"({}date_format = "{}" if it is {})", choices.empty() ? "" : ", ", format, reading(trial.order));
+  }
+  rows.origin().fail("the dates, such as {}, make sense in more than one order; set {}", in_quotes(first), choices);
+}
+
+std::optional<double> TimeColumn::seconds_of(std::string_view text) const {
+  if (form_ == Form::dates) return date_seconds(text, order_);
+  if (form_ == Form::weeks) return week_seconds(text, weeks_.value_or(WeekSystem::iso));
+  if (form_ == Form::compact_dates) return compact_date_seconds(text, order_);
+  return form_ == Form::hours ? clock_seconds(text) : std::nullopt;
 }
 
 double TimeColumn::read(TableReader& table, std::string_view text) {
-  const auto number = style_.are_numbers() ? table.try_number(text) : std::nullopt;
-  if (style_.are_numbers() && !number && is_number(text)) return table.number(text, table.line(), "the time");
-  return style_.read(text, table.line(), number);
-}
-
-bool names_a_time(std::string_view name) {
-  return has_word(name, {"t", "time", "timestamp", "datetime", "timestep", "date", "hour", "minute", "day", "days",
-                         "week", "weeks", "epiweek", "isoweek", "yearweek", "month", "year"}) &&
-         !has_word(name, {"per", "duration"});
-}
-
-TimeParts find_clock(const TableReader& table, std::string_view key) {
-  const TableLayout& layout = table.layout();
-  TimeParts dated, named;
-  for (std::size_t column = 0; column < layout.width; ++column) {
-    const std::string first = column < layout.first_row.size() ? layout.first_row[column] : "";
-    const bool has_name = names_a_time(table.name_of(column));
-    const bool of_weeks = has_name && (week_seconds(first, WeekSystem::mmwr) || week_seconds(first, WeekSystem::iso)) &&
-                          unit_in_name(table.name_of(column)) == seconds_a_week;
-    if (table.picks_by(column)) continue;
-    if (layout.kinds[column] == CellKind::date || of_weeks ||
-        (has_name && compact_date_seconds(first, DateOrder::year_first))) {
-      dated.push_back(column);
-    } else if (has_name && (layout.kinds[column] == CellKind::number || clock_seconds(first) ||
-                            folded(table.name_of(column)) == "date")) {
-      named.push_back(column);
-    }
+  if (const auto number = form_ == Form::numbers ? table.try_number(text) : std::nullopt) return *number;
+  const auto seconds = seconds_of(text);
+  if (const std::size_t colon = text.find(':'); seconds && colon != text.npos) {
+    const bool zoned =
+        std::ranges::any_of(text.substr(colon), [](char c) { return c == '+' || c == '-' || c == 'Z' || c == 'T'; });
+    if (std::exchange(zoned_, zoned).value_or(zoned) != zoned)
+      table.here().fail("some times have a zone and some none, as at {}; give all of them one", in_quotes(text));
   }
-  if (TimeParts parts = clock_in_parts(table, dated); !parts.empty()) return parts;
-  if (dated.empty()) return named.empty() ? named : choose_counter(table, named, key);
-  // Beside a date, only a finer time is a rival; and a plain "date" or "time" outranks "week" and "date_updated".
-  const auto plain = table.column(std::to_array<std::string_view>({"datetime", "timestamp", "time", "date"}));
-  if (plain && std::ranges::count(dated, *plain) > 0)
-    std::erase_if(
-        dated, [&](std::size_t column) { return has_word(table.name_of(column), {"week", "month", "updated", "as"}); });
-  std::ranges::copy_if(named, std::back_inserter(dated), [&](std::size_t column) {
-    return has_word(table.name_of(column), {"hour", "minute", "timestamp"}) || column == plain;
-  });
-  if (dated.size() > 1) ask_for_clock(table, dated, key);
-  return dated;
+  if (seconds) return *seconds / *scale_.seconds;
+  if (is_missing(text) || (form_ == Form::numbers && is_number(text)))
+    return table.number(is_missing(text) ? "" : text, table.line(), "the time");
+  if (form_ == Form::weeks && is_week(text))
+    table.here().fail(R"({} exists only with weeks = "{}")", in_quotes(text),
+                      weeks_ == WeekSystem::mmwr ? "iso" : "mmwr");
+  if (is_date(text) || is_number(text))
+    table.here().fail("the time is {}, unlike the earlier ones or date_format; write all in one way", in_quotes(text));
+  table.here().fail("the time is {}, but must be a number, or a date that exists, such as 2024-01-31", in_quotes(text));
 }
 
 }  // namespace stochata

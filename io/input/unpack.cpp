@@ -121,58 +121,39 @@ class Utf8Locale {
   locale_t utf8_, before_;
 };
 
-/// Goes through the files of an archive. A file in xz or zstd counts as an archive of one.
-class ArchiveReader {
- public:
-  ArchiveReader(std::string_view packed, const Origin& origin) : origin_(origin) {
-    // An archive that has lost its end may have lost whole files, so a zip file is read by its closing directory.
-    if (is_zip(packed)) {
-      if (packed.rfind("PK\5\6") == packed.npos) fail_damaged(origin);
-      archive_read_support_format_zip_seekable(reader_.get());
-    } else if (is_tar(packed)) {
-      if (!only_zeros(packed.substr(packed.size() - tar_block))) fail_damaged(origin);
-      archive_read_support_format_tar(reader_.get());
-    } else {
-      archive_read_support_filter_xz(reader_.get());
-      archive_read_support_filter_zstd(reader_.get());
-      archive_read_support_format_raw(reader_.get());
-    }
-    checked(archive_read_open_memory(reader_.get(), packed.data(), packed.size()));
-  }
-
-  /// Moves to the next file; false after the last.
-  bool next() {
-    for (;;) {
-      const int status = archive_read_next_header(reader_.get(), &entry_);
-      // A warning is about a name in some other encoding.
-      if (status != ARCHIVE_WARN && checked(status) == ARCHIVE_EOF) return false;
-      if (archive_entry_filetype(entry_) == AE_IFREG) return true;
-    }
-  }
-
-  std::string name() const {
-    const char* const name = archive_entry_pathname(entry_);
-    return name ? without_controls(name) : "?";
-  }
-
-  std::string contents(std::uint64_t max_bytes) {
-    std::string bytes;
-    append_all(bytes, origin_, max_bytes,
-               [&](char* buffer, std::size_t size) { return checked(archive_read_data(reader_.get(), buffer, size)); });
-    return bytes;
-  }
-
- private:
-  la_ssize_t checked(la_ssize_t status) const {
-    if (status < 0) fail_damaged(origin_, archive_error_string(reader_.get()));
+/// Gives `wants` the name of each file of an archive, until it takes one, whose bytes are returned. A file in xz or
+/// zstd counts as an archive of one.
+std::string first_wanted(std::string_view packed, const Origin& origin, std::uint64_t max_bytes, auto wants) {
+  const Utf8Locale locale;
+  const std::unique_ptr<archive, decltype(&archive_read_free)> owner(archive_read_new(), archive_read_free);
+  archive* const reader = owner.get();
+  const auto checked = [&](la_ssize_t status) {
+    if (status < 0) fail_damaged(origin, archive_error_string(reader));
     return status;
+  };
+  // An archive that has lost its end may have lost whole files, so a zip file is read by its closing directory.
+  if (is_zip(packed)) {
+    if (packed.rfind("PK\5\6") == packed.npos) fail_damaged(origin);
+    archive_read_support_format_zip_seekable(reader);
+  } else if (is_tar(packed)) {
+    if (!only_zeros(packed.substr(packed.size() - tar_block))) fail_damaged(origin);
+    archive_read_support_format_tar(reader);
+  } else {
+    archive_read_support_filter_xz(reader), archive_read_support_filter_zstd(reader),
+        archive_read_support_format_raw(reader);
   }
-
-  Utf8Locale locale_;
-  const Origin& origin_;
-  std::unique_ptr<archive, decltype(&archive_read_free)> reader_{archive_read_new(), archive_read_free};
-  archive_entry* entry_ = nullptr;
-};
+  checked(archive_read_open_memory(reader, packed.data(), packed.size()));
+  std::string bytes;
+  for (archive_entry* entry = nullptr;;) {
+    const int status = archive_read_next_header(reader, &entry);
+    if (status != ARCHIVE_WARN && checked(status) == ARCHIVE_EOF) return bytes;  // it warns of a name's encoding
+    const char* const name = archive_entry_pathname(entry);
+    if (archive_entry_filetype(entry) == AE_IFREG && wants(name ? without_controls(name) : "?")) break;
+  }
+  append_all(bytes, origin, max_bytes,
+             [&](char* to, auto size) { return checked(archive_read_data(reader, to, size)); });
+  return bytes;
+}
 
 std::string chosen_member(std::string_view archive, const Origin& origin, const TextOptions& options) {
   std::vector<std::string> names = member_names(archive, origin);
@@ -217,16 +198,12 @@ bool is_bystander(std::string_view name) {
 std::vector<std::string> member_names(std::string_view archive, const Origin& origin) {
   std::vector<std::string> names;
   if (!is_zip(archive) && !is_tar(archive)) return names;
-  for (ArchiveReader reader(archive, origin); reader.next();) names.push_back(reader.name());
+  first_wanted(archive, origin, 0, [&](const std::string& name) { return names.push_back(name), false; });
   return names;
 }
 
 std::string read_member(std::string_view archive, std::size_t place, const Origin& origin, std::uint64_t max_bytes) {
-  ArchiveReader reader(archive, origin);
-  for (std::size_t passed = 0; passed <= place; ++passed) {
-    if (!reader.next()) fail_damaged(origin);
-  }
-  return reader.contents(max_bytes);
+  return first_wanted(archive, origin, max_bytes, [&](const std::string&) { return place-- == 0; });
 }
 
 std::string unpack(std::string bytes, const Origin& origin, const TextOptions& options) {

@@ -1,12 +1,9 @@
 #include <stochata/io/input/workbook.hpp>
 
 #include <charconv>
-#include <cmath>
 #include <map>
-#include <utility>
 
 #include <stochata/base/spelling.hpp>
-#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/date.hpp>
 #include <stochata/io/input/unpack.hpp>
 #include <stochata/io/input/xml.hpp>
@@ -60,128 +57,114 @@ std::string string_in(pugi::xml_node item) {
   return text;
 }
 
-/// Line ends become spaces, to keep a row on one line.
-std::string csv_cell(std::string_view text) {
-  const bool quoted = text.find_first_of(",\"{") != text.npos;
-  std::string cell;
-  for (const char c : text) cell.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? ' ' : c);
-  return quoted ? '"' + cell + '"' : cell;
-}
-
 class Workbook {
  public:
-  struct Sheet {
-    std::string name, part;
-    bool hidden = false;
-  };
-
   Workbook(std::string_view bytes, const Origin& origin, const TextOptions& options)
       : bytes_(bytes), origin_(origin), options_(options), members_(member_names(bytes, origin)) {
-    std::map<std::string, std::string> sheet_parts;  // by the id of the relationship
-    with_part("xl/_rels/workbook.xml.rels", [&](pugi::xml_node root) {
-      each_child(root, "Relationship", [&](pugi::xml_node link) {
-        const std::string target = link.attribute("Target").value(), type = link.attribute("Type").value();
-        const std::string part = target.starts_with('/') ? target.substr(1) : "xl/" + target;
-        if (type.ends_with("/worksheet")) sheet_parts[link.attribute("Id").value()] = part;
-        if (type.ends_with("/sharedStrings") && strings_.empty()) read_strings(part);
-        if (type.ends_with("/styles") && styles_.empty()) read_styles(part);
-      });
+    std::map<std::string, std::string> parts;  // of the sheets, by the id of the relationship
+    each_child(open("xl/_rels/workbook.xml.rels").document_element(), "Relationship", [&](pugi::xml_node link) {
+      const std::string target = link.attribute("Target").value(), type = link.attribute("Type").value();
+      const std::string part = target.starts_with('/') ? target.substr(1) : "xl/" + target;
+      if (type.ends_with("/worksheet")) parts[link.attribute("Id").value()] = part;
+      if (type.ends_with("/styles") && styles_.empty()) read_styles(open(part).document_element());
+      if (type.ends_with("/sharedStrings") && strings_.empty())
+        each_child(open(part).document_element(), "si", [&](auto item) { strings_.push_back(string_in(item)); });
     });
-    with_part(workbook_part, [&](pugi::xml_node root) {
-      from_1904_ = child_named(root, "workbookPr").attribute("date1904").as_bool();
-      awaits_calculation_ = child_named(root, "calcPr").attribute("fullCalcOnLoad").as_bool();
-      has_false_leap_day_ =
-          !from_1904_ && child_named(root, "fileVersion").attribute("appName").value() != std::string_view("Calc");
-      each_child(child_named(root, "sheets"), "sheet", [&](pugi::xml_node sheet) {
-        const auto id = sheet.find_attribute([](pugi::xml_attribute each) { return local_name(each.name()) == "id"; });
-        const auto part = sheet_parts.extract(id.value());
-        if (part.empty()) return;  // a chart
-        sheets_.push_back({sheet.attribute("name").value(), part.mapped(),
-                           std::string_view(sheet.attribute("state").as_string("visible")) != "visible"});
-      });
+    const pugi::xml_document book = open(workbook_part);
+    const auto child = [&](const char* name) { return child_named(book.document_element(), name); };
+    from_1904_ = child("workbookPr").attribute("date1904").as_bool();
+    awaits_calculation_ = child("calcPr").attribute("fullCalcOnLoad").as_bool();
+    has_false_leap_day_ = !from_1904_ && !is_named(child("fileVersion").attribute("appName").value(), "calc");
+    each_child(child("sheets"), "sheet", [&](pugi::xml_node sheet) {
+      const auto id = sheet.find_attribute([](pugi::xml_attribute each) { return local_name(each.name()) == "id"; });
+      const auto part = parts.extract(id.value());
+      if (part.empty()) return;  // a chart
+      names_.emplace_back(sheet.attribute("name").value());
+      sheets_.push_back({part.mapped(), is_named(sheet.attribute("state").value(), "hidden veryhidden")});
     });
   }
 
-  const std::vector<Sheet>& sheets() const { return sheets_; }
-
-  /// Notes are one column of text. A table has a number, or two cells in a row.
-  bool has_table(const Sheet& sheet) const {
-    bool found = false;
-    with_part(sheet.part, [&](pugi::xml_node root) {
-      each_child(child_named(root, "sheetData"), "row", [&](pugi::xml_node row) {
-        int filled = 0;
-        each_child(row, "c", [&](pugi::xml_node cell) {
-          if (cell.first_child()) found |= ++filled > 1 || std::string_view(cell.attribute("t").as_string("n")) == "n";
-        });
-      });
-    });
-    return found;
-  }
-
-  /// The cells that are not empty.
-  SheetCells cells_of(const Sheet& sheet) {
+  /// Those that are not empty, of the sheet that the options choose.
+  SheetCells cells() {
+    const std::size_t chosen = chosen_sheet();
+    origin_.note("read the sheet {}", in_quotes(names_[chosen]));
+    const pugi::xml_document sheet = open(sheets_[chosen].part);
     SheetCells cells;
-    std::vector<std::uint32_t> hidden;
-    with_part(sheet.part, [&](pugi::xml_node root) {
-      CellPlace place;
-      each_child(child_named(root, "sheetData"), "row", [&](pugi::xml_node row) {
-        place = {row.attribute("r").as_uint(place.first + 1), 0};
-        const std::size_t before = cells.size();
-        each_child(row, "c", [&](pugi::xml_node cell) {
-          place.second = cell.attribute("r") ? place_of(cell.attribute("r").value()).second : place.second + 1;
-          if (place.first == 0 || place.first > sheet_rows || place.second == 0 || place.second > sheet_columns)
-            fail_broken("a cell lies outside its sheet");
-          put(cells, place, text_of(cell, place.first));
-        });
-        if (row.attribute("hidden").as_bool() && cells.size() > before) hidden.push_back(place.first);
+    CellPlace place;
+    each_child(child_named(sheet.document_element(), "sheetData"), "row", [&](pugi::xml_node row) {
+      place = {row.attribute("r").as_uint(place.first + 1), 0};
+      const bool hidden = row.attribute("hidden").as_bool();
+      if (hidden && options_.hidden_rows == false) return;
+      const std::size_t before = cells.size();
+      each_child(row, "c", [&](pugi::xml_node cell) {
+        place.second = cell.attribute("r") ? place_of(cell.attribute("r").value()).second : place.second + 1;
+        if (place.first == 0 || place.first > sheet_rows || place.second == 0 || place.second > sheet_columns)
+          fail_broken("a cell lies outside its sheet");
+        put(cells, place, text_of(cell, place.first));
       });
-      each_child(child_named(root, "mergeCells"), "mergeCell",
-                 [&](pugi::xml_node merged) { fill_down(cells, merged.attribute("ref").value()); });
+      if (hidden && !options_.hidden_rows && cells.size() > before)
+        origin_.at(place.first).fail("the sheet hides this row; set hidden_rows = true to read such rows, or false");
     });
-    if (!hidden.empty() && !options_.hidden_rows) {
-      origin_.at(hidden[0]).fail(
-          "the sheet hides or filters out this row, of {} in all; set hidden_rows = true to "
-          "read them, or hidden_rows = false to leave them out",
-          hidden.size());
-    }
-    if (options_.hidden_rows == false) {
-      for (const std::uint32_t row : hidden) cells.erase(cells.lower_bound({row, 0}), cells.lower_bound({row + 1, 0}));
-    }
+    each_child(child_named(sheet.document_element(), "mergeCells"), "mergeCell",
+               [&](pugi::xml_node merged) { fill_down(cells, merged.attribute("ref").value()); });
     return cells;
   }
 
  private:
+  struct Sheet {
+    std::string part;
+    bool hidden = false;
+  };
+
   [[noreturn]] void fail_broken(std::string_view problem) const {
     origin_.fail("it is a damaged workbook: {}; open it and save it again", problem);
   }
 
-  void with_part(std::string_view name, const std::function<void(pugi::xml_node)>& visit) const {
-    const auto found = std::ranges::find(members_, name);
-    if (found == members_.end()) fail_broken("it has no part " + in_quotes(name));
-    const std::string text = read_member(bytes_, found - members_.begin(), origin_, options_.max_bytes);
-    const Origin part(origin_.name() + ", in its part " + *found);
-    XmlFile file(text, part);
-    file.require_valid();
-    visit(file.root());
+  pugi::xml_document open(std::string_view part) const {
+    const auto found = std::ranges::find(members_, part);
+    if (found == members_.end()) fail_broken("it has no part " + in_quotes(part));
+    return parse_xml(read_member(bytes_, found - members_.begin(), origin_, options_.max_bytes),
+                     Origin(origin_.name() + ", in its part " + *found));
   }
 
-  void read_strings(const std::string& part) {
-    with_part(part, [&](pugi::xml_node root) {
-      each_child(root, "si", [&](pugi::xml_node item) { strings_.push_back(string_in(item)); });
+  void read_styles(pugi::xml_node root) {
+    std::map<unsigned, Shown> custom;
+    each_child(child_named(root, "numFmts"), "numFmt", [&](pugi::xml_node format) {
+      custom[format.attribute("numFmtId").as_uint()] = shown_by_code(format.attribute("formatCode").value());
+    });
+    each_child(child_named(root, "cellXfs"), "xf", [&](pugi::xml_node style) {
+      const unsigned format = style.attribute("numFmtId").as_uint();
+      styles_.push_back(custom.contains(format) ? custom[format] : shown_by_built_in(format));
     });
   }
 
-  void read_styles(const std::string& part) {
-    with_part(part, [&](pugi::xml_node root) {
-      std::map<unsigned, Shown> custom;
-      each_child(child_named(root, "numFmts"), "numFmt", [&](pugi::xml_node format) {
-        custom[format.attribute("numFmtId").as_uint()] = shown_by_code(format.attribute("formatCode").value());
-      });
-      each_child(child_named(root, "cellXfs"), "xf", [&](pugi::xml_node style) {
-        const unsigned format = style.attribute("numFmtId").as_uint();
-        styles_.push_back(custom.contains(format) ? custom[format] : shown_by_built_in(format));
-      });
-    });
+  /// Notes are one column of text. A table has a number, or two cells in a row.
+  bool has_table(const Sheet& sheet) const {
+    return !open(sheet.part)
+                .find_node([](pugi::xml_node cell) {
+                  const bool filled = local_name(cell.name()) == "c" && cell.first_child();
+                  return filled &&
+                         (cell.previous_sibling().first_child() || is_named(cell.attribute("t").as_string("n"), "n"));
+                })
+                .empty();
+  }
+
+  std::size_t chosen_sheet() const {
+    const std::string& wanted = options_.sheet;
+    std::vector<std::size_t> found;
+    for (std::size_t i = 0; i < sheets_.size(); ++i) {
+      if (wanted == (std::ranges::count(names_, wanted) > 0 ? names_[i] : std::to_string(i + 1))) return i;
+      if (!wanted.empty() || found.size() > 1) continue;
+      if (sheets_.size() == 1 || (!sheets_[i].hidden && !is_bystander(folded(names_[i])) && has_table(sheets_[i])))
+        found.push_back(i);
+    }
+    if (found.size() == 1) return found[0];
+    if (!wanted.empty())
+      origin_.fail("it has no sheet {}; {}", in_quotes(wanted),
+                   without_controls(spelling_hint(wanted, names_, "sheets")));
+    if (found.empty()) origin_.fail("it has no visible sheet of data; check that it is the right file");
+    origin_.fail("it has the sheets {}; choose one, as in sheet = {}", in_quotes(listed(names_)),
+                 in_quotes(names_[found[0]]));
   }
 
   /// A small file can repeat one long string in many cells, so their total is bounded.
@@ -194,20 +177,22 @@ class Workbook {
     cells.insert_or_assign(cells.end(), place, std::move(text));
   }
 
-  /// A label in merged cells belongs to each of their rows.
+  /// A label in merged cells belongs to each of their rows that is read.
   void fill_down(SheetCells& cells, std::string_view range) {
     const CellPlace first = place_of(range), last = place_of(range.substr(range.find(':') + 1));
     const auto top = cells.find(first);
     if (top == cells.end() || first.second != last.second) return;
-    for (std::uint32_t row = first.first + 1; row <= last.first; ++row) put(cells, {row, first.second}, top->second);
+    for (std::uint32_t row = first.first + 1; row <= last.first; ++row) {
+      const auto next = cells.lower_bound({row, 0});
+      if (next != cells.end() && next->first.first == row) put(cells, {row, first.second}, top->second);
+    }
   }
 
   std::string text_of(pugi::xml_node cell, std::uint32_t row) const {
     const std::string_view type = cell.attribute("t").as_string("n"), value = child_named(cell, "v").child_value();
     if (type == "inlineStr") return string_in(child_named(cell, "is"));
     if (((value.empty() && type != "str") || (value == "0" && awaits_calculation_)) && child_named(cell, "f"))
-      origin_.at(row).fail(
-          "a formula here has never been calculated; recalculate it in a spreadsheet program, and save");
+      origin_.at(row).fail("a formula here has never been calculated; recalculate the workbook, and save it");
     if (value.empty()) return "";
     if (type == "b") return value == "0" ? "FALSE" : "TRUE";
     if (type == "e" && !is_missing(value)) return "#N/A";
@@ -231,9 +216,8 @@ class Workbook {
     }
     // Some East Asian formats of dates are times of day in another language. A time may hide a date of our era.
     if (shown == Shown::hours ? number < 10'000 : number >= 0 && number < 1) {
-      const std::int64_t thousandths = std::llround(number * seconds_a_day * 1000), minutes = thousandths / 60'000;
-      return fmt::format("{}:{:02}:{:06.3f}", minutes / 60, minutes % 60,
-                         static_cast<double>(thousandths % 60'000) / 1000);
+      const std::int64_t ms = std::llround(number * seconds_a_day * 1000);
+      return fmt::format("{}:{:02}:{:02}.{:03}", ms / 3'600'000, ms / 60'000 % 60, ms / 1000 % 60, ms % 1000);
     }
     if (number < 60) origin_.corrected();
     const double day_of_1970 = from_1904_ ? 24'107 : has_false_leap_day_ && number > 0 && number < 60 ? 25'568 : 25'569;
@@ -243,7 +227,7 @@ class Workbook {
   std::string_view bytes_;
   const Origin& origin_;
   const TextOptions& options_;
-  std::vector<std::string> members_, strings_;
+  std::vector<std::string> members_, strings_, names_;
   std::vector<Shown> styles_;
   std::vector<Sheet> sheets_;
   bool from_1904_ = false;
@@ -251,30 +235,6 @@ class Workbook {
   bool has_false_leap_day_ = false;  ///< Excel counts 29 February 1900, and LibreOffice does not
   std::uint64_t held_ = 0;
 };
-
-const Workbook::Sheet& chosen_sheet(const Workbook& book, const Origin& origin, const TextOptions& options) {
-  const std::vector<Workbook::Sheet>& sheets = book.sheets();
-  std::vector<std::string> names;
-  names.reserve(sheets.size());
-  for (const Workbook::Sheet& sheet : sheets) names.push_back(sheet.name);
-  for (std::size_t place = 0; place < sheets.size(); ++place) {
-    if (options.sheet == (std::ranges::count(names, options.sheet) > 0 ? names[place] : std::to_string(place + 1)))
-      return sheets[place];
-  }
-  if (!options.sheet.empty())
-    origin.fail("it has no sheet {}; {}", in_quotes(options.sheet),
-                without_controls(spelling_hint(options.sheet, names, "sheets")));
-  const Workbook::Sheet* found = nullptr;
-  for (const Workbook::Sheet& sheet : sheets) {
-    if (sheets.size() > 1 && (sheet.hidden || is_bystander(folded(sheet.name)) || !book.has_table(sheet))) continue;
-    if (found)
-      origin.fail("it has the sheets {}; choose one, as in sheet = {}", in_quotes(listed(names)),
-                  in_quotes(found->name));
-    found = &sheet;
-  }
-  if (!found) origin.fail("it has no visible sheet of data; check that it is the right file");
-  return *found;
-}
 
 /// The first and the last column in use. A cell far to the right of the rest would make every row as wide.
 std::pair<std::uint32_t, std::uint32_t> columns_in_use(const SheetCells& cells, const Origin& origin) {
@@ -294,16 +254,11 @@ std::pair<std::uint32_t, std::uint32_t> columns_in_use(const SheetCells& cells, 
 }  // namespace
 
 bool is_workbook(std::string_view bytes, const Origin& origin) {
-  if (!bytes.starts_with("PK")) return false;
-  const std::vector<std::string> names = member_names(bytes, origin);
-  return std::ranges::find(names, workbook_part) != names.end();
+  return bytes.starts_with("PK") && std::ranges::count(member_names(bytes, origin), workbook_part) > 0;
 }
 
 std::string sheet_as_csv(std::string_view bytes, const Origin& origin, const TextOptions& options) {
-  Workbook book(bytes, origin, options);
-  const Workbook::Sheet& sheet = chosen_sheet(book, origin, options);
-  origin.note("read the sheet {}", in_quotes(sheet.name));
-  const SheetCells cells = book.cells_of(sheet);
+  const SheetCells cells = Workbook(bytes, origin, options).cells();
   const auto [first_column, last_column] = columns_in_use(cells, origin);
   std::string csv;
   CellPlace at{1, first_column};

@@ -3,12 +3,13 @@
 
 #include <pugixml.hpp>
 
+#include <stochata/io/input/cell.hpp>
 #include <stochata/io/input/origin.hpp>
 
 namespace stochata {
 
 /// An element's or attribute's name without its namespace prefix, which each writer chooses for itself.
-std::string_view local_name(const char* name);
+inline std::string_view local_name(std::string_view name) { return name.substr(name.rfind(':') + 1); }
 
 /// Calls `visit` for each child element with that local name.
 void each_child(pugi::xml_node parent, std::string_view name, auto visit) {
@@ -18,34 +19,24 @@ void each_child(pugi::xml_node parent, std::string_view name, auto visit) {
 }
 
 /// The first child element with that local name, or a null node.
-pugi::xml_node child_named(pugi::xml_node parent, std::string_view name);
+inline pugi::xml_node child_named(pugi::xml_node parent, std::string_view name) {
+  return parent.find_child([&](pugi::xml_node child) { return local_name(child.name()) == name; });
+}
 
 /// An element's own text, without the spaces and line ends around it.
-std::string_view text_in(pugi::xml_node element);
+inline std::string_view text_in(pugi::xml_node element) {
+  std::string_view text = element.child_value();
+  text.remove_prefix(std::min(text.find_first_not_of(" \t\n"), text.size()));
+  return trimmed(text.substr(0, text.find_last_not_of(" \t\n") + 1));
+}
 
-/// A parsed document in UTF-8. Its text and origin must outlive it.
-class XmlFile {
- public:
-  XmlFile(std::string_view text, const Origin& origin);
-
-  /// Null if not even the first element could be parsed.
-  pugi::xml_node root() const { return document_.document_element(); }
-
-  /// Throws InputError unless all of the text is valid.
-  void require_valid();
-
-  /// The root's child of that name, or a null node. A second is an error.
-  pugi::xml_node only_child(std::string_view name);
-
-  /// Nodes must be asked for in the order of the text, since lines are counted only forwards.
-  std::uint64_t line_of(pugi::xml_node node) { return lines_.at(std::max<std::ptrdiff_t>(node.offset_debug(), 0)); }
-  Origin at(pugi::xml_node node) { return origin_.at(line_of(node)); }
-
- private:
-  const Origin& origin_;
-  LineCounter lines_;
-  pugi::xml_document document_;
-  pugi::xml_parse_result parsed_;
-};
+/// Throws InputError unless all of the text, which is in UTF-8, is valid.
+inline pugi::xml_document parse_xml(std::string_view text, const Origin& origin) {
+  constexpr unsigned options = pugi::parse_default | pugi::parse_ws_pcdata_single;
+  pugi::xml_document document;
+  const auto parsed = document.load_buffer(text.data(), text.size(), options, pugi::encoding_utf8);
+  if (parsed) return document;
+  origin.at(LineCounter(text).at(parsed.offset)).fail("this is not valid XML ({}); is it whole?", parsed.description());
+}
 
 }  // namespace stochata

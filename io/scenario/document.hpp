@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <stochata/io/input/toml_literals.hpp>
+#include <stochata/io/input/origin.hpp>
 
 namespace stochata {
 

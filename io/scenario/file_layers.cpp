@@ -141,6 +141,7 @@ void read_contact_file(LayerSource& source, ScenarioFiles& files) {
   options.table = file.table;
   source.origin = file.origin.name();
   source.contacts = parse_edges(file.text, file.origin, options);
+  files.remarks().corrects_a_reading |= source.contacts->duration_scale.has_value();
   if (options.timed) source.framing = Framing(table, *source.contacts);
 }
 

@@ -22,6 +22,26 @@ char mark_of(const Node& node, std::string_view marks, std::string_view requirem
   return text[0];
 }
 
+/// The order in a `date_format` such as "%d/%m/%Y", "DD.MM.YYYY", "dmy" or "day-first".
+std::optional<DateOrder> order_in_format(std::string_view format) {
+  const std::string word = folded(format);
+  if (word == "dayfirst") return DateOrder::day_first;
+  if (word == "monthfirst") return DateOrder::month_first;
+  if (word == "yearfirst" || word == "iso") return DateOrder::year_first;
+  const bool with_percent = format.find('%') != format.npos;
+  std::string letters;
+  for (std::size_t i = 0; i < format.size(); ++i) {
+    // With percent signs, as in strptime, a capital M is the minute.
+    if (with_percent && (i == 0 || (format[i - 1] != '%' && format[i - 1] != '-') || format[i] == 'M')) continue;
+    const char given = static_cast<char>(format[i] | 0x20);
+    const char letter = with_percent && given == 'b' ? 'm' : with_percent && given == 'e' ? 'd' : given;
+    if ((letter == 'd' || letter == 'm' || letter == 'y') && letters.find(letter) == letters.npos) letters += letter;
+  }
+  if (letters == "dmy") return DateOrder::day_first;
+  if (letters == "mdy") return DateOrder::month_first;
+  return letters == "ymd" ? std::optional(DateOrder::year_first) : std::nullopt;
+}
+
 TableOptions table_options(const Node& settings) {
   TableOptions options{.header = settings.stated_flag("header"), .comments = settings.stated_flag("comments")};
   if (const Node* node = settings.find("separator"))
@@ -29,13 +49,13 @@ TableOptions table_options(const Node& settings) {
   if (const Node* node = settings.find("decimal")) options.decimal = mark_of(*node, ".,", R"(be "." or ",")");
   if (const Node* node = settings.find("skip_rows")) options.skip_rows = node->whole(0, UINT32_MAX);
   if (const Node* node = settings.find("weeks"))
-    options.times.weeks = static_cast<WeekSystem>(node->choice(std::array<std::string, 2>{"iso", "mmwr"}, "system"));
+    options.weeks = static_cast<WeekSystem>(node->choice(std::array<std::string, 2>{"iso", "mmwr"}, "system"));
   if (const Node* node = settings.find("columns"); node && !node->is(Node::Type::table)) {
     for (const Node& name : node->items()) options.columns.push_back(name.text());
   }
   if (const Node* node = settings.find("date_format")) {
-    options.times.order = order_in_format(node->text());
-    if (!options.times.order)
+    options.date_order = order_in_format(node->text());
+    if (!options.date_order)
       node->reject(R"(show the order of day, month and year, as "DD/MM/YYYY" and "%m/%d/%y" do)");
   }
   return options;
@@ -63,7 +83,7 @@ bool names_several_files(const Node& settings) {
 }
 
 bool has_column(const ScenarioFiles::File& file, std::string_view name) {
-  return TableReader(file.text, Origin(file.origin.name()), file.table).column(name).has_value();
+  return TableReader(file.text, Origin(file.origin.name()), file.table).column(folded(name)).has_value();
 }
 
 /// The string that has this path, at or below the node.

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-#include <stochata/io/input/cell.hpp>
+#include <stochata/io/input/time_column.hpp>
 #include <stochata/io/scenario/elapsed.hpp>
 #include <stochata/io/scenario/run_time.hpp>
 

@@ -13,7 +13,7 @@ namespace stochata {
 
 double date_in(const Node& node) {
   const auto seconds = node.is(Node::Type::string)    ? date_seconds(node.string)
-                       : node.is(Node::Type::integer) ? compact_date_seconds(node.text(), DateOrder::year_first)
+                       : node.is(Node::Type::integer) ? compact_date_seconds(node.text())
                                                       : std::nullopt;
   if (!seconds) node.reject("be a date such as 2024-01-31, since the times are dates");
   return *seconds;

@@ -43,8 +43,13 @@ void end_rows(const Node& settings, double length, Parameter& parameter, Schedul
 
 void read_filed_points(const Node& path, const Node& settings, std::optional<double> start, ScenarioFiles& files,
                        Parameter& parameter, std::vector<Node>& values, ScheduleDoubts& doubts) {
-  TimeSeries series = read_series(
-      path, settings, {.value_key = "column", .what = "scheduled value", .is_schedule = true, .start = start}, files);
+  TimeSeries series = read_series(path, settings,
+                                  {.value_key = "column",
+                                   .what = "scheduled value",
+                                   .is_schedule = true,
+                                   .is_curve = parameter.interpolate,
+                                   .start = start},
+                                  files);
   if (series.dates && !start) path.fail("has dates; give the date of time 0, as in run.start = 2020-03-01");
   const double length = start ? series.convert_to(seconds_a_day, files.remarks()) : 1;
   const bool weekly = series.weeks || (series.dates && settings.find("dated"));

@@ -8,6 +8,9 @@
 namespace stochata {
 namespace {
 
+/// No name can be meant where a number should be, so "Null" and "N.A." count too.
+bool is_missing_number(std::string_view text) { return is_missing(text) || is_missing(folded(text)); }
+
 /// The values that `missing` adds to the usual marks of a gap.
 struct GapMarks {
   std::vector<std::string> listed;
@@ -94,28 +97,24 @@ void find_day_numbers(TimeSeries& series, std::optional<double> start, const Ori
 
 /// Whether the name of a column of dates says that they end their periods, or start them.
 std::optional<bool> ends_by_name(const std::string& name) {
-  if (has_word(name, {"end", "ends", "ending", "ended", "enddate", "weekend", "weekending", "weekendingdate", "we"}))
-    return true;
-  if (has_word(name, {"start", "starts", "starting", "startdate", "weekstart", "begin", "beginning", "commencing", "of",
-                      "wc"}))
-    return false;
+  if (has_word(name, "end ends ending ended enddate weekend weekending weekendingdate we")) return true;
+  if (has_word(name, "start starts starting startdate weekstart begin beginning commencing of wc")) return false;
   return std::nullopt;
 }
 
 /// New counts rise and fall. Totals never fall, but for the odd correction. Dates across a header, as Johns Hopkins
 /// published them, mostly go with totals.
-bool look_like_totals(const TimeSeries& series, const SeriesRows& rows) {
+bool look_like_totals(const TimeSeries& series, const SeriesRows& rows, bool is_curve) {
   const std::string& name = rows.value_name;
-  if (has_word(name, {"cum", "cumul", "cumulative", "running", "accumulated"}) || folded(name).ends_with("todate"))
-    return true;
+  if (has_word(name, "cum cumul cumulative running accumulated") || folded(name).ends_with("todate")) return true;
   std::size_t rises = 0, falls = 0;
   for (std::size_t i = 1; i < series.points.size(); ++i) {
     const double before = series.points[i - 1].second, value = series.points[i].second;
     if (value < 0.8 * before) return false;
     rises += value > before ? 1 : 0, falls += value < before ? 1 : 0;
   }
-  return rises >= (rows.is_across || has_word(name, {"total", "totals"}) ? 2 : 5) && 15 * falls <= rises &&
-         !has_word(name, {"new", "daily", "weekly", "incidence"});
+  return !is_curve && rises >= (rows.is_across || has_word(name, "total totals") ? 2 : 5) && 15 * falls <= rises &&
+         !has_word(name, "new daily weekly incidence");
 }
 
 /// Each value becomes the rise since the one before, whatever gaps lie between.
@@ -172,7 +171,7 @@ TimeSeries read_series(const Node& path, const Node& table, const SeriesOptions&
   ScenarioFiles::File file = files.open(path, table);
   files.require_used(table);
   file.table.is_header = [](std::span<const std::string> cells) {
-    return has_name(cells, std::to_array<std::string_view>({"time", "date", "day", "t", "week", "onset"}));
+    return has_name(cells, "time date day t week onset");
   };
   TableReader reader(file.text, file.origin, file.table);
   const TableRows rows(reader);
@@ -204,7 +203,7 @@ TimeSeries read_series(const Node& path, const Node& table, const SeriesOptions&
   if (series.dates && !found.written_as_weeks) series.ends = ends_by_name(found.time_name);
   if (table.flag("line_list", false)) {
     count_cases(series, path);
-  } else if (!table.find("cumulative") && look_like_totals(series, found)) {
+  } else if (!table.find("cumulative") && look_like_totals(series, found, options.is_curve)) {
     series.doubt_of_totals =
         file.origin.name() +
         ": its values may be running totals; set cumulative = true if they are, or cumulative = false if each is new";

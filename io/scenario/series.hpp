@@ -30,6 +30,7 @@ struct SeriesOptions {
   std::string_view value_key;   ///< the key that names the column of values, as `time` does that of times
   std::string_view what;        ///< "observed value"
   bool is_schedule = false;     ///< values may be negative, and there is one for each time
+  bool is_curve = false;        ///< its rows are points on a curve, which may well never fall
   std::optional<double> start;  ///< a date near the series, by which a spreadsheet's day numbers are known
 };
 

@@ -5,19 +5,6 @@
 namespace stochata {
 namespace {
 
-/// The named columns, other than `taken`, that hold numbers.
-std::vector<std::size_t> columns_of_numbers(const TableRows& rows, const TimeParts& taken) {
-  const TableReader& reader = rows.table();
-  std::vector<std::size_t> open;
-  for (std::size_t column = 0; column < rows.width(); ++column) {
-    const bool row_numbers = !reader.layout().header.empty() && reader.name_of(column).empty();
-    if (std::ranges::count(taken, column) == 0 && !reader.picks_by(column) && !row_numbers &&
-        rows.kind(column) == CellKind::number)
-      open.push_back(column);
-  }
-  return open;
-}
-
 [[noreturn]] void ask_for_column(const Node& table, std::string_view key, const TableReader& reader,
                                  std::string_view other = "") {
   const std::vector<std::string>& header = reader.layout().header;
@@ -36,7 +23,7 @@ TimeParts time_columns(const Node& table, std::string_view value_key, const Tabl
   }
   if (parts = find_clock(reader, "time = {}"); !parts.empty()) return parts;
   const Node* value = table.find(value_key);
-  parts = columns_of_numbers(rows, value ? TimeParts{reader.column_named(value->text())} : TimeParts());
+  parts = rows.columns_of_numbers(value ? TimeParts{reader.column_named(value->text())} : TimeParts());
   if (parts.size() != (value || table.flag("line_list", false) ? 1U : 2U)) ask_for_column(table, "time", reader);
   return {parts[0]};
 }
@@ -44,18 +31,17 @@ TimeParts time_columns(const Node& table, std::string_view value_key, const Tabl
 /// Whether a column is one of ages, or gives each row an id, as the columns of a line list do.
 bool describes_cases(const TableRows& rows, std::size_t column, bool holds_the_values) {
   const std::string_view name = rows.table().name_of(column);
-  if (holds_the_values && has_word(name, {"age", "years", "id", "zip", "postcode", "code"})) return true;
-  return (has_word(name, {"id", "patient", "person", "subject", "record"}) || folded(name) == "case") &&
-         rows.size() > 1 && !rows.first_repeat({&column, 1});
+  if (holds_the_values && has_word(name, "age years id zip postcode code")) return true;
+  return (has_word(name, "id patient person subject record") || folded(name) == "case") && rows.size() > 1 &&
+         !rows.first_repeat({&column, 1});
 }
 
 std::size_t value_column(const Node& table, std::string_view value_key, const TableRows& rows, const TimeParts& times) {
   const TableReader& reader = rows.table();
   if (const Node* name = table.find(value_key)) return reader.column_named(name->text());
-  std::vector<std::size_t> open = columns_of_numbers(rows, times);
+  std::vector<std::size_t> open = rows.columns_of_numbers(times);
   if (open.size() > 1) std::erase_if(open, [&](std::size_t column) { return names_a_time(reader.name_of(column)); });
-  const bool counts =
-      open.size() == 1 && has_word(reader.name_of(open[0]), {"cases", "count", "n", "value", "deaths", "doses"});
+  const bool counts = open.size() == 1 && has_word(reader.name_of(open[0]), "cases count n value deaths doses");
   bool may_list_cases = open.empty();
   for (std::size_t column = 0; column < rows.width() && !counts; ++column)
     may_list_cases |=
@@ -69,7 +55,7 @@ std::size_t value_column(const Node& table, std::string_view value_key, const Ta
 /// `row` repeats the time of an earlier one.
 [[noreturn]] void ask_of_repeats(const TableRows& rows, std::size_t row, const TimeParts& times, std::size_t values,
                                  const SeriesOptions& options) {
-  const Origin line = rows.table().origin().at(rows.line(row));
+  const Origin line = rows.at(row);
   const std::string problem =
       times.empty() ? "this is a second series" : "the time " + in_quotes(rows.cell(row, times.back())) + " repeats";
   if (const auto where = rows.where_without_repeats(times, values))
@@ -84,24 +70,23 @@ std::vector<std::size_t> dated_columns(const TableReader& reader) {
   std::vector<std::size_t> columns;
   for (std::size_t column = 0; column < reader.layout().header.size(); ++column) {
     const std::string_view name = reader.name_of(column);
-    const bool is_week =
-        (name.find('W') != name.npos || reader.options().times.weeks) && week_seconds(name, WeekSystem::mmwr);
-    if (is_date(name) || is_week || compact_date_seconds(name, DateOrder::year_first)) columns.push_back(column);
+    const bool names_a_week = (name.find('W') != name.npos || reader.options().weeks) && is_week(name);
+    if (is_date(name) || names_a_week || compact_date_seconds(name)) columns.push_back(column);
   }
   return columns;
 }
 
 SeriesRows across_the_header(const TableRows& rows, const std::vector<std::size_t>& columns) {
   const TableReader& reader = rows.table();
-  std::size_t next = 0;
-  TimeStyle style(reader.origin(), reader.options().times, "", [&] {
-    return next < columns.size() ? std::optional<std::string>(reader.name_of(columns[next++])) : std::nullopt;
-  });
-  SeriesRows found{.scale = style.scale(), .written_as_weeks = style.are_weeks(), .is_across = true};
-  for (const std::size_t column : columns) {
-    const double time = style.read(reader.name_of(column), 0, std::nullopt);
+  std::string names;
+  for (const std::size_t column : columns) names += csv_cell(reader.name_of(column)) + '\n';
+  TableReader dates(names, Origin(reader.origin().name() + ", dated column"), own_table({"date"}, reader.options()));
+  TimeColumn times(dates, {0});
+  SeriesRows found{.scale = times.scale(), .written_as_weeks = times.has_weeks(), .is_across = true};
+  for (std::size_t i = 0; dates.next(); ++i) {
+    const double time = times.read(dates);
     for (std::size_t row = 0; row < rows.size(); ++row)
-      found.entries.push_back({time, rows.cell(row, column), rows.line(row)});
+      found.entries.push_back({time, rows.cell(row, columns[i]), rows.line(row)});
   }
   reader.origin().note("its times are the {} dates across its header", columns.size());
   return found;
@@ -122,15 +107,15 @@ SeriesRows find_series(const TableRows& rows, const Node& table, const SeriesOpt
   const TimeParts parts = time_columns(table, options.value_key, rows);
   const std::size_t values = line_list ? 0 : value_column(table, options.value_key, rows, parts);
   TimeColumn times(reader, parts);
-  SeriesRows found{.scale = times.style().scale(),
-                   .written_as_weeks = times.style().are_weeks(),
+  SeriesRows found{.scale = times.scale(),
+                   .written_as_weeks = times.has_weeks(),
                    .time_name = std::string(reader.name_of(parts.back())),
                    .value_name = line_list ? "" : std::string(reader.name_of(values))};
   const bool may_not_repeat = !line_list && !table.find("repeats");
   std::map<double, std::size_t> first_rows;  // by time
   TableReader timed = reader.again();
   for (std::size_t row = 0; timed.next(); ++row) {
-    if (line_list && is_missing_number(rows.cell(row, parts.back()))) continue;
+    if (line_list && is_missing(rows.cell(row, parts.back()))) continue;
     found.entries.push_back({times.read(timed), line_list ? "1" : rows.cell(row, values), rows.line(row)});
     if (may_not_repeat && first_rows.try_emplace(first_rows.end(), found.entries.back().time, row)->second != row)
       ask_of_repeats(rows, row, parts, values, options);

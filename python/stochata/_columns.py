@@ -61,7 +61,9 @@ class UsedColumns:
     def of_cases(self, table: pd.DataFrame, settings: Mapping[str, Any]) -> pd.DataFrame:
         """A line list keeps its dates, and the columns that the job names."""
         named = "time" in settings
-        return self.without(table, list(map(str, table.columns)) if named else _core.spare_case_columns(first_rows(table)))
+        return self.without(
+            table, list(map(str, table.columns)) if named else _core.spare_case_columns(first_rows(table))
+        )
 
     def without(self, table: pd.DataFrame, spare: list[str]) -> pd.DataFrame:
         unused = set(map(_core.folded, spare)) - self.named

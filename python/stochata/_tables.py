@@ -62,13 +62,19 @@ class TableFiles:
         for key, value in changes.items():
             owner, _, last = key.rpartition(".")
             if last != "file" or not is_table(value):
-                found[key] = self.resolved(value, next(part for part in reversed(["", *key.split(".")]) if not part.isdigit()))
+                found[key] = self.resolved(
+                    value, next(part for part in reversed(["", *key.split(".")]) if not part.isdigit())
+                )
                 continue
-            beside = {name.removeprefix(owner + "."): entry for name, entry in changes.items() if name.startswith(owner + ".")}
+            beside = {
+                name.removeprefix(owner + "."): entry for name, entry in changes.items() if name.startswith(owner + ".")
+            }
             section = next(part for part in reversed(["", *owner.split(".")]) if not part.isdigit())
             described = self.described(value, section, beside)
             described.pop("kind", None)
-            found |= {f"{owner}.{name}": entry for name, entry in described.items() if name == "file" or name not in beside}
+            found |= {
+                f"{owner}.{name}": entry for name, entry in described.items() if name == "file" or name not in beside
+            }
         return found
 
     def all_agents(self) -> dict[str, Any]:
@@ -141,7 +147,9 @@ class TableFiles:
             raise InputError('the matrix has weights; pass {"file": matrix, "weighted": True} to use them, or False')
         one_sided = (edges.source <= edges.target).all() or (edges.source >= edges.target).all()
         if "directed" not in settings and one_sided and not symmetric:
-            raise InputError('the matrix is triangular; pass {"file": matrix, "directed": False} if its edges go both ways, or True')
+            raise InputError(
+                'the matrix is triangular; pass {"file": matrix, "directed": False} if its edges go both ways, or True'
+            )
         return edges, {"directed": not symmetric}
 
     def square(self, table: Any) -> Any:

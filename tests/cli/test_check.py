@@ -176,12 +176,11 @@ def test_warnings(stochata, sets, expected):
     assert expected in warning
 
 
-@pytest.mark.parametrize("twin", ["josé", "Jose\u0301", "José.", "Ｊosé"])
-def test_ids_that_look_alike_stay_apart_with_a_warning(stochata, twin):
+@pytest.mark.parametrize("twin", ["josé", "José."])
+def test_ids_that_look_alike_get_a_question(stochata, twin):
     stochata.write("edges", f"source,target\nJosé,王\n李,{twin}\n")
-    found = check(stochata, NETWORK)
-    assert found["agents"] == 4
-    assert len(found["warnings"]) == 1 and twin in found["warnings"][0]
+    assert f'"{twin}" may be one' in refusal(stochata, NETWORK)
+    assert check(stochata, NETWORK, "agents.exact_names=true")["agents"] == 4
 
 
 def test_groups_scale_to_a_size(stochata):
@@ -240,7 +239,7 @@ PACKERS = {
 
 @pytest.mark.parametrize("packer", PACKERS)
 def test_packed_files_are_read_whole_or_not_at_all(stochata, packer):
-    packed = PACKERS[packer]("".join(f"{i} {i + 1}\n" for i in range(500)).encode("utf-16"))
+    packed = PACKERS[packer]("".join(f"{i} {i + 1}\n" for i in range(500)).encode())
     path = stochata.write("edges", packed)
     found = check(stochata, NETWORK)
     assert (found["agents"], found["edges"]) == (501, 500)
@@ -266,6 +265,9 @@ def test_a_scenario_saved_on_windows(stochata, encoding):
     stochata.write("study/data/né.txt", "1 2\n")
     text = 'title = "Café"\n' + BASE.replace('"well-mixed"\nsize = 100', "\"network\"\nfile = 'data\\né.txt'")
     stochata.write("study/flu.toml", text.replace("\n", "\r\n").encode(encoding))
+    if encoding != "utf-8-sig":
+        assert "flu.toml:1: this is not UTF-8 text; save it as UTF-8" in stochata.refuses("check", "study/flu.toml")
+        return
     found = stochata.json("check", "study/flu.toml")
     assert (found["title"], found["edges"]) == ("Café", 1)
 
@@ -287,9 +289,8 @@ def test_text_from_files_cannot_drive_the_terminal(stochata):
 
 @pytest.mark.parametrize(
     ("rows", "expected"),
-    [("who,whom\na,b\nb,c\n", "set header = true"), ("a,b,NA\na,c,1\nb,c,2\n", "set header = false")],
+    [("who,whom\na,b\nb,c\n", "set header = true"), ("a,b,NA\na,c,1\nb,c,2\n", "or header = false")],
 )
-def test_a_doubtful_first_row_gets_a_warning(stochata, rows, expected):
+def test_a_doubtful_first_row_gets_a_question(stochata, rows, expected):
     stochata.write("edges", rows)
-    (warning,) = check(stochata, NETWORK)["warnings"]
-    assert expected in warning
+    assert expected in refusal(stochata, NETWORK)

@@ -233,7 +233,7 @@ def test_the_mean_field_of_the_united_kingdom(stochata, data):
     ],
 )
 def test_published_networks(stochata, data, file, more, eigenvalue):
-    population = f'kind = "network"\nfile = "{data / file}"\n{more}'
+    population = f'kind = "network"\nfile = "{data / file}"\nweighted = false\n{more}'
     answer = exact(stochata, scenario(preset("sis", 0.01, 0.1), population), "--mean-field")
     assert answer["eigenvalue"] == pytest.approx(eigenvalue, abs=5e-5)
     assert answer["threshold"] == pytest.approx(-math.expm1(-0.1 / eigenvalue), rel=1e-5)

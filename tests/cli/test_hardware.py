@@ -223,7 +223,7 @@ def test_a_designs_names_stay_text(stochata):
     root = ET.Element("automata-network", id="\u009b2J")
     element = ET.SubElement(root, "state-transition-element", {"id": name, "symbol-set": "a", "start": "all-input"})
     ET.SubElement(element, "report-on-match")
-    design = stochata.write("d.anml", ET.tostring(root, encoding="utf-16"))
+    design = stochata.write("d.anml", ET.tostring(root, encoding="utf-8"))
     symbols = stochata.write("input", "ba")
     done = stochata("hardware", "ap", "simulate", design, "--input", symbols, "-o", "r.csv", "--dot", "d.dot")
     assert "\u009b" not in done.stdout

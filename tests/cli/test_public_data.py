@@ -38,7 +38,7 @@ def check(stochata, path, *more):
     ],
 )
 def test_networks(stochata, data, name, agents, edges, eigenvalue):
-    found = check(stochata, data / name, *(TIMED if "tij" in name else []))
+    found = check(stochata, data / name, "weighted=false", *(TIMED if "tij" in name else []))
     assert (found["agents"], found["edges"], found["warnings"]) == (agents, edges, [])
     assert found["eigenvalue"] == pytest.approx(eigenvalue, abs=5e-5)
 
@@ -152,8 +152,12 @@ def test_weighted_sis_agrees_with_graph_tool(stochata):
 def test_sis_on_a_conference_agrees_with_a_plain_simulation_and_compares_with_ap(stochata, data):
     path = data / "SFHH_tij.dat.gz"
     sets = ["--set", f"population.file={path}", "--set", "initial.I.fraction=1", "--replicates", 200]
-    run = stochata("run", stochata.write("sis.toml", SIS), *sets, "-o", "sis.h5")
-    assert 'columns = ["skip", "source", "target"]' in run.stderr
+    columns = 'columns = ["skip", "source", "target"]'
+    assert f"Add the line\n  {columns}  # gives 403" in stochata.refuses(
+        "check", stochata.write("sis.toml", SIS), *sets[:4]
+    )
+    sets += ["--set", f"population.{columns.replace(' = ', '=')}"]
+    stochata("run", "sis.toml", *sets, "-o", "sis.h5")
     with h5py.File(stochata.folder / "sis.h5") as results:
         ours = results["counts"][:, -1, 1]
 

@@ -4,7 +4,6 @@
 #include <stochata/io/input/group_names.hpp>
 #include <stochata/io/input/networks/edge_columns.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
-#include <stochata/io/input/number_tables.hpp>
 
 namespace stochata {
 

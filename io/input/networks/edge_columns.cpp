@@ -4,28 +4,24 @@ namespace stochata {
 namespace {
 
 using Column = std::optional<std::size_t>;
-using Name = std::string_view;
 
 /// In pairs, of which the first is the source's or the start's.
-constexpr auto end_names = std::to_array<Name>(
-    {"source",     "target",   "from",        "to",      "src",         "dst",      "src",      "dest",      "src",
-     "trg",        "source",   "destination", "origin",  "destination", "sourceid", "targetid", "fromid",    "toid",
-     "fromnodeid", "tonodeid", "fromnode",    "tonode",  "node1",       "node2",    "nodea",    "nodeb",     "id1",
-     "id2",        "ida",      "idb",         "person1", "person2",     "persona",  "personb",  "agent1",    "agent2",
-     "user1",      "user2",    "usera",       "userb",   "sender",      "receiver", "sender",   "recipient", "caller",
-     "callee",     "infector", "infectee",    "ego",     "alter",       "tail",     "head",     "i",         "j",
-     "u",          "v",        "v1",          "v2"});
-constexpr auto interval_names = std::to_array<Name>({"start", "end", "start", "stop", "start", "finish", "begin", "end",
-                                                     "onset", "terminus", "from", "until", "from", "to"});
-constexpr std::array<Name, 4> weight_names = {"weight", "weights", "value", "w"};
-constexpr std::array<Name, 6> time_names = {"time", "timestamp", "datetime", "t", "date", "day"};
+constexpr Words end_names =
+    "source target from to src dst src dest src trg source destination origin destination sourceid targetid fromid "
+    "toid fromnodeid tonodeid fromnode tonode node1 node2 nodea nodeb id1 id2 ida idb person1 person2 persona personb "
+    "agent1 agent2 user1 user2 usera userb sender receiver sender recipient caller callee infector infectee ego alter "
+    "tail head i j u v v1 v2";
+constexpr Words interval_names = "start end start stop start finish begin end onset terminus from until from to";
+constexpr Words weight_names = "weight weights value w";
+constexpr Words time_names = "time timestamp datetime t date day";
 
 void name_agents(const TableReader& table, EdgeColumns& columns) {
-  for (std::size_t i = 0; i < end_names.size(); i += 2) {
-    const Column source = table.column(end_names[i]), target = table.column(end_names[i + 1]);
+  for (Words names = end_names; !names.empty();) {
+    const Words from = take_word(names);
+    const Column source = table.column(from), target = table.column(take_word(names));
     if (!source || !target) continue;
     // R calls nameless columns V1, V2, V3, whatever they hold; and "from" and "to" may be dates.
-    const bool nameless = end_names[i] == "v1" && table.layout().width > 2 && !columns.weight;
+    const bool nameless = from == "v1" && table.layout().width > 2 && !columns.weight;
     if (nameless || (table.layout().kinds[*source] == CellKind::date && table.layout().width > 3)) continue;
     columns.source = source, columns.target = target;
     return;
@@ -38,8 +34,8 @@ void name_interval(const TableReader& table, EdgeColumns& columns) {
   const auto holds_times = [&](std::size_t column) {
     return layout.kinds[column] != CellKind::text && !columns.uses(column);
   };
-  for (std::size_t i = 0; i < interval_names.size(); i += 2) {
-    const Name opening = interval_names[i], closing = interval_names[i + 1];
+  for (Words names = interval_names; !names.empty();) {
+    const Words opening = take_word(names), closing = take_word(names);
     for (std::size_t start = 0; start < layout.header.size(); ++start) {
       const std::string name = folded(layout.header[start]);
       if ((!name.starts_with(opening) && !name.ends_with(opening)) || !holds_times(start)) continue;
@@ -57,17 +53,12 @@ void find_times(const TableReader& table, const EdgeOptions& options, EdgeColumn
   const Column named = table.column(time_names);
   const std::size_t for_agents = columns.has_agents() ? 0 : 2;
   if (!options.end.empty()) columns.end = table.column_named(options.end);
-  if (!options.time.empty()) {
-    columns.time = {table.column_named(options.time)};
-    return;
-  }
+  if (!options.time.empty()) return columns.time.push_back(table.column_named(options.time));
   if (open_columns(table, columns).size() >= for_agents + 2) name_interval(table, columns);
-  if (options.timed && named && columns.end && !columns.time.empty()) {
+  if (options.timed && named && !columns.time.empty())
     table.origin().fail(
-        "its contacts have both a time and a start; set columns = {{ time = {} }}, or columns = {{ start = {}, end = "
-        "{} }}",
+        "set columns = {{ time = {} }}, or else columns = {{ start = {}, end = {} }}, since it has both",
         table.column_title(*named), table.column_title(columns.time[0]), table.column_title(*columns.end));
-  }
   if (!columns.time.empty()) return;
   if (options.timed && !table.layout().header.empty()) columns.time = find_clock(table, "columns = {{ time = {} }}");
   if (!options.timed && named) columns.time = {*named};
@@ -85,9 +76,7 @@ Column duration_column(const TableReader& table, const EdgeOptions& options, con
   if (!options.duration.empty()) return table.column_named(options.duration);
   if (!options.timed || options.ignores_durations || columns.end) return std::nullopt;
   for (const std::size_t column : open_columns(table, columns)) {
-    const Name name = table.name_of(column);
-    const bool is_unit = has_word(name, {"seconds", "secs", "minutes", "mins", "hours"});
-    if (is_unit || has_word(name, {"duration", "durations", "dur", "length"})) return column;
+    if (has_word(table.name_of(column), "duration durations dur length seconds secs minutes mins hours")) return column;
   }
   return std::nullopt;
 }
@@ -96,16 +85,14 @@ Column duration_column(const TableReader& table, const EdgeOptions& options, con
 void infer_agents(const TableReader& table, const EdgeOptions& options, EdgeColumns& columns) {
   const TableLayout& layout = table.layout();
   std::vector<std::size_t> open = open_columns(table, columns);
-  const auto holds_data = [&](std::size_t column) {
-    return column < layout.first_row.size() && layout.first_row[column].starts_with('{');
-  };
+  const auto holds_data = [&](std::size_t column) { return layout.first_row[column].starts_with('{'); };
   if (const auto data = std::ranges::find_if(open, holds_data); data != open.end() && !columns.weight)
     columns.weight = *data, open.erase(data);
   const auto holds = [&](std::size_t i, CellKind kind) { return layout.kinds[open[i]] == kind; };
   const bool needs_time = options.timed && columns.time.empty();
   if (open.size() == 3 && holds(1, CellKind::text) && (needs_time || !columns.weight)) {
     if (holds(0, CellKind::text) && holds(2, CellKind::number)) {
-      const bool time = needs_time || is_unix_time(plain_number(layout.first_row.back()).value_or(0));
+      const bool time = needs_time || is_unix_time(plain_number(layout.first_row[open[2]]).value_or(0));
       if (time) columns.time = {open[2]};
       if (!time) columns.weight = open[2];
       open.pop_back();
@@ -136,9 +123,9 @@ bool EdgeColumns::uses(std::size_t column) const {
 }
 
 bool has_end_names(std::span<const std::string> cells, std::size_t least_letters) {
-  for (std::size_t i = 0; i < end_names.size(); i += 2) {
-    if (end_names[i].size() >= least_letters && has_name(cells, end_names[i]) && has_name(cells, end_names[i + 1]))
-      return true;
+  for (Words names = end_names; !names.empty();) {
+    const Words from = take_word(names), to = take_word(names);
+    if (from.size() >= least_letters && has_name(cells, from) && has_name(cells, to)) return true;
   }
   return false;
 }

@@ -1,7 +1,7 @@
 // Which column of a table of edges holds what.
 #pragma once
 
-#include <stochata/io/input/networks/edge_list.hpp>
+#include <stochata/io/input/networks/edge_gatherer.hpp>
 #include <stochata/io/input/time_column.hpp>
 
 namespace stochata {
@@ -37,6 +37,24 @@ struct EdgeReading {
 /// Tries every way to fill the open roles on all the rows, and gives those that the values allow, the likeliest first.
 std::vector<EdgeReading> possible_readings(const TableReader& table, const EdgeColumns& evident,
                                            const EdgeOptions& options);
+
+/// Gives the gatherer the edge of the table's present row, with its weight and times.
+class EdgeRows {
+ public:
+  /// Throws InputError if the options need a column that has not been found.
+  EdgeRows(TableReader& table, const EdgeColumns& columns, const EdgeOptions& options, EdgeGatherer& edges);
+
+  void add(Edge edge, Direction direction);
+
+ private:
+  ContactTime time();
+
+  TableReader& table_;
+  const EdgeColumns& columns_;
+  const EdgeOptions& options_;
+  EdgeGatherer& edges_;
+  std::optional<TimeColumn> starts_, durations_;
+};
 
 /// Asks if the edges show that the table meant something else: that its first row is a header or counts, say.
 void validate_ids(const TableReader& table, const EdgeColumns& columns, const EdgeList& list);

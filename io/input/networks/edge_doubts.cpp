@@ -19,8 +19,7 @@ void validate_first_row(const TableReader& table, const EdgeColumns& columns, co
   const bool among_words = layout.kinds[*columns.source] == CellKind::text;
   if (among_words ? layout.comments == 0 && is_lone_word(0) && is_lone_word(1)
                   : layout.kinds[*columns.target] != CellKind::text && (is_lone_word(0) || is_lone_word(1)))
-    first.fail("{} could be an edge, but does not recur; set header = true if it is a header, or header = false if not",
-               row);
+    first.fail("{} meets nobody else; set header = true if it is a header, or header = false if not", row);
   const double nodes = plain_number(layout.first_row[0]).value_or(-1), agents = static_cast<double>(ids.size());
   if (!table.options().skip_rows && list.edges.size() > 3 &&
       plain_number(layout.first_row.back()) == list.edges.size() - 1 && nodes >= agents - 2 && nodes <= agents)
@@ -35,12 +34,10 @@ void validate_ids(const TableReader& table, const EdgeColumns& columns, const Ed
   const std::vector<std::string>& ids = list.agents.ids;
   for (const std::string& id : ids) {
     if (id.starts_with("{}") || id.starts_with("{'"))
-      table.origin().fail("it is a multiline adjacency list, since {} stands for an id; write one edge to a row",
-                          in_quotes(id));
+      table.origin().fail("it is a multiline adjacency list; write it with one edge to a row");
     // "(1, 2)" splits into "(1" and "2)".
     if (std::string_view("([{").find(id[0]) != id.npos && id.find_first_of(")]}") == id.npos)
-      table.origin().fail("the id {} opens a bracket; write the edges without brackets, as in 1,2, or set separator",
-                          in_quotes(id));
+      table.origin().fail("the id {} opens a bracket; write the edges without brackets", in_quotes(id));
   }
   const auto is_time = [&](Agent agent) {
     return is_unix_time(plain_number(ids[agent]).value_or(0)) || date_seconds(ids[agent]);
@@ -48,15 +45,13 @@ void validate_ids(const TableReader& table, const EdgeColumns& columns, const Ed
   const auto has_one_time = [&](Edge edge) { return is_time(edge.source) != is_time(edge.target); };
   if (table.options().columns.empty() && !has_end_names(layout.header) && list.edges.size() > 2 &&
       std::ranges::all_of(list.edges, has_one_time))
-    table.origin().fail(
-        R"(one end of each edge looks like a time; if both are agents, name the columns = ["source", "target"])");
+    table.origin().fail(R"(a column looks like times; if it holds agents, set columns = ["source", "target"])");
   if (table.options().header) return;
   if (layout.header_row.empty()) return validate_first_row(table, columns, list);
   for (const std::size_t column : {*columns.source, *columns.target}) {
     if (column >= layout.header_row.size() || std::ranges::count(ids, layout.header_row[column]) == 0) continue;
-    table.origin().fail(
-        "the words of {} recur below as ids; set header = true if it is a header, or header = false if it is an edge",
-        in_quotes(listed(layout.header_row)));
+    table.origin().fail("{} recurs as ids; set header = true if it is a header, or header = false if not",
+                        in_quotes(listed(layout.header_row)));
   }
 }
 

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <stochata/io/input/networks/edge_gatherer.hpp>
+#include <stochata/io/input/number_tables.hpp>
+#include <stochata/io/input/xml.hpp>
 
 namespace stochata {
 
@@ -11,8 +13,6 @@ Agent declared_agents(double count, const Origin& line);
 EdgeList parse_edge_table(std::string_view text, const Origin& origin, const EdgeOptions& options);
 EdgeList parse_matrix_market(std::string_view text, const Origin& origin, const EdgeOptions& options);
 
-struct SquareMatrix;
-
 SquareMatrix read_adjacency(std::string_view text, const Origin& origin, const EdgeOptions& options);
 /// Whether its names, zeros or symmetry show that a square table is no list of edges.
 bool shows_a_matrix(const SquareMatrix& matrix);
@@ -21,10 +21,6 @@ EdgeList edges_of(const SquareMatrix& matrix, const Origin& origin, const EdgeOp
 /// Nodes and edges with named fields, as GraphML, GEXF, GML, JSON and Pajek hold them.
 struct GraphFile {
   using Fields = std::vector<std::pair<std::string, std::string>>;  ///< each name and value
-  struct Spell {
-    std::string start, end;  ///< one that is left open is empty
-    bool excludes_end = false, is_moment = false;
-  };
   struct Vertex {
     std::uint64_t line = 0;
     std::string id;
@@ -35,20 +31,16 @@ struct GraphFile {
     std::string source, target;
     Direction direction = Direction::unstated;
     Fields fields;
-    std::vector<Spell> spells;
   };
 
   std::vector<Vertex> vertices;
   std::vector<Link> links;
   bool implies_weights = false;  ///< the format defines a link without a weight to have weight 1
-  bool has_spells = false;       ///< the links' times are their spells; a link without any is always there
-  double spell_unit = 0;         ///< in seconds for dates. A spell includes the unit that its end names
+  double end_unit = 0;           ///< if ends are inclusive: the time that one names, which for dates is in seconds
 };
 
-class XmlFile;
-
-GraphFile parse_graphml(XmlFile& file);
-GraphFile parse_gexf(XmlFile& file, const Origin& origin, const EdgeOptions& options);
+GraphFile parse_graphml(pugi::xml_node graph, LineCounter lines, const Origin& origin);
+GraphFile parse_gexf(pugi::xml_node graph, LineCounter lines, const Origin& origin, const EdgeOptions& options);
 GraphFile parse_node_link(std::string_view text, const Origin& origin);
 GraphFile parse_gml(std::string_view text, const Origin& origin);
 GraphFile parse_pajek(std::string_view text, const Origin& origin);

@@ -49,18 +49,12 @@ void for_each_column(EdgeList& list, auto change) {
 }  // namespace
 
 void EdgeGatherer::add(Edge edge, Direction direction, std::optional<double> weight, ContactTime time) {
-  if (weight && !options_.weighted) {
-    if (first_weight_.value_or(*weight) != *weight || *weight == 0)
-      origin_.fail(
-          "its edges have weights, such as {}; set weighted = true to use them, or weighted = false to count each "
-          "contact as 1",
-          *weight);
-    first_weight_ = weight;
-  }
-  for (const double moment :
-       {time.start.value_or(INFINITY), list.duration_scale ? INFINITY : time.end.value_or(INFINITY)}) {
-    if (std::isfinite(moment))
-      list.earliest = std::min(list.earliest, moment), list.latest = std::max(list.latest, moment);
+  if (weight && !options_.weighted &&
+      (*weight == 0 || std::exchange(first_weight_, weight).value_or(*weight) != *weight))
+    origin.fail("its edges have weights; set weighted = true to use them, or weighted = false to count each as 1");
+  for (const std::optional<double>& moment : {time.start, list.duration_scale ? std::nullopt : time.end}) {
+    if (!moment || std::isinf(*moment)) continue;
+    list.earliest = std::min(list.earliest, *moment), list.latest = std::max(list.latest, *moment);
   }
   if (weight == 0) return void(++zeros_);
   has_arcs_ |= direction == Direction::one_way, has_entries_ |= direction == Direction::entry;
@@ -80,35 +74,30 @@ void EdgeGatherer::settle_mirrors() {
   if (is_open && are_rare(find_mirrors(list, std::bit_ceil(list.edges.size() / enough_rows)))) return;
   const Mirrors found = find_mirrors(list, 1);
   if (has_entries_ && !options_.directed && (found.mirrored < found.rows || found.unequal > 0))
-    origin_.fail(
-        "the matrix is not symmetric; set directed = true if entry (i, j) is an edge from i to j, or directed = false "
-        "if it joins both");
+    origin.fail("it is not symmetric; set directed = true if entry (i, j) goes from i to j, or directed = false");
   if (found.mirrored == 0 || options_.mirrored_once == false) return;
-  if (!options_.mirrored_once && (options_.weighted == true || options_.timed) &&
-      (found.unequal > 0 || 2 * found.mirrored <= found.rows)) {
-    origin_.fail(R"({} of its {} rows have a mirror, as {} and {} do; set mirrored = "once" if both directions report )"
-                 R"(one contact, mirrored = "add" if each is a contact, or directed = true)",
-                 found.mirrored, found.rows, in_quotes(list.agents.ids[found.example.source]),
-                 in_quotes(list.agents.ids[found.example.target]));
+  if (!options_.mirrored_once && adds_rows() && (found.unequal > 0 || 2 * found.mirrored <= found.rows)) {
+    origin.fail(R"({} of its {} rows have a mirror, as {} and {} do; set mirrored = "once" if both directions report )"
+                R"(one contact, mirrored = "add" if each is a contact, or directed = true)",
+                found.mirrored, found.rows, in_quotes(list.agents.ids[found.example.source]),
+                in_quotes(list.agents.ids[found.example.target]));
   }
   for_each_column(list, [&](auto& column) {
     std::erase_if(column, [&](auto& value) { return found.lighter[&value - column.data()]; });
   });
-  (options_.weighted == true || options_.timed ? origin_.corrected() : origin_)
-      .note("edges that are listed in both directions were counted once");
+  (adds_rows() ? origin.corrected() : origin).note("edges that are listed in both directions were counted once");
 }
 
 EdgeList EdgeGatherer::finish() {
-  if (zeros_ > 0) origin_.corrected().note("rows that have the weight 0, and so are no contacts: {}", zeros_);
+  if (zeros_ > 0) origin.corrected().note("rows that have the weight 0, and so are no contacts: {}", zeros_);
   list.directed = options_.directed.value_or(has_arcs_);
-  if (list.directed && !options_.directed) origin_.corrected().note("its edges are directed, as it says");
+  if (list.directed && !options_.directed) origin.corrected().note("its edges are directed, as it says");
   for (std::size_t i = 0; list.directed && i < both_ways_.size(); ++i) {
     if (!both_ways_[i] || list.edges[i].source == list.edges[i].target) continue;
     for_each_column(list, [i](auto& column) { column.empty() ? void() : column.push_back(column[i]); });
     std::swap(list.edges.back().source, list.edges.back().target);
   }
-  if (!list.directed && (options_.weighted == true || options_.timed || (has_entries_ && !options_.directed)))
-    settle_mirrors();
+  if (!list.directed && (adds_rows() || (has_entries_ && !options_.directed))) settle_mirrors();
   if (!options_.timed) list.times = std::vector<double>();
   return std::move(list);
 }

@@ -14,7 +14,7 @@ struct ContactTime {
 
 class EdgeGatherer {
  public:
-  EdgeGatherer(const Origin& origin, const EdgeOptions& options) : origin_(origin), options_(options) {}
+  EdgeGatherer(const Origin& file, const EdgeOptions& options) : origin(file), options_(options) {}
 
   /// A weight of 0 is no contact. In contacts that are not timed, a start only tells one meeting from another.
   void add(Edge edge, Direction direction, std::optional<double> weight = {}, ContactTime time = {});
@@ -22,12 +22,13 @@ class EdgeGatherer {
   /// Throws InputError if the direction, or the meaning of edges that are listed both ways, is in doubt.
   EdgeList finish();
 
+  const Origin& origin;
   EdgeList list;
 
  private:
+  bool adds_rows() const { return options_.weighted == true || options_.timed; }
   void settle_mirrors();
 
-  const Origin& origin_;
   const EdgeOptions& options_;
   std::vector<bool> both_ways_;  ///< beside the edges
   std::optional<double> first_weight_;

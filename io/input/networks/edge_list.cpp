@@ -3,7 +3,6 @@
 #include <stochata/base/memory.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
-#include <stochata/io/input/xml.hpp>
 
 namespace stochata {
 namespace {
@@ -58,16 +57,17 @@ EdgeList parse_edges(std::string_view text, const Origin& origin, const EdgeOpti
     const auto parse = format == Format::json ? parse_node_link : format == Format::gml ? parse_gml : parse_pajek;
     return edges_of(parse(text, origin), origin, options);
   }
-  XmlFile file(text, origin);
-  const std::string_view root = local_name(file.root().name());
-  if (root != "graphml" && root != "gexf" && !root.empty()) {
-    origin.fail(
-        "this is {}, not GraphML or GEXF; if it is a web page, download the file itself, and otherwise export the "
-        "network as GraphML",
-        in_quotes(root));
-  }
-  file.require_valid();
-  return edges_of(root == "gexf" ? parse_gexf(file, origin, options) : parse_graphml(file), origin, options);
+  if (text.find("<graphml") == text.npos && text.find("<gexf") == text.npos && text.find(":graph") == text.npos)
+    origin.fail("this is not GraphML or GEXF; if it is a web page, download the file itself");
+  const pugi::xml_document document = parse_xml(text, origin);
+  const pugi::xml_node root = document.document_element(), graph = child_named(root, "graph");
+  each_child(root, "graph", [&](pugi::xml_node other) {
+    if (other != graph) origin.fail("it holds a second graph; give each its own file");
+  });
+  const bool is_gexf = local_name(root.name()) == "gexf";
+  const LineCounter lines(text);
+  return edges_of(is_gexf ? parse_gexf(graph, lines, origin, options) : parse_graphml(graph, lines, origin), origin,
+                  options);
 }
 
 }  // namespace stochata

@@ -1,8 +1,6 @@
 // Contacts from a file in any of the formats, before they are merged into a network.
 #pragma once
 
-#include <cmath>
-
 #include <stochata/io/input/agent_table.hpp>
 #include <stochata/models/edges.hpp>
 

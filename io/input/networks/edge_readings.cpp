@@ -46,12 +46,9 @@ void complete(EdgeReading reading, const std::vector<ColumnValues>& columns, con
 
 std::string EdgeReading::setting(std::size_t width) const {
   std::vector<std::string> roles(width, R"("skip")");
-  for (const auto& [column, role] : {std::pair(columns.source, "source"),
-                                     {columns.target, "target"},
-                                     {columns.weight, "weight"},
-                                     {columns.end, "end"},
-                                     {columns.duration, "duration"}}) {
-    if (column) roles[*column] = in_quotes(role);
+  Words names = "source target weight end duration";
+  for (const auto& column : {columns.source, columns.target, columns.weight, columns.end, columns.duration}) {
+    if (const Words name = take_word(names); column) roles[*column] = in_quotes(name);
   }
   if (!columns.time.empty()) roles[columns.time[0]] = in_quotes(columns.end ? "start" : "time");
   return "columns = [" + listed(roles) + "]";

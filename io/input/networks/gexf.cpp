@@ -3,12 +3,17 @@
 #include <set>
 
 #include <stochata/io/input/networks/edge_formats.hpp>
-#include <stochata/io/input/xml.hpp>
 
 namespace stochata {
 namespace {
 
-using Spells = std::vector<GraphFile::Spell>;
+/// When an edge is there. A bound that is left open is empty, and a moment has no end at all.
+struct Spell {
+  std::string start;
+  std::optional<std::string> end;
+  bool excludes_end = false;
+};
+using Spells = std::vector<Spell>;
 
 /// Splits "<[1, 2]; [5, 7]>" or "<[1, 2]>" at the given mark, and drops the brackets.
 std::vector<std::string> pieces_of(std::string_view list, char mark) {
@@ -34,7 +39,7 @@ void add_own_spells(pugi::xml_node element, Spells& spells) {
   if (!start.empty() || !end.empty()) spells.push_back({start, end, !element.attribute("endopen").empty()});
   for (const char* name : {"timestamp", "timestamps"}) {
     for (const std::string& moment : pieces_of(element.attribute(name).value(), ',')) {
-      if (!moment.empty()) spells.push_back({moment, moment, false, true});
+      if (!moment.empty()) spells.push_back({moment});
     }
   }
   for (const std::string& interval : pieces_of(element.attribute("intervals").value(), ';')) {
@@ -96,33 +101,46 @@ class DeclaredAttributes {
 
 }  // namespace
 
-GraphFile parse_gexf(XmlFile& file, const Origin& origin, const EdgeOptions& options) {
-  const pugi::xml_node graph = file.only_child("graph");
+GraphFile parse_gexf(pugi::xml_node graph, LineCounter lines, const Origin& origin, const EdgeOptions& options) {
   DeclaredAttributes of_nodes(graph, "node"), of_edges(graph, "edge");
-  const std::string_view format = graph.attribute("timeformat").value();
-  GraphFile result{.implies_weights = true,
-                   .spell_unit = format == "date"                          ? seconds_a_day
-                                 : format == "integer" || format == "long" ? 1
-                                                                           : 0};
-  bool nodes_have_times = false;
+  GraphFile result{.implies_weights = true};
+  const bool uses_spells = options.timed && options.time.empty() && graph.find_node([](pugi::xml_node edge) {
+    return local_name(edge.name()) == "edge" && !spells_of(edge).empty();
+  });
+  bool nodes_have_times = false, has_ends = false, has_open_ends = false, has_closed_ends = false;
   const auto read_node = [&](pugi::xml_node node) {
+    const std::uint64_t line = lines.at(node.offset_debug());
     if (child_named(node, "nodes") || child_named(node, "parents") || node.attribute("pid"))
-      file.at(node).fail("nodes inside other nodes are not agents; export a flat graph");
-    nodes_have_times |= !spells_of(node).empty();
-    result.vertices.push_back({file.line_of(node), node.attribute("id").value(), of_nodes.fields_of(node, {"label"})});
+      origin.at(line).fail("nodes inside other nodes are not agents; export a flat graph");
+    nodes_have_times |= options.timed && !spells_of(node).empty();
+    result.vertices.push_back({line, node.attribute("id").value(), of_nodes.fields_of(node, {"label"})});
   };
   const auto read_edge = [&](pugi::xml_node edge) {
     const std::string_view type = edge.attribute("type").as_string(graph.attribute("defaultedgetype").value());
-    result.links.push_back({file.line_of(edge), edge.attribute("source").value(), edge.attribute("target").value(),
-                            type == "directed" ? Direction::one_way : Direction::both_ways,
-                            of_edges.fields_of(edge, {"weight"}), spells_of(edge)});
-    result.has_spells |= !result.links.back().spells.empty();
+    GraphFile::Link link{
+        lines.at(edge.offset_debug()), edge.attribute("source").value(), edge.attribute("target").value(),
+        type == "directed" ? Direction::one_way : Direction::both_ways, of_edges.fields_of(edge, {"weight"})};
+    if (!uses_spells) return result.links.push_back(std::move(link));
+    const Spells spells = spells_of(edge);
+    if (spells.empty() && nodes_have_times)
+      origin.at(link.line).fail("its nodes come and go; give each edge its own times");
+    for (const auto& [start, end, excludes_end] : spells.empty() ? Spells{{"", ""}} : spells) {
+      GraphFile::Fields& fields = result.links.emplace_back(link).fields;
+      fields.insert(fields.begin(),
+                    {{"start", start.empty() ? "-inf" : start}, {"end", end == "" ? "inf" : end.value_or(start)}});
+      has_ends |= end.has_value(), (excludes_end ? has_open_ends : has_closed_ends) |= end != "";
+    }
   };
-  for (const pugi::xml_node list : graph.children()) {
-    if (local_name(list.name()) == "nodes") each_child(list, "node", read_node);
-    if (local_name(list.name()) == "edges") each_child(list, "edge", read_edge);
-  }
+  each_child(graph, "nodes", [&](pugi::xml_node list) { each_child(list, "node", read_node); });
+  each_child(graph, "edges", [&](pugi::xml_node list) { each_child(list, "edge", read_edge); });
 
+  const std::string_view format = graph.attribute("timeformat").value();
+  const double unit = format == "date" ? seconds_a_day : is_named(format, "integer long") ? 1 : 0;
+  if (unit > 0 && has_open_ends && has_closed_ends) origin.fail("it has both end and endopen; write all in one way");
+  result.end_unit = has_ends && has_closed_ends ? unit : 0;
+  if (uses_spells && (result.end_unit > 0 || !has_ends)) origin.corrected();
+  for (GraphFile::Link& link : std::span(result.links).first(uses_spells && !has_ends ? result.links.size() : 0))
+    link.fields.erase(link.fields.begin() + 1), link.fields[0].first = "time";  // moments, which each last a window
   for (const std::string& name : of_edges.changing()) {
     if (options.weighted != false && folded(name) == folded(options.weight.empty() ? "weight" : options.weight))
       origin.fail("its weights change with time; export the contacts as a table with a start, an end and a weight");
@@ -131,11 +149,6 @@ GraphFile parse_gexf(XmlFile& file, const Origin& origin, const EdgeOptions& opt
     origin.note("the nodes' {} changes with time, so it is no attribute of the agents", in_quotes(name));
     for (auto& vertex : result.vertices) std::erase_if(vertex.fields, [&](auto& field) { return field.first == name; });
   }
-  if (options.timed && nodes_have_times &&
-      std::ranges::any_of(result.links, [](auto& link) { return link.spells.empty(); }))
-    origin.fail("its nodes come and go, but agents stay for the whole run; give each edge times of its own");
-  if (!options.timed && result.has_spells)
-    origin.note(R"(the edges' times are not used, but kind = "temporal" would use them)");
   return result;
 }
 

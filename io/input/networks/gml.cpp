@@ -1,8 +1,6 @@
 // GML, the Graph Modelling Language: nested lists of keys and values.
-#include <utility>
 
 #include <stochata/io/input/networks/edge_formats.hpp>
-#include <stochata/io/input/xml.hpp>
 
 namespace stochata {
 namespace {

@@ -2,6 +2,7 @@
 #include <set>
 #include <unordered_map>
 
+#include <stochata/io/input/networks/edge_columns.hpp>
 #include <stochata/io/input/networks/edge_formats.hpp>
 
 namespace stochata {
@@ -22,19 +23,6 @@ std::vector<std::string> field_names(const std::vector<Item>& items) {
   return {names.begin(), names.end()};
 }
 
-/// The field that the user named, or else the first of the usual ones that is there; or nothing.
-std::string choose_field(const std::vector<std::string>& names, const std::string& wanted,
-                         std::initializer_list<std::string_view> usual, const Origin& origin) {
-  for (const std::string_view candidate : wanted.empty() ? std::vector(usual) : std::vector{std::string_view(wanted)}) {
-    for (const std::string& name : names) {
-      if (folded(name) == folded(candidate)) return name;
-    }
-  }
-  if (wanted.empty()) return "";
-  origin.fail("it has no attribute {}; it has {}", in_quotes(wanted),
-              names.empty() ? "none" : without_controls(listed(names)));
-}
-
 /// Names or labels identify the agents if every node has one of its own; otherwise the nodes' ids do.
 AgentTable agents_of(const GraphFile& graph, const Origin& origin, const std::string& wanted) {
   const std::vector<std::string> names = field_names(graph.vertices);
@@ -43,86 +31,38 @@ AgentTable agents_of(const GraphFile& graph, const Origin& origin, const std::st
     auto& values = agents.columns.emplace_back(name).values;
     for (const auto& vertex : graph.vertices) values.push_back(field(vertex.fields, name));
   }
-  const std::string naming = wanted == "id" ? "" : choose_field(names, wanted, {"name", "label"}, origin);
+  std::string naming;
+  for (const std::string& usual :
+       wanted.empty() ? std::vector<std::string>{"label", "name"} : std::vector{folded(wanted)}) {
+    if (const auto found = std::ranges::find(names, usual, folded); found != names.end() && wanted != "id")
+      naming = *found;
+  }
   std::set<std::string> distinct;
   for (const auto& vertex : graph.vertices) distinct.insert(tidy_name(field(vertex.fields, naming)));
   const bool named = distinct.size() == graph.vertices.size() && !distinct.contains("");
-  if (!named && !naming.empty() && !wanted.empty())
-    origin.fail(R"(not every node has a {} of its own; use ids = "id")", in_quotes(naming));
+  if (!named && !wanted.empty() && wanted != "id")
+    origin.fail(R"(not every node has a {} of its own; use ids = "id", or one of {})", in_quotes(wanted),
+                in_quotes(listed(names)));
   if (named) origin.note(R"(agents are known by their {}; ids = "id" takes the nodes' ids)", in_quotes(naming));
   for (const auto& vertex : graph.vertices)
     agents.ids.push_back(tidy_name(named ? field(vertex.fields, naming) : vertex.id));
   return agents;
 }
 
-/// The times of a graph's links: their spells, or the attributes of a time and a duration, or of a start and an end.
-class LinkTimes {
- public:
-  LinkTimes(const GraphFile& graph, const std::vector<std::string>& names, const Origin& origin,
-            const EdgeOptions& options, EdgeList& list)
-      : origin_(origin),
-        options_(options),
-        has_spells_(graph.has_spells && options.time.empty()),
-        start_(choose_field(names, options.time, {"time", "timestamp", "t", "date"}, origin)),
-        end_(choose_field(names, options.end, {}, origin)) {
-    if (start_.empty()) {
-      start_ = choose_field(names, "", {"start", "onset", "begin"}, origin);
-      end_ = choose_field(names, options.end, {"end", "terminus", "stop"}, origin);
+/// The links' attributes as a table, so that they are read as those of an edge list are. Its two ends are left at 0.
+std::string table_of_links(const GraphFile& graph, const std::vector<std::string>& names) {
+  std::string csv;
+  for (const GraphFile::Link& link : graph.links) {
+    csv += "0,0";
+    for (const std::string& name : names) {
+      const std::string_view text = field(link.fields, name);
+      csv.append(1, ',').append(text.empty() && graph.implies_weights && is_named(name, "weight") ? "1"
+                                                                                                  : csv_cell(text));
     }
-    if (end_.empty() && !has_spells_ && !options.ignores_durations && folded(options.weight) != "duration") {
-      end_ = choose_field(names, options.duration, {"duration"}, origin);
-      if ((are_durations_ = !end_.empty())) list.duration_scale = TimeScale{.seconds = unit_in_name(end_)};
-    }
-    std::vector<std::string> texts;
-    for (const GraphFile::Link& link : graph.links) {
-      for (const GraphFile::Spell& spell : spells_of(link)) {
-        texts.push_back(spell.start), texts.push_back(are_durations_ ? "" : spell.end);
-        has_ends_ |= has_spells_ ? !spell.is_moment : !end_.empty();
-      }
-    }
-    std::size_t next = 0;
-    list.time_scale = style_
-                          .emplace(origin, options.table.times, start_,
-                                   [&] { return next < texts.size() ? std::optional(texts[next++]) : std::nullopt; })
-                          .scale();
-    if (has_spells_ && has_ends_)
-      unit_ = list.beyond_end = graph.spell_unit / (list.time_scale.dates ? *list.time_scale.seconds : 1);
-    if (unit_ > 0) origin.corrected();
+    csv += '\n';
   }
-
-  std::vector<ContactTime> of(const GraphFile::Link& link) {
-    std::vector<ContactTime> times;
-    const auto read = [&](const std::string& text) { return style_->read(text, link.line, plain_number(text)); };
-    for (const auto& [start, end, excludes_end, is_moment] : spells_of(link)) {
-      if (start.empty() && !has_spells_)
-        origin_.at(link.line).fail(R"(an edge has no time; name its attribute with columns = {{ time = "NAME" }})");
-      ContactTime& time = times.emplace_back(start.empty() ? -INFINITY : read(start));
-      if (!has_ends_) continue;
-      if (is_missing(end) && !has_spells_ && !options_.open_ended)
-        origin_.at(link.line).fail(
-            "a contact has no end; fill it in, or set open_ended = true if it lasts to the file's last time");
-      time.end = is_missing(end)  ? INFINITY
-                 : are_durations_ ? plain_number(end).value_or(-1)
-                                  : read(end) - (excludes_end ? unit_ : 0);
-      if (time.end < (are_durations_ ? 0 : time.start))
-        origin_.at(link.line).fail("a contact ends at {}, before it starts; correct it", in_quotes(end));
-    }
-    return times;
-  }
-
- private:
-  std::vector<GraphFile::Spell> spells_of(const GraphFile::Link& link) const {
-    if (has_spells_) return link.spells.empty() ? std::vector<GraphFile::Spell>(1) : link.spells;
-    return {{std::string(field(link.fields, start_)), std::string(field(link.fields, end_))}};
-  }
-
-  const Origin& origin_;
-  const EdgeOptions& options_;
-  std::optional<TimeStyle> style_;
-  bool has_spells_, has_ends_ = false, are_durations_ = false;
-  double unit_ = 0;
-  std::string start_, end_;
-};
+  return csv.empty() ? "0,0" : csv;
+}
 
 }  // namespace
 
@@ -136,27 +76,23 @@ EdgeList edges_of(const GraphFile& graph, const Origin& origin, const EdgeOption
   }
   EdgeGatherer edges(origin, options);
   edges.list.agents = agents_of(graph, origin, options.ids);
-  const std::vector<std::string> names = field_names(graph.links);
-  const std::string weights = choose_field(names, options.weight, {"weight", "value"}, origin);
-  if (options.weighted == true && weights.empty() && !names.empty())
-    origin.fail(R"(no edge attribute is named weight or value; choose among {} with weighted = "NAME")",
-                without_controls(listed(names)));
-  auto times = options.timed ? std::optional(LinkTimes(graph, names, origin, options, edges.list)) : std::nullopt;
+  std::vector<std::string> names = field_names(graph.links);
+  const std::string csv = table_of_links(graph, names);
+  EdgeOptions roles = options;
+  names.insert(names.begin(), {roles.source = "(source)", roles.target = "(target)"});
+  TableReader table(csv, Origin(origin.name() + ", edge"), own_table(names, options.table));
+  EdgeColumns columns = evident_columns(table, roles);
+  columns.type.reset();
+  EdgeRows rows(table, columns, options, edges);
+  edges.list.beyond_end = graph.end_unit / (edges.list.time_scale.dates ? *edges.list.time_scale.seconds : 1);
   for (const auto& link : graph.links) {
     const auto place = [&](const std::string& id) {
       const auto found = places.find(tidy_name(id));
       if (found != places.end()) return found->second;
-      origin.at(link.line).fail("this edge ends at {}, which is no node's id; add the node, or correct the edge",
-                                in_quotes(id));
+      origin.at(link.line).fail("this edge ends at {}, which is no node's id; add the node", in_quotes(id));
     };
-    const std::string_view text = field(link.fields, weights);
-    const auto weight = text.empty() && (graph.implies_weights || weights.empty()) ? 1 : plain_number(text);
-    if (options.weighted == true && weight < 0)
-      origin.at(link.line).fail("the weight is {}, but must be a number such as 0.5, and not negative",
-                                text.empty() ? "missing" : in_quotes(text));
-    const Edge edge{place(link.source), place(link.target)};
-    for (const ContactTime& time : times ? times->of(link) : std::vector<ContactTime>(1))
-      edges.add(edge, link.direction, weight, time);
+    table.next();
+    rows.add({place(link.source), place(link.target)}, link.direction);
   }
   return edges.finish();
 }

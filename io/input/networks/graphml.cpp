@@ -2,7 +2,6 @@
 #include <map>
 
 #include <stochata/io/input/networks/edge_formats.hpp>
-#include <stochata/io/input/xml.hpp>
 
 namespace stochata {
 namespace {
@@ -40,16 +39,15 @@ GraphFile::Fields fields_of(pugi::xml_node element, const Keys& keys, const Grap
 
 }  // namespace
 
-GraphFile parse_graphml(XmlFile& file) {
-  const pugi::xml_node graph = file.only_child("graph");
-  const Keys keys = keys_of(file.root());
+GraphFile parse_graphml(pugi::xml_node graph, LineCounter lines, const Origin& origin) {
+  const Keys keys = keys_of(graph.parent());
   const bool directed = std::string_view(graph.attribute("edgedefault").value()) == "directed";
   GraphFile result;
   for (const pugi::xml_node element : graph.children()) {
     const std::string_view tag = local_name(element.name());
+    const std::uint64_t line = lines.at(element.offset_debug());
     if (tag == "hyperedge" || child_named(element, "graph"))
-      file.at(element).fail("hyperedges and nested graphs are not contacts between two agents; export a flat graph");
-    const std::uint64_t line = file.line_of(element);
+      origin.at(line).fail("hyperedges and nested graphs are not contacts between two agents; export a flat graph");
     if (tag == "node") {
       result.vertices.push_back({line, element.attribute("id").value(), fields_of(element, keys, keys.node_defaults)});
     } else if (tag == "edge") {

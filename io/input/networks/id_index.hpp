@@ -22,10 +22,8 @@ class IdIndex {
       for (const char c : id) digits &= is_digit(c), number = 10 * number + (c - '0');
       if (digits) return numbers_end_ = std::max(numbers_end_, number + 1), number;
     }
-    if (is_digit(id[0]) && std::ranges::any_of(id, [](char c) { return c == '.' || c == '+'; })) {
-      refuse_rounded_id(id, table_.origin());
-      if (const std::string tidy = tidy_name(id); tidy != id) return table_.origin().corrected(), code_of(tidy);
-    }
+    if (is_digit(id[0]) && std::ranges::any_of(id, [](char c) { return c == '.' || c == '+'; }) && tidy_name(id) != id)
+      return code_of(tidy_id(id, table_.origin()));
     if (is_digit(id.back()) || !is_missing(id) || (missing_ && missing_->empty()))
       return first_word + words_.code_of(id);
     if (!missing_ && is_letter(id[0])) doubtful_ = id;

@@ -1,8 +1,6 @@
 // Node-link JSON, as networkx and D3 write it, and its near kin from Cytoscape, graphology and vis.js.
 #include <nlohmann/json.hpp>
 
-#include <set>
-
 #include <stochata/io/input/networks/edge_formats.hpp>
 
 namespace stochata {
@@ -107,20 +105,6 @@ void give_ids(GraphFile& graph) {
   }
 }
 
-/// Older writers give the nodes ids, but the links places. That shows if no end is an id, and each is a place.
-void turn_places_into_ids(GraphFile& graph) {
-  std::set<std::string_view> ids;
-  for (const GraphFile::Vertex& vertex : graph.vertices) ids.insert(vertex.id);
-  const auto is_place = [&](const std::string& end) {
-    return !end.empty() && end.size() < 10 && std::ranges::all_of(end, is_digit) && !ids.contains(end) &&
-           std::stoul(end) < graph.vertices.size();
-  };
-  if (!std::ranges::all_of(graph.links, [&](auto& link) { return is_place(link.source) && is_place(link.target); }))
-    return;
-  for (GraphFile::Link& link : graph.links)
-    link.source = graph.vertices[std::stoul(link.source)].id, link.target = graph.vertices[std::stoul(link.target)].id;
-}
-
 }  // namespace
 
 GraphFile parse_node_link(std::string_view text, const Origin& origin) {
@@ -158,7 +142,6 @@ GraphFile parse_node_link(std::string_view text, const Origin& origin) {
         {0, std::move(source), std::move(target), direction_in(link, direction), std::move(item.fields)});
   }
   give_ids(graph);
-  turn_places_into_ids(graph);
   return graph;
 }
 

@@ -61,7 +61,7 @@ class PajekReader {
       for (std::size_t i = 0; i < graph_.vertices.size(); ++i) graph_.vertices[i].id = std::to_string(i + 1);
       const double first_mode = cells.size() > 2 ? plain_number(cells[2]).value_or(0) : 0;
       first_mode_ = first_mode > 0 && first_mode < *count ? static_cast<std::size_t>(first_mode) : 0;
-    } else if (name == "partition" || name == "vector" || name == "permutation" || name == "cluster") {
+    } else if (is_named(name, "partition vector permutation cluster")) {
       section_ = "other";
       scanner_.here().note("skipped a {}", name);
     }
@@ -77,10 +77,8 @@ class PajekReader {
   }
 
   void link(std::string_view source, std::string_view target, std::string_view weight) {
-    const Direction direction = section_.starts_with("edges") || (section_ == "matrix" && two_mode_)
-                                    ? Direction::both_ways
-                                : section_ == "matrix" ? Direction::entry
-                                                       : Direction::one_way;
+    const bool mutual = section_.starts_with("edges") || (section_ == "matrix" && two_mode_);
+    const auto direction = mutual ? Direction::both_ways : section_ == "matrix" ? Direction::entry : Direction::one_way;
     auto& added = graph_.links.emplace_back(scanner_.line(), vertex(source).id, vertex(target).id, direction);
     // Drawing options, which start with a letter, may follow in place of a weight.
     const bool option = !weight.empty() && std::isalpha(static_cast<unsigned char>(weight[0])) && weight.size() <= 2;
@@ -99,8 +97,7 @@ class PajekReader {
       if (cells.size() < 2) scanner_.here().fail("an edge needs two vertices");
       link(cells[0], cells[1], cells.size() > 2 ? cells[2] : "");
     } else if (section_ != "other" && section_ != "description") {
-      scanner_.here().fail(
-          "this row is in no known section: *Vertices, *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix");
+      scanner_.here().fail("this row is not under *Vertices, *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix");
     }
   }
 

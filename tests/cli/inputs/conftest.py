@@ -31,12 +31,6 @@ class Inputs:
     def refusal(self, *sets):
         return self.stochata.refuses("check", *self.words(sets))
 
-    def warning(self, *sets):
-        """The one warning, which `run` must print as well."""
-        (warning,) = self.check(*sets)["warnings"]
-        assert warning in self.stochata("run", *self.words(sets), "-o", "out.h5").stderr
-        return warning
-
     def infected(self, *sets):
         """The number infected in each row of each replicate."""
         self.stochata("run", *self.words(sets), "-o", "out.h5")
@@ -55,7 +49,9 @@ class Inputs:
     @staticmethod
     def advice(message):
         """The settings that a message offers, in the form that --set takes."""
-        return [f"{key}={value}" for key, value in re.findall(r'(\w+) = (\[.*?\]|\{.*\}|".*?"|\d+)', message)]
+        return [
+            f"{key}={value}" for key, value in re.findall(r'(\w+) = (\[.*?\]|\{.*\}|".*?"|\d+|true|false)', message)
+        ]
 
 
 @pytest.fixture

@@ -55,9 +55,10 @@ def test_names_that_half_match_are_refused(inputs):
     assert inputs.check(*in_order, 'population.names=["0-4", "5-9", "10-19"]')["warnings"] == []
 
 
-@pytest.mark.parametrize(("names", "expected"), [(["a", "b", "c"], "in order"), (["0-4", "5-9", "10+"], "one group")])
-def test_other_pairings_are_warnings(inputs, names, expected):
-    assert expected in inputs.warning(*groups(inputs, MATRIX, sizes_named(names)))
+def test_other_names_are_not_paired_by_their_order_but_an_open_band_is_the_last(inputs):
+    assert "names = [...]" in inputs.refusal(*groups(inputs, MATRIX, sizes_named(["a", "b", "c"])))
+    sets = *groups(inputs, MATRIX, sizes_named(["10+", "0-4", "5-9"])), 'initial.I={count=10, group="10+"}'
+    assert inputs.infected(*sets)[0, -1] == 10
 
 
 CONTACTS = np.array([[4, 2, 3], [1, 5, 3], [1, 2, 6]])
@@ -87,7 +88,7 @@ def epidemic(inputs, sets):
 def test_a_matrix_in_long_form_gives_the_epidemic_of_the_wide_one(inputs, table):
     wide = pd.DataFrame(CONTACTS, BANDS, BANDS)
     expected = epidemic(inputs, groups(inputs, wide.to_csv(), SIZES))
-    assert epidemic(inputs, groups(inputs, wide.T.to_csv(), SIZES)) != expected
+    assert epidemic(inputs, groups(inputs, wide.T.to_csv(), SIZES, "transpose=false")) != expected
     assert epidemic(inputs, groups(inputs, table, SIZES)) == expected
     assert epidemic(inputs, groups(inputs, table, "100\n200\n300\n")) == expected
     assert inputs.check(*groups(inputs, table, SIZES))["warnings"] == []
@@ -106,12 +107,22 @@ def test_a_long_matrix_of_many_countries_needs_where(inputs):
     assert "no file beside it has a column" in inputs.refusal(*groups(inputs, MATRIX, SIZES, 'where={country="Peru"}'))
 
 
-def test_doubts_about_a_long_matrix_are_warnings(inputs):
+def test_doubts_about_a_long_matrix_are_questions(inputs):
     sets = groups(inputs, long_form(["x", "y", "z"]).to_csv(index=False), SIZES)
-    assert "no name says which is which" in inputs.warning(*sets)
+    assert "no name says which way" in inputs.refusal(*sets)
     assert inputs.check(*sets, 'population.matrix={file="m", columns={from="x", to="y"}}')["warnings"] == []
     sparse = "from,to,value\na,a,1\nb,b,1\n"
-    assert "2 of the 4 pairs" in inputs.warning(*groups(inputs, sparse, "5\n5\n"))
+    assert inputs.check(*groups(inputs, sparse, "5\n5\n"))["eigenvalue"] == pytest.approx(1)
+    answers = inputs.advice(inputs.refusal(*groups(inputs, sparse + "a,b,3\n", "5\n5\n")))
+    found = [inputs.check(*groups(inputs, sparse + "a,b,3\n", "5\n5\n", answer))["eigenvalue"] for answer in answers]
+    assert found == pytest.approx([4, 1], rel=0.01)
+
+
+def test_one_row_of_sizes_with_a_column_that_is_no_band(inputs):
+    inputs.write("n", "0-14,15+,area\n5,7,300\n")
+    population = 'population={kind="well-mixed", sizes="n"}'
+    (advice,) = inputs.advice(inputs.refusal(population))
+    assert inputs.check(population, f"population.{advice}")["agents"] == 12
 
 
 OPEN_ENDED = ",0-4,5-17,18+\n0-4,1,0,0\n5-17,0,1,0\n18+,0,0,1\n"
@@ -195,7 +206,11 @@ def test_those_in_no_place_do_not_meet(inputs, mark, sets):
 @pytest.mark.parametrize(("code", "count"), [("X", 4), ("-1", 4), ("99999", 20)])
 def test_other_codes_for_no_place(inputs, code, count):
     sets = households(inputs, ["north", "north", *[code] * count])
-    none, nothing = inputs.advice(inputs.warning(*sets))
+    none, nothing = inputs.advice(inputs.refusal(*sets))
     assert inputs.check(*sets, f"population.{none}")["edges"] == 1
     found = inputs.check(*sets, f"population.{nothing}")
     assert (found["edges"], found["warnings"]) == (1 + count * (count - 1) // 2, [])
+
+
+def test_a_household_is_one_however_its_number_is_written(inputs):
+    assert inputs.check(*households(inputs, [3, "3.0", 4, "4.00"]))["edges"] == 2

@@ -53,14 +53,18 @@ def test_directions_and_isolated_agents_are_kept(inputs, writer):
     graph = networkx.DiGraph([("a", "b"), ("b", "c"), ("d", "a")])
     graph.add_node("alone")
     sets = [*inputs.network(WRITERS[writer](graph)), 'initial.I.agents=["a"]']
-    assert "directed = true" in inputs.warning(*sets)
+    if writer == "adjacency":
+        assert "directed = true" in inputs.refusal(*sets)
+        sets.append("population.directed=true")
     assert inputs.check(*sets)["agents"] == 5
-    assert inputs.infected(*sets, "population.directed=true")[0, :4].tolist() == [1, 2, 3, 3]
+    assert inputs.infected(*sets)[0, :4].tolist() == [1, 2, 3, 3]
 
 
 @pytest.mark.parametrize("writer", ["GEXF 1.2", "node-link"])
 def test_node_attributes_become_the_agents(inputs, writer):
-    found = inputs.check(*inputs.network(WRITERS[writer](networkx.karate_club_graph())), "agents.group=club")
+    found = inputs.check(
+        *inputs.network(WRITERS[writer](networkx.karate_club_graph()), "weighted=false"), "agents.group=club"
+    )
     assert found["groups"] == {"names": ["Mr. Hi", "Officer"], "sizes": [17, 17]}
 
 
@@ -101,20 +105,20 @@ def test_named_letters_in_gml(inputs):
 
 
 @pytest.mark.parametrize(
-    ("content", "size", "roles"),
+    ("content", "size"),
     [
-        ("1,2,1700000000\n2,3,1700000020\n1,3,1700000040\n", (3, 3), '["source", "target", "skip"]'),
-        ("1700000000 1 2\n1700000020 2 3\n", (3, 2), '["skip", "source", "target"]'),
-        ("1 2 0.5\n7 8 1.5\n", (4, 2), '["source", "target", "skip"]'),
-        ("when,x,y,secs\n100,1,2,50\n200,2,3,70\n", (3, 2), '["skip", "source", "target", "skip"]'),
-        ("a -> b\nb -> c\n", (3, 2), '["source", "skip", "target"]'),
+        ("1,2,1700000000\n2,3,1700000020\n1,3,1700000040\n", (3, 3)),
+        ("1700000000 1 2\n1700000020 2 3\n", (3, 2)),
+        ("1 2 0.5\n7 8 1.5\n", (4, 2)),
+        ("a -> b\nb -> c\n", (3, 2)),
+        ("Who met whom in the ward\n1 2\n2 3\n", (3, 2)),
+        ("from,to,weight\na,b,1\nc,d,0\n", (4, 1)),
+        ("from,to\np1,p2\np3,NA\n", (3, 1)),
+        ("#REF!,2\n1,2\n", (2, 1)),
     ],
 )
-def test_the_one_reading_that_the_values_suit_is_taken_with_a_warning(inputs, content, size, roles):
-    assert roles in inputs.warning(*inputs.network(content))
-    assert inputs.size(content) == size
-    found = inputs.check(*inputs.network(content, f"columns={roles}"))
-    assert (found["agents"], found["edges"], found["warnings"]) == (*size, [])
+def test_the_one_reading_that_the_values_allow_is_taken(inputs, content, size):
+    assert inputs.size(content, "weighted=false") == size
 
 
 @pytest.mark.parametrize(
@@ -122,10 +126,11 @@ def test_the_one_reading_that_the_values_suit_is_taken_with_a_warning(inputs, co
     [
         ("1 2 3\n2 3 1\n3 4 2\n4 5 3\n", [5, 5]),
         ("1,2,3,4\n2,3,4,1\n3,1,1,2\n4,5,2,9\n", [4, 5, 5, 5]),
+        ("when,x,y,secs\n100,1,2,50\n200,2,3,70\n", [3, 4, 4]),
     ],
 )
 def test_where_several_readings_suit_each_that_is_offered_gives_what_it_says(inputs, content, agents):
-    message = inputs.refusal(*inputs.network(content))
+    message = inputs.refusal(*inputs.network(content, "weighted=false"))
     assert [int(line.split()[-2]) for line in message.splitlines() if "# gives" in line] == agents
     assert [inputs.size(content, setting)[0] for setting in inputs.advice(message)] == agents
 
@@ -137,33 +142,78 @@ def test_a_spoilt_matrix_gets_no_advice_on_columns(inputs):
     assert 'net:1: column 2 is "x"' in message and not inputs.advice(message)
 
 
+def total(inputs, content, *sets):
+    """The agents, the edges and their weight."""
+    found = inputs.check(*inputs.network(content, *sets))
+    assert found["warnings"] == []
+    return found["agents"], found["edges"], found["layers"][0].get("total_weight")
+
+
+DIARIES = "from,to,weight\na,b,2\nb,a,3\nb,c,1\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "sets", "answers"),
+    [
+        ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", [], [(2, 1, None)] * 2),
+        ("*Vertices 3\n*Matrix\n0 1 1\n1 0 0\n0 0 0\n", [], [(3, 3, None), (3, 2, None)]),
+        (DIARIES, [], ["mirror", (3, 2, None)]),
+        (DIARIES, ["weighted=true"], [(3, 2, 4), (3, 2, 6), (3, 3, 6)]),
+        ("from,to\nNA,a\nNA,b\na,b\n", [], [(2, 1, None), (3, 3, None)]),
+        ("from,to\n1,\n2,3\n", [], [(3, 1, None)]),
+        ("4 3\n1 2\n2 3\n1 4\n", [], [(4, 3, None), (4, 4, None)]),
+        ("Ward 7\n1 2\n2 3\n", [], [(3, 2, None), (5, 3, None)]),
+        ("alone\na b\nb c\n", [], [(3, 2, None)]),
+        ("1,2\n#7,2\n", [], [(2, 1, None), (3, 2, None)]),
+        ("#a,b\nb,c\n", [], [(2, 1, None), (3, 2, None)]),
+        ("from;to;weight\na;b;1,234\n", ["weighted=true"], [(2, 1, 1234), (2, 1, 1.234)]),
+    ],
+    ids=range(12),
+)
+def test_each_answer_that_a_question_offers_gives_its_own_reading(inputs, content, sets, answers):
+    offered = inputs.advice(inputs.refusal(*inputs.network(content, *sets)))
+    for setting, answer in zip(offered, answers, strict=True):
+        if isinstance(answer, str):
+            assert answer in inputs.refusal(*inputs.network(content, *sets, setting))
+        else:
+            assert total(inputs, content, *sets, setting) == answer
+
+
+def test_meetings_at_other_times_are_no_mirrors(inputs):
+    assert total(inputs, "time,from,to\n1,a,b\n2,b,a\n", "weighted=true") == (2, 1, 2)
+
+
+def test_mirrors_are_found_in_a_long_list_and_stray_ones_are_repeats(inputs):
+    edges = [(i, (i * 7 + 1) % 60_000) for i in range(60_000)]
+    edges = sorted({(min(edge), max(edge)) for edge in edges if edge[0] != edge[1]})
+    for mirrored, weight in (len(edges), len(edges)), (100, len(edges) + 100):
+        rows = "".join(f"{a} {b}\n" for a, b in [*edges, *(edge[::-1] for edge in edges[:mirrored])])
+        assert total(inputs, rows, "weighted=true")[2] == weight
+
+
 @pytest.mark.parametrize(
     ("content", "sets", "expected"),
     [
-        ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", [], "directed = true"),
-        ("%%MatrixMarket matrix array real general\n2 2\n0\n5\n0\n0\n", [], "directed = true"),
-        ("*Vertices 2\n*Matrix\n0 1\n0 0\n", [], "directed = true"),
-        ("from,to,weight\na,b,2\nb,a,2\n", ["weighted=true"], "weights were doubled"),
-        ("from,to,weight\na,b,2\nb,c,\n", ["weighted=true"], "1 edges have no weight"),
+        ("from,to,weight\na,b,2\nb,c,\n", ["weighted=true"], "net:3: the weight is missing"),
         (
-            '{"nodes":[1,2],"links":[{"from":1,"to":2,"weight":NaN},{"from":1,"to":2,"weight":2}]}',
+            '{"nodes":[1,2],"links":[{"from":1,"to":2,"weight":2},{"from":1,"to":2,"weight":NaN}]}',
             ["weighted=true"],
-            "no weight",
+            "net, edge:2: the weight is missing",
         ),
-        ("from,to,value\na,b,1\na,c,0\n", [], "weight of 0 or less"),
-        ("from,to\nNA,a\nNA,b\n", [], '"NA" was read as the id'),
-        ("4 3\n1 2\n2 3\n3 4\n", [], "skip_rows = 1"),
-        ("alone\na b\nb c\n", [], "skipped the title"),
+        (PATH_OF_FIVE.replace("0,1,0,0,0\n1", "0,2,0,0,0\n2"), [], "weighted = true"),
         ("a b\nb c\ntotal 5\n", [], "does not hold the sum"),
-        ("a b 1,5\nb c 2,5\n", [], "decimal commas"),
-        ("from;to;weight\na;b;1,234\n", ["weighted=true"], "was read as 1.234"),
+        ("a b 1,5\nb c 2,5\n", [], "or mark decimals"),
+        ("from;to;weight\na;b;1,5\nb;c;1.234\nc;d;2.5\n", ["weighted=true"], "both decimal marks"),
         ("from to kind weight\na b work 2\nb c 3\n", [], "cannot show which are missing"),
         (PATH_OF_FIVE, ['columns=["time","source","target","skip","skip"]'], "looks like an adjacency matrix"),
-        ("1,2,1700000000\n2,3,1700000020\n", ['columns=["skip","source","target"]'], "look like times"),
+        ("1,1700000000\n2,1700000020\n3,1700000040\n", [], "looks like times"),
+        ("from,to\n1.23457E+11,5\n", [], "has rounded the id"),
+        ("\n".join(networkx.generate_multiline_adjlist(networkx.complete_graph(3))), [], "multiline adjacency list"),
     ],
+    ids=range(11),
 )
-def test_a_guess_is_a_warning(inputs, content, sets, expected):
-    assert expected in inputs.warning(*inputs.network(content, *sets))
+def test_a_file_in_doubt_is_refused_with_its_cause(inputs, content, sets, expected):
+    assert expected in inputs.refusal(*inputs.network(content, *sets))
 
 
 @pytest.mark.parametrize(
@@ -191,21 +241,15 @@ def test_where_picks_the_edges_of_one_setting(inputs):
     assert "is for a table" in inputs.refusal(*inputs.network("*Vertices 2\n", 'where={place="work"}'))
 
 
-def test_ids_that_were_guessed_get_a_warning_if_they_do_not_join(inputs):
+def test_ids_that_were_guessed_get_a_question_if_they_do_not_join(inputs):
     inputs.write("people.csv", "id,age\n" + "".join(f"{i},30\n" for i in range(1, 6)))
-    assert "numbered from 0" in inputs.warning(*inputs.network(PATH_OF_FIVE), "agents.file=people.csv")
+    assert "numbered from 0" in inputs.refusal(*inputs.network(PATH_OF_FIVE), "agents.file=people.csv")
     inputs.write("people.csv", "row,code\n1,2\n2,3\n")
-    assert 'taken from "row"' in inputs.warning(*inputs.network("2 3\n"), "agents.file=people.csv")
-
-
-@pytest.mark.parametrize("rows", ["source,target\n#N/A,b\na,b\n", "#REF!,2\n1,2\n", "1,2\n#7,2\n"])
-def test_a_row_that_is_taken_for_a_comment_is_a_warning_wherever_it_stands(inputs, rows):
-    assert "skipped as a comment" in inputs.warning(*inputs.network(rows))
-    assert inputs.size(rows, "comments=false") == (3, 2)
+    assert 'taken from "row"' in inputs.refusal(*inputs.network("2 3\n"), "agents.file=people.csv")
 
 
 @pytest.mark.parametrize("comment", ["# 2,1", "#FromNodeId,ToNodeId", "#Nodes: 2, edges: 1, loops: 0"])
-def test_a_true_comment_is_no_warning(inputs, comment):
+def test_a_true_comment_is_no_question(inputs, comment):
     assert inputs.check(*inputs.network(comment + "\n1,2\n"))["warnings"] == []
 
 

@@ -5,7 +5,6 @@ import gzip
 import io
 import lzma
 import pickle
-import sqlite3
 import subprocess
 import tarfile
 import zipfile
@@ -81,11 +80,6 @@ def test_a_long_key_of_quoted_parts_is_still_refused(stochata):
     assert "nests more than" in stochata.refuses("check", stochata.write("s.toml", '"a".' * 50_000 + "b = 1"))
 
 
-def with_connection(path):
-    with sqlite3.connect(path) as connection:
-        connection.execute("create table edges (a, b)")
-
-
 def with_zip(name):
     def write(path):
         with zipfile.ZipFile(path, "w") as archive:
@@ -110,9 +104,7 @@ def with_file(save):
         ("SciPy sparse", with_file(lambda file: scipy.sparse.save_npz(file, scipy.sparse.eye(3, format="csr")))),
         ("MATLAB", with_file(lambda file: scipy.io.savemat(file, {"a": np.eye(3)}))),
         ("pickle", with_file(lambda file: pickle.dump([(1, 2)], file))),
-        ("SQLite", with_connection),
         ("OpenDocument", with_zip("META-INF/manifest.xml")),
-        ("graph6", lambda path: networkx.write_graph6(networkx.path_graph(4), path)),
         ("adjacency list", lambda path: networkx.write_adjlist(networkx.karate_club_graph(), path)),
     ],
 )
@@ -128,10 +120,8 @@ def test_a_format_that_a_library_writes_is_named(inputs, name, write):
         ("DOT", "// who met\nstrict digraph G {\na -> b;\n}\n"),
         ("UCINET", "dl n=3\nformat=edgelist1\ndata:\n1 2\n2 3\n"),
         ("UCINET", "DL\nN=3\nDATA:\n1 2\n2 3\n"),
-        ("DIMACS", "c a path\np edge 3 2\ne 1 2\ne 2 3\n"),
         ("GDF", "nodedef>name VARCHAR\na\nb\nedgedef>node1 VARCHAR,node2 VARCHAR\na,b\n"),
         ("VNA", "*Node data\nID\na\n*Tie data\nfrom to\na b\n"),
-        ("YAML", "edges:\n- a\n- b\n"),
         ("Git LFS", "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 5\n"),
         ("not in node-link form", '[{"source": 1, "target": 2}]'),
         ("not in node-link form", "[[1, 2],\n [2, 3]]"),

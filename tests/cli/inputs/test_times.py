@@ -14,9 +14,9 @@ def series(inputs, content, *sets):
     return ['observed={state="I", file="cases"}', "run.steps=400", *(f"observed.{setting}" for setting in sets)]
 
 
-def observed(inputs, content, *sets, warns=False):
+def observed(inputs, content, *sets):
     found = inputs.check(*series(inputs, content, *sets))
-    assert bool(found["warnings"]) == warns, found["warnings"]
+    assert found["warnings"] == []
     return found["observed"][0]["times"], found["observed"][0]["values"]
 
 
@@ -58,27 +58,33 @@ def test_the_order_may_show_only_at_the_end_of_a_long_file(inputs):
 
 
 @pytest.mark.parametrize(
-    ("content", "times", "warns"),
+    ("content", "times"),
     [
-        ("date,cases\n2024-01-01,NA\n2024-01-02,NA\n2024-01-03,4\n2024-01-04,9\n", [2, 3], False),
-        ("date,cases\n" + "".join(f"{2000 + i}-01-01,\n" for i in range(-210, 0)) + "1790-01-03,4\n", [2], False),
-        ("date,cases\n20240131,4\n20240201,9\n", [0, 1], True),
-        ("date,cases\n31-Jan-24,4\n01-Feb-24,9\n", [0, 1], True),
-        ("week,cases\n2020-W53,4\n2021-W01,9\n", [0, 7], False),
-        ("year,month,day,cases\n2024,1,31,4\n2024,2,1,9\n", [0, 1], False),
-        ("dateRep,day,month,year,cases\n01/02/2024,1,2,2024,9\n31/01/2024,31,1,2024,4\n", [0, 1], False),
-        ("date,time,cases\n2024-01-31,00:00,4\n2024-01-31,12:00,9\n", [0, 0.5], False),
-        ("day,cases\n30,4\n31,9\n32,9\n", [30, 31, 32], False),
+        ("date,cases\n2024-01-01,NA\n2024-01-02,NA\n2024-01-03,4\n2024-01-04,9\n", [2, 3]),
+        ("date,cases\n" + "".join(f"{2000 + i}-01-01,\n" for i in range(-210, 0)) + "1790-01-03,4\n", [2]),
+        ("date,cases\n20240131,4\n20240201,9\n", [0, 1]),
+        ("date,cases\n31-Jan-24,4\n01-Feb-24,9\n", [0, 1]),
+        ("date,cases\n30/01/24,4\n31/01/24,9\n", [0, 1]),
+        ("week,cases\n2020-W53,4\n2021-W01,9\n", [0, 7]),
+        ("year,month,day,cases\n2024,1,31,4\n2024,2,1,9\n", [0, 1]),
+        ("dateRep,day,month,year,cases\n01/02/2024,1,2,2024,9\n31/01/2024,31,1,2024,4\n", [0, 1]),
+        ("date,time,cases\n2024-01-31,00:00,4\n2024-01-31,12:00,9\n", [0, 0.5]),
+        ("day,cases\n30,4\n31,9\n32,9\n", [30, 31, 32]),
     ],
-    ids=range(9),
+    ids=range(10),
 )
-def test_the_times_of_observations(inputs, content, times, warns):
-    assert observed(inputs, content, warns=warns)[0] == times
+def test_the_times_of_observations(inputs, content, times):
+    assert observed(inputs, content)[0] == times
 
 
 @pytest.mark.parametrize(
     "content",
-    ["day,cases\n30,4\n31,9\n1,9\n", "month,day,cases\n1,9,4\n2,8,9\n", "year,week,cases\n2023,52,4\n2024,1,9\n"],
+    [
+        "day,cases\n30,4\n31,9\n1,9\n",
+        "month,day,cases\n1,9,4\n2,8,9\n",
+        "week,cases\n52,4\n1,9\n",
+        "time,cases\n23:00:00,4\n01:00:00,9\n",
+    ],
 )
 def test_a_count_that_starts_again_is_no_clock(inputs, content):
     assert "is no clock" in inputs.refusal(*series(inputs, content))
@@ -91,8 +97,9 @@ def test_where_picks_one_country_and_repeats_without_it_get_tried_advice(inputs)
         for country, scale in [("Peru", 1), ("Chile", 9)]
     )
     assert observed(inputs, content, 'where={country="Chile", year=2024}') == ([0, 1], [9, 18])
-    (advice,) = inputs.advice(inputs.warning(*series(inputs, content)))
-    assert observed(inputs, content, advice) == ([0, 1], [1, 2])
+    pick, add = inputs.advice(inputs.refusal(*series(inputs, content)))
+    assert observed(inputs, content, pick) == ([0, 1], [1, 2])
+    assert observed(inputs, content, add) == ([0, 1], [10, 20])
     assert "did you mean country?" in inputs.refusal(*series(inputs, content, 'where={contry="Chile"}'))
 
 
@@ -119,7 +126,7 @@ def test_observed_dates_follow_the_clock_of_the_contacts(inputs):
     contacts = temporal(inputs, "date,from,to\n2024-03-01,p,q\n2024-03-02,q,r\n", "window=12 hours")
     found = inputs.check(*contacts, 'observed={state="I", times=[2024-03-02, 2024-03-03], values=[1, 2]}')
     assert (found["observed"][0]["times"], found["warnings"]) == ([2, 4], [])
-    assert "time 0 was taken" in inputs.warning(*contacts, 'observed={state="I", times=[2025-01-01], values=[1]}')
+    assert "start = 2025-01-01" in inputs.refusal(*contacts, 'observed={state="I", times=[2025-01-01], values=[1]}')
 
 
 def layers(inputs, first, second, keys, second_keys=""):
@@ -160,10 +167,10 @@ def test_looping_layers_equal_their_merged_file_unless_one_has_its_own_start(inp
     assert inputs.infected(*alone, longer)[0].tolist()[5:] == [2, 2, 2, 3]
 
 
-def test_clocks_that_cannot_be_joined_get_a_warning(inputs):
+def test_clocks_that_cannot_be_joined_get_a_question(inputs):
     sets = layers(inputs, "2024-03-01,p,q\n2024-03-03,p,q\n", "0,q,r\n86400,q,r\n", "window=86400, loop=false")
-    assert "each starts at its own earliest" in inputs.warning(*sets)
-    assert "none of these contacts" in inputs.warning(
+    assert "has numbers for times" in inputs.refusal(*sets)
+    assert "has no contact within" in inputs.refusal(
         *layers(inputs, "0,p,q\n1,p,q\n", "50,q,r\n", "window=1, loop=false")
     )
 
@@ -183,6 +190,8 @@ def test_start_leaves_earlier_contacts_out(inputs):
         ("time,contact_time,id1,id2\n0,90,p,q\n2,30,q,r\n", "1"),
         ("p q 13/01/2024 23:00\nq r 14/01/2024 01:00\n", "1 hour"),
         ("1700000000 p q\n1700007200 q r\n", "1 hour"),
+        ("1700000000000 p q\n1700007200000 q r\n", "1 hour"),
+        ("time (min),id1,id2\n0,p,q\n120,q,r\n", "1 hour"),
     ],
 )
 def test_the_clock_among_the_columns(inputs, content, window):
@@ -199,11 +208,18 @@ def test_two_possible_clocks_get_a_question(inputs):
     assert '"time" is no clock' in inputs.refusal(*temporal(inputs, hours_of_the_day, "window=1"))
 
 
+def graphml_with_durations():
+    graph = networkx.Graph()
+    for source, target, day, duration in ("p", "q", 0, 1), ("q", "r", 2, 2), ("r", "s", 3, 1):
+        graph.add_edge(source, target, day=day, duration=duration)
+    return "\n".join(networkx.generate_graphml(graph))
+
+
 def dynamic_gexf():
     graph = networkx.Graph(mode="dynamic")
-    graph.add_edge("p", "q", spells=[(0, 1)])
-    graph.add_edge("q", "r", start=2, end=4)
-    graph.add_edge("r", "s", spells=[(0, 1), (3, 4)])
+    graph.add_edge("p", "q", spells=[(0, 0)])  # its ends are inclusive
+    graph.add_edge("q", "r", start=2, end=3)
+    graph.add_edge("r", "s", spells=[(0, 0), (3, 3)])
     return "\n".join(networkx.generate_gexf(graph))
 
 
@@ -220,8 +236,11 @@ def dynamic_gexf():
             ["window=1 day", "duration=1 day"],
         ),
         (dynamic_gexf(), ["window=1"]),
+        ("source,target,day,duration_hours\np,q,0,24\nq,r,2,48\nr,s,3,24\n", ["window=1"]),
+        ("source,target,day,duration\np,q,0,24:00:00\nq,r,2,48:00:00\nr,s,3,24:00:00\n", ["window=1"]),
+        (graphml_with_durations(), ["window=1", "duration_unit=1"]),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_contacts_with_a_start_and_an_end(inputs, content, sets):
     assert inputs.infected(*temporal(inputs, content, *sets))[0].tolist() == [1, 2, 2, 3, 4, 4, 4]
@@ -242,9 +261,9 @@ def test_doubtful_and_bad_ends(inputs):
     def contacts(row):
         return temporal(inputs, f"source,target,start,end\nx,y,0,3\n{row}\n", "window=1")
 
-    assert "weigh nothing" in inputs.warning(*contacts("p,q,1,1"))
-    assert "to its last" in inputs.warning(*contacts("p,q,2,NA"))
-    assert inputs.infected(*contacts("p,q,2,NA"))[0, :4].tolist() == [1, 1, 1, 2]
+    assert "duration = 0" in inputs.refusal(*contacts("p,q,1,1"))
+    assert "open_ended = true" in inputs.refusal(*contacts("p,q,2,NA"))
+    assert inputs.infected(*contacts("p,q,2,NA"), "population.open_ended=true")[0, :4].tolist() == [1, 1, 1, 2]
     assert "net:3: this contact ends" in inputs.refusal(*contacts("p,q,2,1"))
     assert "of memory" in inputs.refusal(*contacts("p,q,2,1e14"))
 
@@ -252,10 +271,11 @@ def test_doubtful_and_bad_ends(inputs):
 def test_a_column_of_durations_is_not_passed_over_in_silence(inputs):
     rows = "source,target,time,duration\na,b,0,3\nb,c,2,2\n"
     sets = inputs.network(rows, "window=1", "loop=true", kind="temporal")
-    assert '"duration" is not used' in inputs.warning(*sets)
+    assert "duration_unit" in inputs.refusal(*sets)
     assert inputs.check(*sets, 'population.columns=["source","target","time","skip"]')["warnings"] == []
 
 
-def test_it_is_the_week_that_starts_again_and_not_the_year(inputs):
-    inputs.write("cases.csv", "year,week,cases\n2023,52,5\n2024,1,7\n2024,2,9\n")
-    assert '"week" is no clock' in inputs.refusal('observed={state="I", file="cases.csv"}')
+def test_a_short_layer_beside_a_long_one_is_asked_how_it_repeats(inputs):
+    sets = layers(inputs, "0,x,y\n5,p,q\n", "0,q,r\n", "window=1, loop=true")
+    assert 'loop = "together"' in inputs.refusal(*sets)
+    assert inputs.infected(*sets, "population.layers.1.loop=together", "run.steps=7")[0, -2:].tolist() == [2, 3]

@@ -57,13 +57,15 @@ def test_edges_and_dates(inputs, writer):
 def test_one_of_several_sheets_must_be_chosen(inputs):
     book = by_openpyxl({"home": [[1, 2]], "work": [[1, 2], [2, 3]]})
     (advice,) = inputs.advice(inputs.refusal(*inputs.network(book)))
-    assert [inputs.size(book, choice)[1] for choice in (advice, "sheet=work", "member=work", "sheet=3")] == [1, 2, 2, 2]
+    assert [inputs.size(book, choice)[1] for choice in (advice, "sheet=work", "sheet=3")] == [1, 2, 2]
     assert "did you mean work?" in inputs.refusal(*inputs.network(book, "sheet=Work"))
     assert "no file beside it is an xlsx" in inputs.refusal(*inputs.network("1 2\n", "sheet=work"))
 
 
 def test_sheets_of_notes_are_passed_over(inputs):
-    assert inputs.size(by_openpyxl({"About": [["Who met whom"]], "edges": EDGES, "Read me": [["by", "us"]]})) == (3, 2)
+    assert inputs.size(
+        by_openpyxl({"About": [["Who met whom"]], "edges": EDGES, "Read me": [["by", "us"]]}), "weighted=true"
+    ) == (3, 2)
 
 
 def test_a_matrix_and_its_sizes_from_two_sheets(inputs):
@@ -92,7 +94,12 @@ def test_faults_name_the_row_of_the_sheet(inputs):
     assert "cannot unpack" in inputs.refusal(*inputs.network(by_openpyxl({"edges": EDGES})[:-100]))
 
 
-def test_hidden_rows_are_read_with_a_warning(inputs):
+def test_hidden_rows_get_a_question(inputs):
     book = by_openpyxl({"edges": EDGES}, lambda book: setattr(book["edges"].row_dimensions[3], "hidden", True))
-    assert "hides or filters out" in inputs.warning(*inputs.network(book))
-    assert inputs.size(book) == (3, 2)
+    assert "net:3: the sheet hides this row; set hidden_rows = true" in inputs.refusal(*inputs.network(book))
+    assert [inputs.size(book, "weighted=true", f"hidden_rows={read}") for read in ("true", "false")] == [(3, 2), (2, 1)]
+
+
+def test_a_stray_cell_is_named(inputs):
+    book = by_openpyxl({"edges": EDGES}, lambda book: book["edges"].cell(2, 16384, "x"))
+    assert "the cell XFD2 lies far" in inputs.refusal(*inputs.network(book))

@@ -108,7 +108,7 @@ def test_travel_goes_to_towns_by_size_over_the_square_of_distance(stochata, time
         ("name,size\nA,1\nB,2\n", "needs the columns name, size, and x and y or latitude and longitude"),
         ("name,x,y\nA,0,0\nB,1,1\n", "has no column of sizes"),
         ("name,size,x,y\nA,1,0,0\nB,2,0,0\n", 'towns.csv:3: "B" lies just where "A" does'),
-        ("name,size,x,y\nB,1,0,0\nB,2,1,0\n", 'towns.csv:3: the name "B" is also on line 2'),
+        ("name,size,x,y\nB,1,0,0\nB,2,1,0\n", 'towns.csv:3: this is a second row for "B"'),
         ("name,size,lat,lon\nA,1,120,0\nB,2,0,0\n", "towns.csv:2: the latitude is 120"),
     ],
 )

@@ -132,9 +132,9 @@ def test_an_unknown_name_gets_its_line(stochata):
         ("{schedule=[[1, 2], [2, 5]], period=4}", [5, 2, 5, 5, 5, 2, 5, 5]),
         ("{value=9, schedule=[[1, 2]], period=3}", [9, 2, 2, 9, 2, 2, 9, 2]),
         ("{schedule=[[1, 0], [3, 8]], period=4, interpolate=true}", [4, 0, 4, 8, 4, 0, 4, 8]),
-        ("{schedule='doses.csv'}", [3, 3, 7, 7, 7, 0, 0, 0]),
-        ("{schedule={file='dated.csv', column='second'}, value=1}", [1, 20, 20, 40, 40, 40, 40, 40]),
-        ("{schedule='dated.csv', column='first', period=4}", [4, 2, 2, 4, 4, 2, 2, 4]),
+        ("{schedule='doses.csv', gaps='hold'}", [3, 3, 7, 7, 7, 0, 0, 0]),
+        ("{schedule={file='dated.csv', column='second', gaps='hold'}, value=1}", [1, 20, 20, 40, 40, 40, 40, 40]),
+        ("{schedule='dated.csv', column='first', period=4, gaps='hold'}", [4, 2, 2, 4, 4, 2, 2, 4]),
     ],
 )
 def test_schedules_repeat_and_come_from_files(stochata, schedule, values):
@@ -143,10 +143,10 @@ def test_schedules_repeat_and_come_from_files(stochata, schedule, values):
     assert doses(stochata, f"parameters.doses={schedule}", "run.start=2021-01-01") == values
 
 
-def test_a_file_whose_times_miss_the_run_gets_a_warning(stochata):
+def test_a_file_whose_times_miss_the_run_is_refused(stochata):
     stochata.write("doses.csv", "day,doses\n300,7\n310,0\n")
     given = scenario(stochata, DOSES, "parameters.doses={schedule='doses.csv', value=0}")
-    assert "300 to 310, all miss the run's, 0 to 8" in stochata("check", *given).stderr
+    assert "300 to 310, which all miss the run's, 0 to 8" in stochata.refuses("check", *given)
 
 
 def test_a_period_does_not_drift_in_decimal_steps(stochata):

@@ -75,7 +75,7 @@ def test_dated_contacts_and_observations_go_on_the_runs_clock(stochata):
     stochata.write("cases.csv", "date,cases\n2020-02-24,1\n2020-02-27,2\n")
     text = """
     model = { preset = "si", infection = { probability = 1 } }
-    population = { kind = "temporal", file = "contacts.csv", window = "1 day" }
+    population = { kind = "temporal", file = "contacts.csv", window = "1 day", loop = false }
     initial = { I = { agents = ["a"] } }
     observed = [{ state = "I", file = "cases.csv" }]
     run = { steps = 8, seed = 1 }
@@ -84,10 +84,7 @@ def test_dated_contacts_and_observations_go_on_the_runs_clock(stochata):
     assert results["counts"][0, :, 1].tolist() == [1, 1, 1, 1, 2, 2, 3, 3, 3]
     assert results["observations/time"].tolist() == [4, 7]
     assert "run.dt = 0.5" in stochata.refuses("check", *scenario(stochata, text, START, "population.window=12 hours"))
-    assert (
-        "stand in for those from 2021-02-20"
-        in stochata("check", *scenario(stochata, text, "run.start=2021-02-20")).stderr
-    )
+    assert 'its start = "2020-02-23"' in stochata.refuses("check", *scenario(stochata, text, "run.start=2021-02-20"))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-#include <stochata/io/input/sha256.hpp>
+#include <stochata/io/sha256.hpp>
 
 #include <fmt/format.h>
 #include <openssl/evp.h>
