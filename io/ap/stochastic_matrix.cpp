@@ -36,7 +36,7 @@ std::string how_read(const Remarks& remarks) {
 ap::StochasticMatrix read_stochastic_matrix(const std::string& path, Remarks& remarks, const TextOptions& text,
                                             const TableOptions& layout) {
   TextOptions reading = text;
-  reading.decimal = layout.decimal.value_or('.');
+  reading.decimal = layout.decimal;
   const TextFile file = read_text_file(path, remarks, reading);
   const SquareMatrix table =
       parse_square_matrix(file.text, Origin(path, &remarks), {.table = options_for(file, layout)});

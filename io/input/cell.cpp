@@ -67,7 +67,8 @@ bool has_word(std::string_view name, Words words) {
 }
 
 std::string tidy_name(std::string_view name) {
-  const bool as_real = !name.empty() && is_digit(name[0]) && name.find_first_of(".+") != name.npos;
+  const bool as_real =
+      !name.empty() && is_digit(name[0]) && (name.find('.') != name.npos || name.find('+') != name.npos);
   const double number = as_real ? plain_number(name).value_or(0.5) : 0.5;
   return number == std::floor(number) && number < 0x1p53 ? std::to_string(std::llround(number)) : std::string(name);
 }

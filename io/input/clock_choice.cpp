@@ -57,6 +57,9 @@ bool starts_again(const Counter& counter, const std::vector<Counter>& all) {
 
 /// Of columns of numbers with the names of times.
 TimeParts choose_counter(const TableReader& table, const std::vector<std::size_t>& columns, std::string_view key) {
+  const bool may_wrap = columns.size() == 1 && (is_named(table.name_of(columns[0]), "day week hour") ||
+                                                table.layout().kinds[columns[0]] != CellKind::number);
+  if (columns.size() < 2 && !may_wrap) return columns;
   std::vector<Counter> all;
   for (const std::size_t column : columns) all.push_back({column, folded(table.name_of(column))});
   for (TableReader rows = table.again(); rows.next();) {
@@ -101,7 +104,7 @@ TimeParts clock_in_parts(const TableReader& table, const TimeParts& dated) {
 }  // namespace
 
 bool names_a_time(std::string_view name) {
-  constexpr Words others = "t time timestamp datetime timestep date hour minute day days month year";
+  constexpr Words others = "t time timestamp datetime timestep date onset hour minute day days month year";
   return (has_word(name, others) || has_word(name, week_words)) && !has_word(name, "per duration");
 }
 
@@ -120,7 +123,7 @@ TimeParts find_clock(const TableReader& table, std::string_view key) {
       named.push_back(column);
   }
   if (TimeParts parts = clock_in_parts(table, dated); !parts.empty()) return parts;
-  if (dated.empty()) return named.empty() ? named : choose_counter(table, named, key);
+  if (dated.empty()) return choose_counter(table, named, key);
   // Beside a date, only a finer time is a rival; and a plain "date" or "time" outranks "week" and "date_updated".
   const auto plain = table.column("datetime timestamp time date");
   const auto is_aside = [&](std::size_t i) { return has_word(table.name_of(i), "week month updated as"); };

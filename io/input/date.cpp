@@ -84,7 +84,7 @@ std::optional<double> midnight_of(std::string_view text, std::optional<DateOrder
 
 std::optional<double> week_seconds(std::string_view text, WeekSystem system) {
   const int year = text.size() > 4 ? value_of(text.substr(0, 4), 4) : -1;
-  if (year < 1000) return std::nullopt;
+  if (year < 1000 || (is_digit(text[4]) && text.size() != 6)) return std::nullopt;
   text.remove_prefix(std::min(text.find_first_not_of("-_/ Ww", 4), text.size()));
   const int week = value_of(take_digits(text), 2);
   const date::sys_days fourth = date::year(year) / 1 / 4;

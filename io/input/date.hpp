@@ -8,7 +8,7 @@
 
 namespace stochata {
 
-constexpr double seconds_a_day = 86400, seconds_a_week = 7 * seconds_a_day;
+constexpr double seconds_a_day = 86400, seconds_a_week = 7 * seconds_a_day, spreadsheet_day_of_1970 = 25'569;
 
 enum class DateOrder { day_first, month_first, year_first };
 inline constexpr std::array date_orders = {DateOrder::day_first, DateOrder::month_first, DateOrder::year_first};

@@ -129,11 +129,8 @@ std::optional<std::vector<AgeBand>> age_bands(std::span<const std::string> names
 }
 
 bool are_placeholders(std::span<const std::string> names) {
-  const auto counts_from = [&](std::size_t first, std::string_view prefix) {
-    for (std::size_t place = 0; place < names.size(); ++place) {
-      if (names[place] != fmt::format("{}{}", prefix, first + place)) return false;
-    }
-    return true;
+  const auto counts_from = [&](std::size_t number, std::string_view prefix) {
+    return std::ranges::all_of(names, [&](auto& name) { return name == fmt::format("{}{}", prefix, number++); });
   };
   return std::ranges::any_of(std::array{"", "V", "X", "x", "Var", "Column", "..."},
                              [&](const char* prefix) { return counts_from(0, prefix) || counts_from(1, prefix); });

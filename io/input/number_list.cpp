@@ -56,8 +56,7 @@ std::optional<std::size_t> name_column(const TableRows& rows, std::size_t values
   int best_rank = -1;
   for (std::size_t column = 0; column < layout.width; ++column) {
     if (column == values || layout.kinds[column] == CellKind::empty) continue;
-    const bool named = !layout.header.empty() && !layout.header[column].empty();
-    const bool words = layout.kinds[column] == CellKind::text;
+    const bool named = !table.name_of(column).empty(), words = layout.kinds[column] == CellKind::text;
     // Row numbers and other counts differ from row to row too, but name nothing.
     const bool distinct = (words || column == groups) && !rows.first_repeat({&column, 1});
     const int rank = 8 * distinct + 4 * (column == groups && !distinct) + 2 * (words && !table.picks_by(column)) +

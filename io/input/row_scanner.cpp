@@ -3,11 +3,6 @@
 #include <stochata/io/input/date.hpp>
 
 namespace stochata {
-namespace {
-
-bool is_blank(char c) { return c == ' ' || c == '\t'; }
-
-}  // namespace
 
 void RowScanner::skip_line() {
   rest_.remove_prefix(std::min(peek().size() + 1, rest_.size()));
@@ -56,6 +51,7 @@ std::vector<std::string_view>& RowScanner::split() {
 
   cells_.clear();
   unescaped_.clear();
+  const auto is_blank = [](char c) { return c == ' ' || c == '\t'; };
   const auto skip_blanks = [&] {
     while (!rest_.empty() && is_blank(rest_[0]) && (separator_ == ' ' || rest_[0] != separator_))
       rest_.remove_prefix(1);
@@ -70,9 +66,8 @@ std::vector<std::string_view>& RowScanner::split() {
     cells_.push_back(quoted ? take_quoted() : take_bare());
     if (quoted && separator_ != ' ') skip_blanks();
     if (at_line_end()) break;
-    if (rest_[0] != separator_ && !is_blank(rest_[0])) {
+    if (rest_[0] != separator_ && !is_blank(rest_[0]))
       here().fail("text follows a closing quote; put the whole cell in quotes, and double those inside it");
-    }
     rest_.remove_prefix(1);
   }
   if (!rest_.empty()) rest_.remove_prefix(1);

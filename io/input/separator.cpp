@@ -20,9 +20,7 @@ struct Splitting {
 
   bool splits_most_rows() const {
     const auto later = later_half(rows);
-    const auto splits = [&](const SampleRow& row) {
-      return row.cells.size() > 1 || row.own_line().ends_with(separator);
-    };
+    const auto splits = [&](auto& row) { return row.cells.size() > 1 || row.own_line().ends_with(separator); };
     return !later.empty() && 2 * std::ranges::count_if(later, splits) >= std::ssize(later);
   }
 
@@ -118,9 +116,8 @@ char find_separator(std::string_view text, const Origin& origin, const TableOpti
   if (!std::ranges::all_of(later_half(commas.rows), as_wide)) return ' ';
   if (commas.has_only_values()) return ',';
   if (spaced.has_only_values() || !std::ranges::all_of(commas.rows, as_wide)) return ' ';
-  origin.fail(
-      R"(in rows such as {}, commas could part the cells or mark decimals; set separator = "," or separator = " ")",
-      in_quotes(spaced.rows.back().own_line()));
+  origin.fail(R"(commas in {} could part cells or mark decimals; set separator = "," or separator = " ")",
+              in_quotes(spaced.rows.back().own_line()));
 }
 
 }  // namespace stochata

@@ -20,14 +20,11 @@ struct WideShape {
 
 /// Numbers can be names only if they are whole and rise; otherwise a row or a column may be missing.
 bool could_be_names(const Labels& labels) {
-  const auto falls = [](const std::string& a, const std::string& b) {
-    const auto first = plain_number(a), second = plain_number(b);
-    return first && second && *first >= *second;
-  };
-  const auto whole = [](const std::string& label) {
-    return !is_number(label) || label.find_first_of(".,") == label.npos;
-  };
-  return std::ranges::adjacent_find(labels, falls) == labels.end() && std::ranges::all_of(labels, whole);
+  double last = -INFINITY;
+  return std::ranges::all_of(labels, [&](const std::string& label) {
+    const double number = plain_number(label).value_or(0.5);
+    return !is_number(label) || (number == std::floor(number) && std::exchange(last, number) < number);
+  });
 }
 
 /// Among such values, whole numbers that rise along the top or the side can only be names.

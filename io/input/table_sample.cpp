@@ -26,10 +26,8 @@ bool is_heading(const SampleRow& row, std::span<const CellKind> kinds) {
 }  // namespace
 
 CellKind kind_of(std::string_view cell) {
-  return cell.empty()      ? CellKind::empty
-         : is_number(cell) ? CellKind::number
-         : is_date(cell)   ? CellKind::date
-                           : CellKind::text;
+  if (cell.empty()) return CellKind::empty;
+  return is_number(cell) ? CellKind::number : is_date(cell) ? CellKind::date : CellKind::text;
 }
 
 CellKind commonest_kind(std::size_t rows, const std::function<std::string_view(std::size_t)>& cell_in) {
@@ -48,17 +46,14 @@ Sample take_sample(RowScanner scanner, const TableOptions& options) {
   for (const std::size_t size = scanner.rest().size(); !scanner.done() && sample.size() < sample_rows;) {
     if (!sample.empty() && size - scanner.rest().size() > sample_bytes) break;
     if (options.comments != false && is_comment(scanner.rest())) {
-      row.comment = scanner.peek();
-      ++row.comments_before;
+      row.comment = scanner.peek(), ++row.comments_before;
       scanner.skip_line();
       continue;
     }
     row.text = scanner.rest();
     const auto& cells = scanner.split();
-    if (cells.empty()) {
-      if (!sample.empty()) sample.back().ends_block = true;
-      continue;
-    }
+    if (cells.empty() && !sample.empty()) sample.back().ends_block = true;
+    if (cells.empty()) continue;
     row.cells.assign(cells.begin(), cells.end());
     row.line = scanner.line();
     sample.push_back(row);

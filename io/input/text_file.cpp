@@ -12,7 +12,6 @@
 #include <stochata/base/memory.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
 #include <stochata/io/input/unpack.hpp>
-#include <stochata/io/input/workbook.hpp>
 #include <stochata/io/sha256.hpp>
 
 namespace stochata {

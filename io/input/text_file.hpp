@@ -12,7 +12,7 @@ struct TextOptions {
   std::string member;                                ///< which file of an archive, if it holds several
   std::string sheet;                                 ///< which sheet of a workbook: its name, or its place from 1
   std::optional<bool> hidden_rows;                   ///< whether to read those that a sheet hides
-  char decimal = '.';                                ///< the mark with which a sheet's numbers are written out
+  std::optional<char> decimal;                       ///< the mark of the numbers that a sheet holds as text
   std::uint64_t max_bytes = std::uint64_t{8} << 30;  ///< after unpacking; a quarter of the memory, if that is less
 };
 

@@ -10,8 +10,8 @@
 #include <cstring>
 #include <memory>
 
+#include <stochata/base/utf8.hpp>
 #include <stochata/io/input/foreign_formats.hpp>
-#include <stochata/io/input/workbook.hpp>
 
 namespace stochata {
 namespace {
@@ -159,17 +159,14 @@ std::string chosen_member(std::string_view archive, const Origin& origin, const 
   std::vector<std::string> names = member_names(archive, origin);
   refuse_foreign_archive(names, origin);
   std::vector<std::size_t> chosen;
-  for (std::size_t place = 0; place < names.size(); ++place) {
-    const std::string& name = names[place];
-    if (options.member.empty() ? !is_bystander(name) : name.ends_with('/' + options.member)) chosen.push_back(place);
+  const bool named_in_full = std::ranges::count(names, options.member) > 0;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const bool named = named_in_full ? names[i] == options.member : names[i].ends_with('/' + options.member);
+    if (options.member.empty() ? !is_bystander(names[i]) : named) chosen.push_back(i);
   }
-  if (const auto whole = std::ranges::find(names, options.member); whole != names.end())
-    chosen = {static_cast<std::size_t>(whole - names.begin())};
-  if (chosen.size() != 1) {
-    names.resize(std::min<std::size_t>(names.size(), 20));
-    origin.fail(R"(it holds {}; name one file with member = "..." beside the archive's name, or unpack it)",
-                names.empty() ? "no files" : listed(names));
-  }
+  if (chosen.size() != 1)
+    origin.fail(R"(it holds {}; name one file with member = "...", or unpack it)",
+                shortened(names.empty() ? "no files" : listed(names), 800));
   origin.note("read {} from the archive", names[chosen[0]]);
   return read_member(archive, chosen[0], origin, options.max_bytes);
 }

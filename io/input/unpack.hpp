@@ -1,4 +1,4 @@
-// Compressed files and archives.
+// Files that are packed: compressed, in an archive, or as the sheet of a workbook.
 #pragma once
 
 #include <functional>
@@ -9,6 +9,11 @@ namespace stochata {
 
 /// Takes off every wrapping, and gives the one data file or workbook inside. A file that is cut short is an error.
 std::string unpack(std::string bytes, const Origin& origin, const TextOptions& options);
+
+bool is_workbook(std::string_view bytes, const Origin& origin);
+
+/// The sheet that the options name, or else the only one with data. Line n is row n, and dates are in ISO form.
+std::string sheet_as_csv(std::string_view bytes, const Origin& origin, const TextOptions& options);
 
 /// The names of the files in a zip or tar archive; none if the bytes are neither.
 std::vector<std::string> member_names(std::string_view archive, const Origin& origin);

@@ -1,5 +1,4 @@
-#include <stochata/io/input/workbook.hpp>
-
+// Excel's xlsx workbooks (ECMA-376). A sheet becomes CSV, so that the one table reader serves it too.
 #include <charconv>
 #include <map>
 
@@ -188,9 +187,16 @@ class Workbook {
     }
   }
 
+  /// A number that was typed as text has the marks of whoever typed it.
+  std::string checked(std::string text, std::uint32_t row) const {
+    if (const auto number = local_number(text, ','); number && !options_.decimal && number != local_number(text, '.'))
+      origin_.at(row).fail(R"({} is a number typed as text; set decimal = "." or decimal = ",")", in_quotes(text));
+    return text;
+  }
+
   std::string text_of(pugi::xml_node cell, std::uint32_t row) const {
     const std::string_view type = cell.attribute("t").as_string("n"), value = child_named(cell, "v").child_value();
-    if (type == "inlineStr") return string_in(child_named(cell, "is"));
+    if (type == "inlineStr") return checked(string_in(child_named(cell, "is")), row);
     if (((value.empty() && type != "str") || (value == "0" && awaits_calculation_)) && child_named(cell, "f"))
       origin_.at(row).fail("a formula here has never been calculated; recalculate the workbook, and save it");
     if (value.empty()) return "";
@@ -201,7 +207,7 @@ class Workbook {
     if (!number) fail_broken("a cell holds " + in_quotes(value) + " in place of a number");
     if (type == "s") {
       if (*number < 0 || *number >= static_cast<double>(strings_.size())) fail_broken("a cell's text is missing");
-      return strings_[static_cast<std::size_t>(*number)];
+      return checked(strings_[static_cast<std::size_t>(*number)], row);
     }
     const std::size_t style = cell.attribute("s").as_uint();
     return number_text(*number, style < styles_.size() ? styles_[style] : Shown::number);
@@ -211,7 +217,7 @@ class Workbook {
     constexpr double first_day = -690'000, last_day = 2'900'000;  // from the year 10 to about 9800
     if (shown == Shown::number || number < (shown == Shown::date ? first_day : 0) || number > last_day) {
       std::string text = fmt::format("{}", number);
-      std::ranges::replace(text, '.', options_.decimal);
+      std::ranges::replace(text, '.', options_.decimal.value_or('.'));
       return text;
     }
     // Some East Asian formats of dates are times of day in another language. A time may hide a date of our era.
@@ -220,8 +226,8 @@ class Workbook {
       return fmt::format("{}:{:02}:{:02}.{:03}", ms / 3'600'000, ms / 60'000 % 60, ms / 1000 % 60, ms % 1000);
     }
     if (number < 60) origin_.corrected();
-    const double day_of_1970 = from_1904_ ? 24'107 : has_false_leap_day_ && number > 0 && number < 60 ? 25'568 : 25'569;
-    return iso_text((number - day_of_1970) * seconds_a_day);
+    const int shift = from_1904_ ? 1462 : has_false_leap_day_ && number > 0 && number < 60 ? 1 : 0;
+    return iso_text((number + shift - spreadsheet_day_of_1970) * seconds_a_day);
   }
 
   std::string_view bytes_;

@@ -194,7 +194,7 @@ ScenarioFiles::Text ScenarioFiles::read_text(const Node& path, const TextOptions
   if (kept_ == nullptr) return read();
   const std::string key =
       fmt::format("{:?} {} {:?} {:?} {:?} {} {}", path.text(), path.overridden, options.encoding, options.member,
-                  options.sheet, options.decimal, options.hidden_rows ? int{*options.hidden_rows} : -1);
+                  options.sheet, options.decimal.value_or(' '), options.hidden_rows ? int{*options.hidden_rows} : -1);
   const auto found = kept_->find(key);
   return found != kept_->end() ? found->second : kept_->emplace(key, read()).first->second;
 }
@@ -205,7 +205,7 @@ ScenarioFiles::File ScenarioFiles::open(const Node& path, const Node& settings) 
   if (const Node* encoding = settings.find("encoding")) options.encoding = encoding->text();
   if (const Node* member = settings.find("member")) options.member = member->text();
   if (const Node* sheet = settings.find("sheet")) options.sheet = sheet->text();
-  options.decimal = file.table.decimal.value_or('.');
+  options.decimal = file.table.decimal;
   auto [read, full] = read_text(path, options);
   file.text = std::move(read.text);
   file.table = options_for(read, file.table);

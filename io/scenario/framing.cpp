@@ -57,6 +57,27 @@ Stretch stretch_of(const Framing& framing, double start, double end) {
           std::max(first + 1, std::ceil((end - framing.origin - slack_of(framing)) / framing.window))};
 }
 
+/// Whether it could count a spreadsheet's days since 1900, to a date between 1954 and 2091.
+bool is_day_number(double time) { return time > 20'000 && time < 70'000; }
+
+/// Numbers without a unit are seconds beside a window such as "1 day", and so is a bare window beside dates. The times
+/// can show that days were meant.
+void validate_window(const Node& window, double length, const EdgeList& contacts) {
+  const auto all_are_multiples = [&](double unit) {
+    return std::ranges::all_of(contacts.times, [&](double time) { return std::fmod(time, unit) == 0; });
+  };
+  const TimeScale scale = contacts.time_scale;
+  if (contacts.latest == contacts.earliest) return;
+  if (!window.is(Node::Type::string)) {
+    if (scale.dates && scale.seconds == 1 && length < 60 && all_are_multiples(seconds_a_day))
+      window.reject(fmt::format(R"(have a unit, as "{0:g} day" and "{0:g} s" do, since the times are dates)", length));
+  } else if (!scale.seconds && !is_unix_time(contacts.earliest) &&
+             (contacts.latest - contacts.earliest < length || (is_day_number(contacts.earliest) && is_day_number(contacts.latest) && !all_are_multiples(1)))) {
+    window.reject(fmt::format("be a number in the unit of the times, since those, from {:.10g} to {:.10g}, may not be seconds",
+                              contacts.earliest, contacts.latest));
+  }
+}
+
 void turn_durations_into_ends(const Node& layer, TimeScale scale, EdgeList& contacts) {
   const Node* const unit = layer.find("duration_unit");
   if (!contacts.duration_scale && unit)
@@ -131,6 +152,9 @@ void share_period(std::span<Framing* const> layers, Remarks& remarks) {
 /// With run.start a step is so many days, and the `dated` layers without a start of their own begin on that date.
 void follow_run_start(std::span<Framing* const> layers, std::span<Framing* const> dated, const Experiment& experiment) {
   for (const Framing* layer : layers) {
+    const double day_number = *experiment.start / seconds_a_day + spreadsheet_day_of_1970;
+    if (!is_dated(layer) && !layer->table->find("start") && layer->window == experiment.dt && std::abs(layer->earliest - day_number) < 366 && layer->earliest != day_number)
+      layer->table->fail(fmt::format("has times like a spreadsheet's dates; if they are, set start = {:.10g}, which is run.start", day_number));
     const double days = step_seconds(layer) / seconds_a_day;
     constexpr double written_digits = 1e-4;  // an hour may be written as 0.04167
     if ((!is_dated(layer) && !layer->scale.seconds) || std::abs(days / experiment.dt - 1) < written_digits) continue;
@@ -166,6 +190,7 @@ Framing::Framing(const Node& layer, EdgeList& contacts)
              : has_ends             ? contacts.beyond_end
                                     : window;
   if (duration == 0 && !has_ends) layer.find("duration")->reject("be above 0, since the contacts have no ends");
+  validate_window(*layer.find("window"), window, contacts);
   if (layer.find("window")->is(Node::Type::string)) scale.seconds = scale.seconds.value_or(1);
   turn_durations_into_ends(layer, scale, contacts);
   earliest = contacts.earliest, latest = contacts.latest;

@@ -24,10 +24,14 @@ struct Label {
   const std::string* text;
 };
 
-/// Words are alike if they differ only in letter case or a final full stop.
+/// Words are alike if they differ only in letter case, the kind and number of their spaces, or a final full stop.
 std::string likeness(std::string_view word) {
-  std::string plain(word.substr(0, word.size() - word.ends_with('.')));
-  for (char& c : plain) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  std::string plain;
+  for (word.remove_suffix(word.ends_with('.') ? 1 : 0); !word.empty(); word.remove_prefix(1)) {
+    const bool at_space = word[0] == ' ' || word[0] == '\t' || word.starts_with("\u00A0");
+    if (const std::string_view rest = at_space ? trimmed(word) : ""; !rest.empty()) plain += ' ', word = rest;
+    plain += static_cast<char>(std::tolower(static_cast<unsigned char>(word[0])));
+  }
   return plain;
 }
 

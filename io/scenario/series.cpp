@@ -84,12 +84,12 @@ void count_cases(TimeSeries& series, const Node& path) {
 
 /// In a spreadsheet's CSV, dates may be the days since 1900. Those near the start cannot be times of the run.
 void find_day_numbers(TimeSeries& series, std::optional<double> start, const Origin& origin) {
-  constexpr double day_of_1970 = 25'569, least_number = 10'000, margin = 366;
+  constexpr double least_number = 10'000, margin = 366;
   if (series.dates || !start) return;
-  const double day = *start / seconds_a_day + day_of_1970, first = series.points.front().first;
+  const double day = *start / seconds_a_day + spreadsheet_day_of_1970, first = series.points.front().first;
   if (first < least_number || first > day + margin || series.points.back().first < day - margin) return;
-  for (auto& [time, value] : series.points) time = (time - day_of_1970) * seconds_a_day;
-  for (double& time : series.gaps) time = (time - day_of_1970) * seconds_a_day;
+  for (auto& [time, value] : series.points) time = (time - spreadsheet_day_of_1970) * seconds_a_day;
+  for (double& time : series.gaps) time = (time - spreadsheet_day_of_1970) * seconds_a_day;
   series.dates = true, series.unit.reset();
   origin.corrected().note("times such as {} were read as a spreadsheet's dates: {}", first,
                           iso_text(series.points.front().first));

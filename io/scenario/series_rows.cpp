@@ -19,7 +19,9 @@ TimeParts time_columns(const Node& table, std::string_view value_key, const Tabl
   if (const Node* names = table.find("time")) {
     for (const Node& name : names->one_or_many()) parts.push_back(reader.column_named(name.text()));
     if (parts.empty() || parts.size() > 3) names->reject(R"(name a column, or a few, as in ["year", "week"])");
-    return parts;
+    // A week of the year goes with its year, unless a list names it alone.
+    const bool of_year = !names->is(Node::Type::array) && has_word(names->text(), week_words) && reader.column("year");
+    return of_year && rows.kind(parts[0]) == CellKind::number && plain_number(rows.cell(0, parts[0])) <= 53 ? TimeParts{*reader.column("year"), parts[0]} : parts;
   }
   if (parts = find_clock(reader, "time = {}"); !parts.empty()) return parts;
   const Node* value = table.find(value_key);

@@ -176,9 +176,9 @@ def test_warnings(stochata, sets, expected):
     assert expected in warning
 
 
-@pytest.mark.parametrize("twin", ["josé", "José."])
+@pytest.mark.parametrize("twin", ["josé M", "José M.", "José\u00a0M"])
 def test_ids_that_look_alike_get_a_question(stochata, twin):
-    stochata.write("edges", f"source,target\nJosé,王\n李,{twin}\n")
+    stochata.write("edges", f"source,target\nJosé M,王\n李,{twin}\n")
     assert f'"{twin}" may be one' in refusal(stochata, NETWORK)
     assert check(stochata, NETWORK, "agents.exact_names=true")["agents"] == 4
 

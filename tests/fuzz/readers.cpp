@@ -13,7 +13,7 @@
 #include <stochata/io/input/networks/edge_list.hpp>
 #include <stochata/io/input/number_tables.hpp>
 #include <stochata/io/input/town_table.hpp>
-#include <stochata/io/input/workbook.hpp>
+#include <stochata/io/input/unpack.hpp>
 #include <stochata/io/scenario/scenario.hpp>
 
 #include "targets.hpp"

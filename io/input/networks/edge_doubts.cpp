@@ -12,9 +12,8 @@ void validate_first_row(const TableReader& table, const EdgeColumns& columns, co
   const std::vector<std::string>& ids = list.agents.ids;
   if (list.edges.size() < 3 || ids.size() < 2) return;
   const auto is_lone_word = [&](Agent agent) {
-    return !is_number(ids[agent]) && std::none_of(list.edges.begin() + 1, list.edges.end(), [&](Edge edge) {
-      return edge.source == agent || edge.target == agent;
-    });
+    const auto meets = [&](Edge edge) { return edge.source == agent || edge.target == agent; };
+    return !is_number(ids[agent]) && std::none_of(list.edges.begin() + 1, list.edges.end(), meets);
   };
   const bool among_words = layout.kinds[*columns.source] == CellKind::text;
   if (among_words ? layout.comments == 0 && is_lone_word(0) && is_lone_word(1)

@@ -62,6 +62,7 @@ ContactTime EdgeRows::time() {
 }
 
 void EdgeRows::add(Edge edge, Direction direction) {
+  if (!columns_.type && !columns_.weight && columns_.time.empty()) return edges_.add(edge, direction);
   if (columns_.type && is_named(table_.cell(*columns_.type), "directed")) direction = Direction::one_way;
   if (columns_.type && is_named(table_.cell(*columns_.type), "undirected mutual")) direction = Direction::both_ways;
   const bool used = options_.weighted == true;

@@ -1,35 +1,34 @@
 // GML, the Graph Modelling Language: nested lists of keys and values.
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <stochata/io/input/networks/edge_formats.hpp>
 
 namespace stochata {
 namespace {
 
 /// HTML's names for the letters of ISO 8859-1, in their order from 160.
-constexpr auto latin_entities = std::to_array<std::string_view>(
-    {"nbsp",   "iexcl",  "cent",   "pound",  "curren", "yen",    "brvbar", "sect",   "uml",    "copy",   "ordf",
-     "laquo",  "not",    "shy",    "reg",    "macr",   "deg",    "plusmn", "sup2",   "sup3",   "acute",  "micro",
-     "para",   "middot", "cedil",  "sup1",   "ordm",   "raquo",  "frac14", "frac12", "frac34", "iquest", "Agrave",
-     "Aacute", "Acirc",  "Atilde", "Auml",   "Aring",  "AElig",  "Ccedil", "Egrave", "Eacute", "Ecirc",  "Euml",
-     "Igrave", "Iacute", "Icirc",  "Iuml",   "ETH",    "Ntilde", "Ograve", "Oacute", "Ocirc",  "Otilde", "Ouml",
-     "times",  "Oslash", "Ugrave", "Uacute", "Ucirc",  "Uuml",   "Yacute", "THORN",  "szlig",  "agrave", "aacute",
-     "acirc",  "atilde", "auml",   "aring",  "aelig",  "ccedil", "egrave", "eacute", "ecirc",  "euml",   "igrave",
-     "iacute", "icirc",  "iuml",   "eth",    "ntilde", "ograve", "oacute", "ocirc",  "otilde", "ouml",   "divide",
-     "oslash", "ugrave", "uacute", "ucirc",  "uuml",   "yacute", "thorn",  "yuml"});
+constexpr Words latin_entities =
+    "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg plusmn sup2 sup3 acute "
+    "micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 iquest Agrave Aacute Acirc Atilde Auml Aring AElig "
+    "Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc Iuml ETH Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash "
+    "Ugrave Uacute Ucirc Uuml Yacute THORN szlig agrave aacute acirc atilde auml aring aelig ccedil egrave eacute "
+    "ecirc euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute ucirc "
+    "uuml yacute thorn yuml";
 
-/// GML writes those letters by name, and XML knows them only by number.
-std::string with_numbered_entities(std::string_view text) {
-  std::string result;
-  for (std::size_t mark = 0; (mark = text.find('&')) != text.npos;) {
-    result += text.substr(0, mark + 1);
-    text.remove_prefix(mark + 1);
-    const std::string_view name = text.substr(0, text.substr(0, 8).find(';'));
-    if (const auto* const found = std::ranges::find(latin_entities, name); found != latin_entities.end()) {
-      result += fmt::format("#{}", 160 + (found - latin_entities.begin()));
-      text.remove_prefix(name.size());
-    }
+/// A value without its quotes. GML writes those letters by name, and XML knows them only by number.
+std::string text_of(std::string_view value) {
+  if (!value.starts_with('"')) return std::string(value);
+  if (value.find('&') == value.npos) return std::string(trimmed(value.substr(1, value.size() - 2)));
+  std::string xml = fmt::format("<a b={}/>", value);
+  int code = 160;
+  for (Words names = latin_entities; !names.empty(); ++code) {
+    if (const Words name = take_word(names); xml.find(name) != xml.npos)
+      boost::replace_all(xml, fmt::format("&{};", name), fmt::format("&#{};", code));
   }
-  return result.append(text);
+  pugi::xml_document element;
+  element.load_string(xml.c_str());
+  return element.child("a").attribute("b").value();
 }
 
 class GmlReader {
@@ -41,13 +40,8 @@ class GmlReader {
     for (std::string_view key; !(key = token()).empty();) {
       const std::string_view value = needed_token();
       if (value != "[") continue;
-      if (key != "graph") {
-        skip_list();
-      } else if (std::exchange(found, true)) {
-        fail("a second graph starts here; give each its own file");
-      } else {
-        read_graph();
-      }
+      if (key == "graph" && std::exchange(found, true)) fail("a second graph starts here; give each its own file");
+      key == "graph" ? read_graph() : skip_list();
     }
     for (auto& link : graph_.links) link.direction = directed_ ? Direction::one_way : Direction::both_ways;
     return std::move(graph_);
@@ -58,9 +52,8 @@ class GmlReader {
 
   /// A bracket, a word or a string with its quotes; empty at the end.
   std::string_view token() {
-    while ((at_ = std::min(text_.find_first_not_of(" \t\n", at_), text_.size())) < text_.size() && text_[at_] == '#') {
+    while ((at_ = std::min(text_.find_first_not_of(" \t\n", at_), text_.size())) < text_.size() && text_[at_] == '#')
       at_ = text_.find('\n', at_);
-    }
     if (at_ == text_.size()) return {};
     std::size_t end = std::min(text_.find_first_of(" \t\n[]", at_), text_.size());
     if (text_[at_] == '"') end = text_.find('"', at_ + 1) + 1;
@@ -82,14 +75,6 @@ class GmlReader {
       const std::string_view next = needed_token();
       depth += (next == "[") - (next == "]");
     }
-  }
-
-  static std::string text_of(std::string_view value) {
-    if (!value.starts_with('"')) return std::string(value);
-    if (value.find('&') == value.npos) return std::string(trimmed(value.substr(1, value.size() - 2)));
-    pugi::xml_document element;
-    element.load_string(fmt::format("<a b={}/>", with_numbered_entities(value)).c_str());
-    return element.child("a").attribute("b").value();
   }
 
   /// Calls `take(key, value)` for each pair up to the end of the list.
@@ -122,8 +107,7 @@ class GmlReader {
   void read_fields(GraphFile::Fields& fields, std::initializer_list<std::pair<std::string_view, std::string*>> own) {
     read_pairs([&](std::string_view key, std::string_view value) {
       if (value == "[") return skip_list();
-      const auto* const found =
-          std::find_if(own.begin(), own.end(), [&](const auto& entry) { return entry.first == key; });
+      const auto* const found = std::ranges::find(own, key, [](auto& entry) { return entry.first; });
       (found != own.end() ? *found->second : fields.emplace_back(key, "").second) = text_of(value);
     });
   }

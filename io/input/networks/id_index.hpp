@@ -14,20 +14,13 @@ class IdIndex {
   /// Nothing if it stands for nobody. Ids are mostly small numbers, which are their own codes and need no look-up.
   std::optional<Agent> code_of(std::string_view id) {
     if (missing_ && std::ranges::count(*missing_, id) > 0) return ++gaps_, std::nullopt;
-    if (id.empty())
-      table_.here().fail(R"(an id is missing; fill it in, set separator, or skip such rows with missing = [""])");
-    if (id.size() <= number_digits && (id[0] != '0' || id.size() == 1)) {
-      Agent number = 0;
-      bool digits = true;
-      for (const char c : id) digits &= is_digit(c), number = 10 * number + (c - '0');
-      if (digits) return numbers_end_ = std::max(numbers_end_, number + 1), number;
-    }
-    if (is_digit(id[0]) && std::ranges::any_of(id, [](char c) { return c == '.' || c == '+'; }) && tidy_name(id) != id)
-      return code_of(tidy_id(id, table_.origin()));
-    if (is_digit(id.back()) || !is_missing(id) || (missing_ && missing_->empty()))
-      return first_word + words_.code_of(id);
-    if (!missing_ && is_letter(id[0])) doubtful_ = id;
-    return ++gaps_, std::nullopt;
+    if (id.empty() || id.size() > number_digits || !is_digit(id[0]) || (id[0] == '0' && id.size() > 1))
+      return code_of_word(id);
+    Agent number = 0;
+    bool digits = true;
+    for (const char c : id) digits &= is_digit(c), number = 10 * number + (c - '0');
+    if (digits) numbers_end_ = std::max(numbers_end_, number + 1);
+    return digits ? number : code_of_word(id);
   }
 
   /// For an agent whose row gave no edge.
@@ -60,6 +53,15 @@ class IdIndex {
  private:
   static constexpr std::size_t number_digits = 7;
   static constexpr Agent first_word = 10'000'000;
+
+  std::optional<Agent> code_of_word(std::string_view id) {
+    if (id.empty()) table_.here().fail(R"(an id is missing; fill it in, or skip such rows with missing = [""])");
+    if (is_digit(id[0]) && tidy_name(id) != id) return code_of(tidy_id(id, table_.origin()));
+    if (is_digit(id.back()) || !is_missing(id) || (missing_ && missing_->empty()))
+      return first_word + words_.code_of(id);
+    if (!missing_ && is_letter(id[0])) doubtful_ = id;
+    return ++gaps_, std::nullopt;
+  }
 
   const TableReader& table_;
   const std::optional<std::vector<std::string>>& missing_;

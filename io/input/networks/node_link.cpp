@@ -35,9 +35,7 @@ JsonValue parsed_json(std::string_view text, const Origin& origin) {
     return JsonValue::parse(strict);
   } catch (const JsonValue::parse_error& error) {
     origin.at(LineCounter(strict).at(error.byte - 1))
-        .fail(
-            "this is not valid JSON; check that the file is complete, holds one object, and has no comment, single "
-            "quote or comma too many");
+        .fail("this is not valid JSON; check that it is whole, and has no comment, single quote or stray comma");
   } catch (const JsonValue::out_of_range&) {
     origin.fail("a number in this JSON is too large");
   }
@@ -61,36 +59,29 @@ std::string json_text(const JsonValue& value) {
   return value.is_number_float() ? fmt::format("{}", value.get<double>()) : value.dump();
 }
 
-/// A node or an edge. Some writers keep its properties in an inner object.
-class JsonItem {
- public:
-  explicit JsonItem(const JsonValue& item) {
-    for (const JsonValue* object : {&item, member_of(item, {"data", "attributes", "metadata"})}) {
-      if (!object || !object->is_object()) continue;
-      for (const auto& entry : object->items()) {
-        // D3 replaces the ends of a link by the nodes themselves.
-        const bool end = entry.key() == "source" || entry.key() == "target";
-        const JsonValue* value =
-            entry.value().is_object() ? (end ? member_of(entry.value(), {"id"}) : nullptr) : &entry.value();
-        if (value && !value->is_null()) fields.emplace_back(entry.key(), json_text(*value));
-      }
-    }
-  }
-
-  /// Removes the first of the named fields that there is, and gives its value; or nothing.
-  std::string take_field(std::initializer_list<std::string_view> names) {
-    for (const std::string_view name : names) {
-      const auto found = std::ranges::find(fields, name, &GraphFile::Fields::value_type::first);
-      if (found == fields.end()) continue;
-      std::string value = std::move(found->second);
-      fields.erase(found);
-      return value;
-    }
-    return "";
-  }
-
+/// Of a node or an edge. Some writers keep them in an inner object.
+GraphFile::Fields fields_in(const JsonValue& item) {
   GraphFile::Fields fields;
-};
+  for (const JsonValue* object : {&item, member_of(item, {"data", "attributes", "metadata"})}) {
+    if (!object || !object->is_object()) continue;
+    for (const auto& entry : object->items()) {
+      // D3 replaces the ends of a link by the nodes themselves.
+      const bool end = entry.value().is_object() && (entry.key() == "source" || entry.key() == "target");
+      const JsonValue* value = end ? member_of(entry.value(), {"id"}) : &entry.value();
+      if (value && !value->is_null() && !value->is_object()) fields.emplace_back(entry.key(), json_text(*value));
+    }
+  }
+  return fields;
+}
+
+/// Removes the field that has the one name, or else the other, and gives its value; or nothing.
+std::string take_field(GraphFile::Fields& fields, std::string_view name, std::string_view other = "") {
+  const auto found = std::ranges::find(fields, name, &GraphFile::Fields::value_type::first);
+  if (found == fields.end()) return other.empty() ? "" : take_field(fields, other);
+  std::string value = std::move(found->second);
+  fields.erase(found);
+  return value;
+}
 
 /// Where the nodes have no ids, links give their names, or their places in the list.
 void give_ids(GraphFile& graph) {
@@ -112,34 +103,25 @@ GraphFile parse_node_link(std::string_view text, const Origin& origin) {
   const JsonValue* inner = member_of(document, {"nodes"}) ? nullptr : member_of(document, {"elements", "graph"});
   const JsonValue& holder = inner ? *inner : document;
   const JsonValue *nodes = member_of(holder, {"nodes"}), *links = member_of(holder, {"links", "edges"});
-  if (!nodes || !links || !nodes->is_array() || !links->is_array() ||
-      (holder.contains("links") && holder.contains("edges"))) {
-    origin.fail(
-        R"(this is JSON, but not in node-link form, which has one list of "nodes" and one of "links" or "edges"; )"
-        "write it with networkx.node_link_data, or as an edge list in CSV");
-  }
+  if (!nodes || !links || !nodes->is_array() || !links->is_array() || holder.count("links") + holder.count("edges") > 1)
+    origin.fail(R"(this JSON is not in node-link form, with a list of "nodes" and one of "links" or "edges")");
   const auto direction_in = [&](const JsonValue& object, Direction otherwise) {
     const JsonValue *flag = member_of(object, {"directed"}), *options = member_of(object, {"options"});
     const JsonValue* type = options ? member_of(*options, {"type"}) : nullptr;
     if (!flag && (!type || *type == "mixed")) return otherwise;
-    const std::string word = folded(json_text(flag ? *flag : *type));
-    return word == "true" || word == "1" || word == "directed" ? Direction::one_way : Direction::both_ways;
+    return is_named(json_text(flag ? *flag : *type), "true 1 directed") ? Direction::one_way : Direction::both_ways;
   };
   const Direction direction = direction_in(holder, direction_in(document, Direction::unstated));
 
   GraphFile graph;
   for (const JsonValue& node : *nodes) {
-    JsonItem item(node);
-    std::string id = node.is_object() ? item.take_field({"id", "key"}) : json_text(node);
-    graph.vertices.push_back({0, std::move(id), std::move(item.fields)});
+    GraphFile::Vertex& vertex = graph.vertices.emplace_back(0, "", fields_in(node));
+    vertex.id = node.is_object() ? take_field(vertex.fields, "id", "key") : json_text(node);
   }
-  for (const JsonValue& link : *links) {
-    JsonItem item(link);
-    std::string source = item.take_field({"source", "from"}), target = item.take_field({"target", "to"});
-    if (source.empty() || target.empty())
-      origin.fail(R"(the link {} needs a "source" and a "target")", in_quotes(link.dump()));
-    graph.links.push_back(
-        {0, std::move(source), std::move(target), direction_in(link, direction), std::move(item.fields)});
+  for (const JsonValue& item : *links) {
+    GraphFile::Link& link = graph.links.emplace_back(0, "", "", direction_in(item, direction), fields_in(item));
+    link.source = take_field(link.fields, "source", "from"), link.target = take_field(link.fields, "target", "to");
+    if (link.source.empty() || link.target.empty()) origin.fail("the link {} lacks an end", in_quotes(item.dump()));
   }
   give_ids(graph);
   return graph;

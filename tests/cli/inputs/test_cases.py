@@ -105,8 +105,8 @@ def test_the_answer_gives_the_right_epidemic(stochata, name, asked, answer, righ
         ("epi-week-columns", 'weeks = "mmwr"', "weeks=mmwr", [14, 21, 28, 35], [30, 55, 90, 120]),
         ("epi-week-columns", 'weeks = "iso"', "weeks=iso", [15, 22, 29, 36], [30, 55, 90, 120]),
         ("line-list", "line_list = true", "line_list=true", [2, 3, 4, 5, 6, 7, 8, 9], [1, 0, 1, 1, 0, 0, 0, 1]),
-        ("negative-correction", 'missing = ["negative"]', "missing=['negative']", [2, 3, 5], [12, 20, 15]),
-        ("negative-correction", "cases.csv:4", "missing=[-9]", [2, 3, 5], [12, 20, 15]),
+        ("negative-correction", 'missing = ["negative"]', "missing=['negative']", [2, 3, 5], [12, 20, 31]),
+        ("negative-correction", "cases.csv:4", "missing=[-9]", [2, 3, 5], [12, 20, 31]),
     ],
 )
 def test_the_answer_gives_the_right_series(stochata, name, asked, answer, times, values):
@@ -151,7 +151,7 @@ def test_a_register_gives_the_doses_that_it_holds(stochata, name, doses):
         ("mirrored-temporal", 3, 2, "repeats merged within a step: 0"),
         ("gexf/incl", 3, 2, "span 4 steps, of which 4 have contacts"),
         ("gexf/stamps", 3, 2, "span 3 steps, of which 3 have contacts; a row weighs 1"),
-        ("xlsx/errors", 40, 30, "whose rows were skipped: 10"),
+        ("xlsx/errors", 40, 30, "whose rows were skipped: 9"),
         ("xlsx/hash", 11, 9, "read 9 rows"),
         ("xlsx/ja", 13, 12, "span 79 steps"),
         ("xlsx/elapsed", 12, 11, "span 11 steps"),

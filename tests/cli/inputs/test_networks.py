@@ -132,7 +132,7 @@ def test_the_one_reading_that_the_values_allow_is_taken(inputs, content, size):
 def test_where_several_readings_suit_each_that_is_offered_gives_what_it_says(inputs, content, agents):
     message = inputs.refusal(*inputs.network(content, "weighted=false"))
     assert [int(line.split()[-2]) for line in message.splitlines() if "# gives" in line] == agents
-    assert [inputs.size(content, setting)[0] for setting in inputs.advice(message)] == agents
+    assert [inputs.size(content, setting, "weighted=false")[0] for setting in inputs.advice(message)] == agents
 
 
 def test_a_spoilt_matrix_gets_no_advice_on_columns(inputs):

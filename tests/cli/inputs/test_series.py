@@ -50,6 +50,7 @@ def test_mmwr_weeks_start_on_sunday_and_2025_has_53(inputs):
         ("date,cases 2024-01-08,5 2024-01-15,3", ["dated=start"]),
         ("week,cases 2024-01-14,5 2024-01-21,3", ["dated=end"]),
         ("week,cases 2024-W02,5 2024-W03,3", ["dated=end"]),
+        ("year,week,cases 2024,2,5 2024,3,3", ["weeks=iso", "time=week"]),
         ("week,cases 2,5 3,3", ["covers=7"]),
         ("week_ending,cases 45305,5 45312,3", []),
         ("place,2024-W02,2024-W03 x,5,3", []),
@@ -59,7 +60,7 @@ def test_mmwr_weeks_start_on_sunday_and_2025_has_53(inputs):
         ),
         ("week_start,sex,cases 2024-01-08,f,1 2024-01-08,m,4 2024-01-15,f,3 2024-01-15,m,0", ["repeats=add"]),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_two_weeks_in_each_form(inputs, rows, sets):
     assert periods(inputs, rows, *sets) == [(7, 14, 5), (14, 21, 3)]

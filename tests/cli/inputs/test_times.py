@@ -217,10 +217,10 @@ def graphml_with_durations():
 
 def dynamic_gexf():
     graph = networkx.Graph(mode="dynamic")
-    graph.add_edge("p", "q", spells=[(0, 0)])  # its ends are inclusive
+    graph.add_edge("p", "q", spells=[(0, 0)])
     graph.add_edge("q", "r", start=2, end=3)
     graph.add_edge("r", "s", spells=[(0, 0), (3, 3)])
-    return "\n".join(networkx.generate_gexf(graph))
+    return "\n".join(networkx.generate_gexf(graph)).replace("<graph ", '<graph timeformat="integer" ')  # so ends count
 
 
 @pytest.mark.parametrize(
@@ -279,3 +279,17 @@ def test_a_short_layer_beside_a_long_one_is_asked_how_it_repeats(inputs):
     sets = layers(inputs, "0,x,y\n5,p,q\n", "0,q,r\n", "window=1, loop=true")
     assert 'loop = "together"' in inputs.refusal(*sets)
     assert inputs.infected(*sets, "population.layers.1.loop=together", "run.steps=7")[0, -2:].tolist() == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("times", "window", "sets", "asked"),
+    [
+        ((45301.25, 45303.5), "1 hour", [], "may not be seconds"),
+        ((0, 27), "1 day", [], "may not be seconds"),
+        (("2024-01-01", "2024-01-03"), 1, [], 'have a unit, as "1 day"'),
+        ((45294, 45296), 1, ["run.start=2024-01-01"], "set start = 45292"),
+    ],
+)
+def test_times_that_may_be_days_are_not_taken_for_seconds(inputs, times, window, sets, asked):
+    content = "time,source,target\n{},p,q\n{},q,r\n".format(*times)
+    assert asked in inputs.refusal(*temporal(inputs, content, f"window={window}"), *sets)

@@ -103,3 +103,10 @@ def test_hidden_rows_get_a_question(inputs):
 def test_a_stray_cell_is_named(inputs):
     book = by_openpyxl({"edges": EDGES}, lambda book: book["edges"].cell(2, 16384, "x"))
     assert "the cell XFD2 lies far" in inputs.refusal(*inputs.network(book))
+
+
+def test_a_number_typed_as_text_gets_a_question(inputs):
+    book = by_openpyxl({"edges": [["source", "target", "weight"], [1, 2, "2.406"], [2, 3, 0.5]]})
+    answers = inputs.advice(inputs.refusal(*inputs.network(book, "weighted=true")))
+    found = [inputs.check(*inputs.network(book, "weighted=true", answer))["layers"][0] for answer in answers]
+    assert [layer["total_weight"] for layer in found] == pytest.approx([2.906, 2406.5])
