@@ -143,7 +143,7 @@ class TableFiles:
         edges = edges[edges.weight != 0]
         if symmetric and not settings.get("directed"):
             edges = edges[edges.source <= edges.target]
-        if "weighted" not in settings and (edges.weight != 1).any():
+        if "weighted" not in settings and edges.weight.nunique() == 1 and edges.weight.iloc[0] != 1:  # others ask later
             raise InputError('the matrix has weights; pass {"file": matrix, "weighted": True} to use them, or False')
         one_sided = (edges.source <= edges.target).all() or (edges.source >= edges.target).all()
         if "directed" not in settings and one_sided and not symmetric:

@@ -4,6 +4,7 @@ import datetime
 import multiprocessing
 import os
 import signal
+import textwrap
 import threading
 import time
 import tomllib
@@ -71,11 +72,45 @@ def test_graphs_matrices_and_frames_are_the_same_population(stochata):
     frame = nx.to_pandas_edgelist(graph)
     for population in (
         {"file": graph, "weighted": True},
-        nx.to_scipy_sparse_array(graph),
+        {"file": nx.to_scipy_sparse_array(graph), "weighted": True},
         {"file": frame, "weighted": True},
     ):
         xr.testing.assert_equal(st.run(SIS | {"population": population}).counts, expected.counts)
-    assert not st.run(SIS, population=graph).counts.equals(expected.counts)
+        with pytest.raises(st.InputError, match="weighted = true"):
+            st.run(SIS, population=population["file"])
+    assert not st.run(SIS, population={"file": graph, "weighted": False}).counts.equals(expected.counts)
+
+
+def test_a_triangular_matrix_is_asked_for_its_direction():
+    upper = nx.to_scipy_sparse_array(nx.DiGraph([(i, i + 1) for i in range(9)]))
+    with pytest.raises(st.InputError, match="triangular"):
+        st.run(SIS, population=upper)
+    both = st.run(SIS, population={"file": upper, "directed": False})
+    xr.testing.assert_equal(both.counts, st.run(SIS, population=nx.path_graph(10)).counts)
+
+
+def test_the_lines_that_a_parquet_file_gets_pass_observations_as_a_frame(stochata, monkeypatch):
+    stochata.write("cases.parquet", b"PAR1\x15\4" + bytes(40) + b"PAR1")
+    stochata.write(
+        "scenario.toml",
+        'model = { preset = "si", infection.rate = 1 }\npopulation = { kind = "well-mixed", size = 9 }\n'
+        'observed = [{ state = "I", file = "cases.parquet" }]\nrun = { start = 2024-01-01, until = 5 }\n',
+    )
+    frame = pd.DataFrame({"cases": [3, 5]}, index=pd.to_datetime(["2024-01-02", "2024-01-04"]))
+    monkeypatch.chdir(stochata.folder)
+    monkeypatch.setattr(pd, "read_parquet", {"cases.parquet": frame}.get)
+    names = {"pandas": pd, "stochata": st}
+    exec(textwrap.dedent(stochata.refuses("check", "scenario.toml").split("\n", 1)[1]), names)
+    assert names["results"].observations_value.values.tolist() == [3, 5]
+
+
+def test_a_line_list_is_stored_with_only_its_dates(stochata):
+    cases = pd.DataFrame({"name": ["Ann", "Bo"], "onset": pd.to_datetime(["2024-01-02"] * 2), "age": [34, 8]})
+    observed = [{"transition": "infection", "file": cases, "line_list": True}]
+    results = st.run(SIS | {"observed": observed}, output=stochata.folder / "out.h5")
+    (stored,) = (stochata.folder / "out.h5.inputs").iterdir()
+    assert stored.read_text() == "onset\n2024-01-02\n2024-01-02\n"
+    assert results.observations_value.values.tolist() == [2]
 
 
 def test_a_graph_keeps_its_labels_directions_attributes_and_isolated_nodes(stochata):
