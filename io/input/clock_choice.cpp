@@ -92,7 +92,7 @@ TimeParts clock_in_parts(const TableReader& table, const TimeParts& dated) {
     return found == header.end() ? std::nullopt : std::optional(found - header.begin());
   };
   const auto time = table.column("time"), day = table.column("day"), month = table.column("month");
-  const auto year = with_word("year yr epiyear isoyear"), week = with_word(week_words);
+  const auto year = with_word("year yr epiyear isoyear mmwryear"), week = with_word(week_words);
   if (time && dated.size() == 1 && clock_seconds(first[*time])) return {dated[0], *time};
   if (!year || plain_number(first[*year]) < 1000 || table.layout().kinds[*year] != CellKind::number) return {};
   if (month && day) return {*year, *month, *day};
@@ -131,6 +131,8 @@ TimeParts find_clock(const TableReader& table, std::string_view key) {
     return i == plain || has_word(table.name_of(i), "hour minute timestamp");
   };
   if (std::ranges::count(dated, plain) > 0) std::erase_if(dated, is_aside);
+  if (dated.size() == 2 && has_word(table.name_of(dated[0]), "week") && has_word(table.name_of(dated[1]), "end ending"))
+    dated.pop_back();
   std::ranges::copy_if(named, std::back_inserter(dated), is_finer);
   if (dated.size() > 1) ask_for_clock(table, dated, key);
   return dated;

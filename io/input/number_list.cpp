@@ -14,7 +14,7 @@ constexpr Words group_column_names = "age agegroup agegrp ageband group";
 
 /// Whether a column's name says that its numbers describe a row, and count nobody.
 bool describes_the_row(std::string_view name) {
-  return is_named(name, "year time date fips lat lon long") || has_word(name, "id code latitude longitude");
+  return is_named(name, "year time date region fips lat lon long") || has_word(name, "id code latitude longitude");
 }
 
 /// Whether the first column counts up in whole numbers, from 0 or 1.
@@ -147,7 +147,9 @@ NumberList parse_number_list(std::string_view text, const Origin& origin, TableO
   const std::vector<std::string>& header = table.layout().header;
   std::vector<std::size_t> unpicked;
   for (std::size_t i = 0; i < rows.width(); ++i) {
-    if (!table.picks_by(i) && !(rows.cell(0, i).empty() && header.empty() && unpicked.empty())) unpicked.push_back(i);
+    const bool aside = header.empty() ? rows.cell(0, i).empty() && unpicked.empty()
+                                      : age_band(header.back()) && rows.kind(i) == CellKind::text;
+    if (!table.picks_by(i) && !aside) unpicked.push_back(i);
   }
   const bool one_row = rows.size() == 1 && !unpicked.empty() && is_number(rows.cell(0, unpicked[0]));
   if (one_row && column.empty() && !table.column(value_names)) return list_across(rows, unpicked);

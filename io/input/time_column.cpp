@@ -20,6 +20,8 @@ std::optional<double> unit_in_name(std::string_view name) {
 TimeColumn::TimeColumn(const TableReader& table, TimeParts parts, std::optional<std::size_t> ends)
     : parts_(std::move(parts)), order_(table.options().date_order), weeks_(table.options().weeks) {
   scale_.seconds = unit_in_name(table.name_of(parts_.back()));
+  if (!weeks_ && has_word(table.name_of(parts_.back()), "iso isoweek")) weeks_ = WeekSystem::iso;
+  if (!weeks_ && has_word(table.name_of(parts_.back()), "mmwr mmwrweek")) weeks_ = WeekSystem::mmwr;
   TableReader rows = table.again();
   std::string first;
   while ((is_missing(first) || folded(first) == "inf") && rows.next()) {

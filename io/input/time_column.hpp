@@ -44,7 +44,7 @@ class TimeColumn {
 /// Whether it counts the seconds or milliseconds from 1970 to a day between 2001 and 2039.
 inline bool is_unix_time(double value) { return (value >= 1e9 && value < 2.2e9) || (value >= 1e12 && value < 2.2e12); }
 
-constexpr Words week_words = "wk week weeks epiweek isoweek yearweek";
+constexpr Words week_words = "wk week weeks epiweek isoweek mmwrweek yearweek";
 
 /// Whether a column's name says that it may hold times or a part of them, as "contact_time" and "month" do.
 bool names_a_time(std::string_view name);

@@ -72,9 +72,11 @@ void validate_window(const Node& window, double length, const EdgeList& contacts
     if (scale.dates && scale.seconds == 1 && length < 60 && all_are_multiples(seconds_a_day))
       window.reject(fmt::format(R"(have a unit, as "{0:g} day" and "{0:g} s" do, since the times are dates)", length));
   } else if (!scale.seconds && !is_unix_time(contacts.earliest) &&
-             (contacts.latest - contacts.earliest < length || (is_day_number(contacts.earliest) && is_day_number(contacts.latest) && !all_are_multiples(1)))) {
-    window.reject(fmt::format("be a number in the unit of the times, since those, from {:.10g} to {:.10g}, may not be seconds",
-                              contacts.earliest, contacts.latest));
+             (contacts.latest - contacts.earliest < length ||
+              (is_day_number(contacts.earliest) && is_day_number(contacts.latest) && !all_are_multiples(1)))) {
+    window.reject(
+        fmt::format("be a number in the unit of the times, since those, from {:.10g} to {:.10g}, may not be seconds",
+                    contacts.earliest, contacts.latest));
   }
 }
 
@@ -153,8 +155,10 @@ void share_period(std::span<Framing* const> layers, Remarks& remarks) {
 void follow_run_start(std::span<Framing* const> layers, std::span<Framing* const> dated, const Experiment& experiment) {
   for (const Framing* layer : layers) {
     const double day_number = *experiment.start / seconds_a_day + spreadsheet_day_of_1970;
-    if (!is_dated(layer) && !layer->table->find("start") && layer->window == experiment.dt && std::abs(layer->earliest - day_number) < 366 && layer->earliest != day_number)
-      layer->table->fail(fmt::format("has times like a spreadsheet's dates; if they are, set start = {:.10g}, which is run.start", day_number));
+    if (!is_dated(layer) && !layer->table->find("start") && layer->window == experiment.dt &&
+        std::abs(layer->earliest - day_number) < 366 && layer->earliest != day_number)
+      layer->table->fail(fmt::format(
+          "has times like a spreadsheet's dates; if they are, set start = {:.10g}, which is run.start", day_number));
     const double days = step_seconds(layer) / seconds_a_day;
     constexpr double written_digits = 1e-4;  // an hour may be written as 0.04167
     if ((!is_dated(layer) && !layer->scale.seconds) || std::abs(days / experiment.dt - 1) < written_digits) continue;

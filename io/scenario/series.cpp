@@ -97,8 +97,9 @@ void find_day_numbers(TimeSeries& series, std::optional<double> start, const Ori
 
 /// Whether the name of a column of dates says that they end their periods, or start them.
 std::optional<bool> ends_by_name(const std::string& name) {
-  if (has_word(name, "end ends ending ended enddate weekend weekending weekendingdate we")) return true;
-  if (has_word(name, "start starts starting startdate weekstart begin beginning commencing of wc")) return false;
+  const auto has = [plain = folded(name)](const char* part) { return plain.find(part) != plain.npos; };
+  if (has("weekend") || has_word(name, "end ends ending ended enddate we")) return true;
+  if (has("start") || has("begin") || has_word(name, "commencing of wc")) return false;
   return std::nullopt;
 }
 

@@ -13,6 +13,11 @@ namespace {
                   header.empty() ? "name them with columns = [...]" : "they are " + without_controls(listed(header))));
 }
 
+bool rises(const TableRows& rows, std::size_t column) {
+  const std::vector<std::string> cells = rows.names_in(column);
+  return cells.size() > 1 && std::ranges::adjacent_find(cells, std::greater_equal(), plain_number) == cells.end();
+}
+
 TimeParts time_columns(const Node& table, std::string_view value_key, const TableRows& rows) {
   const TableReader& reader = rows.table();
   TimeParts parts;
@@ -21,19 +26,23 @@ TimeParts time_columns(const Node& table, std::string_view value_key, const Tabl
     if (parts.empty() || parts.size() > 3) names->reject(R"(name a column, or a few, as in ["year", "week"])");
     // A week of the year goes with its year, unless a list names it alone.
     const bool of_year = !names->is(Node::Type::array) && has_word(names->text(), week_words) && reader.column("year");
-    return of_year && rows.kind(parts[0]) == CellKind::number && plain_number(rows.cell(0, parts[0])) <= 53 ? TimeParts{*reader.column("year"), parts[0]} : parts;
+    return of_year && rows.kind(parts[0]) == CellKind::number && plain_number(rows.cell(0, parts[0])) <= 53
+               ? TimeParts{*reader.column("year"), parts[0]}
+               : parts;
   }
   if (parts = find_clock(reader, "time = {}"); !parts.empty()) return parts;
   const Node* value = table.find(value_key);
   parts = rows.columns_of_numbers(value ? TimeParts{reader.column_named(value->text())} : TimeParts());
-  if (parts.size() != (value || table.flag("line_list", false) ? 1U : 2U)) ask_for_column(table, "time", reader);
+  const bool is_only_one = parts.size() == 1 && (value || table.flag("line_list", false));
+  const bool opens_pair = parts.size() == 2 && !value && (reader.layout().header.empty() || rises(rows, parts[0]));
+  if (!is_only_one && !opens_pair) ask_for_column(table, "time", reader);
   return {parts[0]};
 }
 
 /// Whether a column is one of ages, or gives each row an id, as the columns of a line list do.
 bool describes_cases(const TableRows& rows, std::size_t column, bool holds_the_values) {
   const std::string_view name = rows.table().name_of(column);
-  if (holds_the_values && has_word(name, "age years id zip postcode code")) return true;
+  if (holds_the_values && has_word(name, "age years id no nr zip postcode code")) return true;
   return (has_word(name, "id patient person subject record") || folded(name) == "case") && rows.size() > 1 &&
          !rows.first_repeat({&column, 1});
 }
@@ -42,7 +51,10 @@ std::size_t value_column(const Node& table, std::string_view value_key, const Ta
   const TableReader& reader = rows.table();
   if (const Node* name = table.find(value_key)) return reader.column_named(name->text());
   std::vector<std::size_t> open = rows.columns_of_numbers(times);
-  if (open.size() > 1) std::erase_if(open, [&](std::size_t column) { return names_a_time(reader.name_of(column)); });
+  if (open.size() > 1)
+    std::erase_if(open, [&](std::size_t column) {
+      return names_a_time(reader.name_of(column)) || has_word(reader.name_of(column), "id");
+    });
   const bool counts = open.size() == 1 && has_word(reader.name_of(open[0]), "cases count n value deaths doses");
   bool may_list_cases = open.empty();
   for (std::size_t column = 0; column < rows.width() && !counts; ++column)
@@ -67,11 +79,17 @@ std::size_t value_column(const Node& table, std::string_view value_key, const Ta
             times.empty() ? "" : ", or line_list = true if each is one case");
 }
 
+/// R puts an X before a name that starts with a digit.
+std::string_view date_in_name(const TableReader& reader, std::size_t column) {
+  const std::string_view name = reader.name_of(column);
+  return name.substr(name.starts_with('X') ? 1 : 0);
+}
+
 /// The columns whose names are dates or weeks.
 std::vector<std::size_t> dated_columns(const TableReader& reader) {
   std::vector<std::size_t> columns;
   for (std::size_t column = 0; column < reader.layout().header.size(); ++column) {
-    const std::string_view name = reader.name_of(column);
+    const std::string_view name = date_in_name(reader, column);
     const bool names_a_week = (name.find('W') != name.npos || reader.options().weeks) && is_week(name);
     if (is_date(name) || names_a_week || compact_date_seconds(name)) columns.push_back(column);
   }
@@ -81,7 +99,7 @@ std::vector<std::size_t> dated_columns(const TableReader& reader) {
 SeriesRows across_the_header(const TableRows& rows, const std::vector<std::size_t>& columns) {
   const TableReader& reader = rows.table();
   std::string names;
-  for (const std::size_t column : columns) names += csv_cell(reader.name_of(column)) + '\n';
+  for (const std::size_t column : columns) names += csv_cell(date_in_name(reader, column)) + '\n';
   TableReader dates(names, Origin(reader.origin().name() + ", dated column"), own_table({"date"}, reader.options()));
   TimeColumn times(dates, {0});
   SeriesRows found{.scale = times.scale(), .written_as_weeks = times.has_weeks(), .is_across = true};

@@ -12,7 +12,6 @@ constexpr Words end_names =
     "agent1 agent2 user1 user2 usera userb sender receiver sender recipient caller callee infector infectee ego alter "
     "tail head i j u v v1 v2";
 constexpr Words interval_names = "start end start stop start finish begin end onset terminus from until from to";
-constexpr Words weight_names = "weight weights value w";
 constexpr Words time_names = "time timestamp datetime t date day";
 
 void name_agents(const TableReader& table, EdgeColumns& columns) {
@@ -132,7 +131,7 @@ bool has_end_names(std::span<const std::string> cells, std::size_t least_letters
 
 EdgeColumns evident_columns(const TableReader& table, const EdgeOptions& options) {
   EdgeColumns columns{
-      .weight = options.weight.empty() ? table.column(weight_names) : table.column_named(options.weight),
+      .weight = options.weight.empty() ? table.column("weight weights value w") : table.column_named(options.weight),
       .type = table.column("type")};
   if (options.source.empty()) {
     name_agents(table, columns);
@@ -140,6 +139,9 @@ EdgeColumns evident_columns(const TableReader& table, const EdgeOptions& options
     columns.source = table.column_named(options.source), columns.target = table.column_named(options.target);
   }
   find_times(table, options, columns);
+  for (const std::size_t i : open_columns(table, columns)) {
+    if (!columns.weight && has_word(table.name_of(i), "weight")) columns.weight = i;
+  }
   columns.duration = duration_column(table, options, columns);
   if (!columns.has_agents()) infer_agents(table, options, columns);
   return columns;

@@ -74,7 +74,7 @@ void EdgeGatherer::settle_mirrors() {
   if (is_open && are_rare(find_mirrors(list, std::bit_ceil(list.edges.size() / enough_rows)))) return;
   const Mirrors found = find_mirrors(list, 1);
   if (has_entries_ && !options_.directed && (found.mirrored < found.rows || found.unequal > 0))
-    origin.fail("it is not symmetric; set directed = true if entry (i, j) goes from i to j, or directed = false");
+    origin.fail("it is not symmetric; set directed = true if its edges go one way, or directed = false");
   if (found.mirrored == 0 || options_.mirrored_once == false) return;
   if (!options_.mirrored_once && adds_rows() && (found.unequal > 0 || 2 * found.mirrored <= found.rows)) {
     origin.fail(R"({} of its {} rows have a mirror, as {} and {} do; set mirrored = "once" if both directions report )"

@@ -118,7 +118,9 @@ EdgeList parse_edge_table(std::string_view text, const Origin& origin, const Edg
   origin.note("the source is column {} and the target column {}", *columns.source + 1, *columns.target + 1);
   EdgeGatherer edges(origin, options);
   edges.list.edges.reserve(lines);
-  read_rows(table, columns, konect.value_or(Konect()), options, edges);
+  // SNAP's files open so even where each edge is listed both ways.
+  const Konect plain{text.starts_with("# Directed graph") ? Direction::entry : Direction::unstated};
+  read_rows(table, columns, konect.value_or(plain), options, edges);
   if (!konect) validate_ids(table, columns, edges.list);
   return edges.finish();
 }

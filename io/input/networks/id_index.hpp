@@ -31,7 +31,7 @@ class IdIndex {
   /// Numbers the agents in the order in which they first appear.
   void resolve(EdgeList& list) {
     const auto is_word = [](const std::string& id) { return std::ranges::none_of(id, is_digit); };
-    if (!doubtful_.empty() && std::ranges::any_of(words_.texts, is_word))
+    if (!doubtful_.empty() && (doubtful_[0] == '-' || std::ranges::any_of(words_.texts, is_word)))
       table_.origin().fail("{0} could be an id; set missing = [{0}] if it stands for nobody, or missing = [] if not",
                            in_quotes(doubtful_));
     if (gaps_ > 0) table_.origin().corrected().note("ids that are missing, and whose rows were skipped: {}", gaps_);
@@ -57,6 +57,7 @@ class IdIndex {
   std::optional<Agent> code_of_word(std::string_view id) {
     if (id.empty()) table_.here().fail(R"(an id is missing; fill it in, or skip such rows with missing = [""])");
     if (is_digit(id[0]) && tidy_name(id) != id) return code_of(tidy_id(id, table_.origin()));
+    if (!missing_ && id[0] == '-' && is_number(id)) doubtful_ = id;
     if (is_digit(id.back()) || !is_missing(id) || (missing_ && missing_->empty()))
       return first_word + words_.code_of(id);
     if (!missing_ && is_letter(id[0])) doubtful_ = id;
@@ -69,7 +70,7 @@ class IdIndex {
   DistinctTexts words_;
   std::vector<Agent> kept_;
   std::uint64_t gaps_ = 0;
-  std::string doubtful_;  ///< a mark such as NA, which among words could be a name
+  std::string doubtful_;  ///< a code such as -1; or NA, which among words could be a name
 };
 
 }  // namespace stochata

@@ -119,7 +119,7 @@ def test_doubts_about_a_long_matrix_are_questions(inputs):
 
 
 def test_one_row_of_sizes_with_a_column_that_is_no_band(inputs):
-    inputs.write("n", "0-14,15+,area\n5,7,300\n")
+    inputs.write("n", "land,area,0-14,15+\nPeru,300,5,7\n")
     population = 'population={kind="well-mixed", sizes="n"}'
     (advice,) = inputs.advice(inputs.refusal(population))
     assert inputs.check(population, f"population.{advice}")["agents"] == 12

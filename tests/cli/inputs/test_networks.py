@@ -160,6 +160,9 @@ DIARIES = "from,to,weight\na,b,2\nb,a,3\nb,c,1\n"
         (DIARIES, [], ["mirror", (3, 2, None)]),
         (DIARIES, ["weighted=true"], [(3, 2, 4), (3, 2, 6), (3, 3, 6)]),
         ("from,to\nNA,a\nNA,b\na,b\n", [], [(2, 1, None), (3, 3, None)]),
+        ("from,to\n1,-1\n2,-1\n1,2\n", [], [(2, 1, None), (3, 3, None)]),
+        ("# Directed graph\n1 2\n2 1\n2 3\n", [], [(3, 3, None), (3, 2, None)]),
+        ("from,to,edge_weight\na,b,2\nb,c,3\n", [], [(3, 2, 5), (3, 2, None)]),
         ("from,to\n1,\n2,3\n", [], [(3, 1, None)]),
         ("4 3\n1 2\n2 3\n1 4\n", [], [(4, 3, None), (4, 4, None)]),
         ("Ward 7\n1 2\n2 3\n", [], [(3, 2, None), (5, 3, None)]),
@@ -168,7 +171,7 @@ DIARIES = "from,to,weight\na,b,2\nb,a,3\nb,c,1\n"
         ("#a,b\nb,c\n", [], [(2, 1, None), (3, 2, None)]),
         ("from;to;weight\na;b;1,234\n", ["weighted=true"], [(2, 1, 1234), (2, 1, 1.234)]),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_each_answer_that_a_question_offers_gives_its_own_reading(inputs, content, sets, answers):
     offered = inputs.advice(inputs.refusal(*inputs.network(content, *sets)))

@@ -51,6 +51,9 @@ def test_mmwr_weeks_start_on_sunday_and_2025_has_53(inputs):
         ("week,cases 2024-01-14,5 2024-01-21,3", ["dated=end"]),
         ("week,cases 2024-W02,5 2024-W03,3", ["dated=end"]),
         ("year,week,cases 2024,2,5 2024,3,3", ["weeks=iso", "time=week"]),
+        ("iso_year,iso_week,cases 2024,2,5 2024,3,3", []),
+        ("week_start,week_end,cases 2024-01-08,2024-01-14,5 2024-01-15,2024-01-21,3", []),
+        ("place,X1.14.24,X1.21.24 x,5,3", ["dated=end"]),
         ("week,cases 2,5 3,3", ["covers=7"]),
         ("week_ending,cases 45305,5 45312,3", []),
         ("place,2024-W02,2024-W03 x,5,3", []),
@@ -60,12 +63,17 @@ def test_mmwr_weeks_start_on_sunday_and_2025_has_53(inputs):
         ),
         ("week_start,sex,cases 2024-01-08,f,1 2024-01-08,m,4 2024-01-15,f,3 2024-01-15,m,0", ["repeats=add"]),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_two_weeks_in_each_form(inputs, rows, sets):
     assert periods(inputs, rows, *sets) == [(7, 14, 5), (14, 21, 3)]
     if sets[:1] in (["dated=start"], ["repeats=add"], ["line_list=true"]):
         assert sets[0].split("=")[0] + " = " in inputs.refusal(*cases(inputs, rows))
+
+
+def test_a_column_without_the_name_of_a_time_must_rise_to_be_one(inputs):
+    assert 'time = "COLUMN"' in inputs.refusal(*cases(inputs, "cases,deaths 5,1 3,0"))
+    assert periods(inputs, "x,y 1,4 2,0") == [(0, 1, 4), (1, 2, 0)]
 
 
 def test_months(inputs):
