@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/erase.hpp>
+#include <boost/algorithm/string/replace.hpp>
 
 #include <stochata/base/utf8.hpp>
 #include <stochata/io/stored_paths.hpp>
@@ -22,6 +24,22 @@ std::size_t checksummed_path_length(std::string_view line) {
 
 bool only_adds_further_inputs(std::string_view longer, std::string_view shorter) {
   return longer.starts_with(shorter) && longer.substr(shorter.size()).starts_with(further_inputs_heading);
+}
+
+/// Where version 0.1.0 guessed, a scenario must now answer a question. These answers keep the reading that it took, so
+/// its checkpoints and shards are still those of the same job.
+std::string without_old_answers(std::string job) {
+  boost::erase_all(job, "[agents]\nexact_names = true\n\n");
+  for (const std::string answer :
+       {"weighted = false", "directed = false", "loop = false", "transpose = false", "cumulative = false", "none = []",
+        "exact_names = true", "hidden_rows = true", "open_ended = true", R"(mirrored = "add")", R"(gaps = "hold")",
+        R"(dated = "start")", R"(repeats = "keep")", R"(unlisted = "zero")", R"(encoding = "UTF-16")",
+        R"(encoding = "windows-1252")"}) {
+    boost::replace_all(job, '\n' + answer + '\n', "\n");
+    boost::erase_all(job, ", " + answer);
+    boost::replace_all(job, "{ " + answer + ", ", "{ ");
+  }
+  return job;
 }
 
 }  // namespace
@@ -62,7 +80,8 @@ std::string without_folders(std::string_view job) {
 
 std::optional<std::pair<std::string, std::string>> job_difference(std::string_view one_job,
                                                                   std::string_view other_job) {
-  const std::string one = without_folders(one_job), other = without_folders(other_job);
+  const std::string one = without_old_answers(without_folders(one_job)),
+                    other = without_old_answers(without_folders(other_job));
   if (one == other || only_adds_further_inputs(one, other) || only_adds_further_inputs(other, one)) return std::nullopt;
   return first_differing_lines(one, other);
 }

@@ -22,7 +22,8 @@ std::string further_inputs_section(const std::vector<InputFile>& files);
 std::string without_folders(std::string_view job);
 
 /// The first line in which each of two jobs differs from the other, unless they are the same job. Version 0.1.0 stored
-/// folders, which do not count, and no further inputs, which count only if both texts have them.
+/// folders, which do not count, and no further inputs, which count only if both texts have them. Nor do
+/// the keys count that only confirm how it read a file.
 std::optional<std::pair<std::string, std::string>> job_difference(std::string_view one_job, std::string_view other_job);
 
 }  // namespace stochata

@@ -24,13 +24,15 @@ void read_written_points(const Node& list, std::optional<double> start, Paramete
   if (parameter.schedule.empty()) list.reject("have a point: [[time, value], ...]");
 }
 
-/// Each row stands for its own day, week or unit of time. With gaps = "zero" the value then falls to 0.
-void end_rows(const Node& settings, double length, Parameter& parameter, ScheduleDoubts& doubts) {
+/// Each row stands for its own day or unit of time, even in a weekly file, so that a week's doses are given once.
+/// With gaps = "zero" the value then falls to 0.
+void end_rows(const Node& settings, Parameter& parameter, ScheduleDoubts& doubts) {
   const Node* const gaps = settings.find("gaps");
   const bool zero = gaps != nullptr && gaps->choice(std::array<std::string, 2>{"hold", "zero"}, "way") == 1;
   if (zero && parameter.interpolate)
     gaps->reject(R"(be "hold", since interpolate fills the gaps; end the file with a 0)");
   const std::vector<Parameter::Point> rows = parameter.schedule;
+  double length = 1;
   for (std::size_t i = 1; i < rows.size(); ++i) length = std::min(length, rows[i].time - rows[i - 1].time);
   for (std::size_t i = parameter.interpolate ? rows.size() - 1 : 0; i < rows.size(); ++i) {
     const double end = rows[i].time + length, next = i + 1 < rows.size() ? rows[i + 1].time : INFINITY;
@@ -51,14 +53,14 @@ void read_filed_points(const Node& path, const Node& settings, std::optional<dou
                                    .start = start},
                                   files);
   if (series.dates && !start) path.fail("has dates; give the date of time 0, as in run.start = 2020-03-01");
-  const double length = start ? series.convert_to(seconds_a_day, files.remarks()) : 1;
+  if (start) series.convert_to(seconds_a_day, files.remarks());
   const bool weekly = series.weeks || (series.dates && settings.find("dated"));
   const double days_before = weekly && dates_end_periods(series, settings) ? 6 : 0;
   files.remarks().corrects_a_reading |= days_before > 0;
   for (const auto& [time, value] : series.points)
     parameter.schedule.push_back({series.dates ? (time - *start) / seconds_a_day - days_before : time, value});
   doubts = {.is_filed = true, .numbered = series.numbered, .unit = series.unit, .of_totals = series.doubt_of_totals};
-  end_rows(settings, weekly ? 7 : length, parameter, doubts);
+  end_rows(settings, parameter, doubts);
   // The least and the greatest are all that a check of their range needs.
   const auto [least, greatest] = std::ranges::minmax(parameter.schedule, {}, &Parameter::Point::value);
   for (const auto& [time, value] : {least, greatest}) {

@@ -8,30 +8,6 @@
 namespace stochata {
 namespace {
 
-/// No name can be meant where a number should be, so "Null" and "N.A." count too.
-bool is_missing_number(std::string_view text) { return is_missing(text) || is_missing(folded(text)); }
-
-/// The values that `missing` adds to the usual marks of a gap.
-struct GapMarks {
-  std::vector<std::string> listed;
-  bool negative = false;
-
-  explicit GapMarks(const Node& table) {
-    const Node* const missing = table.find("missing");
-    if (missing == nullptr) return;
-    for (const Node& mark : missing->one_or_many())
-      listed.push_back(mark.is(Node::Type::real) ? mark.literal() : mark.text());
-    negative = std::ranges::count(listed, "negative") > 0;
-  }
-
-  bool has(std::string_view text, std::optional<double> number) const {
-    const auto matches = [&](const std::string& mark) {
-      return mark == text || (number && number == plain_number(mark));
-    };
-    return (number ? negative && *number < 0 : is_missing_number(text)) || std::ranges::any_of(listed, matches);
-  }
-};
-
 /// Fills in the points and the gaps. Any other value gets a `missing` that covers the whole file.
 void read_values(const SeriesRows& rows, TableReader& reader, const Node& table, const SeriesOptions& options,
                  TimeSeries& series) {
@@ -84,10 +60,14 @@ void count_cases(TimeSeries& series, const Node& path) {
 
 /// In a spreadsheet's CSV, dates may be the days since 1900. Those near the start cannot be times of the run.
 void find_day_numbers(TimeSeries& series, std::optional<double> start, const Origin& origin) {
-  constexpr double least_number = 10'000, margin = 366;
+  constexpr double least_number = 10'000, most_number = 100'000, margin = 366;
   if (series.dates || !start) return;
-  const double day = *start / seconds_a_day + spreadsheet_day_of_1970, first = series.points.front().first;
-  if (first < least_number || first > day + margin || series.points.back().first < day - margin) return;
+  const double day = *start / seconds_a_day + spreadsheet_day_of_1970, first = series.points.front().first,
+               last = series.points.back().first;
+  const auto is_far = [&](double time) { return time < least_number || time > most_number; };
+  if (is_far(first) || is_far(last) || std::ranges::any_of(series.gaps, is_far) || first > day + margin ||
+      last < day - margin)
+    return;
   for (auto& [time, value] : series.points) time = (time - spreadsheet_day_of_1970) * seconds_a_day;
   for (double& time : series.gaps) time = (time - spreadsheet_day_of_1970) * seconds_a_day;
   series.dates = true, series.unit.reset();
@@ -224,9 +204,9 @@ TimeSeries written_series(const Node& table) {
   for (std::size_t i = 0; i < times.items().size(); ++i) {
     const Node& value = values.items()[i];
     const double time = series.dates ? date_in(times.items()[i]) : times.items()[i].number();
-    const bool is_gap = value.is(Node::Type::string)
-                            ? marks.has(value.string, std::nullopt)
-                            : (value.is(Node::Type::real) && std::isnan(value.real)) || marks.has("?", value.number());
+    const bool is_gap = value.is(Node::Type::string) ? marks.has(value.string, std::nullopt)
+                                                     : (value.is(Node::Type::real) && std::isnan(value.real)) ||
+                                                           marks.has(value.literal(), value.number());
     is_gap ? series.gaps.push_back(time) : series.points.push_back({time, value.non_negative()});
   }
   if (series.points.empty()) values.reject("hold a number");

@@ -114,6 +114,23 @@ SeriesRows across_the_header(const TableRows& rows, const std::vector<std::size_
 
 }  // namespace
 
+GapMarks::GapMarks(const Node& table) {
+  const Node* const missing = table.find("missing");
+  if (missing == nullptr) return;
+  for (const Node& mark : missing->one_or_many())
+    listed.push_back(mark.is(Node::Type::real) ? mark.literal() : mark.text());
+  negative = std::ranges::count(listed, "negative") > 0;
+}
+
+bool GapMarks::has(std::string_view text, std::optional<double> number) const {
+  const auto matches = [&](const std::string& mark) {
+    return mark == text || (number && number == plain_number(mark));
+  };
+  // No name can be meant where a number should be, so "Null" and "N.A." count too.
+  const bool is_usual = number ? negative && *number < 0 : is_missing(text) || is_missing(folded(text));
+  return is_usual || std::ranges::any_of(listed, matches);
+}
+
 SeriesRows find_series(const TableRows& rows, const Node& table, const SeriesOptions& options) {
   const TableReader& reader = rows.table();
   const bool line_list = table.flag("line_list", false);
@@ -133,9 +150,10 @@ SeriesRows find_series(const TableRows& rows, const Node& table, const SeriesOpt
                    .value_name = line_list ? "" : std::string(reader.name_of(values))};
   const bool may_not_repeat = !line_list && !table.find("repeats");
   std::map<double, std::size_t> first_rows;  // by time
+  const GapMarks marks(table);
   TableReader timed = reader.again();
   for (std::size_t row = 0; timed.next(); ++row) {
-    if (line_list && is_missing(rows.cell(row, parts.back()))) continue;
+    if (line_list && marks.has(rows.cell(row, parts.back()), std::nullopt)) continue;
     found.entries.push_back({times.read(timed), line_list ? "1" : rows.cell(row, values), rows.line(row)});
     if (may_not_repeat && first_rows.try_emplace(first_rows.end(), found.entries.back().time, row)->second != row)
       ask_of_repeats(rows, row, parts, values, options);

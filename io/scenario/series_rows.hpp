@@ -6,6 +6,17 @@
 
 namespace stochata {
 
+/// The values that stand for a gap: the usual marks, and those that `missing` adds.
+struct GapMarks {
+  explicit GapMarks(const Node& table);
+
+  /// `number` is the text's value, if it has one.
+  bool has(std::string_view text, std::optional<double> number) const;
+
+  std::vector<std::string> listed;
+  bool negative = false;
+};
+
 struct SeriesRows {
   struct Entry {
     double time = 0;

@@ -38,7 +38,7 @@ def check(stochata, path, *more):
     ],
 )
 def test_networks(stochata, data, name, agents, edges, eigenvalue):
-    found = check(stochata, data / name, "weighted=false", *(TIMED if "tij" in name else []))
+    found = check(stochata, data / name, "--set", "population.weighted=false", *(TIMED if "tij" in name else []))
     assert (found["agents"], found["edges"], found["warnings"]) == (agents, edges, [])
     assert found["eigenvalue"] == pytest.approx(eigenvalue, abs=5e-5)
 

@@ -259,3 +259,21 @@ def test_a_true_comment_is_no_question(inputs, comment):
 def test_an_adjacency_matrix_of_truth_values(inputs):
     matrix = networkx.to_pandas_adjacency(MISERABLES).astype(bool)
     assert inputs.size(matrix.to_csv()) == (len(MISERABLES), MISERABLES.size())
+
+
+@pytest.mark.parametrize("layers", [False, True])
+def test_an_answer_that_keeps_the_old_reading_keeps_the_job_and_a_corrected_reading_does_not(inputs, layers):
+    def shard(index, keys):
+        table = f'{{kind="network", file="net"{keys}}}'
+        population = f"population={{layers=[{table}]}}" if layers else f"population={table}"
+        words = inputs.words([population, "run.replicates=2"])
+        inputs.stochata("run", *words, "--shard", f"{index}/2", "-o", f"{index}.h5", "--force")
+
+    inputs.write("net", "from,to,type\na,b,undirected\nb,c,undirected\n")
+    shard(0, "")
+    shard(1, ", weighted=false, directed=false")
+    inputs.stochata("merge", "0.h5", "1.h5", "-o", "both.h5")
+    inputs.write("net", "from,to,type\na,b,directed\nb,c,directed\n")
+    shard(0, "")
+    shard(1, ", directed=false")
+    assert "unlike version 0.1.0" in inputs.stochata.refuses("merge", "0.h5", "1.h5", "-o", "mixed.h5")

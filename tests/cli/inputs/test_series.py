@@ -109,7 +109,8 @@ def test_places_across_the_header_are_picked_or_added(inputs):
 
 
 def test_a_line_list_with_several_dates_times_of_day_and_gaps(inputs):
-    rows = "id,onset,report 1,2024-01-03T23:00,2024-01-09 2,,2024-01-09 3,2024-01-01T08:00,2024-01-04 4,2024-01-03T01:00,2024-01-04"
+    rows = "id,onset,report 1,2024-01-03T23:00,2024-01-09 2,,2024-01-09"
+    rows += " 3,2024-01-01T08:00,2024-01-04 4,2024-01-03T01:00,2024-01-04"
     onset, report = inputs.advice(inputs.refusal(*cases(inputs, rows, "line_list=true")))
     assert periods(inputs, rows, "line_list=true", onset) == [(0, 1, 1), (1, 2, 0), (2, 3, 2)]
     assert [count for _, _, count in periods(inputs, rows, "line_list=true", report)] == [2, 0, 0, 0, 0, 2]
@@ -140,9 +141,9 @@ def schedule(inputs, rows, keys="", every=1):
         ),
         ("date,age 2024-01-02,80 2024-01-02,75 2024-01-09,70", ", gaps='zero', line_list=true", "line_list", 3),
         ("date,doses 2024-01-02,5 2024-01-03,<5 2024-01-04,0", ", gaps='zero', missing='<5'", "missing", 5),
-        ("week_ending,daily 2024-01-07,1 2024-01-14,2 2024-01-21,3", "", None, 42),
-        ("week,daily 2024-01-07,1 2024-01-14,2 2024-01-21,3", ", dated='end'", "dated", 42),
-        ("week,daily 0,1 1,2 2,3", "", None, 42),
+        ("week_ending,daily 2024-01-07,1 2024-01-14,2 2024-01-21,3", ", gaps='hold'", "gaps", 42),
+        ("week,daily 2024-01-07,1 2024-01-14,2 2024-01-21,3", ", dated='end', gaps='hold'", "dated", 42),
+        ("week,doses 0,1 1,2 2,3", ", gaps='zero'", "gaps", 6),
         ("day,doses 0,1 6,2", ", gaps='zero', period=7", "gaps", 9),
     ],
     ids=range(9),
