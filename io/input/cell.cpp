@@ -14,18 +14,6 @@ bool take(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
-std::string_view take_digits(std::string_view& text) {
-  const std::string_view digits = text.substr(0, std::find_if_not(text.begin(), text.end(), is_digit) - text.begin());
-  text.remove_prefix(digits.size());
-  return digits;
-}
-
-std::string_view take_letters(std::string_view& text) {
-  const std::string_view letters = text.substr(0, std::find_if_not(text.begin(), text.end(), is_letter) - text.begin());
-  text.remove_prefix(letters.size());
-  return letters;
-}
-
 std::string_view trimmed(std::string_view text) {
   constexpr std::string_view no_break_space = "\u00A0";
   while (take(text, " ") || take(text, "\t") || take(text, no_break_space)) continue;

@@ -1,6 +1,7 @@
 // What the text of one cell can mean.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <string>
@@ -50,7 +51,12 @@ inline bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
 
 /// These remove what they find from the front of `text`.
 bool take(std::string_view& text, std::string_view prefix);
-std::string_view take_digits(std::string_view& text);
-std::string_view take_letters(std::string_view& text);
+std::string_view take_while(std::string_view& text, auto is_wanted) {
+  const std::string_view taken = text.substr(0, std::ranges::find_if_not(text, is_wanted) - text.begin());
+  text.remove_prefix(taken.size());
+  return taken;
+}
+inline std::string_view take_digits(std::string_view& text) { return take_while(text, is_digit); }
+inline std::string_view take_letters(std::string_view& text) { return take_while(text, is_letter); }
 
 }  // namespace stochata

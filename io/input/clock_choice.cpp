@@ -60,8 +60,8 @@ TimeParts choose_counter(const TableReader& table, const std::vector<std::size_t
   const bool may_wrap = columns.size() == 1 && (is_named(table.name_of(columns[0]), "day week hour") ||
                                                 table.layout().kinds[columns[0]] != CellKind::number);
   if (columns.size() < 2 && !may_wrap) return columns;
-  std::vector<Counter> all;
-  for (const std::size_t column : columns) all.push_back({column, folded(table.name_of(column))});
+  std::vector<Counter> all(columns.size());
+  for (std::size_t i = 0; i < all.size(); ++i) all[i] = {columns[i], folded(table.name_of(columns[i]))};
   for (TableReader rows = table.again(); rows.next();) {
     for (auto& [column, name, values] : all) {
       const auto number = rows.try_number(rows.cell(column));

@@ -106,7 +106,8 @@ std::optional<double> clock_seconds(std::string_view text) {
     hour = hour % 12 + (afternoon ? 12 : 0);
   }
   second += 3600. * hour + 60 * minute;
-  if (text.empty() || (text = trimmed(text)) == "Z" || text == "UTC" || text == "GMT") return second;
+  text = trimmed(text);
+  if (text.empty() || text == "Z" || text == "UTC" || text == "GMT") return second;
   const int sign = take(text, "+") ? 1 : take(text, "-") ? -1 : 0;
   const std::string_view digits = take_digits(text), minutes = take(text, ":") ? take_digits(text) : "00";
   const int zone = digits.size() == 4 ? value_of(digits, 4) : 100 * value_of(digits, 2) + value_of(minutes, 2);

@@ -113,7 +113,10 @@ bool TableReader::next() {
       scanner_.skip_line(), ++comments_;
       if (!options_.comments && !comment_as_row(comment, layout_.separator, layout_.widest_row).empty())
         ask_of_comment(here(), comment);
-    } else if ((cells_ = scanner_.split()).empty()) {
+      continue;
+    }
+    cells_ = scanner_.split();
+    if (cells_.empty()) {
       ++empty_rows_;
     } else if (!is_picked()) {
       ++unpicked_rows_;

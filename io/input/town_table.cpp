@@ -20,7 +20,7 @@ Site read_site(TableReader& table, std::size_t x, std::size_t y, bool on_globe) 
 
 /// Towns of one name are told apart by another column, as in "Fairview, Oregon".
 std::vector<std::string> distinct_names(const TableRows& rows, std::size_t column) {
-  const std::vector<std::string> names = rows.names_in(column);
+  std::vector<std::string> names = rows.names_in(column);
   const auto repeat = rows.first_repeat({&column, 1});
   for (std::size_t other = 0; repeat && other < rows.width(); ++other) {
     if (rows.kind(other) != CellKind::text || rows.first_repeat(std::array{column, other})) continue;

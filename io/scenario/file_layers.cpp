@@ -12,9 +12,12 @@ namespace {
 void read_columns(const Node& columns, EdgeOptions& options) {
   if (columns.is(Node::Type::table)) {
     columns.allow({"source", "target", "weight", "time", "start", "end", "duration"});
-    if (columns.find("start"))
-      columns.one_of({"time", "start"}), columns.find("duration") ? void() : void(columns.need("end", R"("end")"));
-    if (columns.find("duration")) columns.one_of({"end", "duration"});
+    if (columns.find("start")) columns.one_of({"time", "start"});
+    if (columns.find("duration")) {
+      columns.one_of({"end", "duration"});
+    } else if (columns.find("start")) {
+      columns.need("end", R"("end")");
+    }
     for (const Node& entry : columns.entries()) {
       (entry.key == "source"     ? options.source
        : entry.key == "target"   ? options.target

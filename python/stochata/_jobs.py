@@ -6,6 +6,7 @@ import tempfile
 import tomllib
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -156,13 +157,17 @@ class Request:
     def __exit__(self, *error: object) -> None:
         self.scratch.cleanup()
 
+    @cached_property
+    def tables(self) -> Mapping[str, Any] | None:
+        """The scenario's own settings; see `tables_in` for None."""
+        return self.scenario if isinstance(self.scenario, Mapping) else tables_in(os.fspath(self.scenario))
+
     def scratch_tables(self) -> TableFiles:
         return TableFiles(Path(self.scratch.name, "tables"))
 
     def kept_tables(self) -> TableFiles:
         """They stay beside the output, so that its scenario can run again."""
-        scenario = self.scenario if isinstance(self.scenario, Mapping) else tables_in(os.fspath(self.scenario))
-        own = [scenario, self.options.get("set", {}), {"population": self.options.get("population")}]
+        own = [self.tables, self.options.get("set", {}), {"population": self.options.get("population")}]
         settings = [each for each in (*own, *self.further_settings) if each is not None]
         used = UsedColumns(settings) if len(settings) == len(own) + len(self.further_settings) else None
         return TableFiles(Path(_core.companion_path(os.fspath(self.output), ".inputs")), used)
@@ -172,15 +177,15 @@ class Request:
         population = self.options.get("population")
         if population is not None:
             changes = {"population": population} | changes
-        changes = files.resolved_changes(changes)
+        changes = files.resolved_changes(changes, (changes and self.tables) or {})
         if isinstance(self.scenario, Mapping):
             given = {key: value for key, value in self.scenario.items() if key not in changes}
             document: dict[str, Any] = files.resolved(given, "")
             fields = {"path": "SCENARIO", "text": "\n".join(_toml.assignments(document))}
         else:
             fields = {"path": os.fspath(self.scenario)}
-            tables = tables_in(fields["path"]) if files.agents else {}
-            document = {"agents": {"file": None}} if tables is None else tables
+            tables = self.tables if files.agents else {}
+            document = {"agents": {"file": None}} if tables is None else dict(tables)
         has_own_agents = "agents.file" in changes or "file" in changes.get("agents", document.get("agents", {}))
         if files.agents and not has_own_agents:
             changes |= {f"agents.{key}": value for key, value in (files.all_agents() | {"id": "id"}).items()}

@@ -31,6 +31,21 @@ def is_table(value: Any) -> bool:
     return isinstance(value, pd.DataFrame) or is_graph(value) or is_sparse(value)
 
 
+def last_name(dotted: str) -> str:
+    """The last part that is no place in a list."""
+    return next((part for part in reversed(dotted.split(".")) if not part.isdigit()), "")
+
+
+def table_at(dotted: str, scenario: Any) -> dict[str, Any]:
+    """Empty if the scenario has no table there."""
+    try:
+        for part in dotted.split("."):
+            scenario = scenario[int(part) if isinstance(scenario, list | tuple) else part]
+    except (LookupError, TypeError, ValueError):
+        return {}
+    return dict(scenario) if isinstance(scenario, Mapping) else {}
+
+
 class TableFiles:
     """Writes the tables of one scenario into `folder`, named by their contents, and with only the `used` columns."""
 
@@ -56,25 +71,19 @@ class TableFiles:
             return [self.resolved(entry, key) for entry in value]
         return value
 
-    def resolved_changes(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+    def resolved_changes(self, changes: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict[str, Any]:
         """Dotted keys and their values. A table under a `file` key brings the keys that say how it is written."""
         found: dict[str, Any] = {}
         for key, value in changes.items():
             owner, _, last = key.rpartition(".")
             if last != "file" or not is_table(value):
-                found[key] = self.resolved(
-                    value, next(part for part in reversed(["", *key.split(".")]) if not part.isdigit())
-                )
+                found[key] = self.resolved(value, last_name(key))
                 continue
-            beside = {
-                name.removeprefix(owner + "."): entry for name, entry in changes.items() if name.startswith(owner + ".")
-            }
-            section = next(part for part in reversed(["", *owner.split(".")]) if not part.isdigit())
-            described = self.described(value, section, beside)
-            described.pop("kind", None)
-            found |= {
-                f"{owner}.{name}": entry for name, entry in described.items() if name == "file" or name not in beside
-            }
+            beside = {name.removeprefix(f"{owner}."): entry for name, entry in changes.items()}
+            settings = table_at(owner, scenario) | beside
+            for name, entry in self.described(value, last_name(owner), settings).items():
+                if name == "file" or name in LAYOUT or (name != "kind" and name not in settings):
+                    found[f"{owner}.{name}"] = entry
         return found
 
     def all_agents(self) -> dict[str, Any]:

@@ -72,8 +72,7 @@ TEST_CASE("one weighted graph reads alike in every dress") {
            "source,target,weight\na,b,1.5\nb,c,1200\n",
            "WEIGHT;Target ;Source\r\n1,5;b;a\r\n;;\r\n1.200;c;b",
            "sep=;\nfrom;to;value;note\na;b;1,5;\"x;\"\"y\"\"\nz\"\nb;c;1 200;\n",
-           "Contacts, 2024\nExported,2024-01-01\n\nsource\ttarget\tweight\n a "
-           "\tb\t1.5\nb\tc\t\"1,200\"\nTotal\t\t1201.5\n",
+           "Contacts, 2024\nExported,2024-01-01\n\nfrom\tto\tweight\n a \tb\t1.5\nb\tc\t\"1,200\"\nTotal\t\t1201.5\n",
            "\"\",\"who\",\"whom\",\"weight\"\n\"1\",\"a\",\"b\",1.5\n\"2\",\"b\",\"c\",1200\n",
            "\"source\" \"target\" \"weight\"\n\"1\" \"a\" \"b\" 1.5\n\"2\" \"b\" \"c\" 1200\n",
            "# a comment\na   b 1.5 # another\nb\tc 1.2e3\n",

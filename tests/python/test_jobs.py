@@ -104,10 +104,15 @@ def test_the_lines_that_a_parquet_file_gets_pass_observations_as_a_frame(stochat
     assert names["results"].observations_value.values.tolist() == [3, 5]
 
 
-def test_a_line_list_is_stored_with_only_its_dates(stochata):
+@pytest.mark.parametrize("by_key", [False, True])
+def test_a_line_list_is_stored_with_only_its_dates(stochata, by_key):
     cases = pd.DataFrame({"name": ["Ann", "Bo"], "onset": pd.to_datetime(["2024-01-02"] * 2), "age": [34, 8]})
-    observed = [{"transition": "infection", "file": cases, "line_list": True}]
-    results = st.run(SIS | {"observed": observed}, output=stochata.folder / "out.h5")
+    observed = [{"transition": "infection", "file": "other.csv" if by_key else cases, "line_list": True}]
+    results = st.run(
+        SIS | {"observed": observed},
+        set={"observed.0.file": cases} if by_key else {},
+        output=stochata.folder / "out.h5",
+    )
     (stored,) = (stochata.folder / "out.h5.inputs").iterdir()
     assert stored.read_text() == "onset\n2024-01-02\n2024-01-02\n"
     assert results.observations_value.values.tolist() == [2]

@@ -66,7 +66,8 @@ class DeclaredAttributes {
       if (list.attribute("class").value() != owner) return;
       each_child(list, "attribute", [&](pugi::xml_node attribute) {
         const char* const id = attribute.attribute("id").value();
-        const std::string& title = titles_[id] = attribute.attribute("title").as_string(id);
+        const char* const written = attribute.attribute("title").as_string(id);
+        const std::string& title = titles_[id] = is_named(written, "weight") && owner == "edge" ? "weight" : written;
         if (const pugi::xml_node fallback = child_named(attribute, "default"))
           defaults_.emplace_back(title, text_in(fallback));
       });
@@ -104,9 +105,10 @@ class DeclaredAttributes {
 GraphFile parse_gexf(pugi::xml_node graph, LineCounter lines, const Origin& origin, const EdgeOptions& options) {
   DeclaredAttributes of_nodes(graph, "node"), of_edges(graph, "edge");
   GraphFile result{.implies_weights = true};
-  const bool uses_spells = options.timed && options.time.empty() && graph.find_node([](pugi::xml_node edge) {
-    return local_name(edge.name()) == "edge" && !spells_of(edge).empty();
-  });
+  const bool uses_spells =
+      options.timed && (options.time.empty() || options.time == "start") && graph.find_node([](pugi::xml_node edge) {
+        return local_name(edge.name()) == "edge" && !spells_of(edge).empty();
+      });
   bool nodes_have_times = false, has_ends = false, has_open_ends = false, has_closed_ends = false;
   const auto read_node = [&](pugi::xml_node node) {
     const std::uint64_t line = lines.at(node.offset_debug());
