@@ -5,7 +5,8 @@ namespace stochata {
 namespace {
 
 /// The weight in a cell, which may be networkx's {'weight': 2.5, ...}. A weight that is not used need be no number.
-std::optional<double> weight_in(TableReader& table, std::string_view cell, bool used) {
+std::optional<double> weight_in(TableReader& table, std::string_view cell, std::optional<bool> used) {
+  if (used == false && !cell.empty() && cell[0] > '0' && cell[0] <= '9') return 1;  // only a 0 would matter
   if (cell.starts_with('{')) {
     constexpr std::string_view key = "'weight':";
     if (cell.find(key) == cell.npos) return 1;  // as networkx has it
@@ -14,7 +15,7 @@ std::optional<double> weight_in(TableReader& table, std::string_view cell, bool 
     cell.remove_prefix(cell.find('(') + 1);
     if (const auto weight = plain_number(cell); weight >= 0) return weight;
   }
-  if (used) return table.non_negative(cell, table.line(), "the weight");
+  if (used == true) return table.non_negative(cell, table.line(), "the weight");
   const auto weight = plain_number(cell);
   return weight ? weight : local_number(cell, ',');
 }
@@ -65,9 +66,9 @@ void EdgeRows::add(Edge edge, Direction direction) {
   if (!columns_.type && !columns_.weight && columns_.time.empty()) return edges_.add(edge, direction);
   if (columns_.type && is_named(table_.cell(*columns_.type), "directed")) direction = Direction::one_way;
   if (columns_.type && is_named(table_.cell(*columns_.type), "undirected mutual")) direction = Direction::both_ways;
-  const bool used = options_.weighted == true;
-  edges_.add(edge, direction, columns_.weight ? weight_in(table_, table_.cell(*columns_.weight), used) : std::nullopt,
-             time());
+  std::optional<double> weight;
+  if (columns_.weight) weight = weight_in(table_, table_.cell(*columns_.weight), options_.weighted);
+  edges_.add(edge, direction, weight, time());
 }
 
 }  // namespace stochata
