@@ -160,7 +160,7 @@ SECTIONS = {
         Entry(
             "vaccine-doses",
             "Epydemix 1.5.0 infects 2,809,598 and vaccinates 601,914 (200 runs). The contacts are from "
-            " mobs-lab/mixing-patterns (Apache-2.0), and the ages from the US Census Bureau.",
+            "mobs-lab/mixing-patterns (Apache-2.0), and the ages from the US Census Bureau.",
             vaccine_doses,
         ),
         Entry(

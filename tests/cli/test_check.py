@@ -289,7 +289,7 @@ def test_text_from_files_cannot_drive_the_terminal(stochata):
 
 @pytest.mark.parametrize(
     ("rows", "expected"),
-    [("who,whom\na,b\nb,c\n", "set header = true"), ("a,b,NA\na,c,1\nb,c,2\n", "or header = false")],
+    [("who,whom\na,b\nb,c\n", "set header = true"), ("a,b,NA\na,c,1\nb,c,1\n", "or header = false")],
 )
 def test_a_doubtful_first_row_gets_a_question(stochata, rows, expected):
     stochata.write("edges", rows)
