@@ -82,12 +82,11 @@ TEST_CASE("one weighted graph reads alike in every dress") {
            "*Vertices 3\n1 \"a\" 0.1 0.2\n2 b\n3 c\n*Edges\n1 2 1.5\n2 3 1200 c Red\n",
            "*vertices 3\n1 a\n2 b\n3 c\n*matrix\n0 1.5 0\n1.5 0 1200\n0 1200 0\n",
            "from,to,weight\na,b,1.5\nb,a,1.5\nb,c,1200\nfrom,to,weight\nc,b,1200\n",
-           "Creator \"x\" graph [ node [ id 0 label \"&#97;\" graphics [ x 1 ] ] node [ id 1 label \"b\" ] node [ id 2 "
-           "label \"c\" ]\n"
-           "edge [ source 0 target 1 value 1.5 ] edge [ source 1 target 2 value 1200 ] ]",
-           "<graphml><key id='d' for='edge' attr.name='Weight'><default>1200</default></key><graph>"
-           "<edge source='a' target='b'><data key='d'>1.5</data></edge><edge source='b' target='c'/>"
-           "<node id='a'/><node id='b'/><node id='c'/></graph></graphml>",
+           R"(Creator "x" graph [ node [ id 0 label "&#97;" graphics [ x 1 ] ] node [ id 1 label "b" ]
+              node [ id 2 label "c" ] edge [ source 0 target 1 value 1.5 ] edge [ source 1 target 2 value 1200 ] ])",
+           R"(<graphml><key id='d' for='edge' attr.name='Weight'><default>1200</default></key><graph>
+              <edge source='a' target='b'><data key='d'>1.5</data></edge><edge source='b' target='c'/>
+              <node id='a'/><node id='b'/><node id='c'/></graph></graphml>)",
        }) {
     CAPTURE(std::string(text));
     CHECK(edges(text) == "a-b:1.5 b-c:1200");
