@@ -17,11 +17,12 @@ void draw_once(std::vector<Placement>& placements, Agent agents, SetupRandom ran
     Placement drawn{.state = placement.state};
     const auto take = [&](Agent agent) { placed[drawn.agents.emplace_back(agent)] = true, --wanted; };
     // Guessing is quick while most of the available agents are left; otherwise each in turn gets its chance.
-    for (const bool guesses = 4 * wanted <= available; guesses && wanted > 0;) {
+    const bool guesses = 4 * wanted <= available;
+    while (guesses && wanted > 0) {
       const Agent agent = pool.first + random.below(pool.end - pool.first);
       if (is_free(agent) && pool.contains(agent)) take(agent);
     }
-    for (Agent agent = pool.first; wanted > 0; ++agent) {
+    for (Agent agent = pool.first; agent < pool.end && wanted > 0; ++agent) {
       if (!is_free(agent) || !pool.contains(agent)) continue;
       if (wanted == available || random.below(available) < wanted) take(agent);
       --available;

@@ -126,7 +126,7 @@ std::uint64_t move_agents(const Plan& plan, const Move& move, const Portion& por
   if (move.choice == Move::Choice::random) {
     take_from(0, pool.end - pool.first, available, [first = pool.first](Agent offset) { return first + offset; });
   }
-  for (std::size_t turn = 0, tiers = plan.degree_tiers.size() - 1; left > 0; ++turn) {
+  for (std::size_t turn = 0, tiers = plan.degree_tiers.size() - 1; turn < tiers && left > 0; ++turn) {
     const std::size_t tier = move.choice == Move::Choice::highest_degree ? tiers - 1 - turn : turn;
     const std::span<const Agent> alike(plan.by_degree.data() + plan.degree_tiers[tier],
                                        plan.by_degree.data() + plan.degree_tiers[tier + 1]);
