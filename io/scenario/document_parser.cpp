@@ -185,8 +185,7 @@ Node parse_document(std::string_view text, const std::string& origin) {
     const std::string_view line = line_at(text, error.source().begin.line);
     Origin(origin)
         .at(error.source().begin.line)
-        .fail("{}", fmt::format("{} is not valid TOML ({}){}", in_quotes(line), without_controls(error.description()),
-                                remedy_for(line)));
+        .fail("{} is not valid TOML ({}){}", in_quotes(line), without_controls(error.description()), remedy_for(line));
   }
 }
 

@@ -8,6 +8,11 @@
 namespace stochata {
 namespace {
 
+void change_times(TimeSeries& series, auto changed) {
+  for (auto& [time, value] : series.points) time = changed(time);
+  for (double& time : series.gaps) time = changed(time);
+}
+
 /// Fills in the points and the gaps. Any other value gets a `missing` that covers the whole file.
 void read_values(const SeriesRows& rows, TableReader& reader, const Node& table, const SeriesOptions& options,
                  TimeSeries& series) {
@@ -68,8 +73,7 @@ void find_day_numbers(TimeSeries& series, std::optional<double> start, const Ori
   if (is_far(first) || is_far(last) || std::ranges::any_of(series.gaps, is_far) || first > day + margin ||
       last < day - margin)
     return;
-  for (auto& [time, value] : series.points) time = (time - spreadsheet_day_of_1970) * seconds_a_day;
-  for (double& time : series.gaps) time = (time - spreadsheet_day_of_1970) * seconds_a_day;
+  change_times(series, [](double time) { return (time - spreadsheet_day_of_1970) * seconds_a_day; });
   series.dates = true, series.unit.reset();
   origin.corrected().note("times such as {} were read as a spreadsheet's dates: {}", first,
                           iso_text(series.points.front().first));
@@ -122,10 +126,8 @@ void settle_series(TimeSeries& series, const Node& table, bool written_as_weeks)
     series.ends = dated->choice(std::array<std::string, 2>{"start", "end"}, "day") == 1;
     if (!series.dates) dated->fail("is only for dates; leave it out");
   }
-  if (written_as_weeks && series.ends.value_or(false)) {
-    for (auto& [time, value] : series.points) time += seconds_a_week - seconds_a_day;
-    for (double& time : series.gaps) time += seconds_a_week - seconds_a_day;
-  }
+  if (written_as_weeks && series.ends.value_or(false))
+    change_times(series, [](double time) { return time + (seconds_a_week - seconds_a_day); });
   if (written_as_weeks) series.weeks = true, series.ends = series.ends.value_or(false);
   series.earliest = series.points.front().first;
   for (const double time : series.gaps) series.earliest = std::min(series.earliest, time);
@@ -136,8 +138,7 @@ void settle_series(TimeSeries& series, const Node& table, bool written_as_weeks)
 
 double TimeSeries::convert_to(double seconds_a_unit, Remarks& remarks) {
   const double factor = std::exchange(unit, std::nullopt).value_or(seconds_a_unit) / seconds_a_unit;
-  for (auto& [time, value] : points) time *= factor;
-  for (double& time : gaps) time *= factor;
+  change_times(*this, [factor](double time) { return time * factor; });
   earliest *= factor, remarks.corrects_a_reading |= factor != 1;
   return factor;
 }
